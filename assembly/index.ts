@@ -1,0 +1,14 @@
+// What the host may call; src/kernel/exports.ts has the same list with types.
+export { eigenvalues } from "./linalg/eigenvalues";
+export { allocate, bytesReserved, ranOutOfMemory, rewind } from "./memory/arena";
+export { addToDraft, draftMembers, openDraft } from "./search/draft";
+export { explore, nodesVisited, openSearch, plant, position, seek, solution } from "./search/explore";
+export { construct, openGreedy } from "./search/greedy";
+export { improve, openImprovement } from "./search/improve";
+export { setTailBound } from "./search/sweep";
+export { loadSystem, workDone } from "./search/system";
+export { locatePoints, openLocator } from "./stability/enclosure";
+export { loadBlocks } from "./stability/jacobian";
+export { judgeBoxes, openJudge, spectrumAt } from "./stability/judge";
+export { characteristicPolynomials, primeBelow } from "./stability/modular";
+export { loadPolynomials } from "./stability/polynomials";

@@ -1,0 +1,59 @@
+import { List, Span } from "../memory/span";
+
+/**
+ * An interned monomial: two are equal exactly when they are the same object. Its (state, exponent) pairs follow it
+ * in memory, by increasing state. The search keeps its marks here, so that its hot loops need no second look-up.
+ */
+@unmanaged
+export class Monomial {
+  /** Additive: the key of a product is the sum of the keys. */
+  key: u64;
+  /** Bit s mod 64 is set for each state s that occurs. */
+  support: u64;
+  /** Bit i is set if this monomial alone would meet the i-th nonsquare. Valid while `stamp` is current. */
+  cover: u64;
+  /** How many nonsquares it alone would meet. Valid while `stamp` is current. */
+  count: i32;
+  stamp: i32;
+  /** Whether it is a generalized variable. */
+  chosen: bool;
+  /** Whether the subproblem at hand must write it as a product of two generalized variables. */
+  demanded: bool;
+  /** How many of `singles` hold in every subproblem; 0 until they are listed. */
+  fixedSingles: u16;
+  /** See `isForbidden`. */
+  forbiddenMark: i32;
+  /** The monomials that would each meet this one alone. */
+  singles: List<Monomial> | null;
+  /** Caches, null until first asked for. */
+  demands: List<Monomial> | null;
+  divisors: Span<Monomial> | null;
+  /** Saturates at `MANY_DIVISORS`. */
+  divisorCount: i32;
+  degree: i32;
+  /** The number of states that occur. */
+  size: i32;
+  /** The lowest state that occurs. */
+  first: i32;
+  /** The address of what local search knows about it, or 0. */
+  note: usize;
+  /** Marks it as seen in the list that is being built. */
+  listed: i32;
+
+  @inline
+  get powers(): Span<i32> {
+    return changetype<Span<i32>>(changetype<usize>(this) + offsetof<Monomial>());
+  }
+
+  @inline
+  state(k: i32): i32 {
+    return this.powers[2 * k];
+  }
+
+  @inline
+  exponent(k: i32): i32 {
+    return this.powers[2 * k + 1];
+  }
+}
+
+export const MANY_DIVISORS = 1 << 16;

@@ -1,0 +1,203 @@
+// A set of variables that may gain and lose members in any order, for greedy construction and local search. It keeps
+// track of how many products meet each demand.
+import { create } from "../memory/arena";
+import { List, list, reader, Span } from "../memory/span";
+import { Monomial } from "../monomials/monomial";
+import { knownQuotient, quotient, readMonomial } from "../monomials/table";
+import { writeMonomials } from "./output";
+import { demandsOf, prescribed, rootDemands, singlesOf, spend } from "./system";
+
+/** What the draft knows about a monomial, as a demand and as a variable. */
+@unmanaged
+export class Note {
+  /** How many variables demand it; the model counts as one. */
+  demanders: i32;
+  /** The sum of their addresses: the address of the only one, when there is one. The model's is 0. */
+  demanderSum: usize;
+  /** How many unordered pairs of variables have it as their product. */
+  ways: i32;
+  /** Likewise the sums of the lower and of the higher address in those pairs. */
+  lowSum: usize;
+  highSum: usize;
+  /** Its places in `active` and in `unmet`. */
+  activeAt: i32;
+  unmetAt: i32;
+  /** How much it matters to meet it. Grows while it stays unmet. */
+  weight: i32;
+  /** The step at which it last came or went as a variable. */
+  movedAt: i32;
+  /** Scratch for `weighLosses`. */
+  loss: i32;
+  /** Scratch for the greedy construction. */
+  eligibility: i32;
+}
+
+/** The variables that are not prescribed. */
+export let members: List<Monomial> = changetype<List<Monomial>>(0);
+/** Everything demanded, and the part of it that no pair meets. */
+export let active: List<Monomial> = changetype<List<Monomial>>(0);
+export let unmet: List<Monomial> = changetype<List<Monomial>>(0);
+let singles: List<Monomial> = changetype<List<Monomial>>(0);
+
+export function noteOf(m: Monomial): Note {
+  if (m.note === 0) {
+    const note = create<Note>();
+    note.weight = 1;
+    m.note = changetype<usize>(note);
+  }
+  return changetype<Note>(m.note);
+}
+
+/** For monomials that are known to have one. */
+export function existingNote(m: Monomial): Note {
+  return changetype<Note>(m.note);
+}
+
+export function openDraft(): void {
+  members = list<Monomial>();
+  active = list<Monomial>();
+  unmet = list<Monomial>();
+  singles = list<Monomial>();
+  for (let i = 0; i < rootDemands.length; i++) addDemander(rootDemands[i], 0);
+}
+
+/** Adds `count` monomials that the host wrote, and returns how many demands are then unmet. */
+export function addToDraft(data: Span<i32>, count: i32): i32 {
+  const input = reader(data);
+  for (let i = 0; i < count; i++) addMember(readMonomial(input));
+  return unmet.length;
+}
+
+export function draftMembers(): Span<i32> {
+  return writeMonomials(members.items, members.length);
+}
+
+export function addMember(v: Monomial): void {
+  noteOf(v);
+  v.chosen = true;
+  countProductsOf(v, 1);
+  members.push(v);
+  const demands = demandsOf(v);
+  for (let i = 0; i < demands.length; i++) addDemander(demands[i], changetype<usize>(v));
+}
+
+export function removeMember(position: i32): void {
+  const v = members[position];
+  const demands = demandsOf(v);
+  for (let i = 0; i < demands.length; i++) removeDemander(demands[i], changetype<usize>(v));
+  members.swapRemove(position);
+  countProductsOf(v, -1);
+  v.chosen = false;
+}
+
+function countProductsOf(v: Monomial, sign: i32): void {
+  for (let i = 0; i < active.length; i++) {
+    const u = active[i];
+    const cofactor = inline.always(knownQuotient(u, v));
+    if (cofactor === null || !cofactor.chosen) continue;
+    const note = existingNote(u);
+    if (note.ways === 0) leaveUnmet(note);
+    countPair(note, v, cofactor, sign);
+    if (note.ways === 0) joinUnmet(u);
+  }
+  spend(active.length);
+}
+
+function countPair(note: Note, a: Monomial, b: Monomial, sign: i32): void {
+  note.ways += sign;
+  note.lowSum += <usize>sign * min(changetype<usize>(a), changetype<usize>(b));
+  note.highSum += <usize>sign * max(changetype<usize>(a), changetype<usize>(b));
+}
+
+function addDemander(u: Monomial, demander: usize): void {
+  const note = inline.always(noteOf(u));
+  note.demanderSum += demander;
+  if (note.demanders++ > 0) return;
+  note.activeAt = active.length;
+  active.push(u);
+  note.ways = 0;
+  note.lowSum = 0;
+  note.highSum = 0;
+  const candidates = listSingles(u, false);
+  for (let i = 0; i < candidates.length; i++) {
+    const c = candidates[i];
+    if (!c.chosen) continue;
+    const cofactor = changetype<Monomial>(quotient(u, c));
+    // A pair of new variables is listed from both sides.
+    if (cofactor.degree < 2 || changetype<usize>(c) <= changetype<usize>(cofactor)) countPair(note, c, cofactor, 1);
+  }
+  if (note.ways === 0) joinUnmet(u);
+}
+
+function removeDemander(u: Monomial, demander: usize): void {
+  const note = existingNote(u);
+  note.demanderSum -= demander;
+  if (--note.demanders > 0) return;
+  existingNote(active[active.length - 1]).activeAt = note.activeAt;
+  active.swapRemove(note.activeAt);
+  if (note.ways === 0) leaveUnmet(note);
+}
+
+function joinUnmet(u: Monomial): void {
+  existingNote(u).unmetAt = unmet.length;
+  unmet.push(u);
+}
+
+function leaveUnmet(note: Note): void {
+  existingNote(unmet[unmet.length - 1]).unmetAt = note.unmetAt;
+  unmet.swapRemove(note.unmetAt);
+}
+
+/** Each monomial that meets u alone, once; unless `all`, some that are no variables are left out. Valid until the next call. */
+export function listSingles(u: Monomial, all: bool): List<Monomial> {
+  const fixed = singlesOf(u);
+  singles.length = 0;
+  for (let i = 0; i < <i32>u.fixedSingles; i++) singles.push(fixed[i]);
+  listCofactors(u, prescribed, all);
+  listCofactors(u, members, all);
+  return singles;
+}
+
+function listCofactors(u: Monomial, factors: List<Monomial>, all: bool): void {
+  for (let i = 0; i < factors.length; i++) {
+    const c = all ? quotient(u, factors[i]) : inline.always(knownQuotient(u, factors[i]));
+    if (c !== null && c.degree > 1 && c !== factors[i] && (all || c.chosen)) singles.push(c);
+  }
+  spend(factors.length);
+}
+
+/** Whether u would be met if c were a variable too. */
+export function wouldBeMet(u: Monomial, c: Monomial): bool {
+  if (meetsAlone(c, u)) return true;
+  const candidates = listSingles(u, false);
+  for (let i = 0; i < candidates.length; i++) if (candidates[i].chosen) return true;
+  return false;
+}
+
+export function meetsAlone(c: Monomial, u: Monomial): bool {
+  const cofactor = inline.always(knownQuotient(u, c));
+  return cofactor !== null && (cofactor.chosen || cofactor === c);
+}
+
+/** Sets each member's `loss`: by how much the weight of the unmet demands would grow without it. */
+export function weighLosses(): void {
+  for (let i = 0; i < members.length; i++) existingNote(members[i]).loss = 0;
+  for (let i = 0; i < active.length; i++) {
+    const note = existingNote(active[i]);
+    if (note.ways > 1) continue;
+    const soleDemander = note.demanders === 1 ? note.demanderSum : 0;
+    if (note.ways === 0) {
+      charge(soleDemander, -note.weight);
+    } else {
+      if (note.lowSum !== soleDemander) charge(note.lowSum, note.weight);
+      if (note.highSum !== soleDemander && note.highSum !== note.lowSum) charge(note.highSum, note.weight);
+    }
+  }
+  spend(active.length);
+}
+
+function charge(address: usize, weight: i32): void {
+  if (address === 0) return;
+  const variable = changetype<Monomial>(address);
+  if (variable.note !== 0) existingNote(variable).loss += weight;
+}

@@ -1,0 +1,115 @@
+// Greedy construction of a first solution.
+//
+// It ends because it takes its variables from a finite set that is a solution itself. There are two such sets. In the
+// derivative of v, a term is (v/xⱼ)·t for a term t of the model: so the divisors of the model's terms are a solution.
+// If those terms have degree at most D, then for deg v < D both halves of (v/xⱼ)·t have degree below D: so are the
+// monomials of degree below D.
+import { List, list } from "../memory/span";
+import { Monomial } from "../monomials/monomial";
+import { half, mayDivide, quotient } from "../monomials/table";
+import { addMember, listSingles, noteOf, unmet } from "./draft";
+import { burdenOf, gainOf } from "./moves";
+import { newListing, prescribed, rootDemands, spend, stateCount, terms, work } from "./system";
+
+enum Eligibility {
+  Unknown = 0,
+  Yes = 1,
+  No = 2,
+}
+
+/** The demand to meet next is the simplest among so many of the latest. */
+const LOOKBACK = 512;
+
+/** The model's terms, among them those of equations outside this part, and the prescribed variables; each once. */
+let sources: List<Monomial> = changetype<List<Monomial>>(0);
+let candidates: List<Monomial> = changetype<List<Monomial>>(0);
+/** D, or 0 to take divisors instead. */
+let degreeBound = 0;
+
+export function openGreedy(): void {
+  sources = list<Monomial>();
+  candidates = list<Monomial>();
+  const seen = newListing();
+  for (let s = 0; s < stateCount; s++) addSources(terms[s], seen);
+  addSources(rootDemands, seen);
+  addSources(prescribed, seen);
+
+  let degree = 0;
+  let divisors: f64 = 0;
+  for (let i = 0; i < sources.length; i++) {
+    degree = max(degree, sources[i].degree + (sources[i].chosen ? 1 : 0));
+    divisors += <f64>sources[i].divisorCount;
+  }
+  let lowMonomials: f64 = 1;
+  for (let d = 1; d < degree && lowMonomials < divisors; d++) lowMonomials *= <f64>(stateCount + d) / <f64>d;
+  degreeBound = lowMonomials < divisors ? degree : 0;
+}
+
+function addSources(monomials: List<Monomial>, seen: i32): void {
+  for (let i = 0; i < monomials.length; i++) {
+    if (monomials[i].listed === seen) continue;
+    monomials[i].listed = seen;
+    sources.push(monomials[i]);
+  }
+}
+
+/** Adds variables to the draft for about `maxWork` steps. True once it is a solution. */
+export function construct(maxWork: f64): bool {
+  const lastWork = work + <i64>maxWork;
+  while (unmet.length > 0 && work < lastWork) addMember(bestCandidate(simplestUnmet()));
+  return unmet.length === 0;
+}
+
+function simplestUnmet(): Monomial {
+  let simplest = unmet[unmet.length - 1];
+  for (let i = max(unmet.length - LOOKBACK, 0); i < unmet.length; i++) {
+    if (unmet[i].divisorCount < simplest.divisorCount) simplest = unmet[i];
+  }
+  spend(min(unmet.length, LOOKBACK));
+  return simplest;
+}
+
+function bestCandidate(u: Monomial): Monomial {
+  candidates.length = 0;
+  const singles = listSingles(u, true);
+  for (let i = 0; i < singles.length; i++) if (isEligible(singles[i])) candidates.push(singles[i]);
+  if (candidates.length === 0) offerPairs(u);
+  let best = candidates[0];
+  let bestScore = -Infinity;
+  for (let i = 0; i < candidates.length; i++) {
+    const c = candidates[i];
+    const score = gainOf(c) / (1 + burdenOf(c)) / <f64>c.degree;
+    if (score > bestScore) {
+      best = c;
+      bestScore = score;
+    }
+  }
+  return best;
+}
+
+/** With no eligible single, offers the factors of the decompositions that the finite set is known to contain. */
+function offerPairs(u: Monomial): void {
+  offerPair(u, half(u));
+  for (let i = 0; i < sources.length && candidates.length === 0; i++) offerPair(u, sources[i]);
+}
+
+function offerPair(u: Monomial, a: Monomial): void {
+  const b = quotient(u, a);
+  if (b === null || a.chosen || b.chosen || b.degree === 0 || !isEligible(a) || !isEligible(b)) return;
+  candidates.push(a.degree < b.degree ? a : b);
+}
+
+function isEligible(c: Monomial): bool {
+  if (degreeBound > 0) return c.degree < degreeBound;
+  const note = noteOf(c);
+  if (note.eligibility === Eligibility.Unknown) note.eligibility = dividesSource(c) ? Eligibility.Yes : Eligibility.No;
+  return note.eligibility === Eligibility.Yes;
+}
+
+function dividesSource(c: Monomial): bool {
+  spend(sources.length >> 1);
+  for (let i = 0; i < sources.length; i++) {
+    if (inline.always(mayDivide(c, sources[i])) && quotient(sources[i], c) !== null) return true;
+  }
+  return false;
+}

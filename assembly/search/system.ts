@@ -1,0 +1,154 @@
+// The system as the search sees it: which monomials each variable *demands* to be a product of two variables.
+//
+// A new variable demands the terms of its derivative; those that are unmet make up the paper's NS. In an
+// inner-quadratic search it also demands itself, which gives NQ, and 1 is no factor. That loses nothing for NS: a
+// term that is a variable is then a product of two others anyway. Demands of degree at most 2 are always met.
+import { List, list, reader, Span, span } from "../memory/span";
+import { Monomial } from "../monomials/monomial";
+import { half, isSquare, one, openTable, product, quotient, readMonomial, states } from "../monomials/table";
+import { cancels, readGroup } from "./cancellation";
+import { openOutput } from "./output";
+
+export let stateCount = 0;
+export let inner = true;
+/** Variables that the user prescribes. They are chosen from the start and cost nothing. */
+export let prescribed: List<Monomial> = changetype<List<Monomial>>(0);
+/** What the model and the prescribed variables demand, by increasing first state. */
+export let rootDemands: List<Monomial> = changetype<List<Monomial>>(0);
+/** The terms of each state's equation. */
+export let terms: Span<List<Monomial>> = changetype<Span<List<Monomial>>>(0);
+/** Beside each term, the group in which it may cancel. */
+let groups: Span<Span<Span<i32> | null>> = changetype<Span<Span<Span<i32> | null>>>(0);
+
+let listing = 0;
+let scratch: List<Monomial> = changetype<List<Monomial>>(0);
+
+/** Elementary steps since loading. Slices of work end by this count, not by a clock, so that runs repeat exactly. */
+export let work: i64 = 0;
+
+export function spend(steps: i32): void {
+  work += <i64>steps;
+}
+
+/** A value that no monomial's `listed` has yet. */
+export function newListing(): i32 {
+  return ++listing;
+}
+
+export function workDone(): f64 {
+  return <f64>work;
+}
+
+/** Reads what `encodeSystem` in src/kernel/encoding.ts writes. */
+export function loadSystem(data: Span<i32>): void {
+  const input = reader(data);
+  stateCount = input.next();
+  inner = input.next() !== 0;
+  work = 0;
+  listing = 0;
+  scratch = list<Monomial>();
+  openTable(stateCount);
+  openOutput();
+  one.chosen = !inner;
+
+  const groupCount = input.next();
+  const groupsByNumber = span<Span<i32> | null>(groupCount + 1);
+  for (let g = 1; g <= groupCount; g++) groupsByNumber[g] = readGroup(input);
+
+  terms = span<List<Monomial>>(stateCount);
+  groups = span<Span<Span<i32> | null>>(stateCount);
+  for (let s = 0; s < stateCount; s++) {
+    states[s].chosen = true;
+    const count = input.next();
+    terms[s] = list<Monomial>();
+    groups[s] = span<Span<i32> | null>(count);
+    for (let t = 0; t < count; t++) {
+      terms[s].push(readMonomial(input));
+      groups[s][t] = groupsByNumber[input.next()];
+    }
+  }
+
+  prescribed = list<Monomial>();
+  for (let count = input.next(); count > 0; count--) prescribed.push(readMonomial(input));
+  const demands = list<Monomial>();
+  for (let count = input.next(); count > 0; count--) demands.push(readMonomial(input));
+  for (let i = 0; i < prescribed.length; i++) {
+    prescribed[i].chosen = true;
+    const more = demandsOf(prescribed[i]);
+    for (let j = 0; j < more.length; j++) demands.push(more[j]);
+  }
+  rootDemands = sortedByFirstState(demands);
+}
+
+function sortedByFirstState(monomials: List<Monomial>): List<Monomial> {
+  const starts = span<i32>(stateCount + 1);
+  for (let i = 0; i < monomials.length; i++) starts[monomials[i].first + 1]++;
+  for (let s = 0; s < stateCount; s++) starts[s + 1] += starts[s];
+  const sorted = list<Monomial>();
+  sorted.reserve(monomials.length);
+  sorted.length = monomials.length;
+  for (let i = 0; i < monomials.length; i++) sorted[starts[monomials[i].first]++] = monomials[i];
+  return sorted;
+}
+
+export function demandsOf(v: Monomial): List<Monomial> {
+  const known = v.demands;
+  return known !== null ? known : listDemands(v);
+}
+
+function listDemands(v: Monomial): List<Monomial> {
+  newListing();
+  scratch.length = 0;
+  if (inner && v.degree > 2) {
+    v.listed = listing;
+    scratch.push(v);
+  }
+  for (let k = 0; k < v.size; k++) {
+    const state = v.state(k);
+    const rest = changetype<Monomial>(quotient(v, states[state]));
+    const equation = terms[state];
+    for (let t = 0; t < equation.length; t++) {
+      if (rest.degree + equation[t].degree <= 2) continue;
+      const u = product(rest, equation[t]);
+      if (u.listed === listing) continue;
+      u.listed = listing;
+      const group = groups[state][t];
+      if (group === null || !cancels(group, v)) scratch.push(u);
+    }
+    spend(4 * equation.length);
+  }
+  const demands = list<Monomial>();
+  demands.reserve(scratch.length);
+  demands.items.copy(scratch.items, scratch.length);
+  demands.length = scratch.length;
+  v.demands = demands;
+  return demands;
+}
+
+/** An upper bound on the number of demands of v, without listing them. */
+export function demandBound(v: Monomial): i32 {
+  let bound = 1;
+  for (let k = 0; k < v.size; k++) bound += terms[v.state(k)].length;
+  return bound;
+}
+
+/**
+ * The list of u's singles. It starts with the `fixedSingles` that need no other new variable: u over a state, √u and,
+ * where 1 is a factor, u itself.
+ */
+export function singlesOf(u: Monomial): List<Monomial> {
+  const known = u.singles;
+  return known !== null ? known : listFixedSingles(u);
+}
+
+function listFixedSingles(u: Monomial): List<Monomial> {
+  const singles = list<Monomial>();
+  singles.reserve(u.size + 8);
+  for (let k = 0; k < u.size; k++) singles.push(changetype<Monomial>(quotient(u, states[u.state(k)])));
+  if (isSquare(u)) singles.push(half(u));
+  if (!inner) singles.push(u);
+  u.fixedSingles = <u16>singles.length;
+  u.singles = singles;
+  spend(8 * singles.length);
+  return singles;
+}

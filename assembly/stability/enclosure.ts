@@ -1,0 +1,183 @@
+// From an approximate equilibrium to a box that is proven to hold exactly one: Newton's method, then Krawczyk's test.
+import { invert } from "../linalg/inverse";
+import { Matrix, matrix, padded } from "../linalg/matrix";
+import { addToDiagonal, apply, applyAbsolute, multiply } from "../linalg/products";
+import { gamma, SAFETY, TINY } from "../linalg/rounding";
+import { create } from "../memory/arena";
+import { Span, span } from "../memory/span";
+import { BlockMatrix } from "./jacobian";
+import { Polynomials } from "./polynomials";
+
+export enum Location {
+  /** The residual is what rounding leaves; and, if a proof was asked for, the box holds exactly one equilibrium. */
+  Settled = 0,
+  /** The residual is what rounding leaves, but there is no proof: the Jacobian is singular, or nearly. */
+  Unproven = 1,
+  /** Newton's method did not converge. */
+  Lost = 2,
+}
+
+/** Enough for the linear convergence to a multiple root. */
+const MAX_NEWTON_STEPS = 120;
+const MAX_INFLATIONS = 8;
+/** A point is settled when it is within about so many roundings of an equilibrium. */
+const SETTLED_ROUNDINGS = 4;
+
+@unmanaged
+export class Locator {
+  field: Polynomials;
+  /** As one block. */
+  jacobian: BlockMatrix;
+  dimension: i32;
+  /** R, an approximate inverse of the Jacobian. Made when first needed, like the next two. */
+  inverse: Matrix | null;
+  dense: Matrix;
+  defect: Matrix;
+  pivots: Span<i32>;
+  /** Rows of scratch; the first stays zero. */
+  zeros: Span<f64>;
+  step: Span<f64>;
+  offset: Span<f64>;
+  work: Span<f64>;
+  box: Span<f64>;
+  reach: Span<f64>;
+
+  /** Whether p(x) is no more than the rounding of x and of its own evaluation can explain. */
+  isSettled(x: Span<f64>): bool {
+    for (let i = 0; i < this.dimension; i++) this.work[i] = gamma(SETTLED_ROUNDINGS) * abs(x[i]);
+    this.field.enclose(x, this.work);
+    for (let i = 0; i < this.dimension; i++) {
+      if (!(abs(this.field.values[i]) <= this.field.radii[i] && isFinite(this.field.radii[i]))) return false;
+    }
+    return true;
+  }
+
+  /** Sets R to the inverse of the Jacobian at x, which is left in `dense`. */
+  invertAt(x: Span<f64>): bool {
+    if (this.inverse === null) {
+      this.inverse = matrix(this.dimension);
+      this.dense = matrix(this.dimension);
+      this.defect = matrix(this.dimension);
+    }
+    const inverse = changetype<Matrix>(this.inverse);
+    this.jacobian.entries.evaluate(x);
+    this.jacobian.scatter(0, this.jacobian.entries.values, this.dense);
+    inverse.copy(this.dense);
+    return invert(inverse, this.pivots);
+  }
+
+  /** Newton's method, in place. */
+  refine(x: Span<f64>): bool {
+    for (let steps = 0; steps < MAX_NEWTON_STEPS; steps++) {
+      if (this.isSettled(x)) return true;
+      if (!this.invertAt(x)) return false;
+      const inverse = changetype<Matrix>(this.inverse);
+      apply(this.step, inverse, this.field.values);
+      applyAbsolute(this.offset, inverse, this.field.radii);
+      // A coordinate that is lost in the noise of the others would take for ever to reach its true value 0.
+      let withinNoise = true;
+      for (let i = 0; i < this.dimension; i++) {
+        withinNoise = withinNoise && abs(this.step[i]) <= this.offset[i];
+        x[i] -= this.step[i];
+        if (abs(x[i]) <= gamma(SETTLED_ROUNDINGS) * abs(this.step[i]) + TINY) x[i] = 0;
+      }
+      if (withinNoise) return isFinite(x[0]);
+    }
+    return false;
+  }
+
+  /** Sets `step` to R·p(x), `offset` to a bound on its error, and `defect` to RJ − I for the Jacobian J at x. */
+  linearize(x: Span<f64>): bool {
+    if (!this.invertAt(x)) return false;
+    const n = this.dimension;
+    const inverse = changetype<Matrix>(this.inverse);
+    this.field.enclose(x, this.zeros);
+    apply(this.step, inverse, this.field.values);
+    for (let i = 0; i < n; i++) this.work[i] = this.field.radii[i] + gamma(n) * abs(this.field.values[i]);
+    applyAbsolute(this.offset, inverse, this.work);
+    multiply(this.defect, inverse, this.dense);
+    addToDiagonal(this.defect, -1);
+    return true;
+  }
+
+  /**
+   * After `linearize`, sets `reach` so that Krawczyk's image of the box x ± r lies in x − `step` ± `reach`. That image
+   * holds every equilibrium in the box; if it lies in the box's interior, there is exactly one.
+   */
+  krawczyk(x: Span<f64>, r: Span<f64>): void {
+    const n = this.dimension;
+    const jacobian = this.jacobian;
+    jacobian.entries.enclose(x, r);
+    const rounding = gamma(n);
+    this.work.clear(n);
+    for (let e = 0; e < jacobian.entries.count; e++) {
+      const spread = jacobian.entries.radii[e] + rounding * abs(jacobian.entries.values[e]);
+      this.work[jacobian.rows[e]] += spread * r[jacobian.columns[e]] + TINY * TINY;
+    }
+    applyAbsolute(this.reach, changetype<Matrix>(this.inverse), this.work);
+    applyAbsolute(this.work, this.defect, r);
+    for (let i = 0; i < n; i++) this.reach[i] = SAFETY * (this.offset[i] + this.reach[i] + this.work[i]) + TINY;
+  }
+
+  /** Finds radii for which Krawczyk's test succeeds, by inflating its own image. */
+  enclose(x: Span<f64>, radii: Span<f64>): bool {
+    if (!this.linearize(x)) return false;
+    const n = this.dimension;
+    const box = this.box;
+    for (let i = 0; i < n; i++) this.reach[i] = this.offset[i] + TINY;
+    for (let inflations = 0; inflations < MAX_INFLATIONS; inflations++) {
+      // The box holds all that rounds to x: if an exact equilibrium was given, the proof is about that one.
+      for (let i = 0; i < n; i++)
+        box[i] = 2 * (abs(this.step[i]) + this.reach[i]) + gamma(SETTLED_ROUNDINGS) * abs(x[i]);
+      // The noise of the other coordinates leaks into one that is exactly zero.
+      applyAbsolute(this.work, this.defect, box);
+      for (let i = 0; i < n; i++) box[i] += 2 * this.work[i];
+      this.krawczyk(x, box);
+      let inside = true;
+      for (let i = 0; i < n; i++) {
+        radii[i] = SAFETY * (abs(this.step[i]) + this.reach[i]);
+        inside = inside && radii[i] < box[i];
+      }
+      if (inside) return true;
+    }
+    return false;
+  }
+}
+
+export function openLocator(field: Polynomials, jacobian: BlockMatrix): Locator {
+  const result = create<Locator>();
+  const length = padded(field.count);
+  result.field = field;
+  result.jacobian = jacobian;
+  result.dimension = field.count;
+  result.pivots = span<i32>(length);
+  result.zeros = span<f64>(length);
+  result.step = span<f64>(length);
+  result.offset = span<f64>(length);
+  result.work = span<f64>(length);
+  result.box = span<f64>(length);
+  result.reach = span<f64>(length);
+  return result;
+}
+
+/** Refines the points in place, and writes the `Location` and the radii of each. Without a proof they are a few roundings. */
+export function locatePoints(
+  locator: Locator,
+  rigorous: bool,
+  centres: Span<f64>,
+  radii: Span<f64>,
+  count: i32,
+  locations: Span<i32>,
+): void {
+  const n = locator.dimension;
+  for (let k = 0; k < count; k++) {
+    const x = centres.from(k * n);
+    const r = radii.from(k * n);
+    let location = locator.refine(x) ? Location.Settled : Location.Lost;
+    if (location === Location.Settled && rigorous && !locator.enclose(x, r)) location = Location.Unproven;
+    if (location !== Location.Settled || !rigorous) {
+      for (let i = 0; i < n; i++) r[i] = gamma(SETTLED_ROUNDINGS) * abs(x[i]);
+    }
+    locations[k] = location;
+  }
+}

@@ -1,0 +1,171 @@
+/** A fraction in lowest terms, with a positive denominator. */
+export interface Rational {
+  readonly num: bigint;
+  readonly den: bigint;
+}
+
+export const ZERO: Rational = { num: 0n, den: 1n };
+export const ONE: Rational = { num: 1n, den: 1n };
+export const MINUS_ONE: Rational = { num: -1n, den: 1n };
+
+export function magnitude(a: bigint): bigint {
+  return a < 0n ? -a : a;
+}
+
+export function gcd(a: bigint, b: bigint): bigint {
+  let x = magnitude(a);
+  let y = magnitude(b);
+  while (y !== 0n) {
+    const rest = x % y;
+    x = y;
+    y = rest;
+  }
+  return x;
+}
+
+export function lcm(a: bigint, b: bigint): bigint {
+  return a % b === 0n ? a : (a / gcd(a, b)) * b;
+}
+
+export function bitLength(a: bigint): number {
+  const size = magnitude(a);
+  if (size <= 0xffffffffn) return 32 - Math.clz32(Number(size));
+  const hex = size.toString(16);
+  return 4 * hex.length + 28 - Math.clz32(Number.parseInt(hex[0], 16));
+}
+
+/** The denominator must not be zero. */
+export function of(num: bigint, den = 1n): Rational {
+  if (den === 1n) return { num, den };
+  const divisor = den < 0n ? -gcd(num, den) : gcd(num, den);
+  return { num: num / divisor, den: den / divisor };
+}
+
+export function integer(value: number): Rational {
+  return { num: BigInt(value), den: 1n };
+}
+
+export function add(a: Rational, b: Rational): Rational {
+  return a.den === b.den ? of(a.num + b.num, a.den) : of(a.num * b.den + b.num * a.den, a.den * b.den);
+}
+
+export function neg(a: Rational): Rational {
+  return { num: -a.num, den: a.den };
+}
+
+export function abs(a: Rational): Rational {
+  return a.num < 0n ? neg(a) : a;
+}
+
+export function sub(a: Rational, b: Rational): Rational {
+  return add(a, neg(b));
+}
+
+export function mul(a: Rational, b: Rational): Rational {
+  if (a === ONE) return b;
+  return b === ONE ? a : of(a.num * b.num, a.den * b.den);
+}
+
+export function div(a: Rational, b: Rational): Rational {
+  return of(a.num * b.den, a.den * b.num);
+}
+
+export function pow(a: Rational, exponent: number): Rational {
+  if (exponent < 0) return pow(div(ONE, a), -exponent);
+  return exponent === 1 || a === ONE ? a : { num: a.num ** BigInt(exponent), den: a.den ** BigInt(exponent) };
+}
+
+export function sign(a: Rational): number {
+  return a.num > 0n ? 1 : a.num < 0n ? -1 : 0;
+}
+
+export function compare(a: Rational, b: Rational): number {
+  const difference = a.num * b.den - b.num * a.den;
+  return difference > 0n ? 1 : difference < 0n ? -1 : 0;
+}
+
+export function equals(a: Rational, b: Rational): boolean {
+  return a.num === b.num && a.den === b.den;
+}
+
+export function floor(a: Rational): bigint {
+  return a.num >= 0n ? a.num / a.den : -((a.den - 1n - a.num) / a.den);
+}
+
+/** The least common denominator. */
+export function denominator(values: Iterable<Rational>): bigint {
+  let common = 1n;
+  for (const value of values) common = lcm(common, value.den);
+  return common;
+}
+
+/** The coprime integers that are in the ratio of the values, with the same signs. */
+export function proportionalIntegers(values: readonly Rational[]): bigint[] {
+  const common = denominator(values);
+  const integers = values.map((value) => value.num * (common / value.den));
+  const content = integers.reduce(gcd, 0n);
+  return content > 1n ? integers.map((value) => value / content) : integers;
+}
+
+/** The nearest double, barring underflow. */
+export function toNumber({ num, den }: Rational): number {
+  const top = Number(num);
+  const bottom = Number(den);
+  if (den === 1n || (Number.isSafeInteger(top) && Number.isSafeInteger(bottom))) return top / bottom;
+  // A quotient of about 64 bits, whose last bit records a remainder, rounds as the fraction does.
+  const shift = 64 - bitLength(num) + bitLength(den);
+  const dividend = shift > 0 ? magnitude(num) << BigInt(shift) : magnitude(num);
+  const divisor = shift < 0 ? den << BigInt(-shift) : den;
+  const quotient = (dividend / divisor) | (dividend % divisor === 0n ? 0n : 1n);
+  const half = Math.trunc(shift / 2);
+  return Math.sign(top) * Number(quotient) * 2 ** -half * 2 ** (half - shift);
+}
+
+const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
+
+/** The digits that a decimal numeral takes when written out, or NaN if it is none. */
+export function decimalSize(text: string): number {
+  const [, , whole = "", fraction = "", exponent = "0"] = DECIMAL.exec(text) ?? [];
+  const digits = whole.length + fraction.length;
+  return digits === 0 ? Number.NaN : digits + Math.abs(Number(exponent));
+}
+
+/** The exact value of a decimal numeral whose `decimalSize` is known to be modest. */
+export function fromDecimal(text: string): Rational {
+  const [, minus, whole, fraction = "", exponent = "0"] = DECIMAL.exec(text) ?? [];
+  const digits = BigInt(minus + whole + fraction);
+  const shift = Number(exponent) - fraction.length;
+  return shift >= 0 ? of(digits * 10n ** BigInt(shift)) : of(digits, 10n ** BigInt(-shift));
+}
+
+/** A finite double as the decimal that it prints as: 0.03 is 3/100. */
+export function fromNumber(value: number): Rational {
+  return Number.isSafeInteger(value) ? integer(value) : fromDecimal(String(value));
+}
+
+/** A finite double, exactly. */
+export function fromDouble(value: number): Rational {
+  let scaled = value;
+  let den = 1n;
+  for (; !Number.isInteger(scaled); den <<= 16n) scaled *= 65536;
+  return of(BigInt(scaled), den);
+}
+
+/** The fraction with the least denominator in [low, high], by continued fractions. */
+export function simplestBetween(low: Rational, high: Rational): Rational {
+  if (low.num <= 0n && high.num >= 0n) return ZERO;
+  if (high.num < 0n) return neg(simplestBetween(neg(high), neg(low)));
+  let [a, b, c, d] = [low.num, low.den, high.num, high.den];
+  let [p, q, pBefore, qBefore] = [1n, 0n, 0n, 1n];
+  for (;;) {
+    const whole = a / b;
+    const ceiling = whole * b === a ? whole : whole + 1n;
+    if (ceiling * d <= c) return { num: ceiling * p + pBefore, den: ceiling * q + qBefore };
+    [p, q, pBefore, qBefore] = [whole * p + pBefore, whole * q + qBefore, p, q];
+    [a, b, c, d] = [d, c - whole * d, b, a - whole * b];
+  }
+}
+
+export function format({ num, den }: Rational): string {
+  return den === 1n ? `${num}` : `${num}/${den}`;
+}

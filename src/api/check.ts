@@ -1,0 +1,184 @@
+import { listOf, QuadliftError } from "../errors.js";
+import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
+import { type Limits, resolveLimits } from "../limits.js";
+import { isRecord } from "../model/json.js";
+import { type Model, type Points, requireAutonomous, requireValues, systemOf } from "../model/model.js";
+import { checkFormat, FORMAT } from "../model/saved.js";
+import { checkOptions, oneOf } from "../options.js";
+import { liftingChart } from "../stabilize/chart.js";
+import { batchSizeFor, Checker, type Surveyed } from "../stabilize/checker.js";
+import type { Verdict } from "../stabilize/exact.js";
+import { addMoves, type Moves } from "../stabilize/locate.js";
+import { METHODS, type Method } from "../stabilize/matrix-check.js";
+import type { Batch } from "../stabilize/points.js";
+import { Fingerprint, parseShard, selectShard } from "../stabilize/shard.js";
+import { MAX_SPECTRA, type Spectrum } from "../stabilize/spectra.js";
+import { type Engine, LOCAL } from "./engine.js";
+import { describeMoves, nonEmptySource } from "./points.js";
+import { freeze, nonEmpty } from "./result.js";
+
+export interface CheckOptions extends JobOptions {
+  /** The default is the model's own. For a saved result, points may leave out the new variables. */
+  readonly equilibria?: Points;
+  readonly method?: Method;
+  /** "i/n" checks every n-th point, starting with the i-th. `mergeChecks` puts the n reports together. */
+  readonly shard?: string;
+  readonly limits?: Partial<Limits>;
+}
+
+export interface CheckReport {
+  readonly format: 1;
+  readonly states: readonly string[];
+  /** Whether the system was found dissipative at every point. */
+  readonly dissipative: boolean;
+  readonly method: Method;
+  /** Whether that answer, yes or no, is proven. */
+  readonly certified: boolean;
+  readonly equilibriaChecked: number;
+  readonly counts: Readonly<Record<Verdict, number>>;
+  /** The first 16 points that fail or, if none does, the first 16 of all. `index` counts from 0. */
+  readonly equilibria: readonly (Spectrum & { readonly index: number })[];
+  /** The fingerprint is of the equations, the method and all `total` points. */
+  readonly shard?: {
+    readonly index: number;
+    readonly count: number;
+    readonly total: number;
+    readonly fingerprint: string;
+  };
+  readonly warnings?: readonly string[];
+}
+
+type Tally = Pick<CheckReport, "counts" | "equilibria">;
+
+const VERDICTS = ["dissipative", "unstable", "marginal", "undecided"] as const;
+const NOTHING: Tally = { counts: { dissipative: 0, unstable: 0, marginal: 0, undecided: 0 }, equilibria: [] };
+
+function addTallies(a: Tally, b: Tally): Tally {
+  const all = [...a.equilibria, ...b.equilibria].sort((p, q) => p.index - q.index);
+  const failures = all.filter((point) => point.stability !== "dissipative");
+  return {
+    counts: Object.fromEntries(
+      VERDICTS.map((verdict) => [verdict, a.counts[verdict] + b.counts[verdict]]),
+    ) as Tally["counts"],
+    equilibria: (failures.length > 0 ? failures : all).slice(0, MAX_SPECTRA),
+  };
+}
+
+function report(
+  states: readonly string[],
+  method: Method,
+  { counts, equilibria }: Tally,
+  rest: Pick<CheckReport, "shard" | "warnings">,
+): CheckReport {
+  const equilibriaChecked = VERDICTS.reduce((total, verdict) => total + counts[verdict], 0);
+  const dissipative = counts.dissipative === equilibriaChecked;
+  const certified = method !== "numeric" && (dissipative || counts.unstable + counts.marginal > 0);
+  return freeze({
+    format: FORMAT,
+    states,
+    dissipative,
+    method,
+    certified,
+    equilibriaChecked,
+    counts,
+    equilibria,
+    ...rest,
+  });
+}
+
+export function* checkJob(model: Model, options: CheckOptions, engine: Engine = LOCAL): Job<CheckReport> {
+  checkOptions(options);
+  const system = systemOf(model);
+  const limits = resolveLimits(options.limits);
+  const method = oneOf("method", options.method, METHODS);
+  const shard = options.shard === undefined ? undefined : parseShard(options.shard);
+  requireAutonomous(model);
+  requireValues(model, "checking the equilibria");
+
+  const batchSize = batchSizeFor(system.states.length, method);
+  const source = nonEmptySource(options.equilibria ?? model.equilibria, system.states, batchSize, liftingChart(system));
+  source.keepsAll = false;
+  const fingerprint = new Fingerprint();
+  let tally = NOTHING;
+  let moves: Moves | undefined;
+  let done = 0;
+  function* tasks(): Generator<{ batch: Batch; showPassing: boolean }, void, void> {
+    for (const whole of source.batches()) {
+      if (options.signal?.aborted)
+        throw new QuadliftError("INTERRUPTED", `stopped after ${done} equilibria, with no verdict`);
+      if (shard !== undefined) fingerprint.addWords(new Int32Array(whole.coordinates.slice().buffer));
+      const batch = shard === undefined ? whole : selectShard(whole, shard);
+      if (batch.count > 0) yield { batch, showPassing: whole.start < MAX_SPECTRA * (shard?.count ?? 1) };
+    }
+  }
+  const checker = new Checker({ system, method, limits, batchSize });
+  try {
+    yield* engine.survey(checker, tasks(), ({ batch }, surveyed: Surveyed) => {
+      tally = addTallies(tally, surveyed);
+      moves = addMoves(moves, surveyed.moves);
+      done += batch.count;
+      return { phase: "check", done, total: source.total && Math.ceil(source.total / (shard?.count ?? 1)) };
+    });
+  } finally {
+    checker.close();
+  }
+  if (shard !== undefined) fingerprint.addText(JSON.stringify([model.equations, method]));
+  return report(system.states, method, tally, {
+    shard: shard && { ...shard, total: source.total as number, fingerprint: String(fingerprint) },
+    warnings: nonEmpty([...model.warnings, ...describeMoves(moves)]),
+  });
+}
+
+/** Is this system dissipative at these points? A point that is no equilibrium is an error. */
+export function checkDissipativity(model: Model, options: CheckOptions = {}): CheckReport {
+  return runSync(checkJob(model, options), options);
+}
+
+/** Like `checkDissipativity`, and lets the event loop run every few milliseconds. */
+export function checkDissipativityAsync(model: Model, options: CheckOptions = {}): Promise<CheckReport> {
+  return runAsync(checkJob(model, options), options);
+}
+
+function shardOf(part: CheckReport, position: number): NonNullable<CheckReport["shard"]> {
+  const { shard, counts, equilibria, states }: Partial<CheckReport> = isRecord(part) ? part : {};
+  const numbers = [shard?.index, shard?.count, shard?.total, ...VERDICTS.map((verdict) => counts?.[verdict])];
+  if (
+    shard === undefined ||
+    !numbers.every(Number.isSafeInteger) ||
+    !Array.isArray(equilibria) ||
+    !Array.isArray(states)
+  ) {
+    throw new QuadliftError("INVALID_OPTION", `report ${position + 1} is not the JSON of a check with --shard`);
+  }
+  checkFormat({ ...part });
+  return shard;
+}
+
+/** The verdict on all points from the reports of all shards. It fails if a shard is missing or is of another job. */
+export function mergeChecks(reports: readonly CheckReport[]): CheckReport {
+  if (!Array.isArray(reports) || reports.length === 0)
+    throw new QuadliftError("INVALID_OPTION", "there are no reports to merge");
+  const shards = reports.map(shardOf);
+  const [{ count, total, fingerprint }] = shards;
+  const stranger = shards.findIndex((shard) => shard.fingerprint !== fingerprint || shard.count !== count);
+  if (stranger >= 0) {
+    const cause = "their equations, method, equilibria or number of shards differ";
+    throw new QuadliftError("INVALID_OPTION", `reports 1 and ${stranger + 1} are not shards of one job: ${cause}`);
+  }
+  const byIndex = new Map(shards.map((shard, k) => [shard.index, reports[k] as CheckReport]));
+  const missing = Array.from({ length: Math.min(count, byIndex.size + 100) }, (_, k) => k + 1).filter(
+    (index) => !byIndex.has(index),
+  );
+  const parts = [...byIndex.values()];
+  const warnings = nonEmpty([...new Set(parts.flatMap((part) => part.warnings ?? []))]);
+  const merged = report([...parts[0].states], parts[0].method, parts.reduce(addTallies, NOTHING), { warnings });
+  if (missing.length === 0 && merged.equilibriaChecked === total) return merged;
+  const cause =
+    missing.length > 0
+      ? `missing shards: ${listOf(missing.map((index) => `${index}/${count}`))}`
+      : "the counts do not add up";
+  throw new QuadliftError(
+    "UNDECIDED",
+    `no verdict, since only ${merged.equilibriaChecked} of ${total} equilibria were checked; ${cause}`,
+  );
+}

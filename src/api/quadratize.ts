@@ -1,0 +1,83 @@
+import type { Monomial } from "../algebra/monomial.js";
+import * as M from "../algebra/monomial.js";
+import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
+import { type Limits, resolveLimits } from "../limits.js";
+import { type Model, type System, systemOf } from "../model/model.js";
+import { checkOptions, flag, invalidOption, nonNegative, oneOf } from "../options.js";
+import { KEEP, Lift, SUBSTITUTE } from "../quadratize/lift.js";
+import type { SearchSettings } from "../quadratize/search.js";
+import { type Engine, LOCAL } from "./engine.js";
+import { buildResult, type Quadratization } from "./result.js";
+
+export interface SearchOptions extends JobOptions {
+  /** After so long the search returns the best that it has. The default is 10 seconds; Infinity means no limit. */
+  readonly timeLimitMs?: number;
+  /** The same after so many nodes, with the same result on every run. It lifts the default time limit. */
+  readonly nodeLimit?: number;
+  /** Fail, with `NO_QUADRATIZATION`, rather than return more new variables than this. */
+  readonly maxOrder?: number;
+  /** Monomials such as "x^2*y" that must be among the new variables. */
+  readonly include?: readonly string[];
+  /** List every optimal set of new variables, up to 10,000. */
+  readonly all?: boolean;
+  /** The size at which a search kernel empties its caches. The default is 128 MB. */
+  readonly cacheBytes?: number;
+  readonly limits?: Partial<Limits>;
+}
+
+export interface QuadratizeOptions extends SearchOptions {
+  /** Whether each new variable must be a product of two variables, as Algorithm 2 needs. The default is true. */
+  readonly inner?: boolean;
+  readonly rewrite?: "keep" | "substitute";
+}
+
+function readMonomial(text: string, states: readonly string[], limits: Limits): Monomial {
+  const refuse = (): never => {
+    throw invalidOption("a variable to include", 'a product of states of degree 2 or more, such as "x^2*y"', text);
+  };
+  if (typeof text !== "string") refuse();
+  const factors = text.replaceAll("**", "^").split("*");
+  const monomial = factors.reduce((product: Monomial, factor) => {
+    const [, name, exponent = "1"] = /^\s*([^\s^]+)\s*(?:\^\s*(\d+)\s*)?$/.exec(factor) ?? refuse();
+    const known = states.includes(name) && Number(exponent) <= limits.exponent;
+    return known ? M.mul(product, M.variable(states.indexOf(name), Number(exponent))) : refuse();
+  }, M.ONE);
+  return M.degree(monomial) >= 2 ? monomial : refuse();
+}
+
+export function searchSettings(system: System, options: SearchOptions, inner: boolean): SearchSettings {
+  const limits = resolveLimits(options.limits);
+  const { include = [] } = options;
+  if (!Array.isArray(include)) throw invalidOption("include", "an array of strings", include);
+  const prescribed = include.map((text) => readMonomial(text, system.states, limits));
+  return {
+    inner,
+    limits,
+    prescribed: [...new Map(prescribed.map((m) => [M.key(m), m])).values()],
+    maxOrder: nonNegative("maxOrder", options.maxOrder, Infinity),
+    listAll: flag("all", options.all, false),
+    timeLimitMs: nonNegative("timeLimitMs", options.timeLimitMs, options.nodeLimit === undefined ? 10_000 : Infinity),
+    nodeLimit: Math.floor(nonNegative("nodeLimit", options.nodeLimit, Infinity)),
+    cacheBytes: Math.min(nonNegative("cacheBytes", options.cacheBytes, 128 * 2 ** 20), limits.kernelBytes / 4),
+    signal: options.signal,
+  };
+}
+
+export function* quadratizeJob(model: Model, options: QuadratizeOptions, engine: Engine = LOCAL): Job<Quadratization> {
+  checkOptions(options);
+  const system = systemOf(model);
+  const rewriting = oneOf("rewrite", options.rewrite, ["keep", "substitute"]) === "keep" ? KEEP : SUBSTITUTE;
+  const found = yield* engine.search(system, searchSettings(system, options, flag("inner", options.inner, true)));
+  const lift = new Lift(system, found.variables);
+  return buildResult({ model, lift, found, lifted: () => lift.system(rewriting), extra: {} });
+}
+
+/** Algorithm 1: a monomial quadratization with the fewest new variables. */
+export function quadratize(model: Model, options: QuadratizeOptions = {}): Quadratization {
+  return runSync(quadratizeJob(model, options), options);
+}
+
+/** Like `quadratize`, and lets the event loop run every few milliseconds. */
+export function quadratizeAsync(model: Model, options: QuadratizeOptions = {}): Promise<Quadratization> {
+  return runAsync(quadratizeJob(model, options), options);
+}

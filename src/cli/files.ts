@@ -1,0 +1,79 @@
+// Files and standard streams, with failures as clear errors.
+import { accessSync, constants, createReadStream, statSync, writeFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { QuadliftError } from "../errors.js";
+import { type Limits, pastLimit } from "../limits.js";
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: "there is no such file or folder",
+  EISDIR: "it is a folder",
+  ENOTDIR: "a part of its path is not a folder",
+  EACCES: "permission is denied",
+  ENOSPC: "the disk is full",
+};
+
+function fileError(action: string, path: string, error: unknown): QuadliftError {
+  const { code = "", message } = error as NodeJS.ErrnoException;
+  return new QuadliftError("FILE", `cannot ${action} ${path}: ${CAUSES[code] ?? message}`);
+}
+
+/** The bytes of a file, or of standard input for "-". Reading stops at the limit. */
+export async function readInput(path: string, limits: Limits): Promise<Uint8Array> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of path === "-" ? process.stdin : createReadStream(path, { highWaterMark: 1 << 20 })) {
+      size += chunk.length;
+      if (size > limits.textBytes) break;
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+  if (size > limits.textBytes) throw pastLimit(`the size of ${path} in bytes`, "textBytes", limits);
+  return Buffer.concat(chunks);
+}
+
+/** Reads a file with `parse`, and puts its name before any complaint. */
+export async function parseFile<Parsed>(
+  path: string,
+  limits: Limits,
+  parse: (bytes: Uint8Array) => Parsed | Promise<Parsed>,
+): Promise<Parsed> {
+  const bytes = await readInput(path, limits);
+  try {
+    return await parse(bytes);
+  } catch (error) {
+    if (error instanceof QuadliftError && path !== "-") error.message = `${path}: ${error.message}`;
+    throw error;
+  }
+}
+
+/** Fails before the work is done if its result could not be written, or would replace one of the inputs. */
+export function checkOutput(path: string | undefined, inputs: readonly (string | undefined)[]): void {
+  if (path === undefined || path === "-") return;
+  const identity = (file: string): string | undefined => {
+    const stats = statSync(file, { throwIfNoEntry: false });
+    return stats?.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
+  };
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (stats?.isDirectory()) throw Object.assign(new Error(), { code: "EISDIR" });
+    accessSync(stats === undefined ? dirname(resolve(path)) : path, constants.W_OK);
+    const own = identity(path);
+    if (own !== undefined && inputs.some((input) => input !== undefined && identity(input) === own)) {
+      throw new Error("it is an input of this command, and would be lost");
+    }
+  } catch (error) {
+    throw fileError("write", path, error);
+  }
+}
+
+export function writeOutput(path: string | undefined, text: string): void {
+  try {
+    if (path === undefined || path === "-") process.stdout.write(text);
+    else writeFileSync(path, text);
+  } catch (error) {
+    throw fileError("write", path ?? "-", error);
+  }
+}

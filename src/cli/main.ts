@@ -1,0 +1,68 @@
+#!/usr/bin/env node
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { type ErrorCode, QuadliftError } from "../errors.js";
+import { examples } from "./arguments.js";
+import { addCheck, addMerge } from "./check-commands.js";
+import { addQuadratize, addStabilize } from "./lift-commands.js";
+
+/** All other codes are bad usage or bad input, and exit with 2. */
+const EXIT_CODES: Partial<Record<ErrorCode, number>> = {
+  INTERNAL: 1,
+  NOT_EQUILIBRIUM: 3,
+  NOT_DISSIPATIVE: 3,
+  UNDECIDED: 3,
+  NO_QUADRATIZATION: 3,
+  INTERRUPTED: 130,
+};
+
+const EXIT_HELP = `
+Exit status:
+  0    a result, possibly not proven optimal
+  1    a defect of quadlift
+  2    bad usage, bad or unsupported input, or input past a limit
+  3    valid input and no such result
+  130  interrupted; the best result so far is printed`;
+
+function buildProgram(): Command {
+  const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
+  const program = new Command("quadlift")
+    .description("Rewrites a polynomial ODE system as a quadratic one, and keeps its stable equilibria stable.")
+    .version(version)
+    .exitOverride()
+    .configureOutput({ outputError: (text, write) => write(`quadlift: ${text}`) })
+    .showHelpAfterError("(quadlift --help lists the commands, and quadlift COMMAND --help their options)")
+    .addHelpText(
+      "after",
+      `${examples(
+        "quadlift examples/duffing8.ode",
+        "quadlift stabilize examples/multistable.ode --trace",
+        `echo "x' = x^5" | quadlift quadratize - --format latex`,
+        "quadlift stabilize --help",
+      )}\n${EXIT_HELP}`,
+    );
+  for (const add of [addStabilize, addQuadratize, addCheck, addMerge]) add(program);
+  return program;
+}
+
+function exitCodeOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  const known = error instanceof QuadliftError;
+  const message = known ? error.message : `a defect of quadlift, please report it: ${String(error)}`;
+  process.stderr.write(`quadlift: error: ${message}\n`);
+  return known ? (EXIT_CODES[error.code] ?? 2) : 1;
+}
+
+// A reader such as `head` may leave before the output ends.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE")
+    process.exitCode = exitCodeOf(new QuadliftError("FILE", `cannot write the result: ${error.message}`));
+});
+
+try {
+  const program = buildProgram();
+  if (process.argv.length === 2) program.help({ error: true });
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = exitCodeOf(error);
+}

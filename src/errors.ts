@@ -1,0 +1,69 @@
+/** The causes of failure. They are stable: programs may branch on them. */
+export type ErrorCode =
+  /** The text does not follow the format. */
+  | "SYNTAX"
+  /** The text could be read in two ways. */
+  | "AMBIGUOUS"
+  /** The text is well formed and describes no ODE system: a name defined twice, a division by zero. */
+  | "INVALID_MODEL"
+  | "NOT_POLYNOMIAL"
+  /** A feature of the format that quadlift does not handle. */
+  | "UNSUPPORTED"
+  /** The job needs a number for a symbolic parameter. */
+  | "MISSING_PARAMETER"
+  | "MISSING_EQUILIBRIA"
+  | "INVALID_POINT"
+  | "INVALID_OPTION"
+  /** A file cannot be read or written. */
+  | "FILE"
+  | "LIMIT"
+  /** The host cannot run the kernels. */
+  | "PLATFORM"
+  | "NOT_EQUILIBRIUM"
+  | "NOT_DISSIPATIVE"
+  /** The method can tell neither way. */
+  | "UNDECIDED"
+  /** There is no quadratization within `maxOrder`, or none was found in time. */
+  | "NO_QUADRATIZATION"
+  /** The job was stopped before it had any result. */
+  | "INTERRUPTED"
+  /** A defect of quadlift. */
+  | "INTERNAL";
+
+/** A place in a text. Both count from 1. */
+export interface Place {
+  readonly line: number;
+  readonly column: number;
+}
+
+/** The only error that quadlift throws. */
+export class QuadliftError extends Error {
+  override readonly name = "QuadliftError";
+  readonly code: ErrorCode;
+  readonly line: number | undefined;
+  readonly column: number | undefined;
+
+  constructor(code: ErrorCode, message: string, place?: Place) {
+    super(place === undefined ? message : `line ${place.line}, column ${place.column}: ${message}`);
+    this.code = code;
+    this.line = place?.line;
+    this.column = place?.column;
+  }
+}
+
+/** Shortens what a message quotes of the user's input, and keeps control characters out of the terminal. */
+export function excerpt(text: string, length = 60): string {
+  const short = text.length > length ? `${text.slice(0, length - 1)}…` : text;
+  return short.replace(/\p{Cc}/gu, (character) => (/\s/.test(character) ? " " : "\ufffd"));
+}
+
+/** "a, b and 3 more". */
+export function listOf(names: readonly string[], most = 8): string {
+  const shown = names.slice(0, most).map((name) => excerpt(name));
+  if (names.length > most) shown.push(`${names.length - most} more`);
+  return shown.length > 1 ? `${shown.slice(0, -1).join(", ")} and ${shown.at(-1)}` : shown.join("");
+}
+
+export function counted(count: number, singular: string, plural = `${singular}s`): string {
+  return `${count.toLocaleString("en-US")} ${count === 1 ? singular : plural}`;
+}

@@ -1,0 +1,116 @@
+// Results as LaTeX that needs amsmath alone, and that KaTeX renders too.
+import * as Q from "../algebra/rational.js";
+import type { Quadratization } from "../api/result.js";
+import type { Expression } from "../model/expression.js";
+import { syntaxOf } from "./syntax.js";
+
+const GREEK_NAMES =
+  "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma sigma tau upsilon " +
+  "varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega";
+const GREEK = new Map(GREEK_NAMES.split(" ").map((name, i) => ["αβγδεζηθικλμνξπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"[i], name]));
+const SPELLED_GREEK = new Set([...GREEK.values(), "epsilon", "phi"]);
+
+function letters(text: string): string {
+  return text.replace(/[^A-Za-z0-9]/gu, (character) => {
+    const greek = GREEK.get(character);
+    if (greek !== undefined) return `{\\${greek}}`;
+    return character === "_" ? "\\_" : `\\text{${/[\p{L}\p{M}\p{N}]/u.test(character) ? character : "?"}}`;
+  });
+}
+
+/** x1 is x₁, k_on has the subscript on, and alpha is α. */
+export function latexName(name: string): string {
+  const [, stem, tail] = /^([^\d_]+)(\d+|_.+)$/u.exec(name) ?? ["", name, ""];
+  const word = (text: string, font: string): string =>
+    [...text].length === 1 || /^\d+$/.test(text) ? letters(text) : `\\${font}{${letters(text)}}`;
+  const base = SPELLED_GREEK.has(stem) ? `\\${stem}` : word(stem, "mathit");
+  // The underscore before digits stays, or x_1 would look like x1.
+  return tail === "" ? base : `${base}_{${word(tail.replace(/^_(?!\d+$)/, ""), "mathrm")}}`;
+}
+
+function factor(e: Expression): string {
+  return e.kind === "sum" || e.kind === "negative" ? `\\left(${latex(e)}\\right)` : latex(e);
+}
+
+function product(operands: readonly Expression[]): string {
+  const below = operands.flatMap((e) => (e.kind === "reciprocal" ? e.operands : []));
+  const above = operands.filter((e) => e.kind !== "reciprocal");
+  const join = (factors: readonly Expression[]): string => factors.map(factor).join(" \\, ") || "1";
+  if (below.length === 0) return join(above);
+  if (below.length === 1 && below[0].kind === "number" && above[0]?.kind === "number") {
+    return [`\\frac{${latex(above[0])}}{${latex(below[0])}}`, ...above.slice(1).map(factor)].join(" ");
+  }
+  const [top, bottom] = [above, below].map((factors) => (factors.length === 1 ? latex(factors[0]) : join(factors)));
+  return `\\frac{${top}}{${bottom}}`;
+}
+
+function signedTerms(operands: readonly Expression[]): string[] {
+  return operands.map((e, i) =>
+    i === 0 ? latex(e) : e.kind === "negative" ? `- ${factor(e.operands[0])}` : `+ ${latex(e)}`,
+  );
+}
+
+function latex(e: Expression): string {
+  switch (e.kind) {
+    case "number":
+      return Q.format(e.value);
+    case "name":
+    case "argument":
+      return latexName(e.name);
+    case "sum":
+      return signedTerms(e.operands).join(" ");
+    case "negative":
+      return `-${factor(e.operands[0])}`;
+    case "product":
+      return product(e.operands);
+    case "reciprocal":
+      return product([e]);
+    case "power": {
+      const [base, exponent] = e.operands;
+      return `${"operands" in base ? `\\left(${latex(base)}\\right)` : latex(base)}^{${latex(exponent)}}`;
+    }
+    default:
+      return `\\operatorname{${letters(e.name)}}\\left(${e.operands.map(latex).join(", ")}\\right)`;
+  }
+}
+
+export function latexExpression(text: string): string {
+  return latex(syntaxOf(text));
+}
+
+const TERMS_PER_LINE = 6;
+
+function equation(left: string, right: string): string {
+  const e = syntaxOf(right);
+  const terms = signedTerms(e.kind === "sum" ? e.operands : [e]);
+  const lines = Array.from({ length: Math.ceil(terms.length / TERMS_PER_LINE) }, (_, k) =>
+    terms.slice(k * TERMS_PER_LINE, (k + 1) * TERMS_PER_LINE).join(" "),
+  );
+  return `  ${left} &= ${lines.join(" \\\\\n    &\\quad ")}`;
+}
+
+export function alignment(rows: readonly string[]): string {
+  return rows.length === 0 ? "" : `\\begin{align*}\n${rows.join(" \\\\\n")}\n\\end{align*}\n`;
+}
+
+/** Two displays: the new variables, if there are any, and the quadratic system. */
+export function latexSystem({ newVariables, equations }: Quadratization): string {
+  return (
+    alignment(newVariables.map(({ name, definition }) => equation(latexName(name), definition))) +
+    alignment(Object.entries(equations).map(([name, rhs]) => equation(`${latexName(name)}'`, rhs)))
+  );
+}
+
+/** Points, each with a word on its stability. */
+export function latexPoints(
+  states: readonly string[],
+  points: readonly { values: readonly string[]; stability: string }[],
+): string {
+  const tuple = (items: readonly string[]): string => `\\left(${items.join(", ")}\\right)`;
+  const value = (text: string): string =>
+    text.includes("/") ? latexExpression(text) : text.replace(/e\+?(-?\d+)/, " \\cdot 10^{$1}");
+  const left = tuple(states.map(latexName));
+  return alignment(
+    points.map(({ values, stability }) => `  ${left} &= ${tuple(values.map(value))} && \\text{${letters(stability)}}`),
+  );
+}

@@ -1,0 +1,134 @@
+// Results for people to read. The summary comes last, where a terminal leaves it in view.
+import type { CheckReport } from "../api/check.js";
+import type { Quadratization } from "../api/result.js";
+import type { DissipativeQuadratization, TraceStep } from "../api/stabilize.js";
+import { counted } from "../errors.js";
+import type { Spectrum } from "../stabilize/spectra.js";
+import type { Eigenvalue } from "../stabilize/symbolic.js";
+
+const STOP_REASONS = {
+  timeLimit: "stopped at the time limit",
+  nodeLimit: "stopped at the node limit",
+  signal: "interrupted",
+  size: "too large to search in full",
+};
+
+export function rounded(value: number, digits = 6): string {
+  return String(Number(value.toPrecision(digits)));
+}
+
+export function section(title: string, lines: readonly string[]): string[] {
+  return lines.length === 0 ? [] : [`${title}:`, ...lines.map((line) => `  ${line}`), ""];
+}
+
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, row[column].length), 0));
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column]))
+      .join("   ")
+      .trimEnd(),
+  );
+}
+
+function formatEigenvalues(eigenvalues: readonly Eigenvalue[]): string {
+  // A conjugate pair is shown once.
+  const shown = eigenvalues.filter(({ im }) => im >= 0);
+  const texts = shown.map(({ re, im, exact }) => {
+    if (exact !== undefined)
+      return im === 0 ? exact : exact.includes(" + ") ? exact.replace(" + ", " ± ") : `±${exact}`;
+    return im === 0 ? rounded(re) : `${rounded(re)} ± ${rounded(im)}i`;
+  });
+  return texts.join(", ");
+}
+
+function formatPoint({ point }: Spectrum): string {
+  return `(${point.map((value) => rounded(value)).join(", ")})`;
+}
+
+function formatTrace(trace: readonly TraceStep[]): string[] {
+  const cell = ({ eigenvalues, stability }: Spectrum): string =>
+    formatEigenvalues(eigenvalues) + (stability === "dissipative" ? "" : " *");
+  const wide = table([
+    ["λ", ...trace[0].equilibria.map((spectrum) => `at ${formatPoint(spectrum)}`)],
+    ...trace.map(({ lambda, equilibria }) => [lambda, ...equilibria.map(cell)]),
+  ]);
+  const long = trace.flatMap(({ lambda, equilibria }) =>
+    equilibria.map((spectrum) => `λ = ${lambda} at ${formatPoint(spectrum)}: ${cell(spectrum)}`),
+  );
+  return section("Eigenvalues of the lift (* not dissipative)", wide.every((line) => line.length <= 116) ? wide : long);
+}
+
+function equilibria(count: number): string {
+  return counted(count, "equilibrium", "equilibria");
+}
+
+function proof({ certified, method }: Pick<CheckReport, "certified" | "method">): string {
+  return `${certified ? "proven" : "not proven"}, method ${method}`;
+}
+
+function stabilitySummary(result: DissipativeQuadratization): string {
+  if (result.parameters?.includes(result.lambda))
+    return `λ is left as the symbol ${result.lambda}; no equilibria were checked`;
+  if (!result.dissipative) return `λ = ${result.lambda}, as given; the lift is not shown to be dissipative`;
+  const claims = [
+    result.saddles ? "no unstable direction added" : "dissipative",
+    ...(result.margin === undefined ? [] : [`with the added eigenvalues left of -${result.margin}`]),
+  ];
+  return `λ = ${result.lambda}: ${claims.join(", ")} at ${equilibria(result.equilibriaChecked)} (${proof(result)})`;
+}
+
+export function summaryOf(result: Quadratization | DissipativeQuadratization): string[] {
+  const { order, stoppedBy, lowerBound, parameters } = result;
+  const quality =
+    stoppedBy === undefined
+      ? "optimal"
+      : `not proven optimal, ${STOP_REASONS[stoppedBy]}; at least ${lowerBound} are needed`;
+  return [
+    ...(parameters === undefined ? [] : [`Symbolic parameters: ${parameters.join(", ")}`]),
+    `${counted(order, "new variable")} (${quality})`,
+    ...("lambda" in result ? [stabilitySummary(result)] : []),
+  ];
+}
+
+export function liftText(result: Quadratization | DissipativeQuadratization): string[] {
+  const { newVariables, equations, optimalSets } = result;
+  return [
+    ...section(
+      "New variables",
+      newVariables.map(({ name, definition }) => `${name} = ${definition}`),
+    ),
+    ...section(
+      "Quadratic system",
+      Object.entries(equations).map(([name, rhs]) => `${name}' = ${rhs}`),
+    ),
+    ...section(
+      optimalSets?.complete ? "All optimal sets" : "Some optimal sets",
+      optimalSets?.sets.map((set) => `{${set.join(", ")}}`) ?? [],
+    ),
+    ...("trace" in result && result.trace !== undefined ? formatTrace(result.trace) : []),
+    ...summaryOf(result),
+  ];
+}
+
+export function checkSummary(report: CheckReport): string {
+  const { counts, equilibriaChecked, shard } = report;
+  const failures = (["unstable", "marginal", "undecided"] as const).filter((verdict) => counts[verdict] > 0);
+  const verdict = report.dissipative
+    ? `Dissipative at ${equilibria(equilibriaChecked)}`
+    : `${failures.join() === "undecided" ? "Not shown to be" : "Not"} dissipative: of ${equilibria(equilibriaChecked)}, ` +
+      failures.map((failure) => `${counts[failure]} ${failure}`).join(", ");
+  return `${verdict} (${proof(report)})${shard === undefined ? "" : `; shard ${shard.index}/${shard.count} of ${shard.total} points`}`;
+}
+
+export function checkText(report: CheckReport): string[] {
+  const lines = report.equilibria.flatMap((spectrum) => [
+    `${spectrum.index + 1}. ${formatPoint(spectrum)}: ${spectrum.stability}; eigenvalues ${formatEigenvalues(spectrum.eigenvalues)}`,
+    ...(spectrum.characteristicPolynomial === undefined
+      ? []
+      : [`   det(sI - J) = ${spectrum.characteristicPolynomial}`]),
+  ]);
+  const all = report.equilibria.length === report.equilibriaChecked;
+  const title = all ? "Equilibria" : report.dissipative ? "The first equilibria" : "The first equilibria that fail";
+  return [...section(`${title}, as (${report.states.join(", ")})`, lines), checkSummary(report)];
+}

@@ -1,0 +1,24 @@
+export {
+  type CheckOptions,
+  type CheckReport,
+  checkDissipativity,
+  checkDissipativityAsync,
+  mergeChecks,
+} from "./api/check.js";
+export { type QuadratizeOptions, quadratize, quadratizeAsync, type SearchOptions } from "./api/quadratize.js";
+export type { NewVariable, Quadratization } from "./api/result.js";
+export {
+  type DissipativeQuadratization,
+  dissipativeQuadratize,
+  dissipativeQuadratizeAsync,
+  type StabilizeOptions,
+} from "./api/stabilize.js";
+export { type ErrorCode, QuadliftError } from "./errors.js";
+export { type Format, formatResult } from "./export/format.js";
+export type { JobOptions, Progress } from "./job.js";
+export type { Limits } from "./limits.js";
+export { duffing, nagumo, type OscillatorOptions, skewed } from "./model/ensembles.js";
+export type { Model, Point, Points, Scalar } from "./model/model.js";
+export { type ParseOptions, parseModel } from "./model/parse.js";
+export { parseEquilibria } from "./model/table.js";
+export type { Method } from "./stabilize/matrix-check.js";

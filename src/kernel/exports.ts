@@ -1,0 +1,68 @@
+/** An address in kernel memory. */
+export type Address = number;
+
+/** The functions of assembly/index.ts, where each is documented. Booleans cross as 0 and 1. */
+export interface KernelFunctions {
+  allocate(bytes: number): Address;
+  bytesReserved(): number;
+  ranOutOfMemory(): number;
+  rewind(maxBytes: number): void;
+
+  loadSystem(data: Address): void;
+  workDone(): number;
+
+  openSearch(floors: Address): void;
+  setTailBound(state: number, bound: number): void;
+  plant(maxOrder: number, firstState: number, wantVariables: number): void;
+  explore(maxNodes: number, maxWork: number): number;
+  nodesVisited(): number;
+  solution(): Address;
+  position(): Address;
+  seek(finished: Address, length: number): void;
+
+  openDraft(): void;
+  addToDraft(monomials: Address, count: number): number;
+  draftMembers(): Address;
+  openGreedy(): void;
+  construct(maxWork: number): number;
+  openImprovement(seed: number): void;
+  improve(order: number, maxWork: number): number;
+
+  eigenvalues(size: number, count: number, matrices: Address, out: Address): void;
+
+  loadPolynomials(data: Address, coefficients: Address): Address;
+  loadBlocks(data: Address, coefficients: Address): Address;
+  openLocator(field: Address, jacobian: Address): Address;
+  locatePoints(
+    locator: Address,
+    rigorous: number,
+    centres: Address,
+    radii: Address,
+    count: number,
+    locations: Address,
+  ): void;
+  openJudge(blocks: Address, dimension: number): Address;
+  judgeBoxes(
+    judge: Address,
+    rigorous: number,
+    lambda: number,
+    centres: Address,
+    radii: Address,
+    start: number,
+    count: number,
+    stopAtFailure: number,
+    verdicts: Address,
+  ): number;
+  spectrumAt(judge: Address, lambda: number, point: Address, out: Address): void;
+
+  primeBelow(odd: number): number;
+  characteristicPolynomials(
+    size: number,
+    count: number,
+    matrices: Address,
+    limbs: number,
+    primes: Address,
+    primeCount: number,
+    out: Address,
+  ): void;
+}

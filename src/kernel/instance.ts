@@ -1,0 +1,123 @@
+// The WebAssembly module, compiled once, and its instances. A job borrows an instance for as long as it runs, so jobs
+// that interleave or nest share nothing.
+import { QuadliftError } from "../errors.js";
+import { type Limits, pastLimit } from "../limits.js";
+import { KERNELS_BASE64 } from "./binary.js";
+import type { Address, KernelFunctions } from "./exports.js";
+
+/** WebAssembly memory never shrinks, so an instance that has grown past this is dropped after its job. */
+const MAX_IDLE_BYTES = 16 * 2 ** 20;
+const MAX_IDLE_INSTANCES = 4;
+
+let compiled: WebAssembly.Module | undefined;
+const idle: Kernel[] = [];
+
+function compile(): WebAssembly.Module {
+  if (typeof WebAssembly !== "object") {
+    throw new QuadliftError("PLATFORM", "quadlift needs WebAssembly, which this host lacks or has switched off");
+  }
+  const binary = atob(KERNELS_BASE64);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
+  try {
+    return new WebAssembly.Module(bytes);
+  } catch (error) {
+    throw new QuadliftError("PLATFORM", `${diagnose(bytes)} (${(error as Error).message})`);
+  }
+}
+
+function diagnose(bytes: Uint8Array<ArrayBuffer>): string {
+  try {
+    // The first eight bytes of any module are a module with nothing in it.
+    new WebAssembly.Module(bytes.slice(0, 8));
+  } catch {
+    return "the content security policy forbids WebAssembly; add 'wasm-unsafe-eval' to its script-src";
+  }
+  if (WebAssembly.validate(bytes)) return "this host refuses to compile the kernels on this thread; use a worker";
+  return "quadlift needs WebAssembly SIMD, which came with Node 16.4, Chrome 91, Firefox 89 and Safari 16.4";
+}
+
+export class Kernel {
+  /** A trap in any of these becomes a `QuadliftError`. */
+  readonly call: KernelFunctions;
+  private readonly memory: WebAssembly.Memory;
+  private limits: Limits;
+  private trapped = false;
+
+  private constructor(limits: Limits) {
+    compiled ??= compile();
+    const { memory, ...functions } = new WebAssembly.Instance(compiled).exports;
+    this.memory = memory as WebAssembly.Memory;
+    this.limits = limits;
+    const guarded = Object.entries(functions).map(([name, f]) => [
+      name,
+      this.guard(f as (...args: number[]) => number),
+    ]);
+    this.call = Object.fromEntries(guarded);
+  }
+
+  /** An instance with empty memory. Call `release` when done. */
+  static borrow(limits: Limits): Kernel {
+    const kernel = idle.pop() ?? new Kernel(limits);
+    kernel.limits = limits;
+    kernel.rewind();
+    return kernel;
+  }
+
+  /** For work that is done in one go. */
+  static use<Result>(limits: Limits, work: (kernel: Kernel) => Result): Result {
+    const kernel = Kernel.borrow(limits);
+    try {
+      return work(kernel);
+    } finally {
+      kernel.release();
+    }
+  }
+
+  release(): void {
+    const reusable = !this.trapped && this.memory.buffer.byteLength <= MAX_IDLE_BYTES;
+    if (reusable && idle.length < MAX_IDLE_INSTANCES) idle.push(this);
+  }
+
+  rewind(): void {
+    this.call.rewind(this.limits.kernelBytes);
+  }
+
+  /** Views are valid until the next call, which may grow the memory. */
+  ints(address: Address, length: number): Int32Array {
+    return new Int32Array(this.memory.buffer, address >>> 0, length);
+  }
+
+  doubles(address: Address, length: number): Float64Array {
+    return new Float64Array(this.memory.buffer, address >>> 0, length);
+  }
+
+  writeInts(values: ArrayLike<number>): Address {
+    const address = this.call.allocate(4 * values.length);
+    this.ints(address, values.length).set(values);
+    return address;
+  }
+
+  writeDoubles(values: ArrayLike<number>): Address {
+    const address = this.call.allocate(8 * values.length);
+    this.doubles(address, values.length).set(values);
+    return address;
+  }
+
+  /** A copy of a list that starts with its length. */
+  readList(address: Address): Int32Array {
+    return this.ints(address + 4, this.ints(address, 1)[0]).slice();
+  }
+
+  private guard(f: (...args: number[]) => number): (...args: number[]) => number {
+    return (...args) => {
+      try {
+        return f(...args);
+      } catch (error) {
+        this.trapped = true;
+        if (this.call.ranOutOfMemory()) throw pastLimit("the memory that the kernels need", "kernelBytes", this.limits);
+        throw new QuadliftError("INTERNAL", `a kernel failed (${(error as Error).message}); please report this`);
+      }
+    };
+  }
+}

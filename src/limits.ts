@@ -1,0 +1,47 @@
+import { listOf, type Place, QuadliftError } from "./errors.js";
+import { checkOptions, nonNegative } from "./options.js";
+
+/** Sizes past which input is refused, before the time and the memory are spent. */
+export interface Limits {
+  /** Bytes, or characters, of a model or a table. */
+  readonly textBytes: number;
+  readonly states: number;
+  /** Depth of parentheses, powers and function calls. */
+  readonly nesting: number;
+  /** The exponent of a variable, as written or after expansion. */
+  readonly exponent: number;
+  /** Digits of a number, counting its decimal exponent. */
+  readonly digits: number;
+  /** Terms of all equations after expansion. */
+  readonly terms: number;
+  /** Memory of one WebAssembly instance. */
+  readonly kernelBytes: number;
+}
+
+export const DEFAULT_LIMITS: Limits = Object.freeze({
+  textBytes: 20_000_000,
+  states: 10_000,
+  nesting: 200,
+  exponent: 1_000,
+  digits: 10_000,
+  terms: 2_000_000,
+  kernelBytes: 2 ** 30,
+});
+
+export function resolveLimits(overrides: Partial<Limits> = {}): Limits {
+  checkOptions(overrides);
+  const limits = { ...DEFAULT_LIMITS };
+  for (const name of Object.keys(overrides) as (keyof Limits)[]) {
+    if (!Object.hasOwn(limits, name)) {
+      throw new QuadliftError("INVALID_OPTION", `there is no limit "${name}", only ${listOf(Object.keys(limits))}`);
+    }
+    limits[name] = nonNegative(`the limit "${name}"`, overrides[name], limits[name]);
+  }
+  return limits;
+}
+
+export function pastLimit(what: string, name: keyof Limits, limits: Limits, place?: Place): QuadliftError {
+  const remedy = `raise it with --limit ${name}=N or the option limits.${name}`;
+  const limit = limits[name].toLocaleString("en-US");
+  return new QuadliftError("LIMIT", `${what} is past the limit of ${limit}; ${remedy}`, place);
+}

@@ -1,0 +1,116 @@
+// Builders for ensembles of any size.
+import { invert } from "../algebra/linear.js";
+import * as M from "../algebra/monomial.js";
+import type { Polynomial } from "../algebra/polynomial.js";
+import * as P from "../algebra/polynomial.js";
+import type { Rational } from "../algebra/rational.js";
+import * as Q from "../algebra/rational.js";
+import { QuadliftError } from "../errors.js";
+import { DEFAULT_LIMITS } from "../limits.js";
+import { checkOptions, invalidOption, wholeNumber } from "../options.js";
+import { createModel, type Model, type Point, type Scalar } from "./model.js";
+import { rationalOption } from "./scalar.js";
+
+export interface OscillatorOptions {
+  /** The damping δ. The default is 2. */
+  readonly delta?: Scalar;
+  /** The n×n coupling matrix. The default is tridiagonal, with 1 on the diagonal and 1/3 beside it. */
+  readonly A?: readonly (readonly Scalar[])[];
+}
+
+/**
+ * The paper's coupled Duffing oscillators, x'' = u − u³ − δx' with u = Ax; the states are x1…xn, then their rates
+ * z1…zn. Its `equilibria`, made on demand, are the 2ⁿ points with u ∈ {−1, 1}ⁿ.
+ */
+export function duffing(n: number, options: OscillatorOptions = {}): Model {
+  return oscillators(n, options, Q.ZERO, [Q.MINUS_ONE, Q.ONE]);
+}
+
+/** Like `duffing`, with the force u + 3u²/2 − u³ and u ∈ {−1/2, 2}ⁿ: every equilibrium has its own Jacobian. */
+export function skewed(n: number, options: OscillatorOptions = {}): Model {
+  return oscillators(n, options, Q.of(3n, 2n), [Q.of(-1n, 2n), Q.integer(2)]);
+}
+
+/** A ring of bistable cells, xᵢ' = −xᵢ(xᵢ − 1)(xᵢ − 2) + d·(xᵢ₋₁ − 2xᵢ + xᵢ₊₁). The default `coupling` d is 1/100. */
+export function nagumo(n: number, options: { readonly coupling?: Scalar } = {}): Model {
+  wholeNumber("n", n, 1, DEFAULT_LIMITS.states);
+  checkOptions(options);
+  const coupling = rationalOption("coupling", options.coupling ?? "1/100");
+  const states = numbered("x", n);
+  const rhs = states.map((_, i) => {
+    const x = P.variable(i);
+    const exchange = P.sum([P.variable((i + n - 1) % n), P.scale(x, Q.integer(-2)), P.variable((i + 1) % n)]);
+    return P.add(cubic(x, Q.integer(-2), Q.integer(3)), P.scale(exchange, coupling));
+  });
+  return createModel({ states, atoms: [], rhs });
+}
+
+function numbered(stem: string, n: number): string[] {
+  return Array.from({ length: n }, (_, i) => `${stem}${i + 1}`);
+}
+
+/** a·u + b·u² − u³. */
+function cubic(u: Polynomial, a: Rational, b: Rational): Polynomial {
+  return P.sum([P.scale(u, a), b.num === 0n ? P.ZERO : P.scale(P.pow(u, 2), b), P.neg(P.pow(u, 3))]);
+}
+
+/** The entries of Ax. */
+function linearForms(n: number, A: OscillatorOptions["A"]): Polynomial[] {
+  if (A === undefined) {
+    const third = Q.of(1n, 3n);
+    return Array.from({ length: n }, (_, i) =>
+      [i - 1, i, i + 1].flatMap((j) => (j < 0 || j >= n ? [] : P.term(j === i ? Q.ONE : third, M.variable(j)))),
+    );
+  }
+  if (!Array.isArray(A) || A.length !== n || A.some((row) => !Array.isArray(row) || row.length !== n)) {
+    throw invalidOption("A", `an array of ${n} rows of ${n} numbers`, A);
+  }
+  return A.map((row: readonly Scalar[]) =>
+    row.flatMap((a, j) => P.term(rationalOption("an entry of A", a), M.variable(j))),
+  );
+}
+
+function oscillators(n: number, options: OscillatorOptions, skew: Rational, wells: readonly Rational[]): Model {
+  wholeNumber("n", n, 1, DEFAULT_LIMITS.states / 2);
+  checkOptions(options);
+  const delta = rationalOption("delta", options.delta ?? 2);
+  const forms = linearForms(n, options.A);
+  const terms = forms.reduce((total, { length }) => total + (length + 2) ** 3 / 6, 0);
+  if (terms > DEFAULT_LIMITS.terms) {
+    throw new QuadliftError("LIMIT", `A is too dense: the cubes would have about ${Math.round(terms)} terms`);
+  }
+  const rates = forms.map((_, i) => P.variable(n + i));
+  const forces = forms.map((u, i) => P.sub(cubic(u, Q.ONE, skew), P.scale(rates[i], delta)));
+  const states = [...numbered("x", n), ...numbered("z", n)];
+  const equilibria = { [Symbol.iterator]: () => restingPoints(forms, wells) };
+  return createModel({ states, atoms: [], rhs: [...rates, ...forces] }, { equilibria });
+}
+
+/** The points at rest with each uᵢ in one of two wells. In the order of a Gray code, one well changes at a time. */
+function* restingPoints(forms: readonly Polynomial[], wells: readonly Rational[]): Generator<Point> {
+  const n = forms.length;
+  const A = forms.map((u) => {
+    const row = new Array<Rational>(n).fill(Q.ZERO);
+    for (const { coefficient, monomial } of u) row[monomial[0]] = coefficient;
+    return row;
+  });
+  const inverse = invert(A);
+  if (inverse === undefined) {
+    throw new QuadliftError("NOT_DISSIPATIVE", "A is singular, so no equilibrium is isolated; use quadratize");
+  }
+  const den = Q.denominator(inverse.flat()) * Q.denominator(wells);
+  const scaled = (a: Rational, u: Rational): bigint => Q.mul(Q.mul(a, u), Q.of(den)).num;
+  const jumps = inverse.map((row) => row.map((a) => scaled(a, Q.sub(wells[1], wells[0]))));
+  const numerators = inverse.map((row) => row.reduce((total, a) => total + scaled(a, wells[0]), 0n));
+  const raised = new Array<boolean>(n).fill(false);
+  const rest = new Array<Scalar>(n).fill(0);
+  const over = `/${den}`;
+  for (let count = 1; ; count++) {
+    yield [...numerators.map((num) => num + over), ...rest];
+    let j = 0;
+    while ((count / 2 ** j) % 2 === 0) j++;
+    if (j >= n) return;
+    raised[j] = !raised[j];
+    for (let i = 0; i < n; i++) numerators[i] += raised[j] ? jumps[i][j] : -jumps[i][j];
+  }
+}

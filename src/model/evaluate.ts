@@ -1,0 +1,177 @@
+// Turns expressions into polynomials in the states and the atoms. The readers of all formats share it.
+import * as M from "../algebra/monomial.js";
+import type { Polynomial } from "../algebra/polynomial.js";
+import * as P from "../algebra/polynomial.js";
+import type { Rational } from "../algebra/rational.js";
+import * as Q from "../algebra/rational.js";
+import { excerpt } from "../errors.js";
+import { Expansion, type Quantity } from "./expansion.js";
+import { type Expression, formatExpression, referencesOf } from "./expression.js";
+import { BUILTINS, fractionalPower } from "./functions.js";
+import type { Source } from "./text.js";
+import { Variables } from "./variables.js";
+
+/** A named quantity or, with an arity, a function. */
+export interface Definition {
+  readonly arity?: number;
+  readonly body: () => Expression;
+}
+
+/** Calls of functions may take so many steps for each term that is allowed, which stops those that double at each level. */
+const STEPS_PER_TERM = 0.5;
+
+const MINUS_ONE = P.constant(Q.MINUS_ONE);
+
+export class Evaluator {
+  readonly variables: Variables;
+  readonly expansion: Expansion;
+  private readonly source: Source;
+  private readonly definitions: ReadonlyMap<string, Definition>;
+  private readonly values = new Map<string, Quantity>();
+  private readonly functions = new Map<string, Expression>();
+  private steps = 0;
+
+  /** A name that is neither a state nor defined is a symbolic parameter, or the time if it is `timeName`. */
+  constructor(
+    source: Source,
+    states: readonly string[],
+    definitions: ReadonlyMap<string, Definition>,
+    timeName: string,
+  ) {
+    this.source = source;
+    this.definitions = definitions;
+    this.variables = new Variables(states, timeName);
+    this.expansion = new Expansion(source);
+  }
+
+  evaluate(e: Expression): Quantity {
+    if (this.definitions.size > 0) this.prepare(e);
+    return this.valueOf(e, [], 0);
+  }
+
+  polynomial(e: Expression): Polynomial {
+    return this.expansion.force(this.evaluate(e));
+  }
+
+  /** Evaluates the definitions that e needs, each after those that it needs. Chains of them may be of any length. */
+  private prepare(e: Expression): void {
+    const path = [{ name: "", body: e, references: referencesOf(e).entries() }];
+    const open = new Set<string>();
+    for (let top = path.at(-1); top !== undefined; top = path.at(-1)) {
+      const next = top.references.next();
+      if (next.done) {
+        path.pop();
+        if (!open.delete(top.name)) continue;
+        if (this.definitions.get(top.name)?.arity !== undefined) this.functions.set(top.name, top.body);
+        else this.values.set(top.name, this.valueOf(top.body, [], 0));
+        continue;
+      }
+      const [name, at] = next.value;
+      const definition = this.definitions.get(name);
+      if (definition === undefined || this.values.has(name) || this.functions.has(name)) continue;
+      if (open.has(name)) throw this.source.error("INVALID_MODEL", `${name} is defined in terms of itself`, at);
+      open.add(name);
+      const body = definition.body();
+      path.push({ name, body, references: referencesOf(body).entries() });
+    }
+  }
+
+  private valueOf(e: Expression, args: readonly Quantity[], calls: number): Quantity {
+    if (calls > 0 && ++this.steps > STEPS_PER_TERM * this.source.limits.terms + this.source.text.length) {
+      throw this.source.pastLimit("the number of terms that the function calls go through", "terms", e.at);
+    }
+    if (e.kind === "number") return P.constant(e.value);
+    if (e.kind === "name") return this.values.get(e.name) ?? P.variable(this.variables.named(e.name));
+    if (e.kind === "argument") return args[e.position];
+    // Inside a function every level counts, since the reader could not see how deep the calls go.
+    if (calls > 4 * this.source.limits.nesting) throw this.source.pastLimit("the depth of calls", "nesting", e.at);
+    const operands = e.operands.map((operand) => this.valueOf(operand, args, calls && calls + 1));
+    switch (e.kind) {
+      case "sum":
+        return this.expansion.sum(operands, e.at);
+      case "product":
+        return operands.length === 0 ? P.ONE : operands.reduce((a, b) => this.expansion.mul(a, b, e.at));
+      case "negative":
+        return this.expansion.mul(MINUS_ONE, operands[0], e.at);
+      case "reciprocal":
+        return this.reciprocal(operands[0], e.operands[0]);
+      case "power":
+        return this.power(operands[0], operands[1], e);
+      case "call":
+        return this.valueOf(this.functions.get(e.name) as Expression, operands, calls + 4);
+      case "builtin":
+        return this.applied(e, operands, (values) => BUILTINS.get(e.name)?.apply(values) ?? Number.NaN);
+    }
+  }
+
+  private power(base: Quantity, exponent: Quantity, e: Expression): Quantity {
+    const whole = P.constantValue(this.expansion.force(exponent));
+    if (whole?.den !== 1n) return this.applied(e, [base, exponent], ([a, b]) => fractionalPower(a, b));
+    const size = Math.abs(Number(whole.num));
+    if (size > this.source.limits.exponent) {
+      throw this.source.pastLimit(`the exponent ${excerpt(`${whole.num}`, 20)}`, "exponent", e.at);
+    }
+    return this.expansion.pow(whole.num < 0n ? this.reciprocal(base, e) : base, size, e.at);
+  }
+
+  /** A function that is no polynomial: a number if its arguments are numbers, an atom if they are parameters. */
+  private applied(e: Expression, operands: Quantity[], apply: (values: Rational[]) => Rational | number): Polynomial {
+    const args = operands.map((operand) => this.expansion.force(operand));
+    const quoted = (): string => excerpt(formatExpression(e));
+    if (args.some((p) => this.variables.varies(p))) {
+      if (e.kind === "power" && !this.variables.varies(args[1]) && P.constantValue(args[1]) === undefined) {
+        throw this.source.error("MISSING_PARAMETER", `the exponent of ${quoted()} needs a value`, e.at);
+      }
+      const remedy = "replace it by a polynomial, or add it as a state with its own equation";
+      throw this.source.error(
+        "NOT_POLYNOMIAL",
+        `the term ${quoted()} is not polynomial in the states; ${remedy}`,
+        e.at,
+      );
+    }
+    const values = args.map(P.constantValue);
+    if (!values.every((value) => value !== undefined)) {
+      const texts = args.map((p) => this.variables.format(p));
+      const name = e.kind === "builtin" ? `${e.name}(${texts.join(", ")})` : `((${texts[0]})^(${texts[1]}))`;
+      return P.variable(this.variables.opaque(name, args));
+    }
+    const value = apply(values);
+    if (typeof value !== "number") return P.constant(value);
+    if (!Number.isFinite(value)) throw this.source.error("INVALID_MODEL", `${quoted()} has no finite real value`, e.at);
+    this.source.warn(`${quoted()} was rounded to ${value}`, e.at);
+    return P.constant(Q.fromNumber(value));
+  }
+
+  private reciprocal(divisor: Quantity, e: Expression): Quantity {
+    // With the divisor written as (factor·sum)/denominators, the sum is free of fractions and of common factors.
+    const p = this.expansion.force(divisor);
+    const content = P.monomialContent(p);
+    const cleared = this.expansion.force(this.multiplyOut(P.scale(p, Q.ONE, M.pow(content, -1)), e.at));
+    if (cleared.length === 0) {
+      throw this.source.error("INVALID_MODEL", `division by zero: ${excerpt(formatExpression(e))}`, e.at);
+    }
+    if (this.variables.varies(p)) {
+      const message = `division by ${excerpt(formatExpression(e))} is not polynomial in the states`;
+      throw this.source.error("NOT_POLYNOMIAL", message, e.at);
+    }
+    const common = P.monomialContent(cleared);
+    const inverse = Q.div(Q.ONE, cleared[0].coefficient);
+    const sum = P.scale(cleared, inverse, M.pow(common, -1));
+    const atom = sum.length > 1 ? M.variable(this.variables.denominator(sum)) : M.ONE;
+    return this.multiplyOut(P.term(inverse, M.pow(M.mul(M.mul(content, common), atom), -1)), e.at);
+  }
+
+  /** Expands the denominators that have come to stand in a numerator. */
+  private multiplyOut(p: Polynomial, at: number): Quantity {
+    const terms = p.map(({ coefficient, monomial }) => {
+      let product: Quantity = P.constant(coefficient);
+      for (const [index, exponent] of M.powersOf(monomial)) {
+        const sum = exponent > 0 ? this.variables.sumOf(index) : undefined;
+        const factor = sum ? this.expansion.pow(sum, exponent, at) : P.term(Q.ONE, M.variable(index, exponent));
+        product = this.expansion.mul(product, factor, at);
+      }
+      return product;
+    });
+    return this.expansion.sum(terms, at);
+  }
+}

@@ -1,0 +1,76 @@
+// The functions that a model may apply to numbers and parameters.
+import type { Rational } from "../algebra/rational.js";
+import * as Q from "../algebra/rational.js";
+
+export interface Builtin {
+  /** The least and the most arguments. */
+  readonly arity: readonly [number, number];
+  /** A rational where the value is exact, a double where it is rounded or does not exist. */
+  readonly apply: (args: readonly Rational[]) => Rational | number;
+}
+
+/** Each of these is irrational at rational points, except where it takes a whole value at a whole `exactAt`. */
+function transcendental(f: (x: number) => number, exactAt: (x: number) => boolean): Builtin {
+  return {
+    arity: [1, 1],
+    apply: ([a]) => {
+      const x = Q.toNumber(a);
+      const value = f(x);
+      return Number.isInteger(value) && exactAt(x) && Q.equals(a, Q.fromNumber(x)) ? Q.integer(value) : value;
+    },
+  };
+}
+
+function exact(f: (a: Rational) => Rational): Builtin {
+  return { arity: [1, 1], apply: ([a]) => f(a) };
+}
+
+function extreme(sign: number): Builtin {
+  return { arity: [1, Infinity], apply: (args) => args.reduce((a, b) => (sign * Q.compare(b, a) > 0 ? b : a)) };
+}
+
+/** A power whose exponent is not a whole number. */
+export function fractionalPower(base: Rational, exponent: Rational): Rational | number {
+  const rounded = Q.toNumber(base) ** Q.toNumber(exponent);
+  if (base.num === 0n && exponent.num > 0n) return Q.ZERO;
+  if (!Number.isFinite(rounded) || exponent.den > 64n || Q.magnitude(exponent.num) > 64n) return rounded;
+  const [top, bottom] = [base.num, base.den].map((part) => Math.round(Number(part) ** (1 / Number(exponent.den))));
+  if (!Number.isFinite(top + bottom)) return rounded;
+  const root = Q.of(BigInt(top), BigInt(bottom));
+  return Q.equals(Q.pow(root, Number(exponent.den)), base) ? Q.pow(root, Number(exponent.num)) : rounded;
+}
+
+const atZero = (x: number): boolean => x === 0;
+const atOne = (x: number): boolean => x === 1;
+const floor = exact((a) => Q.of(Q.floor(a)));
+const ln = transcendental(Math.log, atOne);
+
+export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
+  ["pi", { arity: [0, 0], apply: () => Math.PI }],
+  ["sqrt", { arity: [1, 1], apply: ([a]) => fractionalPower(a, Q.of(1n, 2n)) }],
+  ["exp", transcendental(Math.exp, atZero)],
+  ["ln", ln],
+  ["log", ln],
+  ["log10", transcendental(Math.log10, (x) => /^1e[+-]\d+$/.test(x.toExponential()))],
+  ...(["sin", "cos", "tan", "asin", "atan", "sinh", "cosh", "tanh", "asinh", "atanh"] as const).map(
+    (name): [string, Builtin] => [name, transcendental(Math[name], atZero)],
+  ),
+  ["acos", transcendental(Math.acos, atOne)],
+  ["acosh", transcendental(Math.acosh, atOne)],
+  ["atan2", { arity: [2, 2], apply: ([y, x]) => Math.atan2(Q.toNumber(y), Q.toNumber(x)) }],
+  ["abs", exact(Q.abs)],
+  ["sign", exact((a) => Q.integer(Q.sign(a)))],
+  ["heav", exact((a) => (a.num < 0n ? Q.ZERO : Q.ONE))],
+  ["flr", floor],
+  ["floor", floor],
+  ["ceil", exact((a) => Q.of(-Q.floor(Q.neg(a))))],
+  [
+    "mod",
+    {
+      arity: [2, 2],
+      apply: ([a, b]) => (b.num === 0n ? Number.NaN : Q.sub(a, Q.mul(b, Q.of(Q.floor(Q.div(a, b)))))),
+    },
+  ],
+  ["min", extreme(-1)],
+  ["max", extreme(1)],
+]);

@@ -1,0 +1,113 @@
+import { formatPolynomial } from "../algebra/format.js";
+import * as M from "../algebra/monomial.js";
+import type { Polynomial } from "../algebra/polynomial.js";
+import * as P from "../algebra/polynomial.js";
+import * as Q from "../algebra/rational.js";
+import { listOf, QuadliftError } from "../errors.js";
+import { invalidOption } from "../options.js";
+
+/** A number, a bigint, or a string such as "1/3" or "2.5e-3". A number means the decimal that it prints as. */
+export type Scalar = number | bigint | string;
+
+/** One value for each state, in their order. */
+export type Point = ArrayLike<Scalar>;
+
+/** An iterable of points, or all their coordinates in one array, point after point. */
+export type Points = Iterable<Point> | Float64Array;
+
+/** A variable of the equations that is no state. */
+export interface Atom {
+  /** How it is written: `k`, `exp(k)`, `(k + m)`. */
+  readonly name: string;
+  /** For a denominator, the sum that it stands for. It occurs with negative exponents only. */
+  readonly sum?: Polynomial;
+}
+
+/** The system x' = rhs(x). Its variables are numbered: the states first, then the atoms. */
+export interface System {
+  readonly states: readonly string[];
+  readonly atoms: readonly Atom[];
+  readonly rhs: readonly Polynomial[];
+  /** In a saved lift the last states are new variables, and these are their definitions. */
+  readonly definitions?: readonly Polynomial[];
+}
+
+/** An ODE system, from `parseModel` or from a builder such as `duffing`. */
+export interface Model {
+  readonly states: readonly string[];
+  /** The parameters that have no value. */
+  readonly parameters: readonly string[];
+  /** The right-hand side of each state, expanded. */
+  readonly equations: Readonly<Record<string, string>>;
+  /** The exact initial value of each state; "0" where none is given. */
+  readonly initial: readonly string[];
+  /** The equilibria that the model lists, if it lists any. */
+  readonly equilibria: Iterable<Point> | undefined;
+  /** Whether the equations mention time. The last state is then a clock. */
+  readonly timeDependent: boolean;
+  readonly warnings: readonly string[];
+}
+
+const systems = new WeakMap<Model, System>();
+
+export function namesOf(system: System): string[] {
+  return [...system.states, ...system.atoms.map((atom) => atom.name)];
+}
+
+export function formatEquations(system: System): Readonly<Record<string, string>> {
+  const names = namesOf(system);
+  const format = (p: Polynomial): string => formatPolynomial(p, names, system.states.length);
+  return Object.freeze(Object.fromEntries(system.states.map((state, i) => [state, format(system.rhs[i])])));
+}
+
+export function createModel(system: System, details: Partial<Omit<Model, "states" | "equations">> = {}): Model {
+  let equations: Model["equations"] | undefined;
+  const model: Model = Object.freeze({
+    states: Object.freeze(system.states),
+    parameters: Object.freeze(details.parameters ?? []),
+    get equations() {
+      equations ??= formatEquations(system);
+      return equations;
+    },
+    initial: Object.freeze(details.initial ?? system.states.map(() => "0")),
+    equilibria: details.equilibria,
+    timeDependent: details.timeDependent ?? false,
+    warnings: Object.freeze(details.warnings ?? []),
+  });
+  systems.set(model, system);
+  return model;
+}
+
+export function systemOf(model: Model): System {
+  const system = systems.get(model);
+  if (system === undefined) throw invalidOption("the model", "the result of parseModel or of a builder", model);
+  return system;
+}
+
+export function requireValues(model: Model, purpose: string, alternative = ""): void {
+  const [first, ...others] = model.parameters;
+  if (first === undefined) return;
+  const subject = others.length > 0 ? `the parameters ${listOf(model.parameters)} have` : `the parameter ${first} has`;
+  const remedy = `write "par ${first}=…" in the model, or pass --set ${first}=…${alternative}`;
+  throw new QuadliftError("MISSING_PARAMETER", `${subject} no value, and ${purpose} needs numbers; ${remedy}`);
+}
+
+export function requireAutonomous(model: Model): void {
+  if (!model.timeDependent) return;
+  const remedy = 'use quadratize, which adds a clock, or declare t with "par t=…" if it is a parameter';
+  throw new QuadliftError("UNSUPPORTED", `the equations depend on the time t, so they have no equilibria; ${remedy}`);
+}
+
+/** The polynomials times one common factor that cancels every denominator that is a sum. */
+export function clearDenominators(polynomials: readonly Polynomial[], system: Omit<System, "rhs">): Polynomial[] {
+  const sumOf = (index: number): Polynomial | undefined => system.atoms[index - system.states.length]?.sum;
+  const lowest = polynomials.reduce((m, p) => M.merge(m, P.monomialContent(p), Math.min), M.ONE);
+  const factor = M.powersOf(lowest).flatMap(([index, exponent]) => (sumOf(index) ? [index, -exponent] : []));
+  if (factor.length === 0) return [...polynomials];
+  return polynomials.map((p) =>
+    P.substitute(P.scale(p, Q.ONE, factor), (index, exponent) => {
+      const sum = sumOf(index);
+      return sum && P.pow(sum, exponent);
+    }),
+  );
+}

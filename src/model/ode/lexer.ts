@@ -1,0 +1,175 @@
+// The tokens of a model file, as people type and paste them.
+import type { Rational } from "../../algebra/rational.js";
+import * as Q from "../../algebra/rational.js";
+import { excerpt } from "../../errors.js";
+import type { Source } from "../text.js";
+
+/** A stretch of the source. In a line of an array, `index` is the value of j. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+  readonly index?: number;
+}
+
+export type Token = { readonly text: string; readonly at: number } & (
+  | { readonly kind: "number" | "superscript"; readonly value: Rational }
+  /** A name with the number of primes after it. */
+  | { readonly kind: "name"; readonly primes: number }
+  | { readonly kind: "symbol" | "end" }
+);
+
+/** The character classes of names and primes, for use in other patterns. Superscripts are no part of a name. */
+export const NAME = String.raw`[\p{Lu}\p{Ll}\p{Lt}\p{Lo}_][\p{Lu}\p{Ll}\p{Lt}\p{Lo}\p{M}\p{Nd}₀-₉_]*`;
+export const PRIME = `['′’‘ʹʼ´\`″”"‴]`;
+
+const PATTERNS = {
+  blank: /(?:[\s\u200b-\u200f\u2060\u00ad]|(?:#|\/\/)[^\n]*|\\[ \t]*(?=\n|$))+/y,
+  number: /(?:\d+\.?\d*|\.\d+)(?:[eE][-+−–]?\d+)?/y,
+  name: new RegExp(NAME, "uy"),
+  nameRest: /[\p{Lu}\p{Ll}\p{Nd}_]*/uy,
+  subscript: /\[[^[\]\n]{1,80}\]/y,
+  primes: new RegExp(`[ \\t]*${PRIME}+`, "y"),
+  superscript: /[⁺⁻]?[⁰¹²³⁴-⁹]+/y,
+};
+
+const SYMBOLS = new Map<string, string>([
+  ...[..."+-*/^()[]{},=!."].map((symbol): [string, string] => [symbol, symbol]),
+  ...[..."−–—‐‑‒"].map((symbol): [string, string] => [symbol, "-"]),
+  ...[..."·×⋅∙•∗"].map((symbol): [string, string] => [symbol, "*"]),
+  ...[..."÷⁄∕"].map((symbol): [string, string] => [symbol, "/"]),
+]);
+
+const PRIME_COUNTS: Readonly<Record<string, number>> = { "″": 2, "”": 2, '"': 2, "‴": 3, " ": 0, "\t": 0 };
+
+/** Subscript digits are digits, the micro sign is μ, and an accent is one letter with its base. */
+export function normalizeName(name: string): string {
+  return /^\w*$/.test(name) ? name : name.normalize("NFKC");
+}
+
+export class Lexer {
+  readonly source: Source;
+  /** The token that `next` will return. */
+  token: Token;
+  private readonly span: Span;
+  private at: number;
+
+  constructor(source: Source, span: Span) {
+    this.source = source;
+    this.span = span;
+    this.at = span.start;
+    this.token = this.scan();
+  }
+
+  next(): Token {
+    const token = this.token;
+    this.token = this.scan();
+    return token;
+  }
+
+  /** The tokens after the next one. */
+  peek(count: number): Token[] {
+    const at = this.at;
+    const tokens = Array.from({ length: count }, () => this.scan());
+    this.at = at;
+    return tokens;
+  }
+
+  accept(symbol: string): boolean {
+    if (this.token.kind !== "symbol" || this.token.text !== symbol) return false;
+    this.next();
+    return true;
+  }
+
+  expect(symbol: string, hint = ""): void {
+    if (!this.accept(symbol)) throw this.unexpected(`"${symbol}"${hint}`);
+  }
+
+  unexpected(expected: string): Error {
+    const found = this.token.kind === "end" ? "the end of the line" : `"${excerpt(this.token.text)}"`;
+    return this.source.error("SYNTAX", `expected ${expected}, but found ${found}`, this.token.at);
+  }
+
+  private match(pattern: RegExp): string | undefined {
+    pattern.lastIndex = this.at;
+    if (this.at >= this.span.end || !pattern.test(this.source.text)) return undefined;
+    const start = this.at;
+    this.at = Math.min(pattern.lastIndex, this.span.end);
+    return this.source.text.slice(start, this.at);
+  }
+
+  private scan(): Token {
+    const lastEnd = this.at;
+    this.match(PATTERNS.blank);
+    const at = this.at;
+    if (at >= this.span.end) return { kind: "end", text: "", at: lastEnd };
+    const numeral = this.match(PATTERNS.number);
+    if (numeral !== undefined) return { kind: "number", text: numeral, at, value: this.numeral(numeral, at) };
+    const symbol = SYMBOLS.get(this.source.text[at]);
+    if (symbol !== undefined) {
+      const isPower = this.source.text.startsWith("**", at);
+      this.at += isPower ? 2 : 1;
+      return { kind: "symbol", text: isPower ? "^" : symbol, at };
+    }
+    const stem = this.match(PATTERNS.name);
+    if (stem !== undefined) return this.name(stem, at);
+    const raised = this.match(PATTERNS.superscript);
+    if (raised === undefined) return this.unusual(at);
+    return { kind: "superscript", text: raised, at, value: this.numeral(raised.normalize("NFKC"), at) };
+  }
+
+  private numeral(text: string, at: number): Rational {
+    if (/^\d{1,15}$/.test(text)) return Q.of(BigInt(text));
+    const plain = text.replace(/[−–]/, "-");
+    if (Q.decimalSize(plain) > this.source.limits.digits) {
+      throw this.source.pastLimit(`the length of ${excerpt(text, 20)}, written out,`, "digits", at);
+    }
+    return Q.fromDecimal(plain);
+  }
+
+  private name(stem: string, at: number): Token {
+    let text = normalizeName(stem);
+    for (let subscript = this.match(PATTERNS.subscript); subscript; subscript = this.match(PATTERNS.subscript)) {
+      text += this.subscript(subscript, at) + (this.match(PATTERNS.nameRest) ?? "");
+    }
+    let primes = 0;
+    for (const mark of this.match(PATTERNS.primes) ?? "") primes += PRIME_COUNTS[mark] ?? 1;
+    // Newton's dot: ẋ is x'.
+    const dotted =
+      text.charCodeAt(0) > 127 || text.charCodeAt(1) > 127 ? /^(.)\u0307(.*)$/u.exec(text.normalize("NFD")) : null;
+    if (dotted !== null) return { kind: "name", text: normalizeName(dotted[1] + dotted[2]), at, primes: primes + 1 };
+    return { kind: "name", text, at, primes };
+  }
+
+  /** The value of `[3]`, `[j]`, `[j-1]`, `[2*j+1]`, or of the range `[1..8]` that j runs through. */
+  private subscript(bracket: string, at: number): number {
+    const { index } = this.span;
+    const inside = bracket.slice(1, -1).replace(/\s/g, "").replace(/[−–]/g, "-");
+    if (index !== undefined && /^(j=)?\d+\.\.\d+$/i.test(inside)) return index;
+    const wellFormed = /^[-+]?(\d+|j)([-+*](\d+|j))*$/i.test(inside);
+    if (!wellFormed || (index === undefined && /j/i.test(inside))) {
+      const forms = "[3], or [j], [j-1] and the like in a line with a range such as x[1..8]";
+      throw this.source.error("SYNTAX", `${excerpt(bracket)} is no index; write ${forms}, or * for a product`, at);
+    }
+    const terms = inside.replace(/j/gi, `${index}`).split(/(?=[-+])/);
+    const value = terms.reduce((total, term) => total + term.split("*").reduce((a, b) => a * Number(b), 1), 0);
+    if (value >= 0 && Number.isSafeInteger(value)) return value;
+    throw this.source.error("INVALID_MODEL", `the index ${bracket} comes to ${value}, which no name can have`, at);
+  }
+
+  /** Vulgar fractions and full-width signs are understood; all else is an error. */
+  private unusual(at: number): Token {
+    const character = String.fromCodePoint(this.source.text.codePointAt(at) as number);
+    const plain = character.normalize("NFKC");
+    this.at += character.length;
+    const symbol = SYMBOLS.get(plain);
+    if (symbol !== undefined) return { kind: "symbol", text: symbol, at };
+    const fraction = /^(\d)⁄(\d+)$/.exec(plain);
+    if (fraction) return { kind: "number", text: character, at, value: Q.of(BigInt(fraction[1]), BigInt(fraction[2])) };
+    if (/[<>&|]/.test(character)) {
+      throw this.source.error("UNSUPPORTED", `conditions such as "${character}" are not supported`, at);
+    }
+    const code = `U+${(character.codePointAt(0) as number).toString(16).toUpperCase().padStart(4, "0")}`;
+    const hint = character === "\ufffd" ? "; the text was decoded wrongly, so pass its bytes or save it as UTF-8" : "";
+    throw this.source.error("SYNTAX", `unexpected character "${excerpt(character)}" (${code})${hint}`, at);
+  }
+}

@@ -1,0 +1,222 @@
+// What the names of a model file mean.
+import * as Q from "../../algebra/rational.js";
+import { counted, excerpt } from "../../errors.js";
+import { type Expression, referencesOf } from "../expression.js";
+import { BUILTINS } from "../functions.js";
+import type { Source } from "../text.js";
+import type { NameToken, Scope } from "./grammar.js";
+import type { Statements } from "./statements.js";
+
+export const TIME = "t";
+
+const UNSUPPORTED_CALLS = new Map([
+  ["delay", "delays"],
+  ["del_shft", "delays"],
+  ["if", "conditions"],
+  ["ran", "random numbers"],
+  ["normal", "random numbers"],
+  ["shift", "shifted indices"],
+  ["sum", "sums over an index"],
+]);
+
+/** Longer names are not tried as products. */
+const LONGEST_PRODUCT = 24;
+
+export class Names {
+  readonly states: string[] = [];
+  /** For each name with an equation: the state that holds it, then those that hold its lower derivatives. */
+  readonly derivatives = new Map<string, string[]>();
+  private readonly source: Source;
+  /** The arity of each function; undefined for all other declared names. */
+  private readonly declared = new Map<string, number | undefined>();
+  private readonly byLowerCase = new Map<string, string[]>();
+  private readonly resolved = new Map<string, string>();
+  private readonly stateSet: ReadonlySet<string>;
+
+  /** `given` are the names that the caller gives values to. */
+  constructor(source: Source, { equations, definitions }: Statements, given: readonly string[]) {
+    this.source = source;
+    for (const { name } of equations) this.declare(name, undefined);
+    for (const { name, args } of definitions) this.declare(name, args?.length);
+    for (const { name } of equations) {
+      const chain = [name.text];
+      for (let order = 1; order < name.primes; order++) {
+        let text = `${name.text}_${"t".repeat(order)}`;
+        while (this.declared.has(text)) text += "_";
+        this.declare({ ...name, text }, undefined);
+        chain.push(text);
+      }
+      this.derivatives.set(name.text, chain);
+      for (const state of chain) this.states.push(state);
+    }
+    this.stateSet = new Set(this.states);
+    for (const text of given) {
+      if (this.lookUp(text) === undefined) this.declare({ kind: "name", text, at: 0, primes: 0 }, undefined);
+    }
+  }
+
+  /** The declared name that `text` is, or differs from by letter case alone. */
+  lookUp(text: string, at?: number): string | undefined {
+    if (this.declared.has(text)) return text;
+    const matches = this.byLowerCase.get(text.toLowerCase());
+    if (matches === undefined || at === undefined) return matches?.length === 1 ? matches[0] : undefined;
+    if (matches.length > 1) {
+      throw this.source.error("AMBIGUOUS", `${text} is not declared, and could be ${matches.join(" or ")}`, at);
+    }
+    this.source.warn(`${text} is not declared, and was read as ${matches[0]}`, at);
+    return matches[0];
+  }
+
+  isState(name: string): boolean {
+    return this.stateSet.has(name);
+  }
+
+  /** The state that `x`, `x'`, … means in an `init` or `equilibrium` line. */
+  state(token: NameToken): string {
+    const name = this.lookUp(token.text, token.at) ?? token.text;
+    const state = token.primes === 0 ? name : this.derivatives.get(name)?.[token.primes];
+    if (state !== undefined && this.isState(state)) return state;
+    throw this.source.error("INVALID_MODEL", `${excerpt(spell(token))} is not a state of the model`, token.at);
+  }
+
+  /** The scope of an expression, given the arguments of its function and the value of j in its array. */
+  scope(args: readonly string[] = [], index?: number): Scope {
+    const argumentPosition = ({ text }: NameToken): number => {
+      if (args.length === 0 || args.includes(text) || this.declared.has(text)) return args.indexOf(text);
+      return args.findIndex((name) => name.toLowerCase() === text.toLowerCase());
+    };
+    const value = (token: NameToken): Expression => {
+      const { text: name, at } = token;
+      const position = token.primes === 0 ? argumentPosition(token) : -1;
+      if (position >= 0) return { kind: "argument", name, position, at };
+      if (name === "j" && index !== undefined && !this.declared.has(name)) {
+        return { kind: "number", value: Q.integer(index), at };
+      }
+      return this.value(token);
+    };
+    return {
+      value,
+      call: (token, read) => (argumentPosition(token) < 0 ? this.call(token, read) : undefined),
+      juxtaposed: (token, read) =>
+        argumentPosition(token) < 0 ? this.juxtaposed(token, value, read) : [value(token), ...read()],
+      leibniz: (token) =>
+        token.text[0] === "d" && !this.declared.has(token.text) && this.derivatives.has(token.text.slice(1))
+          ? { ...token, text: token.text.slice(1), primes: 1 }
+          : undefined,
+    };
+  }
+
+  private declare({ text, at }: NameToken, arity: number | undefined): void {
+    if (this.declared.has(text)) throw this.source.error("INVALID_MODEL", `${excerpt(text)} is defined twice`, at);
+    this.declared.set(text, arity);
+    const lower = text.toLowerCase();
+    this.byLowerCase.set(lower, [...(this.byLowerCase.get(lower) ?? []).slice(0, 3), text]);
+  }
+
+  private value(token: NameToken): Expression {
+    const { text, at, primes } = token;
+    const name = this.resolved.get(text) ?? this.lookUp(text, at);
+    if (primes > 0) {
+      // The highest derivative is no state: it stands for its equation, which is defined under this spelling.
+      const chain = this.derivatives.get(name ?? text);
+      if (chain !== undefined && primes <= chain.length) {
+        return { kind: "name", name: chain[primes] ?? spell({ ...token, text: chain[0] }), at };
+      }
+      throw this.source.error("INVALID_MODEL", `no equation determines ${excerpt(spell(token))}`, at);
+    }
+    if (name === undefined && /^(pi|π)$/i.test(text)) return { kind: "builtin", name: "pi", operands: [], at };
+    if (name === undefined) this.checkUndeclared(token);
+    else if (this.declared.get(name) !== undefined) {
+      throw this.source.error("SYNTAX", `${text} is a function, and needs its arguments: ${text}(…)`, at);
+    }
+    this.resolved.set(text, name ?? text);
+    return { kind: "name", name: name ?? text, at };
+  }
+
+  private checkUndeclared({ text, at }: NameToken): void {
+    if (text === TIME) return;
+    if (text === "int") throw this.source.error("UNSUPPORTED", "integrals (int{…}) are not supported", at);
+    if (/^(nan|inf|infinity)$/i.test(text))
+      throw this.source.error("INVALID_MODEL", `${text} is not a finite number`, at);
+    if (BUILTINS.has(text) && text.length > 2) {
+      throw this.source.error("SYNTAX", `${text} is a function, and needs its arguments: ${text}(…)`, at);
+    }
+    const states = spelledBy(text, (part) => this.isState(part));
+    if (states !== undefined) {
+      const remedy = `write ${states.join("*")} for the product, or declare it with "par ${text}=…"`;
+      throw this.source.error("AMBIGUOUS", `${text} is not declared; ${remedy}`, at);
+    }
+    const factors = spelledBy(text, (part) => this.declared.has(part));
+    if (factors !== undefined) this.source.warn(`${text} was read as one parameter, not as ${factors.join("*")}`, at);
+  }
+
+  private call({ text, at, primes }: NameToken, read: () => Expression[]): Expression | undefined {
+    const declared = this.lookUp(text, at);
+    const name = declared ?? text.toLowerCase();
+    const feature = UNSUPPORTED_CALLS.get(name);
+    if (declared === undefined && feature !== undefined) {
+      throw this.source.error("UNSUPPORTED", `${feature} (${text}) are not supported`, at);
+    }
+    const own = this.declared.get(name);
+    const arity = declared === undefined ? BUILTINS.get(name)?.arity : own === undefined ? undefined : [own, own];
+    if (primes > 0 || (declared === undefined && name === "pow")) {
+      if (primes > 0) return undefined;
+      const [base, exponent, extra] = read();
+      if (exponent !== undefined && extra === undefined) return { kind: "power", operands: [base, exponent], at };
+      throw this.source.error("SYNTAX", "pow takes 2 arguments", at);
+    }
+    if (arity === undefined || arity[1] === 0) return undefined;
+    const operands = read();
+    if (operands.length < arity[0] || operands.length > arity[1]) {
+      throw this.source.error("SYNTAX", `${text} takes ${counted(arity[0], "argument")}, not ${operands.length}`, at);
+    }
+    return { kind: declared === undefined ? "builtin" : "call", name, operands, at };
+  }
+
+  /** `x(t)` is x and `x(x - 1)` a product, but `x(t - 1)` may be a delay, `x(0)` a value, and `g(x)` anything. */
+  private juxtaposed(token: NameToken, value: Scope["value"], read: () => Expression[]): Expression[] {
+    const { text, at } = token;
+    const name = this.lookUp(text, at);
+    if (name === undefined && text !== TIME && !/^(pi|π)$/i.test(text)) {
+      const remedy = `write ${excerpt(text)}*(…) for a product, or define the function: ${excerpt(text)}(v) = …`;
+      throw this.source.error(
+        "AMBIGUOUS",
+        `${excerpt(text)} is not declared and stands before a parenthesis; ${remedy}`,
+        at,
+      );
+    }
+    const factor = value(token);
+    const [inside] = read();
+    if (name === undefined) return [factor, inside];
+    const isTime = "name" in inside && inside.name === TIME && !("operands" in inside);
+    if (isTime && this.isState(name)) return [factor];
+    const aboutTime = !this.declared.has(TIME) && referencesOf(inside).has(TIME);
+    if (aboutTime && (isTime || this.isState(name))) {
+      const remedy = `delays and inputs are not supported; write ${text}*(…) for a product, or ${text} alone`;
+      throw this.source.error("AMBIGUOUS", `${text}(…) could be its value at some time, or a product; ${remedy}`, at);
+    }
+    if (inside.kind === "number" && this.isState(name)) {
+      throw this.source.error(
+        "AMBIGUOUS",
+        `${text}(…) could be its value at that time; write ${text}*… for a product`,
+        at,
+      );
+    }
+    return [factor, inside];
+  }
+}
+
+export function spell({ text, primes }: NameToken): string {
+  return text + "'".repeat(primes);
+}
+
+/** Two or more parts that make up the text, if there are such. */
+function spelledBy(text: string, isPart: (part: string) => boolean): string[] | undefined {
+  if (text.length > LONGEST_PRODUCT) return undefined;
+  const prefixes: (string[] | undefined)[] = [[]];
+  for (let end = 1; end <= text.length; end++) {
+    const start = prefixes.findIndex((parts, at) => parts !== undefined && isPart(text.slice(at, end)));
+    prefixes.push(start < 0 ? undefined : [...(prefixes[start] as string[]), text.slice(start, end)]);
+  }
+  return prefixes[text.length];
+}

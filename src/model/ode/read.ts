@@ -1,0 +1,100 @@
+// The reader of model files: XPPAUT's .ode format, with higher derivatives and equilibria added.
+import * as P from "../../algebra/polynomial.js";
+import type { Rational } from "../../algebra/rational.js";
+import * as Q from "../../algebra/rational.js";
+import { excerpt, listOf, QuadliftError } from "../../errors.js";
+import { type Definition, Evaluator } from "../evaluate.js";
+import type { Quantity } from "../expansion.js";
+import { type Expression, referencesOf } from "../expression.js";
+import { createModel, type Model } from "../model.js";
+import type { Source } from "../text.js";
+import { parseExpression } from "./grammar.js";
+import { Lexer, normalizeName, type Span } from "./lexer.js";
+import { Names, spell, TIME } from "./names.js";
+import { type Assignment, readStatements } from "./statements.js";
+
+/** `given` replaces the values of parameters, or the initial values of states. */
+export function readOde(source: Source, given: ReadonlyMap<string, Rational>): Model {
+  const statements = readStatements(source);
+  const names = new Names(source, statements, [...given.keys()].map(normalizeName));
+  const unused = new Map([...given].map(([name, value]) => [names.lookUp(normalizeName(name), 0) as string, value]));
+  const overrides = new Map(unused);
+  const parse = (body: Span, args?: readonly string[]): Expression => {
+    const e = parseExpression(new Lexer(source, body), names.scope(args, body.index));
+    if (unused.size > 0) for (const name of referencesOf(e).keys()) unused.delete(name);
+    return e;
+  };
+
+  const definitions = new Map<string, Definition>();
+  for (const { name, body, args } of statements.definitions) {
+    const e = parse(body, args);
+    definitions.set(name.text, { arity: args?.length, body: () => e });
+  }
+  for (const { name, body } of statements.equations) definitions.set(spell(name), { body: () => parse(body) });
+  for (const [name, value] of overrides) {
+    if (definitions.get(name)?.arity !== undefined) {
+      throw new QuadliftError("INVALID_OPTION", `${name} is a function, and cannot be set to a value`);
+    }
+    if (definitions.has(name) || names.isState(name)) unused.delete(name);
+    if (!names.isState(name)) definitions.set(name, { body: () => ({ kind: "number", value, at: 0 }) });
+  }
+
+  const evaluator = new Evaluator(source, names.states, definitions, TIME);
+  const quantities = statements.equations.flatMap(({ name }): Quantity[] =>
+    [...(names.derivatives.get(name.text) as string[]).slice(1), spell(name)].map((next) =>
+      evaluator.evaluate({ kind: "name", name: next, at: name.at }),
+    ),
+  );
+  evaluator.expansion.checkTotal(quantities, statements.equations[0].name.at);
+  const { system, parameters, timeDependent } = evaluator.variables.assemble(
+    quantities.map((quantity) => evaluator.expansion.force(quantity)),
+  );
+
+  /** A value that depends on the model's symbolic parameters stays an expression, which no check will accept. */
+  const readPoint = (assignments: readonly Assignment[]): Map<string, string> => {
+    const point = new Map<string, string>();
+    for (const { name, body } of assignments) {
+      const state = names.state(name);
+      const p = evaluator.polynomial(parse(body));
+      const unknown = [...P.variablesOf(p)].map((index) => evaluator.variables.names[index]);
+      const stray = unknown.find((variable) => !system.atoms.some((atom) => atom.name === variable));
+      if (stray !== undefined) {
+        const code = names.isState(stray) ? "INVALID_MODEL" : "MISSING_PARAMETER";
+        throw source.error(code, `the value of ${state} must be a number, but depends on ${excerpt(stray)}`, name.at);
+      }
+      const text = evaluator.variables.format(p);
+      if ((point.get(state) ?? text) !== text)
+        throw source.error("INVALID_MODEL", `${state} is given two values`, name.at);
+      point.set(state, text);
+    }
+    return point;
+  };
+
+  const initial = readPoint(statements.initial);
+  for (const [name, value] of overrides) if (names.isState(name)) initial.set(name, Q.format(value));
+  const equilibria = statements.equilibria.map((assignments) => {
+    const point = readPoint(assignments);
+    const missing = [...names.derivatives.keys()].filter((state) => !point.has(state));
+    if (missing.length > 0) {
+      throw source.error(
+        "INVALID_POINT",
+        `this equilibrium has no value for ${listOf(missing)}`,
+        assignments[0].name.at,
+      );
+    }
+    return Object.freeze(names.states.map((state) => point.get(state) ?? "0"));
+  });
+  if (unused.size > 0) {
+    throw new QuadliftError(
+      "INVALID_OPTION",
+      `the model has no parameter or state named ${listOf([...unused.keys()])}`,
+    );
+  }
+  return createModel(system, {
+    parameters,
+    timeDependent,
+    initial: system.states.map((state) => initial.get(state) ?? "0"),
+    equilibria: equilibria.length > 0 ? Object.freeze(equilibria) : undefined,
+    warnings: source.warnings(),
+  });
+}

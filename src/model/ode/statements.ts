@@ -1,0 +1,177 @@
+// What each statement of a model file declares. Right-hand sides are left unread, since their names may come later.
+import { excerpt, QuadliftError } from "../../errors.js";
+import type { Source } from "../text.js";
+import type { NameToken } from "./grammar.js";
+import { Lexer, NAME, PRIME, type Span } from "./lexer.js";
+import { statementSpans } from "./lines.js";
+
+/** `name = body`, where primes on the name give the order of a derivative. */
+export interface Assignment {
+  readonly name: NameToken;
+  readonly body: Span;
+}
+
+export interface Statements {
+  readonly equations: Assignment[];
+  /** Parameters, derived and fixed quantities and, with `args`, functions. */
+  readonly definitions: (Assignment & { readonly args?: readonly string[] })[];
+  readonly initial: Assignment[];
+  readonly equilibria: Assignment[][];
+}
+
+/** XPPAUT lets a keyword be cut short. Where two start alike, the earlier one here is meant. */
+const KEYWORDS: readonly (readonly [words: string, meaning: string])[] = [
+  ["parameters params numbers", "definitions"],
+  ["initial inits", "initial"],
+  ["auxiliary bndry bdry boundary set only options", "skip"],
+  ["global", "events (global)"],
+  ["wiener", "noise (wiener)"],
+  ["markov", "Markov processes (markov)"],
+  ["table", "tables (table)"],
+  ["volterra", "integral equations (volterra)"],
+  ["solve", "algebraic equations (solve)"],
+  ["special", "networks (special)"],
+  ["equilibrium equilibria", "equilibria"],
+  ["export", "external code (export)"],
+];
+
+const KEYWORD = /^([a-z]+)\s+(?![\s='′’(/])/i;
+const AFTER_COEFFICIENT = new RegExp(`^\\w+\\s+${NAME}(?:${PRIME}+|\\s*/\\s*dt)[^=]*=`, "u");
+const HEAD = `(?<![\\p{L}\\p{N}_])${NAME}(?:\\[[^\\]]{1,80}\\]\\w*)?${PRIME}*(?:\\(0\\))?\\s*=`;
+const LIST_ITEM = new RegExp(`${HEAD}|#.*`, "gu");
+const NEXT_EQUATION = new RegExp(`,\\s*(?=${NAME}(?:${PRIME}+|/dt|\\(0\\))?(?:\\([t0]\\))?\\s*=)|#.*`, "gu");
+const LEIBNIZ = new RegExp(
+  `^d\\s*(?:\\^?(?<order>[2-9²³]))?\\s*(?<name>${NAME}(?:\\[[^\\]]*\\]\\w*)?)(?:\\(t\\))?\\s*/\\s*d(?<time>\\p{L})\\^?(?<again>[2-9²³])?\\s*=`,
+  "diu",
+);
+
+export function readStatements(source: Source): Statements {
+  const statements: Statements = { equations: [], definitions: [], initial: [], equilibria: [] };
+  let states = 0;
+  let lastStart = -1;
+  for (const span of statementSpans(source)) {
+    const text = source.text.slice(span.start, span.end);
+    if (/^(?:d|done|end)\s*$/i.test(text)) break;
+    if (text.startsWith("@")) continue;
+    const keyword = KEYWORD.exec(text);
+    const word = keyword?.[1].toLowerCase() ?? "?";
+    const meaning = KEYWORDS.find(([words]) => words.split(" ").some((full) => full.startsWith(word)))?.[1];
+    const rest = { ...span, start: span.start + (keyword?.[0].length ?? 0) };
+    // In "b x' = -x", the b is a coefficient, which we refuse, and not a keyword that would hide the equation.
+    const isEquation = meaning !== "initial" && meaning !== "equilibria" && AFTER_COEFFICIENT.test(text);
+    if (meaning === undefined || isEquation) {
+      const known = statements.equations.length;
+      for (const piece of splitAtCommas(text, span)) readDeclaration(source, piece, statements);
+      for (const { name } of statements.equations.slice(known)) states += name.primes;
+      if (states > source.limits.states) throw source.pastLimit("the number of states", "states", span.start);
+    } else if (meaning === "definitions" || meaning === "initial") {
+      for (const item of readList(source, rest)) statements[meaning].push(item);
+    } else if (meaning === "equilibria") {
+      // The copies of a line with a range make up one point.
+      if (span.start !== lastStart) statements.equilibria.push([]);
+      for (const item of readList(source, rest)) statements.equilibria.at(-1)?.push(item);
+    } else if (meaning !== "skip") {
+      throw source.error("UNSUPPORTED", `${meaning} cannot be part of an ODE system that quadlift lifts`, span.start);
+    }
+    lastStart = span.start;
+  }
+  if (statements.equations.length === 0) {
+    throw new QuadliftError("INVALID_MODEL", "the model has no equations; write one as x' = -x + x^3");
+  }
+  return statements;
+}
+
+/** `x' = y, y' = -x` is two statements. */
+function splitAtCommas(text: string, span: Span): Span[] {
+  const commas = text.includes(",") ? [...text.matchAll(NEXT_EQUATION)].filter((match) => match[0][0] === ",") : [];
+  const starts = [0, ...commas.map((match) => match.index + match[0].length)];
+  return starts.map((start, i) => ({
+    ...span,
+    start: span.start + start,
+    end: span.start + (commas[i]?.index ?? text.length),
+  }));
+}
+
+/** `a=1, b=2 c=1/3`: each value runs up to the next name with an equals sign. */
+function readList(source: Source, span: Span): Assignment[] {
+  const text = source.text.slice(span.start, span.end);
+  const heads = [...text.matchAll(LIST_ITEM)].filter((match) => match[0][0] !== "#");
+  const refuseBareName = (at: number, name: string): never => {
+    const remedy = `write ${name}=…; a parameter that is not declared at all stays symbolic`;
+    throw source.error("MISSING_PARAMETER", `${name} has no value; ${remedy}`, at);
+  };
+  if (heads[0]?.index !== 0) {
+    const lexer = new Lexer(source, span);
+    if (lexer.token.kind === "name") refuseBareName(span.start, excerpt(lexer.token.text));
+    throw lexer.unexpected("name=value");
+  }
+  return heads.map((head, i) => {
+    const name = new Lexer(source, { ...span, start: span.start + head.index }).token as NameToken;
+    const start = head.index + head[0].length;
+    const end = heads[i + 1]?.index ?? text.length;
+    const value = text.slice(start, end).trim();
+    if (value === "" || value === ",") refuseBareName(name.at, excerpt(name.text));
+    // In "a=1 b" and "a=1, b", the b has lost its value; it is no factor.
+    const stray = /^[-+\d./eE]+[\s,]+(\p{L}[\p{L}\d_]*)[\s,]*$/u.exec(value);
+    if (stray) refuseBareName(span.start + text.lastIndexOf(stray[1], end - stray[1].length), excerpt(stray[1]));
+    return { name, body: { ...span, start: span.start + start, end: span.start + end } };
+  });
+}
+
+function readDeclaration(source: Source, span: Span, statements: Statements): void {
+  const equation = readLeibniz(source, span);
+  if (equation !== undefined) {
+    statements.equations.push(equation);
+    return;
+  }
+  const lexer = new Lexer(source, span);
+  if (lexer.token.text === "0" && lexer.peek(1)[0].text === "=") {
+    throw source.error("UNSUPPORTED", "algebraic equations (0 = …) are not supported", span.start);
+  }
+  lexer.accept("!");
+  const name = lexer.token;
+  if (name.kind !== "name") throw lexer.unexpected("an equation such as x' = …, or a declaration");
+  lexer.next();
+  const args = lexer.accept("(") ? readArguments(lexer) : undefined;
+  if (lexer.token.text !== "=") {
+    throw lexer.unexpected(`"=" (an equation has one derivative alone on its left, as in x'' = -x - x')`);
+  }
+  const assignment = { name, body: { ...span, start: lexer.token.at + 1 } };
+  if (args?.join() === "0") statements.initial.push(assignment);
+  else if (name.primes === 0) statements.definitions.push({ ...assignment, args });
+  else if (args === undefined || args.join() === "t") statements.equations.push(assignment);
+  else throw source.error("SYNTAX", `a derivative is taken in t: write ${name.text}'(t) or ${name.text}'`, name.at);
+}
+
+/** `dx/dt = …`, `d²x/dt² = …`. */
+function readLeibniz(source: Source, span: Span): Assignment | undefined {
+  const match = LEIBNIZ.exec(source.text.slice(span.start, Math.min(span.end, span.start + 500)));
+  if (match?.groups === undefined || match.indices?.groups === undefined) return undefined;
+  const { order = "1", again = "1", time } = match.groups;
+  if (time.toLowerCase() !== "t" || order.normalize("NFKC") !== again.normalize("NFKC")) {
+    throw source.error("SYNTAX", "a derivative is taken in t: write dx/dt or d^2x/dt^2", span.start);
+  }
+  const [start, end] = match.indices.groups.name as [number, number];
+  const name = new Lexer(source, { ...span, start: span.start + start, end: span.start + end }).token as NameToken;
+  const primes = Number(order.normalize("NFKC"));
+  return { name: { ...name, primes }, body: { ...span, start: span.start + match[0].length } };
+}
+
+function readArguments(lexer: Lexer): string[] {
+  if (lexer.token.text === "0" && lexer.peek(1)[0].text === ")") {
+    lexer.next();
+    lexer.next();
+    return ["0"];
+  }
+  const args: string[] = [];
+  do {
+    const { token } = lexer;
+    if (token.kind !== "name" || args.includes(token.text)) throw lexer.unexpected("the name of another argument");
+    args.push(lexer.next().text);
+  } while (lexer.accept(","));
+  if (lexer.token.text === "+") {
+    throw lexer.source.error("UNSUPPORTED", "difference equations (x(t+1) = …) are not supported", lexer.token.at);
+  }
+  lexer.expect(")");
+  return args;
+}

@@ -1,0 +1,85 @@
+// From the bytes of a file, however it was saved, to text with places.
+import { type ErrorCode, type Place, QuadliftError } from "../errors.js";
+import { type Limits, pastLimit } from "../limits.js";
+import { invalidOption } from "../options.js";
+
+/** What Windows-1252 has at 0x80 to 0x9f. Node 20 decodes that encoding as Latin-1, so we do it ourselves. */
+const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+function utf16Flavour(bytes: Uint8Array): string | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  // Without a mark: most characters are ASCII, so every other byte is zero.
+  const sample = bytes.subarray(0, 1024);
+  const zeros = [0, 0];
+  sample.forEach((byte, i) => {
+    if (byte === 0) zeros[i % 2]++;
+  });
+  if (Math.max(...zeros) <= sample.length / 8) return undefined;
+  return zeros[1] > zeros[0] ? "utf-16le" : "utf-16be";
+}
+
+function decodeBytes(bytes: Uint8Array): string {
+  const flavour = utf16Flavour(bytes);
+  if (flavour !== undefined) return new TextDecoder(flavour).decode(bytes);
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    const latin1 = new TextDecoder("windows-1252").decode(bytes).replace(/^ï»¿/, "");
+    return latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
+  }
+}
+
+/** The text of UTF-8, UTF-16 or Windows-1252 input, with no byte-order mark and with "\n" ending its lines. */
+export function decodeText(input: string | Uint8Array, limits: Limits): string {
+  if (typeof input !== "string" && !ArrayBuffer.isView(input)) {
+    throw invalidOption("the input", "a string or a Uint8Array", input);
+  }
+  if (input.length > limits.textBytes) throw pastLimit("the size of the text in bytes", "textBytes", limits);
+  const text = typeof input === "string" ? input : decodeBytes(input);
+  if (text.includes("\0")) {
+    throw new QuadliftError("SYNTAX", "this is not plain text; save the file as text, in UTF-8");
+  }
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: DOS editors end a file with Ctrl-Z.
+  return text.replace(/^\ufeff+|\x1a$/g, "").replace(/\r\r\n|\r\n?|[\u0085\u2028\u2029]/g, "\n");
+}
+
+/** A text that is being read, and what its reader has to say about it. */
+export class Source {
+  readonly text: string;
+  readonly limits: Limits;
+  private readonly remarks = new Map<string, number>();
+
+  constructor(text: string, limits: Limits) {
+    this.text = text;
+    this.limits = limits;
+  }
+
+  place(offset: number): Place {
+    let line = 1;
+    let lineStart = 0;
+    for (let at = this.text.indexOf("\n"); at >= 0 && at < offset; at = this.text.indexOf("\n", at + 1)) {
+      line++;
+      lineStart = at + 1;
+    }
+    return { line, column: offset - lineStart + 1 };
+  }
+
+  error(code: ErrorCode, message: string, offset: number): QuadliftError {
+    return new QuadliftError(code, message, this.place(offset));
+  }
+
+  pastLimit(what: string, name: keyof Limits, offset: number): QuadliftError {
+    return pastLimit(what, name, this.limits, this.place(offset));
+  }
+
+  /** Each message is kept once, with its first place. */
+  warn(message: string, offset: number): void {
+    if (!this.remarks.has(message)) this.remarks.set(message, offset);
+  }
+
+  warnings(most = 20): string[] {
+    const shown = [...this.remarks].slice(0, most).map(([message, at]) => `line ${this.place(at).line}: ${message}`);
+    return this.remarks.size > most ? [...shown, `and ${this.remarks.size - most} more warnings`] : shown;
+  }
+}

@@ -1,0 +1,126 @@
+// From a set of new variables y = g(x) to the quadratic system x' = q₁(x, y), y' = q₂(x, y) and its stabilizers.
+import type { Monomial } from "../algebra/monomial.js";
+import * as M from "../algebra/monomial.js";
+import type { Polynomial } from "../algebra/polynomial.js";
+import * as P from "../algebra/polynomial.js";
+import * as Q from "../algebra/rational.js";
+import { QuadliftError } from "../errors.js";
+import { namesOf, type System } from "../model/model.js";
+import { groupByStates } from "./terms.js";
+
+/**
+ * How a term that is itself a new variable is written: as that variable where the flag is set, and otherwise as a
+ * product, so that what is quadratic in x stays as it is.
+ */
+export interface Rewriting {
+  readonly inModel: boolean;
+  readonly inNewEquations: boolean;
+}
+
+export const KEEP: Rewriting = { inModel: false, inNewEquations: false };
+export const SUBSTITUTE: Rewriting = { inModel: true, inNewEquations: true };
+
+/** By degree, as the paper has them; then powers of one state first. */
+export function sortVariables(variables: readonly Monomial[]): Monomial[] {
+  return [...variables].sort((a, b) => M.degree(a) - M.degree(b) || a.length - b.length || M.compare(a, b));
+}
+
+/** The first of `stem`, `stem_`, `stem__`, … with which none of the `count` names is taken, in either letter case. */
+export function freshStem(stem: string, taken: Iterable<string>, names: (stem: string) => string[]): string {
+  const lowered = new Set([...taken].map((name) => name.toLowerCase()));
+  let candidate = stem;
+  while (names(candidate).some((name) => lowered.has(name))) candidate += "_";
+  return candidate;
+}
+
+/** In the lifted system the states come first, then the new variables, then the model's atoms. */
+export class Lift {
+  readonly model: System;
+  /** g(x), sorted. */
+  readonly definitions: readonly Monomial[];
+  readonly names: readonly string[];
+  /** The states, then the definitions: the monomial behind each state of the lifted system. */
+  private readonly monomials: readonly Monomial[];
+  private readonly indices: ReadonlyMap<string, number>;
+  private readonly byFirstState: readonly number[][];
+  private readonly products = new Map<string, Monomial | undefined>();
+
+  constructor(model: System, variables: readonly Monomial[], reserved: readonly string[] = []) {
+    this.model = model;
+    this.definitions = sortVariables(variables);
+    const numbered = (stem: string): string[] => variables.map((_, k) => `${stem}${k + 1}`);
+    this.names = numbered(freshStem("w", [...namesOf(model), ...reserved], numbered));
+    this.monomials = [...model.states.map((_, state) => M.variable(state)), ...this.definitions];
+    this.indices = new Map(this.monomials.map((m, index) => [M.key(m), index]));
+    this.byFirstState = model.states.map(() => []);
+    this.monomials.forEach((m, index) => {
+      this.byFirstState[m[0]].push(index);
+    });
+  }
+
+  /** hᵢ = yᵢ − aᵢbᵢ, or undefined for a variable that is no product of two others. */
+  stabilizer(i: number): Polynomial | undefined {
+    const product = this.asProduct(this.definitions[i]);
+    return product && P.sub(P.variable(this.model.states.length + i), P.term(Q.ONE, product));
+  }
+
+  system(rewriting: Rewriting): System {
+    const { states, atoms, rhs } = this.model;
+    const derivatives = this.definitions.map((g) => P.lieDerivative(P.term(Q.ONE, g), rhs));
+    return {
+      states: [...states, ...this.names],
+      atoms: atoms.map(({ name, sum }) => ({ name, sum: sum && P.rename(sum, (index) => this.shifted(index)) })),
+      rhs: [
+        ...rhs.map((p) => this.rewrite(p, rewriting.inModel)),
+        ...derivatives.map((p) => this.rewrite(p, rewriting.inNewEquations)),
+      ],
+    };
+  }
+
+  /** A polynomial in (x, y), without atoms, on the manifold y = g(x). */
+  restrict(p: Polynomial): Polynomial {
+    return P.mapMonomials(p, (m) =>
+      M.powersOf(m).reduce((image, [index, exponent]) => M.mul(image, M.pow(this.monomials[index], exponent)), M.ONE),
+    );
+  }
+
+  private shifted(index: number): number {
+    return index < this.model.states.length ? index : index + this.definitions.length;
+  }
+
+  private rewrite(p: Polynomial, preferVariables: boolean): Polynomial {
+    const terms = groupByStates(p, this.model).flatMap(({ monomial, coefficient }) => {
+      const quadratic = this.asQuadratic(monomial, preferVariables);
+      return coefficient.map((term) => ({
+        coefficient: term.coefficient,
+        monomial: M.mul(quadratic, term.monomial.length > 0 ? M.rename(term.monomial, (i) => this.shifted(i)) : M.ONE),
+      }));
+    });
+    return P.collect(terms);
+  }
+
+  private asQuadratic(m: Monomial, preferVariables: boolean): Monomial {
+    if (!preferVariables && M.degree(m) <= 2) return m;
+    const index = this.indices.get(M.key(m));
+    const itself = index === undefined ? undefined : M.variable(index);
+    const quadratic = (preferVariables ? itself : undefined) ?? (M.degree(m) <= 2 ? m : this.asProduct(m)) ?? itself;
+    if (quadratic !== undefined) return quadratic;
+    throw new QuadliftError("INTERNAL", "the new variables leave a term that is not quadratic; please report this");
+  }
+
+  /** m as a product of two variables, the later of which comes as early as it can. */
+  private asProduct(m: Monomial): Monomial | undefined {
+    const key = M.key(m);
+    if (this.products.has(key)) return this.products.get(key);
+    let best: [number, number] | undefined;
+    // One of the two factors starts with the state that m starts with.
+    for (const a of this.byFirstState[m[0]]) {
+      if (best !== undefined && a >= Math.max(...best)) break;
+      const b = M.divides(this.monomials[a], m) ? this.indices.get(M.key(M.div(m, this.monomials[a]))) : undefined;
+      if (b !== undefined && (best === undefined || b < Math.max(...best))) best = [a, b];
+    }
+    const product = best && M.mul(M.variable(best[0]), M.variable(best[1]));
+    this.products.set(key, product);
+    return product;
+  }
+}

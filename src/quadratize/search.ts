@@ -1,0 +1,253 @@
+// The branch and bound: owns the incumbent and the lower bound of each part, shares out the work, and keeps the limits.
+import type { Monomial } from "../algebra/monomial.js";
+import * as M from "../algebra/monomial.js";
+import { QuadliftError } from "../errors.js";
+import { abandon, type Job, type JobOptions, type Progress } from "../job.js";
+import { encodeSystem } from "../kernel/encoding.js";
+import type { Effort, Room } from "../kernel/search.js";
+import type { System } from "../model/model.js";
+import { divisorSolution } from "./fallback.js";
+import { type Part, splitIntoParts, sweepFloors } from "./parts.js";
+import { type Contest, deepen, enumerate, improve, isOpen, type Steps, sweep } from "./strategies.js";
+
+export interface SearchSettings extends Room {
+  readonly inner: boolean;
+  readonly prescribed: readonly Monomial[];
+  readonly maxOrder: number;
+  readonly listAll: boolean;
+  readonly timeLimitMs: number;
+  readonly nodeLimit: number;
+  readonly signal: JobOptions["signal"];
+}
+
+/** Why a search ended without a proof. `size` means that its tree is too wide, or its kernels' memory too small. */
+export type StopReason = "timeLimit" | "nodeLimit" | "signal" | "size";
+
+export interface Found {
+  readonly variables: readonly Monomial[];
+  readonly lowerBound: number;
+  readonly stoppedBy?: StopReason;
+  /** On request: the optimal sets, and whether they are all there. */
+  readonly optimalSets?: { readonly sets: readonly (readonly Monomial[])[]; readonly complete: boolean };
+}
+
+// Work is counted in steps of about 10 ns. Slices start short, for the sake of small systems, and end at a few ms.
+const FIRST_SLICE = 4_000;
+const LONGEST_SLICE = 400_000;
+/** While several parts are open, each in turn gets so much work, and four times as much in the next round. */
+const FIRST_ALLOWANCE = 50_000;
+/** Once told to stop, the greedy construction still has so long to finish. */
+const GRACE_MS = 40;
+/** When no exact strategy can go on, local search gets so much more work. */
+const LAST_ALLOWANCE = 30_000_000;
+const MAX_OPTIMAL_SETS = 10_000;
+
+interface Strategy {
+  readonly start: (contest: Contest) => Steps;
+  /** Its share of the work. */
+  readonly weight: number;
+  spent: number;
+  steps?: Steps;
+}
+
+/** A sweep pays where it can forget a good part of the states. */
+function isThin({ neighbours }: Part): boolean {
+  const floors = sweepFloors(neighbours, 1);
+  const widest = floors.reduce((most, floor, stage) => Math.max(most, stage - floor), 0);
+  return floors.length >= 2 * widest + 4;
+}
+
+class PartSearch {
+  readonly contest: Contest;
+  private strategies: Strategy[];
+  private slice = FIRST_SLICE;
+  private allowanceLeft = LAST_ALLOWANCE;
+
+  constructor(part: Part, settings: SearchSettings, effort: Effort) {
+    this.contest = {
+      part,
+      system: encodeSystem(part.problem),
+      room: settings,
+      effort,
+      maxNodes: settings.nodeLimit,
+      sliceEnd: 0,
+      incumbent: undefined,
+      lowerBound: 0,
+      tailBounds: new Int32Array(part.states.length + 1),
+    };
+    this.strategies = [
+      { start: improve, weight: 1, spent: 0 },
+      { start: deepen, weight: 4, spent: 0 },
+      ...(isThin(part) ? [{ start: sweep, weight: Math.max(1, part.states.length - 6), spent: 0 }] : []),
+    ];
+  }
+
+  get canGoOn(): boolean {
+    return isOpen(this.contest) && this.strategies.length > 0 && this.allowanceLeft > 0;
+  }
+
+  /** One slice, for the strategy that is furthest behind its share. Nothing else starts before there is an incumbent. */
+  step(): void {
+    const { contest } = this;
+    const lag = ({ spent, weight }: Strategy): number => spent / weight;
+    const constructing = contest.incumbent === undefined;
+    const strategy = constructing ? this.strategies[0] : this.strategies.reduce((a, b) => (lag(b) < lag(a) ? b : a));
+    const before = contest.effort.work;
+    contest.sliceEnd = before + this.slice;
+    let ended = true;
+    try {
+      strategy.steps ??= strategy.start(contest);
+      ended = strategy.steps.next().done === true;
+    } catch (error) {
+      // With an incumbent in hand, a strategy that runs out of memory merely drops out.
+      if (constructing || !(error instanceof QuadliftError && error.code === "LIMIT")) throw error;
+    }
+    if (ended) this.strategies = this.strategies.filter((other) => other !== strategy);
+    const work = contest.effort.work - before + 1;
+    strategy.spent += work;
+    if (this.strategies.every(({ start }) => start === improve)) this.allowanceLeft -= work;
+    this.slice = Math.min(Math.ceil(1.25 * this.slice), LONGEST_SLICE);
+  }
+
+  /** Gives back the kernels. Later steps start from the bounds that are known. */
+  suspend(): void {
+    for (const strategy of this.strategies) {
+      if (strategy.steps !== undefined) abandon(strategy.steps);
+      strategy.steps = undefined;
+    }
+  }
+}
+
+class Search {
+  private readonly settings: SearchSettings;
+  private readonly deadline: number;
+  private readonly effort: Effort = { nodes: 0, work: 0 };
+  private readonly parts: PartSearch[];
+  private stoppedBy: StopReason | undefined;
+  private stoppedAt = Infinity;
+  private lowerBound: number;
+  /** The order of the incumbents, and the number of parts that have none yet. */
+  private order: number;
+  private unsolved: number;
+
+  constructor(system: System, settings: SearchSettings) {
+    this.settings = settings;
+    this.deadline = performance.now() + settings.timeLimitMs;
+    const parts = splitIntoParts(system, settings.inner, settings.prescribed);
+    this.parts = parts.map((part) => new PartSearch(part, settings, this.effort));
+    this.lowerBound = settings.prescribed.length;
+    this.order = settings.prescribed.length;
+    this.unsolved = parts.length;
+  }
+
+  *run(): Job<Found> {
+    let open = this.parts;
+    for (let allowance = FIRST_ALLOWANCE; open.length > 0 && !this.mustStop(); allowance *= 4) {
+      for (const part of open) yield* this.advance(part, open.length > 1 ? allowance : Infinity);
+      open = open.filter((part) => part.canGoOn);
+    }
+    for (const part of this.parts) yield* this.advance(part, 0);
+    const variables = this.combine(this.parts.map(({ contest }) => contest.incumbent ?? this.lastResort(contest)));
+    const { lowerBound } = this;
+    const optimal = lowerBound === variables.length;
+    const found = { variables, lowerBound, stoppedBy: optimal ? undefined : (this.stoppedBy ?? "size") };
+    if (!this.settings.listAll || variables.length > this.settings.maxOrder) return found;
+    return { ...found, optimalSets: optimal ? yield* this.listOptimalSets() : { sets: [], complete: false } };
+  }
+
+  /** Works on a part until it has an incumbent, and then for `allowance` more. */
+  private *advance(part: PartSearch, allowance: number): Job<void> {
+    const { contest } = part;
+    const end = this.effort.work + allowance;
+    try {
+      while (part.canGoOn) {
+        const stop = this.mustStop();
+        const { incumbent, lowerBound } = contest;
+        if (incumbent === undefined ? performance.now() > this.stoppedAt + GRACE_MS : stop || this.effort.work >= end)
+          return;
+        part.step();
+        this.lowerBound += contest.lowerBound - lowerBound;
+        this.order += (contest.incumbent?.length ?? 0) - (incumbent?.length ?? 0);
+        if (incumbent === undefined && contest.incumbent !== undefined) this.unsolved--;
+        yield this.progress();
+      }
+    } finally {
+      part.suspend();
+    }
+  }
+
+  private progress(): Progress {
+    const order = this.unsolved > 0 ? Infinity : this.order;
+    return { phase: "search", nodes: this.effort.nodes, order, lowerBound: this.lowerBound };
+  }
+
+  private mustStop(): boolean {
+    if (this.stoppedAt === Infinity) {
+      const now = performance.now();
+      if (this.settings.signal?.aborted || now >= this.deadline) {
+        this.stoppedBy = this.settings.signal?.aborted ? "signal" : "timeLimit";
+        this.stoppedAt = now;
+      } else if (this.effort.nodes >= this.settings.nodeLimit) {
+        this.stoppedBy = "nodeLimit";
+      }
+    }
+    return this.stoppedBy !== undefined || this.lowerBound > this.settings.maxOrder;
+  }
+
+  private lastResort({ part }: Contest): readonly Monomial[] {
+    const solution = divisorSolution(part.problem);
+    if (solution !== undefined) return solution;
+    if (this.stoppedBy === "signal")
+      throw new QuadliftError("INTERRUPTED", "stopped before any quadratization was built");
+    const remedy = "its terms have very many factors; raise the time limit, or lower the degree";
+    throw new QuadliftError("NO_QUADRATIZATION", `no quadratization of this model was built in time: ${remedy}`);
+  }
+
+  /** One solution for each part, as a solution of the model. */
+  private combine(solutions: readonly (readonly Monomial[])[]): Monomial[] {
+    const renamed = solutions.flatMap((solution, k) =>
+      solution.map((m) => M.rename(m, (state) => this.parts[k].contest.part.states[state])),
+    );
+    return [...this.settings.prescribed, ...renamed];
+  }
+
+  private *listOptimalSets(): Job<NonNullable<Found["optimalSets"]>> {
+    let choices: (readonly Monomial[])[][] = [[]];
+    let complete = true;
+    for (const { contest } of this.parts) {
+      const distinct = new Map<string, readonly Monomial[]>();
+      const report = (solution: readonly Monomial[]): void => {
+        distinct.set(solution.map(M.key).sort().join(" "), solution);
+      };
+      report(contest.incumbent ?? this.lastResort(contest));
+      const steps = enumerate(contest, report);
+      try {
+        let finished: boolean | undefined;
+        while (finished === undefined && !this.mustStop() && choices.length * distinct.size <= MAX_OPTIMAL_SETS) {
+          contest.sliceEnd = this.effort.work + LONGEST_SLICE;
+          finished = steps.next().value as boolean | undefined;
+          yield this.progress();
+        }
+        complete &&= finished === true;
+      } finally {
+        abandon(steps);
+      }
+      complete &&= choices.length * distinct.size <= MAX_OPTIMAL_SETS;
+      const solutions = [...distinct.values()].slice(0, Math.ceil(MAX_OPTIMAL_SETS / choices.length));
+      choices = choices.flatMap((choice) => solutions.map((next) => [...choice, next])).slice(0, MAX_OPTIMAL_SETS);
+    }
+    return { sets: choices.map((choice) => this.combine(choice)), complete };
+  }
+}
+
+/** The fewest new variables that the limits allow to find, and a true lower bound on their number. */
+export function* searchVariables(system: System, settings: SearchSettings): Job<Found> {
+  const found = yield* new Search(system, settings).run();
+  const { maxOrder } = settings;
+  if (found.variables.length <= maxOrder) return found;
+  const verdict =
+    found.lowerBound > maxOrder
+      ? `there is no quadratization of order at most ${maxOrder}`
+      : `no quadratization of order at most ${maxOrder} was found within the limits, though one may exist`;
+  throw new QuadliftError("NO_QUADRATIZATION", `${verdict}; one of order ${found.variables.length} exists`);
+}

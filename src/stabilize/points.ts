@@ -1,0 +1,189 @@
+// Reads the equilibria that a caller gives, a batch at a time, so that any number of them takes little memory.
+import type { Rational } from "../algebra/rational.js";
+import * as Q from "../algebra/rational.js";
+import { counted, excerpt, listOf, QuadliftError } from "../errors.js";
+import type { Point, Points } from "../model/model.js";
+import { toRational } from "../model/scalar.js";
+import { invalidOption } from "../options.js";
+import type { Chart } from "./chart.js";
+
+export interface Batch {
+  /** The position of its first point among all. */
+  readonly start: number;
+  /** From one point's position to the next, if that is not 1. */
+  readonly stride?: number;
+  readonly count: number;
+  /** Point after point, each coordinate within three roundings of the one given. */
+  readonly coordinates: Float64Array;
+  /** The points as they were given, unless they were doubles. */
+  readonly given?: readonly Point[];
+  /** If a chart has mapped the points: what they were before. */
+  readonly shown?: Pick<Chart, "states" | "shared"> & { readonly points: readonly Point[] };
+}
+
+export function positionOf({ start, stride = 1 }: Batch, k: number): number {
+  return start + k * stride;
+}
+
+export function givenPoint({ given, coordinates, count }: Batch, k: number): Point {
+  const dimension = coordinates.length / count;
+  return given?.[k] ?? coordinates.subarray(k * dimension, (k + 1) * dimension);
+}
+
+/** "equilibrium 2 (x = 1, y = 0)". */
+export function describePoint(batch: Batch, k: number, states: readonly string[]): string {
+  const point = formatPoint(batch.shown?.points[k] ?? givenPoint(batch, k), batch.shown?.states ?? states);
+  return `equilibrium ${positionOf(batch, k) + 1} (${point})`;
+}
+
+export function formatPoint(point: Point, states: readonly string[]): string {
+  const shown = states.slice(0, 6).map((state, i) => `${state} = ${excerpt(String(point[i]), 24)}`);
+  return shown.join(", ") + (states.length > shown.length ? ", …" : "");
+}
+
+/** Undefined for what is no finite number. */
+function toDouble(value: unknown): number | undefined {
+  if (typeof value === "number") return Number.isFinite(value) ? value : undefined;
+  const fraction = typeof value === "string" ? /^(-?\d{1,300})\/([1-9]\d{0,299})$/.exec(value) : null;
+  if (fraction !== null) return Number(fraction[1]) / Number(fraction[2]);
+  const rational = toRational(value);
+  return rational && Q.toNumber(rational);
+}
+
+function skip<Item>(iterator: Iterator<Item>, count: number): Iterator<Item> {
+  for (let i = 0; i < count; i++) iterator.next();
+  return iterator;
+}
+
+export function exactPoint(batch: Batch, k: number): Rational[] {
+  return Array.from(givenPoint(batch, k), (value) => toRational(value) as Rational);
+}
+
+function mapped(batch: Batch, { states, shared, map }: Chart): Batch {
+  const points = Array.from({ length: batch.count }, (_, k) => givenPoint(batch, k));
+  const images = points.map((_, k) => map(exactPoint(batch, k), () => describePoint(batch, k, states)));
+  const coordinates = Float64Array.from(images.flat(), Q.toNumber);
+  return {
+    ...batch,
+    coordinates,
+    given: images.map((image) => image.map(Q.format)),
+    shown: { states, shared, points },
+  };
+}
+
+export class PointSource {
+  /** Known after the first pass. */
+  total: number | undefined;
+  private readonly points: Points;
+  private readonly states: readonly string[];
+  private readonly batchSize: number;
+  private readonly chart: Chart | undefined;
+  private readonly oneShot: boolean;
+  /** The first batches, and the iterator that has given them and no more. */
+  private readonly kept: Batch[] = [];
+  private rest: Iterator<Point> | undefined;
+  /** An iterator can be read only once, so all that it gives is kept, unless no second pass can be needed. */
+  keepsAll = true;
+
+  /** With a chart, points are in its states, unless they are arrays as long as a system's that has more. */
+  constructor(points: Points, systemStates: readonly string[], batchSize: number, chart?: Chart) {
+    if (typeof points !== "object" || points === null || !(Symbol.iterator in points)) {
+      throw invalidOption("equilibria", "an iterable of points or a Float64Array", points);
+    }
+    const extended = Array.isArray(points) && points[0]?.length === systemStates.length;
+    this.chart = extended && chart?.shared === chart?.states.length ? undefined : chart;
+    const states = this.chart?.states ?? systemStates;
+    this.points = points;
+    this.states = states;
+    this.batchSize = batchSize;
+    this.oneShot = "next" in points;
+    if (points instanceof Float64Array) {
+      this.total = points.length / states.length;
+      if (Number.isInteger(this.total)) return;
+      const message = `the Float64Array has ${points.length} numbers, no multiple of the ${counted(states.length, "state")}`;
+      throw new QuadliftError("INVALID_POINT", message);
+    }
+    if (Array.isArray(points)) this.total = points.length;
+  }
+
+  /** The first batch is the same object on every pass. */
+  get first(): Batch | undefined {
+    return this.batches().next().value ?? undefined;
+  }
+
+  /** One pass over all points. */
+  *batches(): Generator<Batch, void, void> {
+    let start = 0;
+    for (const batch of this.kept) {
+      start += batch.count;
+      yield batch;
+    }
+    if (start === this.total && start > 0) return;
+    const { points } = this;
+    let iterator: Iterator<Point> | undefined;
+    for (;;) {
+      if (!(points instanceof Float64Array)) iterator ??= this.rest ?? skip(points[Symbol.iterator](), start);
+      const read = iterator === undefined ? this.slice(points as Float64Array, start) : this.read(iterator, start);
+      if (read.count === 0) break;
+      const batch = this.chart === undefined ? read : mapped(read, this.chart);
+      const keep = start === 0 || (this.oneShot && this.keepsAll);
+      if (keep) this.kept.push(batch);
+      this.rest = keep ? iterator : undefined;
+      start += batch.count;
+      yield batch;
+    }
+    if ((this.total ?? start) !== start) {
+      const remedy = "pass an array, an iterator, or an iterable that gives the same points each time";
+      throw new QuadliftError(
+        "INVALID_POINT",
+        `the equilibria were ${this.total}, and ${start} when read again; ${remedy}`,
+      );
+    }
+    this.total = start;
+  }
+
+  private slice(points: Float64Array, start: number): Batch {
+    const n = this.states.length;
+    const coordinates = points.slice(start * n, (start + this.batchSize) * n);
+    for (let i = 0; i < coordinates.length; i++) {
+      if (!Number.isFinite(coordinates[i])) throw this.badValue(start + Math.floor(i / n), i % n, coordinates[i]);
+    }
+    return { start, count: coordinates.length / n, coordinates };
+  }
+
+  private read(iterator: Iterator<Point>, start: number): Batch {
+    const n = this.states.length;
+    const coordinates = new Float64Array(n * Math.min(this.batchSize, Math.max((this.total ?? Infinity) - start, 1)));
+    const given: Point[] = [];
+    let allDoubles = true;
+    while (given.length * n < coordinates.length) {
+      const next = iterator.next();
+      if (next.done) break;
+      // A copy, since an iterator may fill one array again and again.
+      const point = Array.from(this.checkShape(next.value, start + given.length));
+      for (let i = 0; i < n; i++) {
+        const value = toDouble(point[i]);
+        if (value === undefined) throw this.badValue(start + given.length, i, point[i]);
+        coordinates[given.length * n + i] = value;
+        allDoubles &&= typeof point[i] === "number";
+      }
+      given.push(point);
+    }
+    const count = given.length;
+    return { start, count, coordinates: coordinates.subarray(0, count * n), given: allDoubles ? undefined : given };
+  }
+
+  private checkShape(point: Point, position: number): Point {
+    const { states } = this;
+    const isList = typeof point === "object" && point !== null && typeof point.length === "number";
+    if (isList && point.length === states.length) return point;
+    const found = isList ? `has ${counted(point.length, "value")}` : "is not an array";
+    const needed = `the model has ${counted(states.length, "state")}: ${listOf(states)}`;
+    throw new QuadliftError("INVALID_POINT", `equilibrium ${position + 1} ${found}, but ${needed}`);
+  }
+
+  private badValue(position: number, i: number, value: unknown): QuadliftError {
+    const where = `equilibrium ${position + 1} has ${excerpt(String(value)) || "nothing"} for ${this.states[i]}`;
+    return new QuadliftError("INVALID_POINT", `${where}; give a finite number, or a fraction such as "1/3"`);
+  }
+}
