@@ -3,6 +3,7 @@ import { List, list } from "../memory/span";
 import { decompositionCount, divisorsOf } from "../monomials/decompositions";
 import { MANY_DIVISORS, Monomial } from "../monomials/monomial";
 import { canMeetAll, countOf, coverOf } from "./counting";
+import { stage } from "./stage";
 import { forbid, isForbidden, nonsquares, singleCounts, sliceStart } from "./subproblem";
 import { spend } from "./system";
 
@@ -42,8 +43,8 @@ export function addBranch(start: i32, a: Monomial | null, b: Monomial | null, sc
   scores[i] = score;
 }
 
-/** The position of the nonsquare with the fewest ways to be met, among those that start at or below `stage`; or −1. */
-export function mostConstrained(stage: i32, remaining: i32): i32 {
+/** The position of the nonsquare with the fewest ways to be met, among those that are due; or −1. */
+export function mostConstrained(remaining: i32): i32 {
   let best = -1;
   let fewest = i32.MAX_VALUE;
   for (let i = sliceStart; i < nonsquares.length; i++) {

@@ -14,20 +14,20 @@ import { canMeetAll, openCounting, tally } from "./counting";
 import { Memo, openMemos, recall } from "./memo";
 import { finishOutput, startOutput, writeMonomials } from "./output";
 import { openPacking, packingBound } from "./packing";
+import { isSweeping, openStages, setFirstState, setStage } from "./stage";
 import {
   addVariable,
   forbid,
   nonsquares,
   openSubproblem,
   order,
-  raiseFloor,
   restore,
   Snapshot,
   save,
   sliceStart,
   variables,
 } from "./subproblem";
-import { advance, horizons, nextStage, openSweep, tailsFit } from "./sweep";
+import { advance, nextStage, openSweep, tailsFit } from "./sweep";
 import { prescribed, spend, stateCount, work } from "./system";
 
 export enum Outcome {
@@ -44,7 +44,6 @@ export enum Outcome {
 /** A node on the path from the root, with the subproblem as it stands before its next branch. */
 @unmanaged
 class Node extends Snapshot {
-  stage: i32;
   branchStart: i32;
   branchEnd: i32;
   /** The branch being explored; all before it are done. */
@@ -62,14 +61,15 @@ let budget = 0;
 let constructive = true;
 let nodes: i64 = 0;
 
-/** Prepares to search the loaded system: in one stage, or as a sweep with the given floor for each stage. */
-export function openSearch(floors: Span<i32> | null): void {
+/** Prepares to search the loaded system: in one stage, or as a sweep with the last stage in which each state is remembered. */
+export function openSearch(expiries: Span<i32> | null): void {
   openSubproblem();
   openCounting();
   openPacking();
   openBranching();
   openMemos();
-  openSweep(floors);
+  openStages(expiries);
+  openSweep();
   path = list<Node>();
   pristine = create<Snapshot>();
   save(pristine);
@@ -85,11 +85,12 @@ export function nodesVisited(): f64 {
 export function plant(maxOrder: i32, firstState: i32, wantVariables: bool): void {
   restore(pristine);
   dropBranchesFrom(0);
-  raiseFloor(firstState);
+  setFirstState(firstState);
+  setStage(firstState - 1);
   budget = maxOrder;
   constructive = wantVariables;
   depth = 0;
-  const root = descend(firstState - 1, 0, null);
+  const root = descend(0, null);
   addBranch(0, null, null, 0);
   root.branchEnd = 1;
 }
@@ -113,7 +114,6 @@ export function explore(maxNodes: f64, maxWork: f64): Outcome {
 
 /** Makes the node's next branch the deepest node. `Paused` says that there is nothing to report. */
 function enterBranch(parent: Node): Outcome {
-  let stage = parent.stage;
   let memo: Memo | null = null;
   const a = firstFactors[parent.branch];
   const b = secondFactors[parent.branch];
@@ -121,39 +121,38 @@ function enterBranch(parent: Node): Outcome {
     addVariable(a);
     if (b !== null) addVariable(b);
   } else {
-    stage = nextStage(parent.stage);
-    if (stage < 0) return succeed(order());
-    advance(parent.stage, stage);
-    if (horizons !== null) memo = recall(stage);
+    const next = nextStage();
+    if (next < 0) return succeed(order());
+    advance(next);
+    if (isSweeping()) memo = recall();
   }
   spend(16);
   const remaining = budget - order();
   if (memo !== null && !constructive && memo.suffices <= remaining) return succeed(order() + memo.suffices);
 
   const branchStart = firstFactors.length;
-  if ((memo === null || memo.atLeast <= remaining) && mayHoldSolution(stage, remaining)) {
-    const nonsquare = mostConstrained(stage, remaining);
+  if ((memo === null || memo.atLeast <= remaining) && mayHoldSolution(remaining)) {
+    const nonsquare = mostConstrained(remaining);
     if (nonsquare < 0) addBranch(branchStart, null, null, 0);
     else if (!listBranches(nonsquare, remaining)) return Outcome.TooWide;
   }
-  descend(stage, branchStart, memo);
+  descend(branchStart, memo);
   return Outcome.Paused;
 }
 
-function mayHoldSolution(stage: i32, remaining: i32): bool {
+function mayHoldSolution(remaining: i32): bool {
   const unmet = nonsquares.length - sliceStart;
   if (unmet > 0 && remaining === 0) return false;
-  if (horizons !== null && !tailsFit(stage, remaining)) return false;
+  if (isSweeping() && !tailsFit(remaining)) return false;
   tally();
   if (!canMeetAll(remaining, 0, 0)) return false;
-  return horizons !== null || remaining < 2 || unmet <= remaining || packingBound(stateCount, remaining) <= remaining;
+  return isSweeping() || remaining < 2 || unmet <= remaining || packingBound(stateCount, remaining) <= remaining;
 }
 
-function descend(stage: i32, branchStart: i32, memo: Memo | null): Node {
+function descend(branchStart: i32, memo: Memo | null): Node {
   if (depth === path.length) path.push(create<Node>());
   const node = path[depth++];
   save(node);
-  node.stage = stage;
   node.branchStart = branchStart;
   node.branch = branchStart;
   node.branchEnd = firstFactors.length;
@@ -169,7 +168,7 @@ function succeed(finalOrder: i32): Outcome {
     node.solved = true;
     if (memo !== null) memo.suffices = min(memo.suffices, finalOrder - (node.variableCount - prescribed.length));
   }
-  descend(stateCount, firstFactors.length, null);
+  descend(firstFactors.length, null);
   return Outcome.Found;
 }
 

@@ -3,17 +3,18 @@ import { allocate } from "../memory/arena";
 import { Span, span } from "../memory/span";
 import { Monomial } from "../monomials/monomial";
 import { scramble } from "../monomials/table";
-import { floor, nonsquares, sliceStart, variables } from "./subproblem";
+import { isIgnored, lastMissedState, stage } from "./stage";
+import { nonsquares, sliceStart, variables } from "./subproblem";
 import { newListing, spend } from "./system";
 
 const FIRST_BUCKET_COUNT = 256;
 
-/** A subproblem seen from above its floor. Its variables, then its nonsquares, follow it in memory. */
+/** A subproblem without what is ignored. Its variables, then its nonsquares, follow it in memory. */
 @unmanaged
 export class Memo {
   hash: u64;
   stage: i32;
-  floor: i32;
+  missed: i32;
   variableCount: i32;
   nonsquareCount: i32;
   /** It is proven to need at least so many more variables. */
@@ -39,12 +40,13 @@ export function openMemos(): void {
 }
 
 /** The memo of the subproblem at hand, blank if it is met for the first time. */
-export function recall(stage: i32): Memo {
+export function recall(): Memo {
+  const missed = lastMissedState();
   const unmet = newListing();
-  let hash = scramble(((<u64>stage) << 32) | <u64>floor);
+  let hash = scramble(((<u64>stage) << 32) | <u64>(missed + 1));
   let variableCount = 0;
   for (let i = 0; i < variables.length; i++) {
-    if (variables[i].first < floor) continue;
+    if (isIgnored(variables[i])) continue;
     hash += scramble(variables[i].key);
     variableCount++;
   }
@@ -56,12 +58,12 @@ export function recall(stage: i32): Memo {
   spend(variables.length + nonsquareCount);
   let memo = buckets[<i32>hash & (bucketCount - 1)];
   while (memo !== null) {
-    const samePlace = memo.hash === hash && memo.stage === stage && memo.floor === floor;
+    const samePlace = memo.hash === hash && memo.stage === stage && memo.missed === missed;
     const sameSize = memo.variableCount === variableCount && memo.nonsquareCount === nonsquareCount;
     if (samePlace && sameSize && holds(memo, unmet)) return memo;
     memo = memo.next;
   }
-  return record(hash, stage, variableCount, nonsquareCount);
+  return record(hash, missed, variableCount, nonsquareCount);
 }
 
 function holds(memo: Memo, unmet: i32): bool {
@@ -71,15 +73,15 @@ function holds(memo: Memo, unmet: i32): bool {
   return true;
 }
 
-function record(hash: u64, stage: i32, variableCount: i32, nonsquareCount: i32): Memo {
+function record(hash: u64, missed: i32, variableCount: i32, nonsquareCount: i32): Memo {
   const memo = changetype<Memo>(allocate(<f64>(offsetof<Memo>() + 4 * (variableCount + nonsquareCount))));
   memo.hash = hash;
   memo.stage = stage;
-  memo.floor = floor;
+  memo.missed = missed;
   memo.variableCount = variableCount;
   memo.nonsquareCount = nonsquareCount;
   memo.suffices = i32.MAX_VALUE;
-  for (let i = 0, k = 0; i < variables.length; i++) if (variables[i].first >= floor) memo.monomials[k++] = variables[i];
+  for (let i = 0, k = 0; i < variables.length; i++) if (!isIgnored(variables[i])) memo.monomials[k++] = variables[i];
   memo.monomials.from(variableCount).copy(nonsquares.items.from(sliceStart), nonsquareCount);
   if (++population > bucketCount) doubleBuckets();
   link(memo);

@@ -5,6 +5,7 @@
 import { List, list } from "../memory/span";
 import { Monomial } from "../monomials/monomial";
 import { one, quotient } from "../monomials/table";
+import { isIgnored, setStage, stage } from "./stage";
 import { demandsOf, prescribed, singlesOf, spend } from "./system";
 
 /** The prescribed variables, then the new ones. */
@@ -13,8 +14,6 @@ export let nonsquares: List<Monomial> = changetype<List<Monomial>>(0);
 /** Beside each nonsquare, how many of its `singles` hold in that subproblem. */
 export let singleCounts: List<i32> = changetype<List<i32>>(0);
 export let sliceStart = 0;
-/** Demands that involve a state below this one are ignored. That relaxes the problem; see sweep.ts. */
-export let floor = 0;
 
 let demandTrail: List<Monomial> = changetype<List<Monomial>>(0);
 let forbiddenTrail: List<Monomial> = changetype<List<Monomial>>(0);
@@ -27,7 +26,7 @@ export class Snapshot {
   sliceEnd: i32;
   demandCount: i32;
   forbiddenCount: i32;
-  floor: i32;
+  stage: i32;
 }
 
 export function openSubproblem(): void {
@@ -39,7 +38,6 @@ export function openSubproblem(): void {
   forbiddenTrail = list<Monomial>();
   formerMarks = list<i32>();
   sliceStart = 0;
-  floor = 0;
 }
 
 export function save(snapshot: Snapshot): void {
@@ -48,7 +46,7 @@ export function save(snapshot: Snapshot): void {
   snapshot.sliceEnd = nonsquares.length;
   snapshot.demandCount = demandTrail.length;
   snapshot.forbiddenCount = forbiddenTrail.length;
-  snapshot.floor = floor;
+  snapshot.stage = stage;
 }
 
 export function restore(snapshot: Snapshot): void {
@@ -58,15 +56,11 @@ export function restore(snapshot: Snapshot): void {
   sliceStart = snapshot.sliceStart;
   nonsquares.length = snapshot.sliceEnd;
   singleCounts.length = snapshot.sliceEnd;
-  floor = snapshot.floor;
+  setStage(snapshot.stage);
 }
 
 export function order(): i32 {
   return variables.length - prescribed.length;
-}
-
-export function raiseFloor(state: i32): void {
-  floor = max(floor, state);
 }
 
 /**
@@ -76,12 +70,12 @@ export function raiseFloor(state: i32): void {
 export function forbid(c: Monomial): void {
   forbiddenTrail.push(c);
   formerMarks.push(c.forbiddenMark);
-  c.forbiddenMark = floor + 1;
+  c.forbiddenMark = stage + 1;
 }
 
-/** A ban lapses when the floor rises, since its reason may lie among the demands that are then ignored. */
+/** A ban lapses with its stage, since its reason may lie among the demands that are then forgotten. */
 export function isForbidden(c: Monomial): bool {
-  return c.forbiddenMark === floor + 1;
+  return c.forbiddenMark === stage + 1;
 }
 
 /** Makes v a variable: drops the nonsquares that it meets, and adds its own demands. */
@@ -115,7 +109,7 @@ function meetsOrOffers(v: Monomial, u: Monomial, singles: List<Monomial>): bool 
 
 /** Adds u to the nonsquares unless it is met. */
 export function demand(u: Monomial): void {
-  if (u.demanded || u.first < floor) return;
+  if (u.demanded || inline.always(isIgnored(u))) return;
   u.demanded = true;
   demandTrail.push(u);
   const singles = inline.always(singlesOf(u));

@@ -67,8 +67,9 @@ export function* quadratizeJob(model: Model, options: QuadratizeOptions, engine:
   checkOptions(options);
   const system = systemOf(model);
   const rewriting = oneOf("rewrite", options.rewrite, ["keep", "substitute"]) === "keep" ? KEEP : SUBSTITUTE;
-  const found = yield* engine.search(system, searchSettings(system, options, flag("inner", options.inner, true)));
-  const lift = new Lift(system, found.variables);
+  const settings = searchSettings(system, options, flag("inner", options.inner, true));
+  const found = yield* engine.search(system, settings);
+  const lift = new Lift(system, found.variables, settings.limits);
   return buildResult({ model, lift, found, lifted: () => lift.system(rewriting), extra: {} });
 }
 

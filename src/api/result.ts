@@ -41,7 +41,7 @@ export interface Quadratization {
 }
 
 /** A lifted system with more terms than about this is written out only when it is first asked for. */
-const EAGER_TERMS = 20_000;
+const EAGER_TERMS = 5_000;
 
 /** Freezes plain data throughout, and drops the fields that JSON would. */
 export function freeze<Data>(data: Data): Data {
@@ -93,7 +93,7 @@ export interface ResultParts<Extra> {
 
 export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Quadratization & Extra {
   const { model, lift, found, lifted, extra, parameters = [], warnings = [] } = parts;
-  const { states, rhs } = lift.model;
+  const { states } = lift.model;
   const names = [...states, ...lift.names];
   const newVariables = (): NewVariable[] =>
     lift.definitions.map((g, i) => {
@@ -105,8 +105,7 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
       };
     });
   const equations = (): Quadratization["equations"] => formatEquations(lifted());
-  const terms = lift.definitions.flatMap(M.variablesOf).reduce((total, state) => total + rhs[state].length, 0);
-  const eager = terms <= EAGER_TERMS;
+  const eager = lift.termCount <= EAGER_TERMS;
   const result: Quadratization & Extra = {
     format: FORMAT,
     states: model.states,

@@ -2,6 +2,7 @@ import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { type Job, overtime, runAsync, runSync } from "../job.js";
+import { resolveLimits } from "../limits.js";
 import {
   type Model,
   namesOf,
@@ -80,7 +81,7 @@ function unchecked(
   warnings?: string[],
 ): DissipativeQuadratization {
   const system = systemOf(model);
-  const lift = new Lift(system, found.variables);
+  const lift = new Lift(system, found.variables, resolveLimits(options.limits));
   const symbol = freshStem("lambda", namesOf(system), (stem) => [stem]);
   const lifted = (): ReturnType<Lift["system"]> => {
     const quadratic = lift.system(REWRITINGS[options.rewrite ?? "keep"][0]);
@@ -155,7 +156,7 @@ export function* stabilizeJob(
     if (saddles) checker.locate(first);
     else checker.requireDissipative(first);
     const found = yield* engine.search(system, settings);
-    const lift = new Lift(system, found.variables);
+    const lift = new Lift(system, found.variables, settings.limits);
     const stop = overtime(options.signal, GRACE_MS);
     const stabilized = yield* stabilize(lift, source, checker, {
       rewritings,

@@ -11,7 +11,7 @@ export interface KernelFunctions {
   loadSystem(data: Address): void;
   workDone(): number;
 
-  openSearch(floors: Address): void;
+  openSearch(expiries: Address): void;
   setTailBound(state: number, bound: number): void;
   plant(maxOrder: number, firstState: number, wantVariables: number): void;
   explore(maxNodes: number, maxWork: number): number;

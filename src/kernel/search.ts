@@ -62,9 +62,9 @@ abstract class Searcher {
   }
 }
 
-/** For a sweep: the floor from each stage on, and lower bounds for the problems P(c). See assembly/search/sweep.ts. */
+/** For a sweep: the last stage that remembers each state, and lower bounds for P(c). See assembly/search/sweep.ts. */
 export interface SweepPlan {
-  readonly floors: Int32Array;
+  readonly expiries: Int32Array;
   readonly tailBounds: Int32Array;
 }
 
@@ -106,7 +106,7 @@ export class Tree extends Searcher {
 
   private open(): void {
     this.load();
-    this.kernel.call.openSearch(this.sweep === undefined ? 0 : this.kernel.writeInts(this.sweep.floors));
+    this.kernel.call.openSearch(this.sweep === undefined ? 0 : this.kernel.writeInts(this.sweep.expiries));
     this.sweep?.tailBounds.forEach((bound, state) => {
       this.kernel.call.setTailBound(state, bound);
     });

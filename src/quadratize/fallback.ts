@@ -2,24 +2,50 @@ import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
 import type { SearchProblem } from "../kernel/encoding.js";
 
-const MAX_DIVISORS = 100_000;
+const MAX_VARIABLES = 100_000;
 
-/**
- * The divisors of the model's terms: a solution that needs no search (see assembly/search/greedy.ts), for a job that
- * is stopped before the greedy construction ends. Undefined if they are too many.
- */
-export function divisorSolution({ equations, prescribed, demands }: SearchProblem): Monomial[] | undefined {
+/** The monomials of degree 2 and more that divide one of the given ones; undefined if they are more than `most`. */
+function divisorsOf(monomials: readonly Monomial[], most: number): Monomial[] | undefined {
   const divisors = new Map<string, Monomial>();
   const note = (m: Monomial): void => {
     if (M.degree(m) > 1) divisors.set(M.key(m), m);
   };
-  for (const terms of equations) for (const { monomial } of terms) note(monomial);
-  [...demands, ...prescribed].forEach(note);
+  for (const m of monomials) if (divisors.size <= most) note(m);
   // A map also visits what is added while it is being iterated.
   for (const m of divisors.values()) {
-    if (divisors.size > MAX_DIVISORS) return undefined;
+    if (divisors.size > most) return undefined;
     for (const state of M.variablesOf(m)) note(M.div(m, M.variable(state)));
   }
-  for (const m of prescribed) divisors.delete(M.key(m));
   return [...divisors.values()];
+}
+
+/** All monomials of degree 2 to `degree`; undefined if they are too many. */
+function monomialsUpTo(degree: number, stateCount: number): Monomial[] | undefined {
+  let count = 1;
+  for (let d = 1; d <= degree; d++) count *= (stateCount + d) / d;
+  if (count > MAX_VARIABLES) return undefined;
+  const layers: Monomial[][] = [[M.ONE]];
+  for (let d = 1; d <= degree; d++) {
+    const raised = (m: Monomial): Monomial[] =>
+      Array.from({ length: stateCount - (m.at(-2) ?? 0) }, (_, k) => M.mul(m, M.variable(stateCount - 1 - k)));
+    layers.push(layers[d - 1].flatMap(raised));
+  }
+  return layers.slice(2).flat();
+}
+
+/**
+ * The smaller of the two solutions that need no search (see assembly/search/greedy.ts), for a job that is stopped
+ * before the greedy construction ends. Undefined if both are too large.
+ */
+export function readySolution({ equations, prescribed, demands }: SearchProblem): Monomial[] | undefined {
+  const terms = [...demands, ...equations.flat().map((term) => term.monomial)];
+  const degrees = [...terms.map((m) => M.degree(m) - 1), ...prescribed.map(M.degree)];
+  const low = monomialsUpTo(
+    degrees.reduce((a, b) => Math.max(a, b)),
+    equations.length,
+  );
+  const given = new Set(prescribed.map(M.key));
+  return (divisorsOf([...terms, ...prescribed], low?.length ?? MAX_VARIABLES) ?? low)?.filter(
+    (m) => !given.has(M.key(m)),
+  );
 }

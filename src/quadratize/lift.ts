@@ -5,6 +5,7 @@ import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
+import { type Limits, pastLimit } from "../limits.js";
 import { namesOf, type System } from "../model/model.js";
 import { groupByStates } from "./terms.js";
 
@@ -41,11 +42,13 @@ export class Lift {
   readonly names: readonly string[];
   /** The states, then the definitions: the monomial behind each state of the lifted system. */
   private readonly monomials: readonly Monomial[];
+  private readonly limits: Limits;
   private readonly indices: ReadonlyMap<string, number>;
   private readonly byFirstState: readonly number[][];
   private readonly products = new Map<string, Monomial | undefined>();
 
-  constructor(model: System, variables: readonly Monomial[], reserved: readonly string[] = []) {
+  constructor(model: System, variables: readonly Monomial[], limits: Limits, reserved: readonly string[] = []) {
+    this.limits = limits;
     this.model = model;
     this.definitions = sortVariables(variables);
     const numbered = (stem: string): string[] => variables.map((_, k) => `${stem}${k + 1}`);
@@ -64,8 +67,15 @@ export class Lift {
     return product && P.sub(P.variable(this.model.states.length + i), P.term(Q.ONE, product));
   }
 
+  /** The number of terms in the derivatives of the new variables, before like ones are merged. */
+  get termCount(): number {
+    return this.definitions.flatMap(M.variablesOf).reduce((total, state) => total + this.model.rhs[state].length, 0);
+  }
+
   system(rewriting: Rewriting): System {
     const { states, atoms, rhs } = this.model;
+    if (this.termCount > this.limits.terms)
+      throw pastLimit("the number of terms of the quadratic system", "terms", this.limits);
     const derivatives = this.definitions.map((g) => P.lieDerivative(P.term(Q.ONE, g), rhs));
     return {
       states: [...states, ...this.names],

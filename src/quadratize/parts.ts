@@ -79,20 +79,54 @@ function interactions(
   return { graph, relevant };
 }
 
-/** Cuthill and McKee's order: breadth first, from a vertex at the far end of the component. */
-function narrowOrder(graph: Graph, start: number): number[] {
-  let order = breadthFirst(graph, [start]);
-  for (let round = 0; round < 2; round++) order = breadthFirst(graph, order.slice(-1));
+/**
+ * An order that keeps the frontier small: from the far end of the component, always take the state that brings the
+ * fewest new ones into view. Ties go to the one touched last, so that it walks round a ring rather than down both
+ * sides: a sweep then has one moving front, and not the product of two.
+ */
+function narrowOrder(graph: Graph, member: number): number[] {
+  const [start] = breadthFirst(graph, breadthFirst(graph, [member]).slice(-1)).slice(-1);
+  const order: number[] = [];
+  const unseenNeighbours = new Map<number, number>();
+  const seen = new Set<number>();
+  // In the order in which its members were last touched.
+  const frontier = new Set<number>();
+  const touch = (v: number): void => {
+    if (!seen.has(v))
+      for (const w of graph[v]) unseenNeighbours.set(w, (unseenNeighbours.get(w) ?? graph[w].length) - 1);
+    if (!seen.has(v) || frontier.delete(v)) frontier.add(v);
+    seen.add(v);
+  };
+  const growth = (v: number): number => unseenNeighbours.get(v) ?? graph[v].length;
+  for (touch(start); frontier.size > 0; ) {
+    let next = -1;
+    for (const v of frontier) if (next < 0 || growth(v) <= growth(next)) next = v;
+    frontier.delete(next);
+    order.push(next);
+    graph[next].forEach(touch);
+  }
   return order;
 }
 
-/** For each stage of a sweep, the lowest state within `reach` steps of a state that is still to come. */
-export function sweepFloors(neighbours: Graph, reach: number): Int32Array {
-  let floors = Int32Array.from(neighbours.keys());
+/** For each state, the last state within `reach` steps of it. A sweep remembers it up to that stage. */
+export function expiriesFor(neighbours: Graph, reach: number): Int32Array {
+  let expiries = Int32Array.from(neighbours.keys());
   for (let step = 0; step < reach; step++) {
-    const nearer = floors;
-    floors = nearer.map((floor, state) => neighbours[state].reduce((least, v) => Math.min(least, nearer[v]), floor));
+    const nearer = expiries;
+    expiries = nearer.map((last, state) => neighbours[state].reduce((most, v) => Math.max(most, nearer[v]), last));
   }
-  for (let state = floors.length - 2; state >= 0; state--) floors[state] = Math.min(floors[state], floors[state + 1]);
-  return floors;
+  return expiries;
+}
+
+/** A sweep pays where it remembers only a small share of the states at any time. */
+export function isThin({ neighbours }: Part): boolean {
+  const expiring = new Int32Array(neighbours.length);
+  for (const stage of expiriesFor(neighbours, 1)) expiring[stage]++;
+  let remembered = 0;
+  let most = 0;
+  for (const count of expiring) {
+    most = Math.max(most, remembered);
+    remembered += 1 - count;
+  }
+  return neighbours.length >= 2 * most + 3;
 }

@@ -6,8 +6,8 @@ import { abandon, type Job, type JobOptions, type Progress } from "../job.js";
 import { encodeSystem } from "../kernel/encoding.js";
 import type { Effort, Room } from "../kernel/search.js";
 import type { System } from "../model/model.js";
-import { divisorSolution } from "./fallback.js";
-import { type Part, splitIntoParts, sweepFloors } from "./parts.js";
+import { readySolution } from "./fallback.js";
+import { isThin, type Part, splitIntoParts } from "./parts.js";
 import { type Contest, deepen, enumerate, improve, isOpen, type Steps, sweep } from "./strategies.js";
 
 export interface SearchSettings extends Room {
@@ -44,17 +44,11 @@ const MAX_OPTIMAL_SETS = 10_000;
 
 interface Strategy {
   readonly start: (contest: Contest) => Steps;
-  /** Its share of the work. */
-  readonly weight: number;
+  /** Its share of the work, given the gap between the incumbent and the lower bound. */
+  readonly weight: (gap: number) => number;
+  /** Its work so far, over its weight. */
   spent: number;
   steps?: Steps;
-}
-
-/** A sweep pays where it can forget a good part of the states. */
-function isThin({ neighbours }: Part): boolean {
-  const floors = sweepFloors(neighbours, 1);
-  const widest = floors.reduce((most, floor, stage) => Math.max(most, stage - floor), 0);
-  return floors.length >= 2 * widest + 4;
 }
 
 class PartSearch {
@@ -75,10 +69,11 @@ class PartSearch {
       lowerBound: 0,
       tailBounds: new Int32Array(part.states.length + 1),
     };
+    // Where the gap is small the tree will soon close it; where it is wide, only local search does any good.
     this.strategies = [
-      { start: improve, weight: 1, spent: 0 },
-      { start: deepen, weight: 4, spent: 0 },
-      ...(isThin(part) ? [{ start: sweep, weight: Math.max(1, part.states.length - 6), spent: 0 }] : []),
+      { start: improve, weight: (gap) => Math.min(gap / 4, 12), spent: 0 },
+      { start: deepen, weight: () => 4, spent: 0 },
+      ...(isThin(part) ? [{ start: sweep, weight: () => Math.max(0.5, 2 * (part.states.length - 7)), spent: 0 }] : []),
     ];
   }
 
@@ -89,9 +84,8 @@ class PartSearch {
   /** One slice, for the strategy that is furthest behind its share. Nothing else starts before there is an incumbent. */
   step(): void {
     const { contest } = this;
-    const lag = ({ spent, weight }: Strategy): number => spent / weight;
     const constructing = contest.incumbent === undefined;
-    const strategy = constructing ? this.strategies[0] : this.strategies.reduce((a, b) => (lag(b) < lag(a) ? b : a));
+    const strategy = constructing ? this.strategies[0] : this.strategies.reduce((a, b) => (b.spent < a.spent ? b : a));
     const before = contest.effort.work;
     contest.sliceEnd = before + this.slice;
     let ended = true;
@@ -104,7 +98,7 @@ class PartSearch {
     }
     if (ended) this.strategies = this.strategies.filter((other) => other !== strategy);
     const work = contest.effort.work - before + 1;
-    strategy.spent += work;
+    if (!constructing) strategy.spent += work / strategy.weight((contest.incumbent?.length ?? 0) - contest.lowerBound);
     if (this.strategies.every(({ start }) => start === improve)) this.allowanceLeft -= work;
     this.slice = Math.min(Math.ceil(1.25 * this.slice), LONGEST_SLICE);
   }
@@ -195,7 +189,7 @@ class Search {
   }
 
   private lastResort({ part }: Contest): readonly Monomial[] {
-    const solution = divisorSolution(part.problem);
+    const solution = readySolution(part.problem);
     if (solution !== undefined) return solution;
     if (this.stoppedBy === "signal")
       throw new QuadliftError("INTERRUPTED", "stopped before any quadratization was built");

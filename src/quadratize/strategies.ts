@@ -2,7 +2,7 @@
 // generator that pauses after a slice of work.
 import type { Monomial } from "../algebra/monomial.js";
 import { Draft, type Effort, type Outcome, type Room, Tree } from "../kernel/search.js";
-import { type Part, sweepFloors } from "./parts.js";
+import { expiriesFor, type Part } from "./parts.js";
 
 export type Steps<Result = void> = Generator<void, Result, void>;
 
@@ -81,7 +81,7 @@ export function* sweep(contest: Contest): Steps {
   const { tailBounds, part } = contest;
   for (let reach = 1; isOpen(contest); reach++) {
     const tree = new Tree(contest.system, contest.room, contest.effort, {
-      floors: sweepFloors(part.neighbours, reach),
+      expiries: expiriesFor(part.neighbours, reach),
       tailBounds,
     });
     try {
@@ -150,7 +150,7 @@ export function* improve(contest: Contest): Steps {
 export function* enumerate(contest: Contest, report: (solution: Monomial[]) => void): Steps<boolean> {
   // A sweep that forgets nothing is exact, and still profits from the bounds for P(c).
   const { tailBounds } = contest;
-  const plan = tailBounds[1] > 0 ? { floors: new Int32Array(tailBounds.length), tailBounds } : undefined;
+  const plan = tailBounds[1] > 0 ? { expiries: tailBounds.map(() => tailBounds.length), tailBounds } : undefined;
   const tree = new Tree(contest.system, contest.room, contest.effort, plan);
   try {
     tree.plant(contest.lowerBound);

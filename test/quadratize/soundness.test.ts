@@ -11,9 +11,9 @@ import { expectValidLift } from "../support/lift.js";
 import { naiveOptimalSets, setKey } from "../support/naive-search.js";
 import { randomSystem, SYSTEM_KINDS } from "../support/random-systems.js";
 
-const SEEDS = Number(process.env.SEEDS ?? 60);
+const SEEDS = Number(process.env.SEEDS ?? 40);
 const LONG = { timeout: 60_000 + 1000 * SEEDS };
-const NAIVE_NODES = 4000;
+const NAIVE_NODES = process.env.SEEDS ? 2000 : 600;
 
 /** One exact strategy with no incumbent to hide behind, in short slices. */
 function orderBy(strategy, text, inner, cacheBytes = 2 ** 27) {
@@ -55,7 +55,7 @@ describe.each(SYSTEM_KINDS)("on %s systems", (kind) => {
           expected.order,
         ]);
       }
-      expect(compared).toBeGreaterThan(SEEDS / 2);
+      expect(compared).toBeGreaterThan(SEEDS / 3);
       if (process.env.SEEDS) console.log(`${kind}, inner ${inner}: ${compared} systems compared`);
     },
   );

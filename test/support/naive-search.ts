@@ -37,7 +37,8 @@ export function naiveOptimalSets(text, inner, { include = [], maxNodes = Infinit
     seen.add(key);
     const variables = [...units, ...chosen];
     const known = new Set([one, ...variables].map(String));
-    const hasFactors = (m, factors) => factors.some((a) => known.has(String(minus(m, a))));
+    const hasFactors = (m, factors) =>
+      factors.some((a) => a.every((e, i) => e <= m[i]) && known.has(String(minus(m, a))));
     const nonsquares = variables.flatMap(termsOfDerivative).filter((m) => !hasFactors(m, [one, ...variables]));
     const notInner = inner
       ? chosen.filter(

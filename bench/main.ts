@@ -1,0 +1,15 @@
+// `npm run bench` runs all benchmarks, and `npm run bench -- NAME…` some. docs/benchmarks.md says how to add the peers.
+import { cpus } from "node:os";
+import * as search from "./search.js";
+import * as stability from "./stability.js";
+
+const BENCHMARKS: Record<string, () => void | Promise<void>> = { ...stability, ...search };
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+const unknown = names.filter((name) => !Object.hasOwn(BENCHMARKS, name));
+if (unknown.length > 0) {
+  console.error(`There is no benchmark ${unknown.join(", ")}. There are: ${Object.keys(BENCHMARKS).join(", ")}.`);
+  process.exit(2);
+}
+console.log(`Node ${process.versions.node} on ${cpus().length} × ${cpus()[0].model.trim()}`);
+for (const name of names) await BENCHMARKS[name]();

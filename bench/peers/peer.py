@@ -1,0 +1,70 @@
+"""Times a peer on one job, given as JSON on standard input, and prints the outcome as JSON on its last line."""
+
+import json
+import statistics
+import sys
+import time
+
+
+def timed(run, budget):
+    """The median time of up to five runs within the budget, in seconds, and the last value."""
+    times = []
+    while len(times) < 5 and sum(times) < budget:
+        start = time.perf_counter()
+        value = run()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times), value
+
+
+def symbolic(equations):
+    import sympy
+
+    names = {name: sympy.Symbol(name) for name in equations}
+    return list(names.values()), [sympy.sympify(rhs.replace("^", "**"), locals=names) for rhs in equations.values()]
+
+
+def dqbee(job):
+    import DQbee
+    import sympy
+
+    states, rhs = symbolic(job["equations"])
+    points = [[sympy.Rational(value) for value in point] for point in job["equilibria"]]
+
+    def system():
+        return DQbee.EquationSystem([sympy.Eq(state, p, evaluate=False) for state, p in zip(states, rhs)])
+
+    def run():
+        return DQbee.dquadratization_multi_equilibrium(system(), points, display=False, method=job["method"])
+
+    seconds, (lam, lifted) = timed(run, 2)
+    return {"seconds": seconds, "lambda": str(lam), "order": len(lifted.system) - len(states)}
+
+
+def qbee(job):
+    """One run only: QBee keeps its pruning rules from one call to the next."""
+    import qbee
+    import sympy
+
+    states, rhs = symbolic(job["equations"])
+    ring = sympy.ring(states, sympy.QQ)[0]
+    polynomials = [ring(p) for p in rhs]
+    start = time.perf_counter()
+    result = qbee.quadratize(polynomials)
+    return {"seconds": time.perf_counter() - start, "order": result.new_vars_count}
+
+
+def eigvals(job):
+    import numpy
+
+    matrices = numpy.array(job["matrices"]).reshape(-1, job["size"], job["size"])
+    seconds, _ = timed(lambda: numpy.linalg.eigvals(matrices), 3)
+    return {"seconds": seconds, "version": numpy.__version__}
+
+
+if __name__ == "__main__":
+    request = json.load(sys.stdin)
+    try:
+        outcome = {"dqbee": dqbee, "qbee": qbee, "eigvals": eigvals}[request["peer"]](request)
+    except ImportError as error:
+        outcome = {"missing": str(error)}
+    print("\n" + json.dumps(outcome))

@@ -1,0 +1,130 @@
+import { execFileSync } from "node:child_process";
+import { duffing, parseModel, type Quadratization, quadratize } from "../dist/index.js";
+import {
+  bicycle,
+  circular,
+  cycle,
+  dense,
+  disguised,
+  duffingText,
+  hard,
+  hill,
+  monom,
+  withTerm,
+} from "../test/support/families.js";
+import { duration, figure, once, peer, ratio, seconds, table } from "./measure.js";
+
+const SUITE: Record<string, string> = {
+  "circular(6)": circular(6),
+  "hill(20)": hill(20),
+  "hill(30)": hill(30),
+  "hard(3)": hard(3),
+  "hard(4)": hard(4),
+  "monom(3)": monom(3),
+  "cycle(7)": cycle(7),
+  "bicycle(8)": bicycle(8),
+};
+
+function quality({ order, lowerBound, optimal }: Quadratization): string {
+  return optimal ? `${order}, optimal` : `${order} ≥ ${lowerBound}`;
+}
+
+export function searchSuite(): void {
+  const row = table(
+    "The search suite, plain, beside QBee",
+    "case",
+    "order",
+    "QBee's order",
+    "quadlift",
+    "QBee",
+    "ratio",
+  );
+  const ratios = Object.entries(SUITE).map(([name, text]) => {
+    const model = parseModel(text);
+    const ours = seconds(() => quadratize(model, { inner: false }));
+    const theirs = peer("qbee", { equations: model.equations });
+    row(
+      name,
+      quality(quadratize(model, { inner: false })),
+      theirs?.order ?? "–",
+      duration(ours),
+      duration(theirs?.seconds),
+      ratio(theirs?.seconds, ours),
+    );
+    return (theirs?.seconds ?? Number.NaN) / ours;
+  });
+  row(
+    "geometric mean",
+    "",
+    "",
+    "",
+    "",
+    figure(Math.exp(ratios.reduce((sum, r) => sum + Math.log(r), 0) / ratios.length)),
+  );
+}
+
+export function structure(): void {
+  const row = table(
+    "Proofs within the default time limit, one run each",
+    "case",
+    "as written",
+    "renamed and reordered",
+    "and with a local term added",
+    "and with a distant one instead",
+  );
+  const cases: [string, string, boolean, string, string, string][] = [
+    ["inner circular(10)", circular(10), true, "x", "x*y", "x^2"],
+    ["plain cycle(20)", cycle(20), false, "x3", "x3^2*x4", "x5*x12"],
+    ["inner bicycle(40)", bicycle(40), true, "x3", "x3^2*x4", "x3*x9*x25"],
+    ["inner duffing(500)", duffingText(500), true, "z3", "x3^2*z4", "x3*x90*x315"],
+  ];
+  for (const [name, text, inner, state, ...terms] of cases) {
+    const variants = [text, disguised(text, 1), ...terms.map((term) => disguised(withTerm(text, state, term), 2))];
+    const runs = variants.map((variant) => once(() => quadratize(parseModel(variant), { inner })));
+    row(name, ...runs.map((run) => `${quality(run.value)}, ${duration(run.seconds)}`));
+  }
+}
+
+export function scaling(): void {
+  const row = table(
+    "Reading, searching and rewriting duffing(n)",
+    "n",
+    "order",
+    "time",
+    "peak memory of a process that does it once",
+  );
+  for (const n of [50, 500]) {
+    const text = duffingText(n);
+    const run = (): string => JSON.stringify(quadratize(parseModel(text)));
+    const script = `import { readFileSync } from "node:fs"; import * as q from "${new URL("../dist/index.js", import.meta.url)}";
+      JSON.stringify(q.quadratize(q.parseModel(readFileSync(0)))); console.log(process.resourceUsage().maxRSS);`;
+    const kilobytes = Number(execFileSync(process.execPath, ["--input-type=module", "-e", script], { input: text }));
+    row(n, quality(quadratize(duffing(n))), duration(seconds(run, 3)), `${figure(kilobytes / 1000)} MB`);
+  }
+}
+
+export function anytime(): void {
+  const row = table(
+    "Order and lower bound where the search cannot finish, inner",
+    "case",
+    "at 1 s",
+    "at 10 s",
+    "overshoot of the limit",
+  );
+  const cases: Record<string, string> = {
+    "monom(4)": monom(4),
+    "monom(5)": monom(5),
+    "circular(16)": circular(16),
+    "10 states, degree 5, 20 random terms each": dense(10, 5, 20, 1),
+    "10 states, degree 5, all 3,003 terms each": dense(10, 5, undefined, 1),
+  };
+  for (const [name, text] of Object.entries(cases)) {
+    const model = parseModel(text);
+    const runs = [1, 10].map((limit) => ({ limit, ...once(() => quadratize(model, { timeLimitMs: 1000 * limit })) }));
+    row(
+      name,
+      ...runs.map((run) => quality(run.value)),
+      duration(Math.max(...runs.map((run) => run.seconds - run.limit))),
+    );
+  }
+}

@@ -1,0 +1,106 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { stronglyConnected } from "../../src/algebra/graph.js";
+import { classifyRoots } from "../../src/algebra/hurwitz.js";
+import * as Q from "../../src/algebra/rational.js";
+import * as U from "../../src/algebra/univariate.js";
+import { classifyByRoots, exactEigenvalues } from "../../src/stabilize/symbolic.js";
+
+const SEEDED = { seed: 2, numRuns: 300 };
+
+describe("rationals", () => {
+  test("a number is the decimal that it prints as", () => {
+    expect([0.03, 1e-9, -2.5e21, -0].map((value) => Q.format(Q.fromNumber(value)))).toEqual([
+      "3/100",
+      "1/1000000000",
+      "-2500000000000000000000",
+      "0",
+    ]);
+  });
+
+  test("every double comes back from its decimal and from its exact value", () => {
+    fc.assert(
+      fc.property(
+        fc.double({ noNaN: true, min: 1e-300, max: 1e308 }),
+        (x) => Q.toNumber(Q.fromNumber(x)) === x && Q.toNumber(Q.fromDouble(-x)) === -x,
+      ),
+      SEEDED,
+    );
+  });
+
+  test("the simplest fraction near π is 22/7, then 355/113", () => {
+    const near = (radius) =>
+      Q.format(Q.simplestBetween(Q.fromNumber(Math.PI - radius), Q.fromNumber(Math.PI + radius)));
+    expect([near(2e-3), near(1e-6), near(4)]).toEqual(["22/7", "355/113", "0"]);
+  });
+});
+
+describe("the roots of a product of known factors", () => {
+  // s + a, and s² + 2as + a² + b², have the real part −a.
+  const factors = fc.array(fc.tuple(fc.integer({ min: -1, max: 6 }), fc.integer({ min: 0, max: 3 })), {
+    minLength: 1,
+    maxLength: 7,
+  });
+  const product = (list) =>
+    list.map(([a, b]) => (b === 0 ? [a, 1] : [a * a + b * b, 2 * a, 1]).map(BigInt)).reduce(U.mul);
+
+  test("are placed rightly by Routh–Hurwitz and by the symbolic method", () => {
+    fc.assert(
+      fc.property(factors, (list) => {
+        const expected = ["unstable", "marginal", "dissipative"][Math.sign(Math.min(...list.map(([a]) => a))) + 1];
+        expect([classifyRoots(product(list)), classifyByRoots(product(list))]).toEqual([expected, expected]);
+      }),
+      SEEDED,
+    );
+  });
+
+  test("come in closed form, each as often as it occurs", () => {
+    fc.assert(
+      fc.property(factors, (list) => {
+        const found = exactEigenvalues({ polynomial: product(list), scale: Q.ONE });
+        const expected = list.flatMap(([a, b]) => (b === 0 ? [`${-a},0`] : [`${-a},${b}`, `${-a},${-b}`]));
+        expect(found.map(({ re, im }) => `${re},${im}`).sort()).toEqual(expected.sort());
+        expect(found.every(({ exact }) => exact !== undefined)).toBe(true);
+      }),
+      { ...SEEDED, numRuns: 60 },
+    );
+  });
+
+  test("s⁴ + 1 and s⁴ + 3s² + 1 differ though both lack odd terms", () => {
+    expect(
+      [
+        [1n, 0n, 0n, 0n, 1n],
+        [1n, 0n, 3n, 0n, 1n],
+      ].map(classifyRoots),
+    ).toEqual(["unstable", "marginal"]);
+    expect(
+      [
+        [1n, 0n, 0n, 0n, 1n],
+        [1n, 0n, 3n, 0n, 1n],
+      ].map(classifyByRoots),
+    ).toEqual(["unstable", "marginal"]);
+  });
+
+  test("(s² + 2s − 7)(s³ − 2), halved, has two surds and three enclosed cube roots", () => {
+    const found = exactEigenvalues({ polynomial: U.mul([-7n, 2n, 1n], [-2n, 0n, 0n, 1n]), scale: Q.of(1n, 2n) });
+    expect(found.flatMap(({ exact }) => exact ?? [])).toEqual(["-1/2 + sqrt(2)", "-1/2 - sqrt(2)"]);
+    for (const { re, im, radius } of found.slice(2)) {
+      expect(Math.abs(Math.hypot(re, im) - Math.cbrt(2) / 2)).toBeLessThanOrEqual(radius + Number.EPSILON);
+      expect(radius).toBeLessThan(1e-15);
+    }
+  });
+});
+
+test("strongly connected components are the classes of mutual reachability", () => {
+  const graphs = fc.array(fc.array(fc.nat(8), { maxLength: 2 }), { minLength: 9, maxLength: 9 });
+  fc.assert(
+    fc.property(graphs, (graph) => {
+      const reach = graph.map((_, v) =>
+        graph.reduce((set) => new Set([...set].flatMap((w) => [w, ...graph[w]])), new Set([v])),
+      );
+      const classes = graph.map((_, v) => [...graph.keys()].filter((w) => reach[v].has(w) && reach[w].has(v)).join());
+      expect(stronglyConnected(graph).map(String).sort()).toEqual([...new Set(classes)].sort());
+    }),
+    SEEDED,
+  );
+});
