@@ -1,4 +1,7 @@
 // What the host may call; src/kernel/exports.ts has the same list with types.
+
+export { openTracker, trackPaths } from "./equilibria/homotopy";
+export { openSubdivision, subdivide } from "./equilibria/subdivision";
 export { eigenvalues } from "./linalg/eigenvalues";
 export { allocate, bytesReserved, ranOutOfMemory, rewind } from "./memory/arena";
 export { addToDraft, draftMembers, openDraft } from "./search/draft";
@@ -7,8 +10,10 @@ export { construct, openGreedy } from "./search/greedy";
 export { improve, openImprovement } from "./search/improve";
 export { setTailBound } from "./search/sweep";
 export { loadSystem, workDone } from "./search/system";
+export { openField } from "./simulation/field";
+export { integrate, openIntegrator } from "./simulation/integrator";
 export { locatePoints, openLocator } from "./stability/enclosure";
 export { loadBlocks } from "./stability/jacobian";
 export { judgeBoxes, openJudge, spectrumAt } from "./stability/judge";
 export { characteristicPolynomials, primeBelow } from "./stability/modular";
-export { loadPolynomials } from "./stability/polynomials";
+export { encloseAll, loadPolynomials } from "./stability/polynomials";

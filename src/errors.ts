@@ -25,6 +25,8 @@ export type ErrorCode =
   | "UNDECIDED"
   /** There is no quadratization within `maxOrder`, or none was found in time. */
   | "NO_QUADRATIZATION"
+  /** No enclosure of the trajectories can be proven. */
+  | "NO_ENCLOSURE"
   /** The job was stopped before it had any result. */
   | "INTERRUPTED"
   /** A defect of quadlift. */

@@ -5,8 +5,17 @@ export {
   checkDissipativityAsync,
   mergeChecks,
 } from "./api/check.js";
+export {
+  type Equilibria,
+  type EquilibriaOptions,
+  type Equilibrium,
+  findEquilibria,
+  findEquilibriaAsync,
+} from "./api/equilibria.js";
 export { type QuadratizeOptions, quadratize, quadratizeAsync, type SearchOptions } from "./api/quadratize.js";
+export { type Reachability, type ReachOptions, reach, reachAsync } from "./api/reach.js";
 export type { NewVariable, Quadratization } from "./api/result.js";
+export { type SimulateOptions, type Simulation, simulate, simulateAsync } from "./api/simulate.js";
 export {
   type DissipativeQuadratization,
   dissipativeQuadratize,

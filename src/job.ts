@@ -10,8 +10,8 @@ export type Progress =
       readonly lowerBound: number;
     }
   | {
-      /** Checking equilibria, or looking for them. */
-      readonly phase: "check" | "equilibria";
+      /** Checking equilibria, looking for them, or advancing in time. */
+      readonly phase: "check" | "equilibria" | "time";
       readonly done: number;
       /** Unknown while a lazy iterable has not been read to its end. */
       readonly total: number | undefined;
@@ -31,6 +31,17 @@ export interface JobOptions {
 /** How long an asynchronous job keeps the event loop waiting, in milliseconds. */
 const TURN_MS = 10;
 
+/** A timer would wait a millisecond in Node, and four in a browser. */
+function nextTurn(): Promise<unknown> {
+  return new Promise((resolve) => {
+    const { setImmediate } = globalThis as { setImmediate?: (callback: () => void) => void };
+    if (setImmediate !== undefined) return setImmediate(() => resolve(undefined));
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => resolve(port1.close());
+    port2.postMessage(undefined);
+  });
+}
+
 export function runSync<Result>(job: Job<Result>, options?: JobOptions): Result {
   try {
     for (let step = job.next(); ; step = job.next()) {
@@ -47,10 +58,14 @@ export async function runAsync<Result>(job: Job<Result>, options?: JobOptions): 
     let turnEnds = performance.now() + TURN_MS;
     for (let step = job.next(); ; step = job.next()) {
       if (step.done) return step.value;
-      if (step.value instanceof Promise) await step.value;
-      else options?.onProgress?.(step.value);
+      if (step.value instanceof Promise) {
+        await step.value;
+        turnEnds = performance.now() + TURN_MS;
+        continue;
+      }
+      options?.onProgress?.(step.value);
       if (performance.now() < turnEnds) continue;
-      await new Promise((resolve) => setTimeout(resolve));
+      await nextTurn();
       turnEnds = performance.now() + TURN_MS;
     }
   } finally {

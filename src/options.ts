@@ -34,3 +34,8 @@ export function wholeNumber(name: string, value: number, least: number, most = N
   const range = most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;
   throw invalidOption(name, `a whole number ${range}`, value);
 }
+
+export function positive(name: string, value: number): number {
+  if (typeof value === "number" && value > 0 && value < Infinity) return value;
+  throw invalidOption(name, "a positive number", value);
+}

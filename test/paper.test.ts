@@ -7,6 +7,7 @@ import * as Q from "../src/algebra/rational.js";
 import { checkDissipativity, dissipativeQuadratize, duffing, parseModel, quadratize } from "../src/index.js";
 import { DEFAULT_LIMITS } from "../src/limits.js";
 import { formatEquations, systemOf } from "../src/model/model.js";
+import { polynomialForm } from "../src/model/reciprocals.js";
 import { KEEP, Lift } from "../src/quadratize/lift.js";
 import { transverseBlock } from "../src/stabilize/transverse.js";
 import { duffingText } from "./support/families.js";
@@ -64,7 +65,7 @@ describe("Example 3 and the appendix", () => {
 
   test("the transverse block is the appendix's, with −x₂ in B where the paper prints x₂", () => {
     const lift = new Lift(
-      systemOf(parseModel(text)),
+      polynomialForm(systemOf(parseModel(text)), Q.ZERO),
       [
         [0, 2],
         [1, 2],

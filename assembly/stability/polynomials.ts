@@ -25,6 +25,10 @@ export class Polynomials {
   radii: Span<f64>;
 
   evaluate(x: Span<f64>): void {
+    this.evaluateInto(x, this.values);
+  }
+
+  evaluateInto(x: Span<f64>, values: Span<f64>): void {
     const monomials = this.monomials;
     const parents = this.parents;
     const variables = this.variables;
@@ -34,7 +38,7 @@ export class Polynomials {
     for (let i = 0, t = 0; i < this.count; i++) {
       let sum: f64 = 0;
       for (const end = this.ends[i]; t < end; t++) sum += coefficients[t] * monomials[termMonomials[t]];
-      this.values[i] = sum;
+      values[i] = sum;
     }
   }
 
@@ -94,4 +98,21 @@ export function readPolynomials(input: Reader, coefficients: Span<f64>): Polynom
 
 export function loadPolynomials(data: Span<i32>, coefficients: Span<f64>): Polynomials {
   return readPolynomials(reader(data), coefficients);
+}
+
+/** For each of `count` boxes, the values of the polynomials and their radii. */
+export function encloseAll(
+  p: Polynomials,
+  dimension: i32,
+  count: i32,
+  centres: Span<f64>,
+  radii: Span<f64>,
+  values: Span<f64>,
+  valueRadii: Span<f64>,
+): void {
+  for (let k = 0; k < count; k++) {
+    p.enclose(centres.from(k * dimension), radii.from(k * dimension));
+    values.from(k * p.count).copy(p.values, p.count);
+    valueRadii.from(k * p.count).copy(p.radii, p.count);
+  }
 }

@@ -31,7 +31,3 @@ export function formatPolynomial(p: Polynomial, names: readonly string[], stateC
   });
   return parts.join("") || "0";
 }
-
-export function formatMonomial(monomial: Monomial, names: readonly string[]): string {
-  return formatMagnitude({ coefficient: Q.ONE, monomial }, names, names.length);
-}

@@ -1,37 +1,46 @@
-// Exact linear algebra over the rationals.
+// Exact linear algebra over the rationals. A polynomial serves as a sparse vector.
+import * as M from "./monomial.js";
+import type { Polynomial } from "./polynomial.js";
+import * as P from "./polynomial.js";
 import type { Rational } from "./rational.js";
 import * as Q from "./rational.js";
 
-export type Matrix = readonly (readonly Rational[])[];
-
-/** The nonzero rows of the reduced row echelon form, and the column of each one's pivot. */
-export function rowReduce(matrix: Matrix): { rows: Rational[][]; pivots: number[] } {
-  const rows = matrix.map((row) => [...row]);
-  const pivots: number[] = [];
-  for (let column = 0; column < (rows[0]?.length ?? 0); column++) {
-    const rank = pivots.length;
-    const found = rows.findIndex((row, i) => i >= rank && row[column].num !== 0n);
-    if (found < 0) continue;
-    const pivot = rows[found][column];
-    const pivotRow = rows[found].map((a) => (a.num === 0n ? a : Q.div(a, pivot)));
-    const nonzero = [...pivotRow.keys()].filter((j) => pivotRow[j].num !== 0n);
-    rows[found] = rows[rank];
-    rows[rank] = pivotRow;
-    for (const row of rows) {
-      const factor = row[column];
-      if (row === pivotRow || factor.num === 0n) continue;
-      for (const j of nonzero) row[j] = Q.sub(row[j], Q.mul(factor, pivotRow[j]));
-    }
-    pivots.push(column);
-  }
-  return { rows: rows.slice(0, pivots.length), pivots };
+/** The polynomial at `index` is the sum of the earlier, independent ones at the keys, times the values. */
+export interface Dependency {
+  readonly index: number;
+  readonly combination: ReadonlyMap<number, Rational>;
 }
 
-/** Undefined for a singular matrix. */
-export function invert(matrix: Matrix): Rational[][] | undefined {
-  const n = matrix.length;
-  const { rows, pivots } = rowReduce(
-    matrix.map((row, i) => [...row, ...row.map((_, j) => (i === j ? Q.ONE : Q.ZERO))]),
-  );
-  return pivots.every((column) => column < n) ? rows.map((row) => row.slice(n)) : undefined;
+/** The polynomials that are combinations of earlier ones, by Gaussian elimination. `spend` hears of the work. */
+export function dependencies(polynomials: readonly Polynomial[], spend?: (work: number) => void): Dependency[] {
+  // Each row of the echelon form, by its first monomial, with the combination that it is of the given polynomials.
+  const echelon = new Map<string, { row: Polynomial; origin: Polynomial }>();
+  const found: Dependency[] = [];
+  for (const [index, p] of polynomials.entries()) {
+    let [row, origin] = [p, P.variable(index)];
+    while (row.length > 0) {
+      const pivot = echelon.get(M.key(row[0].monomial));
+      if (pivot === undefined) break;
+      const factor = Q.neg(Q.div(row[0].coefficient, pivot.row[0].coefficient));
+      spend?.((row.length + origin.length) * (200 + (Q.bitLength(factor.num) + Q.bitLength(factor.den)) ** 2 / 20));
+      [row, origin] = [P.add(row, P.scale(pivot.row, factor)), P.add(origin, P.scale(pivot.origin, factor))];
+    }
+    if (row.length > 0) {
+      echelon.set(M.key(row[0].monomial), { row, origin });
+      continue;
+    }
+    const others = origin.filter(({ monomial }) => monomial[0] !== index);
+    found.push({
+      index,
+      combination: new Map(others.map(({ coefficient, monomial }) => [monomial[0], Q.neg(coefficient)])),
+    });
+  }
+  return found;
+}
+
+/** The rows of the inverse of the matrix of n linear forms in n variables. Undefined if it is singular. */
+export function invert(forms: readonly Polynomial[]): Rational[][] | undefined {
+  const found = dependencies([...forms, ...forms.map((_, i) => P.variable(i))]);
+  if (found.some(({ index }) => index < forms.length)) return undefined;
+  return found.map(({ combination }) => forms.map((_, j) => combination.get(j) ?? Q.ZERO));
 }

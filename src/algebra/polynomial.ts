@@ -170,3 +170,23 @@ export function evaluate(p: Polynomial, point: readonly Rational[]): Rational {
 export function monomialContent(p: Polynomial): Monomial {
   return p.reduce((common, t) => M.merge(common, t.monomial, Math.min), p[0]?.monomial ?? M.ONE);
 }
+
+/** p with each variable replaced by its image. */
+export function compose(p: Polynomial, images: readonly Polynomial[]): Polynomial {
+  return substitute(p, (index, exponent) => pow(images[index], exponent));
+}
+
+/** a/b, if b divides a. Neither has a negative exponent. */
+export function divideExactly(a: Polynomial, b: Polynomial): Polynomial | undefined {
+  const quotient: Term[] = [];
+  for (let rest = a; rest.length > 0; ) {
+    if (!M.divides(b[0].monomial, rest[0].monomial)) return undefined;
+    const next = {
+      coefficient: Q.div(rest[0].coefficient, b[0].coefficient),
+      monomial: M.div(rest[0].monomial, b[0].monomial),
+    };
+    quotient.push(next);
+    rest = sub(rest, scale(b, next.coefficient, next.monomial));
+  }
+  return quotient;
+}

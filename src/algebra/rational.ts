@@ -151,19 +151,21 @@ export function fromDouble(value: number): Rational {
   return of(BigInt(scaled), den);
 }
 
-/** The fraction with the least denominator in [low, high], by continued fractions. */
-export function simplestBetween(low: Rational, high: Rational): Rational {
-  if (low.num <= 0n && high.num >= 0n) return ZERO;
-  if (high.num < 0n) return neg(simplestBetween(neg(high), neg(low)));
-  let [a, b, c, d] = [low.num, low.den, high.num, high.den];
-  let [p, q, pBefore, qBefore] = [1n, 0n, 0n, 1n];
-  for (;;) {
-    const whole = a / b;
-    const ceiling = whole * b === a ? whole : whole + 1n;
-    if (ceiling * d <= c) return { num: ceiling * p + pBefore, den: ceiling * q + qBefore };
-    [p, q, pBefore, qBefore] = [whole * p + pBefore, whole * q + qBefore, p, q];
-    [a, b, c, d] = [d, c - whole * d, b, a - whole * b];
+/**
+ * A fraction within about `radius` of x that is simple enough not to be there by chance: a convergent of its continued
+ * fraction, or a short decimal.
+ */
+export function recognize(x: number, radius: number): Rational | undefined {
+  if (Math.abs(x) <= radius) return ZERO;
+  const isClose = (value: number): boolean => Math.abs(value - x) <= radius + (Number.EPSILON / 2) * Math.abs(x);
+  let [p, q, pBefore, qBefore] = [1, 0, 0, 1];
+  for (let rest = x; Number.isFinite(rest); rest = 1 / (rest - Math.round(rest))) {
+    [p, q, pBefore, qBefore] = [Math.round(rest) * p + pBefore, Math.round(rest) * q + qBefore, p, q];
+    if (!Number.isSafeInteger(p) || !Number.isSafeInteger(q) || (Math.abs(q) > 12 && q * q * radius > 0.5)) break;
+    if (isClose(p / q)) return of(BigInt(p), BigInt(q));
   }
+  const decimal = Number(x.toPrecision(12));
+  return radius < 1e-13 * Math.abs(x) && isClose(decimal) ? fromNumber(decimal) : undefined;
 }
 
 export function format({ num, den }: Rational): string {

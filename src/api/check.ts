@@ -1,11 +1,11 @@
+import * as Q from "../algebra/rational.js";
 import { listOf, QuadliftError } from "../errors.js";
 import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
 import { type Limits, resolveLimits } from "../limits.js";
 import { isRecord } from "../model/json.js";
 import { type Model, type Points, requireAutonomous, requireValues, systemOf } from "../model/model.js";
-import { checkFormat, FORMAT } from "../model/saved.js";
+import { checkFormat, FORMAT, originalOf } from "../model/saved.js";
 import { checkOptions, oneOf } from "../options.js";
-import { liftingChart } from "../stabilize/chart.js";
 import { batchSizeFor, Checker, type Surveyed } from "../stabilize/checker.js";
 import type { Verdict } from "../stabilize/exact.js";
 import { addMoves, type Moves } from "../stabilize/locate.js";
@@ -14,12 +14,17 @@ import type { Batch } from "../stabilize/points.js";
 import { Fingerprint, parseShard, selectShard } from "../stabilize/shard.js";
 import { MAX_SPECTRA, type Spectrum } from "../stabilize/spectra.js";
 import { type Engine, LOCAL } from "./engine.js";
+import { automaticEquilibria, type FindOptions } from "./equilibria.js";
 import { describeMoves, nonEmptySource } from "./points.js";
+import { chartOf, prepare } from "./prepare.js";
 import { freeze, nonEmpty } from "./result.js";
 
-export interface CheckOptions extends JobOptions {
-  /** The default is the model's own. For a saved result, points may leave out the new variables. */
-  readonly equilibria?: Points;
+export interface CheckOptions extends JobOptions, Omit<FindOptions, "conservation"> {
+  /**
+   * The default is the model's own, or else "auto": all that are found. For a saved result, points may leave out the
+   * new variables, and "auto" means the dissipative equilibria of the model that it lifts.
+   */
+  readonly equilibria?: Points | "auto";
   readonly method?: Method;
   /** "i/n" checks every n-th point, starting with the i-th. `mergeChecks` puts the n reports together. */
   readonly shard?: string;
@@ -88,15 +93,27 @@ function report(
 
 export function* checkJob(model: Model, options: CheckOptions, engine: Engine = LOCAL): Job<CheckReport> {
   checkOptions(options);
-  const system = systemOf(model);
   const limits = resolveLimits(options.limits);
+  const prepared = prepare(model, false, Q.ONE, limits);
+  const { system, denominators } = prepared.form;
   const method = oneOf("method", options.method, METHODS);
   const shard = options.shard === undefined ? undefined : parseShard(options.shard);
   requireAutonomous(model);
   requireValues(model, "checking the equilibria");
 
-  const batchSize = batchSizeFor(system.states.length, method);
-  const source = nonEmptySource(options.equilibria ?? model.equilibria, system.states, batchSize, liftingChart(system));
+  const listed = options.equilibria ?? model.equilibria ?? "auto";
+  const automatic =
+    listed === "auto"
+      ? yield* automaticEquilibria(
+          prepare(originalOf(model), false, Q.ONE, limits),
+          options,
+          systemOf(model).definitions === undefined,
+          engine,
+        )
+      : undefined;
+  const points = automatic?.points ?? (listed as Points);
+  const batchSize = engine.batchScale * batchSizeFor(system.states.length, method);
+  const source = nonEmptySource(points, system.states, batchSize, chartOf(prepared));
   source.keepsAll = false;
   const fingerprint = new Fingerprint();
   let tally = NOTHING;
@@ -111,7 +128,7 @@ export function* checkJob(model: Model, options: CheckOptions, engine: Engine = 
       if (batch.count > 0) yield { batch, showPassing: whole.start < MAX_SPECTRA * (shard?.count ?? 1) };
     }
   }
-  const checker = new Checker({ system, method, limits, batchSize });
+  const checker = new Checker({ system, denominators, method, limits, batchSize });
   try {
     yield* engine.survey(checker, tasks(), ({ batch }, surveyed: Surveyed) => {
       tally = addTallies(tally, surveyed);
@@ -123,9 +140,9 @@ export function* checkJob(model: Model, options: CheckOptions, engine: Engine = 
     checker.close();
   }
   if (shard !== undefined) fingerprint.addText(JSON.stringify([model.equations, method]));
-  return report(system.states, method, tally, {
+  return report(model.states, method, tally, {
     shard: shard && { ...shard, total: source.total as number, fingerprint: String(fingerprint) },
-    warnings: nonEmpty([...model.warnings, ...describeMoves(moves)]),
+    warnings: nonEmpty([...model.warnings, ...(automatic?.warnings ?? []), ...describeMoves(moves)]),
   });
 }
 

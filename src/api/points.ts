@@ -1,9 +1,8 @@
 // What the jobs that take equilibria share.
 import { counted, QuadliftError } from "../errors.js";
 import type { Points } from "../model/model.js";
-import type { Chart } from "../stabilize/chart.js";
 import type { Moves } from "../stabilize/locate.js";
-import { PointSource } from "../stabilize/points.js";
+import { type Chart, PointSource } from "../stabilize/points.js";
 
 export function describeMoves(moves: Moves | undefined): string[] {
   if (moves === undefined) return [];
@@ -16,13 +15,13 @@ export function describeMoves(moves: Moves | undefined): string[] {
 }
 
 export function nonEmptySource(
-  points: Points | undefined,
+  points: Points,
   states: readonly string[],
   batchSize: number,
   chart?: Chart,
 ): PointSource {
-  const source = points === undefined ? undefined : new PointSource(points, states, batchSize, chart);
-  if (source?.first !== undefined) return source;
-  const remedy = 'add lines such as "equilibrium x=0" to the model, or pass --equilibria FILE';
-  throw new QuadliftError("MISSING_EQUILIBRIA", `no equilibria are given; ${remedy}`);
+  const source = new PointSource(points, states, batchSize, chart);
+  if (source.first !== undefined) return source;
+  const remedy = 'give at least one point, or "auto" to have them found';
+  throw new QuadliftError("MISSING_EQUILIBRIA", `no equilibria are in the list; ${remedy}`);
 }

@@ -1,12 +1,14 @@
 import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
+import * as Q from "../algebra/rational.js";
 import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
 import { type Limits, resolveLimits } from "../limits.js";
-import { type Model, type System, systemOf } from "../model/model.js";
+import type { Model, System } from "../model/model.js";
 import { checkOptions, flag, invalidOption, nonNegative, oneOf } from "../options.js";
 import { KEEP, Lift, SUBSTITUTE } from "../quadratize/lift.js";
 import type { SearchSettings } from "../quadratize/search.js";
 import { type Engine, LOCAL } from "./engine.js";
+import { prepare } from "./prepare.js";
 import { buildResult, type Quadratization } from "./result.js";
 
 export interface SearchOptions extends JobOptions {
@@ -65,12 +67,13 @@ export function searchSettings(system: System, options: SearchOptions, inner: bo
 
 export function* quadratizeJob(model: Model, options: QuadratizeOptions, engine: Engine = LOCAL): Job<Quadratization> {
   checkOptions(options);
-  const system = systemOf(model);
+  const prepared = prepare(model, false, Q.ZERO, resolveLimits(options.limits));
+  const { system } = prepared.form;
   const rewriting = oneOf("rewrite", options.rewrite, ["keep", "substitute"]) === "keep" ? KEEP : SUBSTITUTE;
   const settings = searchSettings(system, options, flag("inner", options.inner, true));
   const found = yield* engine.search(system, settings);
-  const lift = new Lift(system, found.variables, settings.limits);
-  return buildResult({ model, lift, found, lifted: () => lift.system(rewriting), extra: {} });
+  const lift = new Lift(prepared.form, found.variables, settings.limits);
+  return buildResult({ prepared, lift, found, lifted: () => lift.system(rewriting), extra: {} });
 }
 
 /** Algorithm 1: a monomial quadratization with the fewest new variables. */

@@ -1,18 +1,23 @@
 // Results: immutable, and the same as objects and as JSON.
-import { formatMonomial, formatPolynomial } from "../algebra/format.js";
+import { formatPolynomial } from "../algebra/format.js";
+import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
+import * as P from "../algebra/polynomial.js";
+import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import { formatEquations, type Model, type System } from "../model/model.js";
+import { formatEquations, namesOf, type System } from "../model/model.js";
+import { definitionWriter } from "../model/reciprocals.js";
 import { FORMAT } from "../model/saved.js";
 import { toRational } from "../model/scalar.js";
 import { type Lift, sortVariables } from "../quadratize/lift.js";
 import type { Found, StopReason } from "../quadratize/search.js";
+import { type Eliminated, eliminatedStates, type Prepared } from "./prepare.js";
 
 export interface NewVariable {
   readonly name: string;
   /** In the states of the model. */
   readonly definition: string;
-  /** yᵢ − aᵢbᵢ. Only in a plain quadratization can a variable have none. */
+  /** yᵢ − aᵢbᵢ. A reciprocal has none, and in a plain quadratization another variable may have none. */
   readonly stabilizer: string | null;
 }
 
@@ -20,6 +25,8 @@ export interface Quadratization {
   readonly format: 1;
   /** The states of the model, without the new variables. */
   readonly states: readonly string[];
+  /** The model's other states, if conservation laws have removed any. */
+  readonly eliminated?: readonly Eliminated[];
   /** The symbols in the equations that have no value, if there are any. */
   readonly parameters?: readonly string[];
   readonly newVariables: readonly NewVariable[];
@@ -35,7 +42,7 @@ export interface Quadratization {
   readonly stoppedBy?: StopReason;
   /** With the option `all`: the definitions in each optimal set, and whether the list is proven complete. */
   readonly optimalSets?: { readonly sets: readonly (readonly string[])[]; readonly complete: boolean };
-  /** The initial values of the lifted system, if the model's are not all 0. */
+  /** The initial values of the lifted system, unless they are all 0 or a denominator is. */
   readonly initial?: Readonly<Record<string, string>>;
   readonly warnings?: readonly string[];
 }
@@ -69,20 +76,36 @@ function defineLazily<Owner>(owner: Owner, key: keyof Owner, compute: () => unkn
   Object.defineProperty(owner, key, { enumerable: true, get });
 }
 
-function liftedInitial(model: Model, lift: Lift): Record<string, string> | undefined {
-  if (model.initial.every((value) => value === "0")) return undefined;
-  const values = model.initial.map((value) => toRational(value));
-  const texts = model.initial.map((value) => (/^[\p{L}\d_]+$/u.test(value) ? value : `(${value})`));
-  const lifted = lift.definitions.map((g) => {
-    const factors = M.powersOf(g).map(([state, exponent]) => values[state] && Q.pow(values[state], exponent));
-    return factors.every((factor) => factor !== undefined) ? Q.format(factors.reduce(Q.mul)) : formatMonomial(g, texts);
-  });
-  const all = [...model.initial, ...lifted];
+/** Undefined if all are 0, or if a denominator is. */
+function liftedInitial(
+  { model, reduction, form }: Prepared,
+  lift: Lift,
+  variables: readonly Monomial[],
+): Record<string, string> | undefined {
+  const given = reduction.kept.map((state) => model.initial[state]);
+  if (form.denominators.length === 0 && given.every((value) => value === "0")) return undefined;
+  const values = given.map((value) => toRational(value));
+  for (const denominator of form.denominators) {
+    const isKnown = [...P.variablesOf(denominator)].every((index) => values[index] !== undefined);
+    const value = isKnown ? P.evaluate(denominator, values as Rational[]) : undefined;
+    if (value?.num === 0n) return undefined;
+    values.push(value && Q.div(Q.ONE, value));
+  }
+  const write = definitionWriter(
+    form,
+    namesOf(form.system).map((name, i) => (i < given.length ? `(${given[i]})` : name)),
+  );
+  const lifted = variables.map((g) =>
+    M.variablesOf(g).every((index) => values[index] !== undefined)
+      ? Q.format(P.evaluate(P.term(Q.ONE, g), values as Rational[]))
+      : write(g),
+  );
+  const all = [...given, ...lifted];
   return Object.fromEntries([...lift.model.states, ...lift.names].map((name, i) => [name, all[i]]));
 }
 
 export interface ResultParts<Extra> {
-  readonly model: Model;
+  readonly prepared: Prepared;
   readonly lift: Lift;
   readonly found: Found;
   readonly lifted: () => System;
@@ -92,15 +115,19 @@ export interface ResultParts<Extra> {
 }
 
 export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Quadratization & Extra {
-  const { model, lift, found, lifted, extra, parameters = [], warnings = [] } = parts;
-  const { states } = lift.model;
-  const names = [...states, ...lift.names];
+  const { prepared, lift, found, lifted, extra, parameters = [], warnings = [] } = parts;
+  const { model, reduction, form } = prepared;
+  const { states } = reduction.system;
+  const names = [...lift.model.states, ...lift.names];
+  const write = definitionWriter(form);
+  const reciprocals = form.denominators.map((_, k) => M.variable(states.length + k));
+  const variables = [...reciprocals, ...lift.definitions];
   const newVariables = (): NewVariable[] =>
-    lift.definitions.map((g, i) => {
-      const stabilizer = lift.stabilizer(i);
+    variables.map((g, i) => {
+      const stabilizer = i < reciprocals.length ? undefined : lift.stabilizer(i - reciprocals.length);
       return {
-        name: lift.names[i],
-        definition: formatMonomial(g, states),
+        name: names[states.length + i],
+        definition: write(g),
         stabilizer: stabilizer === undefined ? null : formatPolynomial(stabilizer, names),
       };
     });
@@ -108,20 +135,21 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
   const eager = lift.termCount <= EAGER_TERMS;
   const result: Quadratization & Extra = {
     format: FORMAT,
-    states: model.states,
+    states,
+    eliminated: nonEmpty(eliminatedStates(prepared)),
     parameters: nonEmpty([...model.parameters, ...parameters]),
     newVariables: eager ? newVariables() : [],
     equations: eager ? equations() : {},
-    order: lift.definitions.length,
-    lowerBound: found.lowerBound,
+    order: variables.length,
+    lowerBound: reciprocals.length + found.lowerBound,
     optimal: found.stoppedBy === undefined,
     stoppedBy: found.stoppedBy,
     ...extra,
     optimalSets: found.optimalSets && {
-      sets: found.optimalSets.sets.map((set) => sortVariables(set).map((g) => formatMonomial(g, states))),
+      sets: found.optimalSets.sets.map((set) => [...reciprocals, ...sortVariables(set)].map(write)),
       complete: found.optimalSets.complete,
     },
-    initial: liftedInitial(model, lift),
+    initial: liftedInitial(prepared, lift, variables),
     warnings: nonEmpty([...model.warnings, ...warnings]),
   };
   if (!eager) {

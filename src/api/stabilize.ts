@@ -1,34 +1,37 @@
 import * as P from "../algebra/polynomial.js";
-import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { type Job, overtime, runAsync, runSync } from "../job.js";
 import { resolveLimits } from "../limits.js";
 import {
+  freshStem,
   type Model,
   namesOf,
   type Points,
   requireAutonomous,
   requireValues,
   type Scalar,
+  type System,
   systemOf,
 } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
 import { checkOptions, flag, invalidOption, oneOf } from "../options.js";
-import { freshStem, KEEP, Lift, type Rewriting, SUBSTITUTE } from "../quadratize/lift.js";
-import type { Found } from "../quadratize/search.js";
-import { addStabilizers, type Stabilized, stabilize } from "../stabilize/algorithm.js";
+import { KEEP, Lift, type Rewriting, SUBSTITUTE } from "../quadratize/lift.js";
+import type { Found, SearchSettings } from "../quadratize/search.js";
+import { addStabilizers, type Stabilized, type StabilizeSettings, stabilize } from "../stabilize/algorithm.js";
 import { batchSizeFor, Checker, lambdaAt } from "../stabilize/checker.js";
 import { type MatrixCheck, METHODS, type Method } from "../stabilize/matrix-check.js";
 import type { Batch } from "../stabilize/points.js";
 import { MAX_SPECTRA, type Spectrum, spectrumAt } from "../stabilize/spectra.js";
 import { type Engine, LOCAL } from "./engine.js";
+import { type Automatic, automaticEquilibria, type Equilibrium, type FindOptions } from "./equilibria.js";
 import { describeMoves, nonEmptySource } from "./points.js";
+import { chartOf, type Prepared, prepare } from "./prepare.js";
 import { type SearchOptions, searchSettings } from "./quadratize.js";
 import { buildResult, type Quadratization } from "./result.js";
 
-export interface StabilizeOptions extends SearchOptions {
-  /** The default is the model's own. */
-  readonly equilibria?: Points;
+export interface StabilizeOptions extends SearchOptions, FindOptions {
+  /** The default is the model's own, or else "auto": all dissipative ones that are found (Theorem 1). */
+  readonly equilibria?: Points | "auto";
   readonly method?: Method;
   /** `best` tries `keep`, `substitute` and their two mixtures, and takes the first that needs the least λ. */
   readonly rewrite?: keyof typeof REWRITINGS;
@@ -58,6 +61,9 @@ interface Stabilization {
   readonly dissipative: boolean;
   readonly margin?: string;
   readonly saddles?: true;
+  /** If they were found rather than given: the equilibria, and whether it is proven that none is missing. */
+  readonly equilibria?: readonly Equilibrium[];
+  readonly complete?: boolean;
   readonly trace?: readonly TraceStep[];
 }
 
@@ -72,106 +78,116 @@ const REWRITINGS = {
 /** Once told to stop, the checks still have so long to finish. */
 const GRACE_MS = 30;
 
-/** The lift at a λ that nobody has checked: a number, or else a symbol. */
+/** The options, checked. */
+interface Plan extends Omit<StabilizeSettings, "climb" | "stop"> {
+  readonly prepared: Prepared;
+  readonly search: SearchSettings;
+  readonly method: Method;
+  readonly trace: boolean;
+}
+
+function planOf(model: Model, options: StabilizeOptions): Plan {
+  checkOptions(options);
+  systemOf(model);
+  requireAutonomous(model);
+  const margin = rationalOption("margin", options.margin ?? 0);
+  if (margin.num < 0n) throw invalidOption("margin", "at least 0", options.margin);
+  const mu = Q.of(Q.floor(margin) + 1n);
+  const prepared = prepare(model, flag("conservation", options.conservation, true), mu, resolveLimits(options.limits));
+  const { lambda } = options;
+  return {
+    prepared,
+    margin,
+    search: searchSettings(prepared.form.system, options, true),
+    method: oneOf("method", options.method, METHODS),
+    rewritings: REWRITINGS[oneOf("rewrite", options.rewrite, ["keep", "substitute", "best"])],
+    saddles: flag("saddles", options.saddles, false),
+    trace: flag("trace", options.trace, false),
+    lambda: lambda === undefined || lambda === "symbolic" ? undefined : rationalOption("lambda", lambda),
+  };
+}
+
+/** The lift at a λ that nobody has checked: the one that was given, or else a symbol. */
 function unchecked(
-  model: Model,
+  { prepared, search, method, rewritings, lambda }: Plan,
   found: Found,
-  options: StabilizeOptions,
-  lambda?: Rational,
   warnings?: string[],
 ): DissipativeQuadratization {
-  const system = systemOf(model);
-  const lift = new Lift(system, found.variables, resolveLimits(options.limits));
-  const symbol = freshStem("lambda", namesOf(system), (stem) => [stem]);
-  const lifted = (): ReturnType<Lift["system"]> => {
-    const quadratic = lift.system(REWRITINGS[options.rewrite ?? "keep"][0]);
+  const lift = new Lift(prepared.form, found.variables, search.limits);
+  const symbol = freshStem("lambda", [...namesOf(lift.model), ...prepared.model.states], /$/);
+  const lifted = (): System => {
+    const quadratic = lift.system(rewritings[0]);
     if (lambda !== undefined) return addStabilizers(lift, quadratic, P.constant(lambda));
     const withSymbol = { ...quadratic, atoms: [...quadratic.atoms, { name: symbol }] };
     return addStabilizers(lift, withSymbol, P.variable(namesOf(quadratic).length));
   };
-  const extra: Stabilization = {
+  const extra = {
     lambda: lambda === undefined ? symbol : Q.format(lambda),
-    method: options.method ?? METHODS[0],
+    method,
     certified: false,
     equilibriaChecked: 0,
     dissipative: false,
   };
-  return buildResult({ model, lift, found, lifted, extra, parameters: lambda === undefined ? [symbol] : [], warnings });
+  return buildResult({
+    prepared,
+    lift,
+    found,
+    lifted,
+    extra,
+    parameters: lambda === undefined ? [symbol] : [],
+    warnings,
+  });
 }
 
-function traceOf(
-  checker: Checker,
-  first: Batch,
-  { blocks, ladder }: Stabilized,
-  lambdas: Rational[],
-  method: Method,
-): TraceStep[] {
+function hasTrace({ trace, method }: Plan): boolean {
+  return trace || method === "symbolic";
+}
+
+/** Every rung that was tried if a trace is wanted, and for the symbolic method at least the last. */
+function traceOf(plan: Plan, checker: Checker, first: Batch, { blocks, ladder }: Stabilized): TraceStep[] | undefined {
+  if (!hasTrace(plan)) return undefined;
   checker.setTransverse(blocks);
   const checks = [checker.model, ...(checker.transverse as readonly MatrixCheck[])];
   const points = checker.locate(first);
-  return (lambdas.length > 0 ? lambdas : [ladder.lambda]).map((lambda) => ({
+  const shown = plan.prepared.reduction.kept.length;
+  const failed = Array.from({ length: plan.trace && plan.lambda === undefined ? ladder.rung : 0 }, (_, rung) =>
+    lambdaAt(rung),
+  );
+  return [...failed, ladder.lambda].map((lambda) => ({
     lambda: Q.format(lambda),
     equilibria: Array.from({ length: Math.min(points.count, MAX_SPECTRA) }, (_, k) =>
-      spectrumAt(checks, points, k, lambda, method),
+      spectrumAt(checks, points, k, lambda, plan.method, shown),
     ),
   }));
 }
 
-export function* stabilizeJob(
-  model: Model,
-  options: StabilizeOptions,
-  engine: Engine = LOCAL,
+function* stabilizeAt(
+  plan: Plan,
+  points: Points,
+  automatic: Automatic | undefined,
+  engine: Engine,
 ): Job<DissipativeQuadratization> {
-  checkOptions(options);
-  const system = systemOf(model);
-  const settings = searchSettings(system, options, true);
-  const method = oneOf("method", options.method, METHODS);
-  const rewritings = REWRITINGS[oneOf("rewrite", options.rewrite, ["keep", "substitute", "best"])];
-  const saddles = flag("saddles", options.saddles, false);
-  const trace = flag("trace", options.trace, false);
-  const margin = rationalOption("margin", options.margin ?? 0);
-  if (margin.num < 0n) throw invalidOption("margin", "at least 0", options.margin);
-  const lambda =
-    options.lambda === undefined || options.lambda === "symbolic"
-      ? undefined
-      : rationalOption("lambda", options.lambda);
-  requireAutonomous(model);
-
-  const points = options.equilibria ?? model.equilibria;
-  const symbolic = model.parameters.length > 0;
-  if (
-    options.lambda === "symbolic" ||
-    (lambda === undefined ? symbolic && points === undefined : symbolic || points === undefined)
-  ) {
-    return unchecked(model, yield* engine.search(system, settings), options, lambda);
-  }
-  requireValues(model, "checking the equilibria", "; or ask for λ as a symbol, with --lambda symbolic");
-
-  const batchSize = Math.max(batchSizeFor(system.states.length, method), trace ? MAX_SPECTRA : 1);
-  const source = nonEmptySource(points, system.states, batchSize);
+  const { prepared, search, method, margin, saddles } = plan;
+  const { system } = prepared.form;
+  const batchSize = Math.max(
+    engine.batchScale * batchSizeFor(system.states.length, method),
+    hasTrace(plan) ? MAX_SPECTRA : 1,
+  );
+  const source = nonEmptySource(points, system.states, batchSize, chartOf(prepared));
   const first = source.first as Batch;
-  const checker = new Checker({ system, method, limits: settings.limits, batchSize });
+  const checker = new Checker({ system, method, limits: search.limits, batchSize });
   try {
     // A bad point should not have to wait for a long search.
     if (saddles) checker.locate(first);
     else checker.requireDissipative(first);
-    const found = yield* engine.search(system, settings);
-    const lift = new Lift(system, found.variables, settings.limits);
-    const stop = overtime(options.signal, GRACE_MS);
-    const stabilized = yield* stabilize(lift, source, checker, {
-      rewritings,
-      margin,
-      saddles,
-      lambda,
-      climb: engine.climb,
-      stop,
-    });
-    if (stabilized === undefined)
-      return unchecked(model, found, options, lambda, ["stopped before the equilibria were all checked"]);
+    const found = yield* engine.search(system, search);
+    const lift = new Lift(prepared.form, found.variables, search.limits);
+    const stop = overtime(search.signal, GRACE_MS);
+    const stabilized = yield* stabilize(lift, source, checker, { ...plan, climb: engine.climb, stop });
+    if (stabilized === undefined) return unchecked(plan, found, ["stopped before the equilibria were all checked"]);
 
     const { quadratic, ladder } = stabilized;
-    const tried =
-      trace && lambda === undefined ? Array.from({ length: ladder.rung + 1 }, (_, rung) => lambdaAt(rung)) : [];
+    const keptOf = <Item>(items: readonly Item[]): Item[] => prepared.reduction.kept.map((state) => items[state]);
     const extra: Stabilization = {
       lambda: Q.format(ladder.lambda),
       method,
@@ -180,16 +196,41 @@ export function* stabilizeJob(
       dissipative: !ladder.hasFailed,
       margin: margin.num === 0n ? undefined : Q.format(margin),
       saddles: saddles || undefined,
-      trace: trace || method === "symbolic" ? traceOf(checker, first, stabilized, tried, method) : undefined,
+      equilibria: automatic?.found.map((entry) => ({
+        ...entry,
+        point: keptOf(entry.point),
+        exact: entry.exact && keptOf(entry.exact),
+      })),
+      complete: automatic?.complete,
+      trace: traceOf(plan, checker, first, stabilized),
     };
-    const warnings = describeMoves(ladder.moves);
+    // What was found is already as near as its enclosure allows.
+    const warnings = automatic?.warnings ?? describeMoves(ladder.moves);
     if (ladder.hasFailed)
       warnings.push(`at λ = ${extra.lambda} the lift is not shown to be dissipative at every equilibrium`);
-    const lifted = (): typeof quadratic => addStabilizers(lift, quadratic, P.constant(ladder.lambda));
-    return buildResult({ model, lift, found, lifted, extra, warnings });
+    const lifted = (): System => addStabilizers(lift, quadratic, P.constant(ladder.lambda));
+    return buildResult({ prepared, lift, found, lifted, extra, warnings });
   } finally {
     checker.close();
   }
+}
+
+export function* stabilizeJob(
+  model: Model,
+  options: StabilizeOptions,
+  engine: Engine = LOCAL,
+): Job<DissipativeQuadratization> {
+  const plan = planOf(model, options);
+  const listed = options.equilibria ?? model.equilibria;
+  // With no λ given, listed equilibria ask for a check; with one given, they are checked only if that is possible.
+  const symbolic = model.parameters.length > 0;
+  const cannotCheck = plan.lambda === undefined ? symbolic && listed === undefined : symbolic || listed === undefined;
+  if (options.lambda === "symbolic" || cannotCheck)
+    return unchecked(plan, yield* engine.search(plan.prepared.form.system, plan.search));
+  requireValues(model, "checking the equilibria", "; or ask for λ as a symbol, with --lambda symbolic");
+  if (listed !== undefined && listed !== "auto") return yield* stabilizeAt(plan, listed, undefined, engine);
+  const automatic = yield* automaticEquilibria(plan.prepared, options, plan.saddles, engine);
+  return yield* stabilizeAt(plan, automatic.points, automatic, engine);
 }
 
 /** Algorithm 2: the smallest inner-quadratic quadratization, made dissipative at the equilibria. */

@@ -55,6 +55,32 @@ export interface KernelFunctions {
   ): number;
   spectrumAt(judge: Address, lambda: number, point: Address, out: Address): void;
 
+  encloseAll(
+    polynomials: Address,
+    dimension: number,
+    count: number,
+    centres: Address,
+    radii: Address,
+    values: Address,
+    valueRadii: Address,
+  ): void;
+  openTracker(system: Address, degrees: Address, equations: number): Address;
+  trackPaths(tracker: Address, tolerance: number, points: Address, count: number, reached: Address): void;
+  openSubdivision(locator: Address, corners: Address): Address;
+  subdivide(subdivision: Address, maxBoxes: number, region: Address, found: Address): number;
+
+  openField(rates: Address, denominators: Address, jacobian: Address): Address;
+  openIntegrator(
+    field: Address,
+    scheme: number,
+    end: number,
+    relative: number,
+    absolute: number,
+    samples: Address,
+    sampleCount: number,
+  ): Address;
+  integrate(integrator: Address, maxSteps: number): number;
+
   primeBelow(odd: number): number;
   characteristicPolynomials(
     size: number,

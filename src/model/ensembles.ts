@@ -31,7 +31,10 @@ export function skewed(n: number, options: OscillatorOptions = {}): Model {
   return oscillators(n, options, Q.of(3n, 2n), [Q.of(-1n, 2n), Q.integer(2)]);
 }
 
-/** A ring of bistable cells, xᵢ' = −xᵢ(xᵢ − 1)(xᵢ − 2) + d·(xᵢ₋₁ − 2xᵢ + xᵢ₊₁). The default `coupling` d is 1/100. */
+/**
+ * A ring of bistable cells, xᵢ' = −xᵢ(xᵢ − 1)(xᵢ − 2) + d·(xᵢ₋₁ − 2xᵢ + xᵢ₊₁). The default `coupling` d is 1/100.
+ * For |d| ≤ 1/20 its `equilibria`, made on demand, are the 2ⁿ dissipative ones, as doubles.
+ */
 export function nagumo(n: number, options: { readonly coupling?: Scalar } = {}): Model {
   wholeNumber("n", n, 1, DEFAULT_LIMITS.states);
   checkOptions(options);
@@ -42,7 +45,29 @@ export function nagumo(n: number, options: { readonly coupling?: Scalar } = {}):
     const exchange = P.sum([P.variable((i + n - 1) % n), P.scale(x, Q.integer(-2)), P.variable((i + 1) % n)]);
     return P.add(cubic(x, Q.integer(-2), Q.integer(3)), P.scale(exchange, coupling));
   });
-  return createModel({ states, atoms: [], rhs });
+  const d = Q.toNumber(coupling);
+  const equilibria = Math.abs(d) <= WEAK_COUPLING ? { [Symbol.iterator]: () => cellPatterns(n, d) } : undefined;
+  return createModel({ states, atoms: [], rhs }, { equilibria });
+}
+
+/** Up to this coupling, each pattern of cells near 0 and near 2 is a dissipative equilibrium. */
+const WEAK_COUPLING = 1 / 20;
+
+/** Each cell in turn takes a Newton step on its own equation, which converges since the coupling is weak. */
+function* cellPatterns(n: number, d: number): Generator<Point> {
+  for (let pattern = 0; pattern < 2 ** n; pattern++) {
+    const x = Array.from({ length: n }, (_, i) => 2 * (Math.floor(pattern / 2 ** i) % 2));
+    for (let sweep = 0, change = 1; change > Number.EPSILON && sweep < 100; sweep++) {
+      change = 0;
+      for (let i = 0; i < n; i++) {
+        const u = x[i];
+        const rate = d * (x[(i + n - 1) % n] - 2 * u + x[(i + 1) % n]) - u * (u - 1) * (u - 2);
+        x[i] += rate / (3 * u * (u - 2) + 2 + 2 * d);
+        change = Math.max(change, Math.abs(x[i] / u - 1) || 0);
+      }
+    }
+    yield x;
+  }
 }
 
 function numbered(stem: string, n: number): string[] {
@@ -89,12 +114,7 @@ function oscillators(n: number, options: OscillatorOptions, skew: Rational, well
 /** The points at rest with each uᵢ in one of two wells. In the order of a Gray code, one well changes at a time. */
 function* restingPoints(forms: readonly Polynomial[], wells: readonly Rational[]): Generator<Point> {
   const n = forms.length;
-  const A = forms.map((u) => {
-    const row = new Array<Rational>(n).fill(Q.ZERO);
-    for (const { coefficient, monomial } of u) row[monomial[0]] = coefficient;
-    return row;
-  });
-  const inverse = invert(A);
+  const inverse = invert(forms);
   if (inverse === undefined) {
     throw new QuadliftError("NOT_DISSIPATIVE", "A is singular, so no equilibrium is isolated; use quadratize");
   }

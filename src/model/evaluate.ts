@@ -85,6 +85,17 @@ export class Evaluator {
     if (e.kind === "argument") return args[e.position];
     // Inside a function every level counts, since the reader could not see how deep the calls go.
     if (calls > 4 * this.source.limits.nesting) throw this.source.pastLimit("the depth of calls", "nesting", e.at);
+    // 1/aⁿ is (1/a)ⁿ, which keeps the denominator small.
+    const [inner] = e.operands;
+    if (
+      e.kind === "reciprocal" &&
+      inner.kind === "power" &&
+      inner.operands[1].kind === "number" &&
+      inner.operands[1].value.den === 1n
+    ) {
+      const base = this.valueOf(inner.operands[0], args, calls && calls + 2);
+      return this.power(base, P.constant(Q.neg(inner.operands[1].value)), inner);
+    }
     const operands = e.operands.map((operand) => this.valueOf(operand, args, calls && calls + 1));
     switch (e.kind) {
       case "sum":
@@ -122,10 +133,10 @@ export class Evaluator {
       if (e.kind === "power" && !this.variables.varies(args[1]) && P.constantValue(args[1]) === undefined) {
         throw this.source.error("MISSING_PARAMETER", `the exponent of ${quoted()} needs a value`, e.at);
       }
-      const remedy = "replace it by a polynomial, or add it as a state with its own equation";
+      const remedy = "replace it by a polynomial or a rational function, or add it as a state with its own equation";
       throw this.source.error(
         "NOT_POLYNOMIAL",
-        `the term ${quoted()} is not polynomial in the states; ${remedy}`,
+        `the term ${quoted()} is neither polynomial nor rational in the states; ${remedy}`,
         e.at,
       );
     }
@@ -150,14 +161,11 @@ export class Evaluator {
     if (cleared.length === 0) {
       throw this.source.error("INVALID_MODEL", `division by zero: ${excerpt(formatExpression(e))}`, e.at);
     }
-    if (this.variables.varies(p)) {
-      const message = `division by ${excerpt(formatExpression(e))} is not polynomial in the states`;
-      throw this.source.error("NOT_POLYNOMIAL", message, e.at);
-    }
     const common = P.monomialContent(cleared);
     const inverse = Q.div(Q.ONE, cleared[0].coefficient);
     const sum = P.scale(cleared, inverse, M.pow(common, -1));
     const atom = sum.length > 1 ? M.variable(this.variables.denominator(sum)) : M.ONE;
+    this.variables.dividedBy(M.mul(M.mul(content, common), atom));
     return this.multiplyOut(P.term(inverse, M.pow(M.mul(M.mul(content, common), atom), -1)), e.at);
   }
 

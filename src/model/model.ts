@@ -5,6 +5,7 @@ import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { listOf, QuadliftError } from "../errors.js";
 import { invalidOption } from "../options.js";
+import { rationalOption } from "./scalar.js";
 
 /** A number, a bigint, or a string such as "1/3" or "2.5e-3". A number means the decimal that it prints as. */
 export type Scalar = number | bigint | string;
@@ -28,8 +29,19 @@ export interface System {
   readonly states: readonly string[];
   readonly atoms: readonly Atom[];
   readonly rhs: readonly Polynomial[];
-  /** In a saved lift the last states are new variables, and these are their definitions. */
-  readonly definitions?: readonly Polynomial[];
+  /** What the equations divide by that changes with time, even where it cancels. */
+  readonly poles?: readonly Polynomial[];
+  /** In a saved lift the last states are new variables: this has the others as its states, and their definitions. */
+  readonly definitions?: System;
+  readonly observables?: Observables;
+}
+
+/** Quantities of a model that are no states. */
+export interface Observables {
+  /** Those that a simulation shows unless it is asked for others. */
+  readonly usual: readonly string[];
+  /** Their values as the right-hand sides of a system in the model's states, and then the time if they need it. */
+  readonly select: (names: readonly string[]) => System;
 }
 
 /** An ODE system, from `parseModel` or from a builder such as `duffing`. */
@@ -52,6 +64,16 @@ const systems = new WeakMap<Model, System>();
 
 export function namesOf(system: System): string[] {
   return [...system.states, ...system.atoms.map((atom) => atom.name)];
+}
+
+/** The first of `stem`, `stem_`, `stem__`, … that no name is, in either letter case, with `ending` after it. */
+export function freshStem(stem: string, taken: readonly string[], ending = /\d+$/): string {
+  const stems = new Set(
+    taken.filter((name) => ending.test(name)).map((name) => name.toLowerCase().replace(ending, "")),
+  );
+  let candidate = stem;
+  while (stems.has(candidate)) candidate += "_";
+  return candidate;
 }
 
 export function formatEquations(system: System): Readonly<Record<string, string>> {
@@ -90,6 +112,11 @@ export function requireValues(model: Model, purpose: string, alternative = ""): 
   const subject = others.length > 0 ? `the parameters ${listOf(model.parameters)} have` : `the parameter ${first} has`;
   const remedy = `write "par ${first}=…" in the model, or pass --set ${first}=…${alternative}`;
   throw new QuadliftError("MISSING_PARAMETER", `${subject} no value, and ${purpose} needs numbers; ${remedy}`);
+}
+
+/** For a model whose parameters all have values. */
+export function initialValues(model: Model): Q.Rational[] {
+  return model.initial.map((value) => rationalOption("an initial value", value));
 }
 
 export function requireAutonomous(model: Model): void {

@@ -1,8 +1,23 @@
 // Reads a saved JSON result as the model of its quadratic system.
+
+import { formatPolynomial } from "../algebra/format.js";
+import type { Polynomial } from "../algebra/polynomial.js";
+import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
+import * as Q from "../algebra/rational.js";
 import { excerpt, QuadliftError } from "../errors.js";
+import { DEFAULT_LIMITS, type Limits } from "../limits.js";
 import { isRecord, parseJson } from "./json.js";
-import { createModel, type Model, type Point, systemOf } from "./model.js";
+import {
+  createModel,
+  initialValues,
+  type Model,
+  namesOf,
+  type Point,
+  requireValues,
+  type System,
+  systemOf,
+} from "./model.js";
 import { NAME } from "./ode/lexer.js";
 import { readOde } from "./ode/read.js";
 import { Source } from "./text.js";
@@ -32,8 +47,44 @@ function expressionOf(value: unknown, owner: string): string {
   throw malformed(`it has no expression for ${owner}`);
 }
 
+function mentions(texts: readonly string[], name: string): boolean {
+  return texts.some((text) => text.split(/[-+*/^(),\s]+/).includes(name));
+}
+
+/** (x, g(x)). Undefined where a denominator is zero. */
+export function liftPoint({ atoms, rhs, poles = [] }: System, x: readonly Rational[]): Rational[] | undefined {
+  if (poles.some((pole) => P.evaluate(pole, x).num === 0n)) return undefined;
+  const values = [...x, ...atoms.map(({ sum }) => P.evaluate(sum ?? P.ZERO, x))];
+  return [...x, ...rhs.map((g) => P.evaluate(g, values))];
+}
+
+/** New initial values for the original states move those of the new variables too. */
+function relifted(lifted: Model, definitions: System): string[] {
+  requireValues(lifted, "lifting the initial values");
+  const point = liftPoint(definitions, initialValues(lifted).slice(0, definitions.states.length));
+  if (point !== undefined) return point.map(Q.format);
+  throw new QuadliftError(
+    "INVALID_POINT",
+    "a denominator is zero at the initial values; give others with init or --set",
+  );
+}
+
 export function readSaved(source: Source, given: ReadonlyMap<string, Rational>): Model {
-  const data = parseJson(source);
+  return modelOfResult(parseJson(source), source.limits, given);
+}
+
+/** The quadratic system of a result. With `start`, it begins at the lift of that model's initial values. */
+export function liftedModel(result: object, limits: Limits, start?: Model): Model {
+  const initial = start && initialValues(start).map((value, i): [string, Rational] => [start.states[i], value]);
+  const { states } = result as { states?: unknown };
+  return modelOfResult(
+    result,
+    limits,
+    new Map(initial?.filter(([name]) => Array.isArray(states) && states.includes(name))),
+  );
+}
+
+function modelOfResult(data: unknown, limits: Limits, given: ReadonlyMap<string, Rational>): Model {
   if (!isRecord(data)) throw malformed("it is not an object");
   checkFormat(data);
   const { states, newVariables, equations, initial, equilibria } = data;
@@ -42,7 +93,7 @@ export function readSaved(source: Source, given: ReadonlyMap<string, Rational>):
   }
   const names = [...states, ...newVariables.map((variable) => variable.name)].map(nameOf);
   const read = (lines: readonly string[], values: ReadonlyMap<string, Rational>): Model =>
-    readOde(new Source(lines.join("\n"), source.limits), values);
+    readOde(new Source(lines.join("\n"), { ...limits, textBytes: Infinity }), values);
   const lifted = read(
     [
       ...names.map((name) => `${name}' = ${expressionOf(equations[name], name)}`),
@@ -50,21 +101,51 @@ export function readSaved(source: Source, given: ReadonlyMap<string, Rational>):
     ],
     given,
   );
-  // The definitions are read as if they were right-hand sides, which numbers their variables in the same way.
+  // The definitions are read as the right-hand sides of a system in which the states stand still.
   const texts = names.map((name, i) =>
     i < states.length ? "0" : expressionOf(newVariables[i - states.length].definition, name),
   );
-  const definitions = systemOf(
+  const still = systemOf(
     read(
       names.map((name, i) => `${name}' = ${texts[i]}`),
-      new Map(),
+      new Map([...given].filter(([name]) => mentions(texts, name))),
     ),
   );
+  const lower = (p: Polynomial): Polynomial =>
+    P.rename(p, (index) => {
+      if (index >= states.length && index < names.length) throw malformed(`a definition depends on ${names[index]}`);
+      return index < names.length ? index : index - newVariables.length;
+    });
+  const definitions = {
+    states: names.slice(0, states.length),
+    atoms: still.atoms.map(({ name, sum }) => ({ name, sum: sum && lower(sum) })),
+    rhs: still.rhs.slice(states.length).map(lower),
+    poles: still.poles?.map(lower),
+  };
+  const restarted = definitions.states.some((name) => given.has(name));
   const points = Array.isArray(equilibria)
     ? equilibria.filter(isRecord).map((entry) => (entry.exact ?? entry.point) as Point)
     : undefined;
   return createModel(
-    { ...systemOf(lifted), definitions: definitions.rhs.slice(states.length) },
-    { parameters: lifted.parameters, initial: lifted.initial, warnings: lifted.warnings, equilibria: points },
+    { ...systemOf(lifted), definitions },
+    {
+      parameters: lifted.parameters,
+      initial: restarted ? relifted(lifted, definitions) : lifted.initial,
+      warnings: lifted.warnings,
+      equilibria: points,
+    },
   );
+}
+
+/** The model that a saved lift stands for: its first equations, with the definitions put in. Any other model is itself. */
+export function originalOf(model: Model): Model {
+  const { definitions } = systemOf(model);
+  if (definitions === undefined) return model;
+  const n = definitions.states.length;
+  const lines = model.states.map((name, i) =>
+    i < n
+      ? `${name}' = ${model.equations[name]}\n${name}(0) = ${model.initial[i]}`
+      : `${name} = ${formatPolynomial(definitions.rhs[i - n], namesOf(definitions), n)}`,
+  );
+  return readOde(new Source(lines.join("\n"), DEFAULT_LIMITS), new Map());
 }

@@ -47,7 +47,7 @@ function matchColumns(header: readonly string[], states: readonly string[]): num
 /** A table may leave out the rates, which are 0 at an equilibrium, and the variables that a saved result defines. */
 function requiredStates(model: Model, columns: readonly number[]): readonly string[] {
   const { states } = model;
-  const original = states.length - (systemOf(model).definitions?.length ?? 0);
+  const original = (systemOf(model).definitions ?? model).states.length;
   return columns.slice(original).every((column) => column < 0) ? states.slice(0, original) : states;
 }
 

@@ -1,5 +1,6 @@
 // Numbers the variables of a model in the order in which its reader meets them.
 import { formatPolynomial } from "../algebra/format.js";
+import { type Monomial, powersOf } from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { System } from "./model.js";
@@ -22,6 +23,7 @@ export class Variables {
   readonly names: string[] = [];
   private readonly details: Variable[] = [];
   private readonly indices = new Map<string, number>();
+  private readonly poles = new Set<number>();
   private readonly stateCount: number;
   private readonly timeName: string;
 
@@ -43,6 +45,11 @@ export class Variables {
   denominator(sum: Polynomial): number {
     const name = `(${this.format(sum)})`;
     return this.indices.get(name) ?? this.register(name, { varies: this.varies(sum), parts: [sum], isSum: true });
+  }
+
+  dividedBy(divisor: Monomial): void {
+    for (const [index, exponent] of powersOf(divisor))
+      if (exponent > 0 && this.details[index].varies) this.poles.add(index);
   }
 
   format(p: Polynomial): string {
@@ -70,6 +77,7 @@ export class Variables {
     const targets = new Map(order.map((index, position) => [index, position]));
     const renumber = (p: Polynomial): Polynomial =>
       extra.length === 0 ? p : P.rename(p, (index) => targets.get(index) as number);
+    const poles = [...this.poles].map((index) => this.sumOf(index) ?? P.variable(index));
     return {
       system: {
         states: order.slice(0, this.stateCount + clock.length).map((index) => this.names[index]),
@@ -78,6 +86,7 @@ export class Variables {
           return { name: this.names[index], sum: sum && renumber(sum) };
         }),
         rhs: [...rhs.map(renumber), ...clock.map(() => P.ONE)],
+        poles: poles.filter((p) => [...P.variablesOf(p)].every((index) => targets.has(index))).map(renumber),
       },
       parameters: atoms.filter((index) => this.details[index].parts.length === 0).map((index) => this.names[index]),
       timeDependent: clock.length > 0,

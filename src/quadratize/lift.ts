@@ -6,7 +6,8 @@ import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import { type Limits, pastLimit } from "../limits.js";
-import { namesOf, type System } from "../model/model.js";
+import type { System } from "../model/model.js";
+import type { PolynomialForm } from "../model/reciprocals.js";
 import { groupByStates } from "./terms.js";
 
 /**
@@ -26,14 +27,6 @@ export function sortVariables(variables: readonly Monomial[]): Monomial[] {
   return [...variables].sort((a, b) => M.degree(a) - M.degree(b) || a.length - b.length || M.compare(a, b));
 }
 
-/** The first of `stem`, `stem_`, `stem__`, … with which none of the `count` names is taken, in either letter case. */
-export function freshStem(stem: string, taken: Iterable<string>, names: (stem: string) => string[]): string {
-  const lowered = new Set([...taken].map((name) => name.toLowerCase()));
-  let candidate = stem;
-  while (names(candidate).some((name) => lowered.has(name))) candidate += "_";
-  return candidate;
-}
-
 /** In the lifted system the states come first, then the new variables, then the model's atoms. */
 export class Lift {
   readonly model: System;
@@ -47,12 +40,12 @@ export class Lift {
   private readonly byFirstState: readonly number[][];
   private readonly products = new Map<string, Monomial | undefined>();
 
-  constructor(model: System, variables: readonly Monomial[], limits: Limits, reserved: readonly string[] = []) {
-    this.limits = limits;
+  constructor(form: PolynomialForm, variables: readonly Monomial[], limits: Limits) {
+    const model = form.system;
     this.model = model;
+    this.limits = limits;
     this.definitions = sortVariables(variables);
-    const numbered = (stem: string): string[] => variables.map((_, k) => `${stem}${k + 1}`);
-    this.names = numbered(freshStem("w", [...namesOf(model), ...reserved], numbered));
+    this.names = variables.map((_, k) => `${form.stem}${form.denominators.length + k + 1}`);
     this.monomials = [...model.states.map((_, state) => M.variable(state)), ...this.definitions];
     this.indices = new Map(this.monomials.map((m, index) => [M.key(m), index]));
     this.byFirstState = model.states.map(() => []);

@@ -112,7 +112,7 @@ class PartSearch {
   }
 }
 
-class Search {
+export class Search {
   private readonly settings: SearchSettings;
   private readonly deadline: number;
   private readonly effort: Effort = { nodes: 0, work: 0 };
@@ -168,6 +168,17 @@ class Search {
     } finally {
       part.suspend();
     }
+  }
+
+  /** The best so far, as it would be returned on a signal. Undefined before every part has an incumbent. */
+  snapshot(): Found | undefined {
+    if (this.unsolved > 0) return undefined;
+    const variables = this.combine(this.parts.map(({ contest }) => contest.incumbent ?? []));
+    return {
+      variables,
+      lowerBound: this.lowerBound,
+      stoppedBy: this.lowerBound === variables.length ? undefined : "signal",
+    };
   }
 
   private progress(): Progress {
@@ -236,8 +247,10 @@ class Search {
 
 /** The fewest new variables that the limits allow to find, and a true lower bound on their number. */
 export function* searchVariables(system: System, settings: SearchSettings): Job<Found> {
-  const found = yield* new Search(system, settings).run();
-  const { maxOrder } = settings;
+  return withinOrder(yield* new Search(system, settings).run(), settings);
+}
+
+export function withinOrder(found: Found, { maxOrder }: SearchSettings): Found {
   if (found.variables.length <= maxOrder) return found;
   const verdict =
     found.lowerBound > maxOrder

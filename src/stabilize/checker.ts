@@ -1,12 +1,14 @@
 // The checks of Algorithm 2 on one batch of equilibria. All that goes in and comes out is plain data, so a worker
 // can do the same.
 import { type Block, diagonalBlocks, jacobian } from "../algebra/blocks.js";
+import type { Polynomial } from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import { BoxKernel } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
 import type { System } from "../model/model.js";
+import { modelJacobian } from "../model/reciprocals.js";
 import type { Verdict } from "./exact.js";
 import { type LocatedBatch, Locator, type Moves } from "./locate.js";
 import { type Failure, isConstant, isExact, MatrixCheck, type Method } from "./matrix-check.js";
@@ -15,6 +17,8 @@ import { MAX_SPECTRA, type Spectrum, spectrumAt } from "./spectra.js";
 
 export interface CheckSetup {
   readonly system: System;
+  /** If the last states are the reciprocals of these, J(p) is to be that of the rational system. */
+  readonly denominators?: readonly Polynomial[];
   readonly method: Method;
   readonly limits: Limits;
   readonly batchSize: number;
@@ -75,14 +79,16 @@ export class Checker {
   private latest: { batch: Batch; points: LocatedBatch; modelPassed: boolean } | undefined;
 
   constructor(setup: CheckSetup) {
-    const { system, method, limits, batchSize } = setup;
+    const { system, denominators = [], method, limits, batchSize } = setup;
     const n = system.states.length;
     const matrix = jacobian(system.rhs);
     this.setup = setup;
     this.kernel = new BoxKernel(n, batchSize, method !== "numeric", limits);
     const exactFirst = isExact(method) || (method === "certified" && n > LARGE_DIMENSION);
     this.locator = new Locator(system, matrix, this.kernel, exactFirst);
-    this.model = this.checkOf(diagonalBlocks(matrix));
+    this.model = this.checkOf(
+      diagonalBlocks(denominators.length > 0 ? modelJacobian({ system, denominators }) : matrix),
+    );
   }
 
   close(): void {
@@ -136,11 +142,12 @@ export class Checker {
     const verdicts = this.model.verdicts(points, Q.ZERO);
     const counts = { dissipative: 0, unstable: 0, marginal: 0, undecided: 0 };
     for (const verdict of verdicts) counts[verdict]++;
+    const { system, denominators = [] } = this.setup;
     const allPass = counts.dissipative === batch.count;
     const shown = [...verdicts.keys()].filter((k) => (allPass ? showPassing : verdicts[k] !== "dissipative"));
     const equilibria = shown.slice(0, MAX_SPECTRA).map((k) => ({
       index: positionOf(batch, k),
-      ...spectrumAt([this.model], points, k, Q.ZERO, this.setup.method),
+      ...spectrumAt([this.model], points, k, Q.ZERO, this.setup.method, system.states.length - denominators.length),
     }));
     return { counts, equilibria, moves: points.moves };
   }

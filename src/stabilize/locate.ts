@@ -1,6 +1,7 @@
 // From the points that were given to the equilibria that they stand for.
 import type { SparseMatrix } from "../algebra/blocks.js";
 import { type ExactValues, exactEvaluator } from "../algebra/evaluation.js";
+import type { Polynomial } from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
@@ -41,15 +42,15 @@ export function addMoves(a: Moves | undefined, b: Moves | undefined): Moves | un
 
 /** The exact zeros of a field. */
 export class ExactZeros {
-  private readonly system: System;
+  private readonly field: readonly Polynomial[];
   private evaluator: ((point: readonly Rational[]) => ExactValues) | undefined;
 
-  constructor(system: System) {
-    this.system = system;
+  constructor(field: readonly Polynomial[]) {
+    this.field = field;
   }
 
   residuals(point: readonly Rational[]): ExactValues {
-    this.evaluator ??= exactEvaluator(this.system.rhs);
+    this.evaluator ??= exactEvaluator(this.field);
     return this.evaluator(point);
   }
 
@@ -58,16 +59,15 @@ export class ExactZeros {
     return this.residuals(point).numerators.every((value) => value === 0n) ? point : undefined;
   }
 
-  /** The simplest fractions in a box, if they are a zero. */
+  /** Simple fractions in a box, if they are a zero. */
   inBox(centres: Float64Array, radii: Float64Array): readonly Rational[] | undefined {
-    if (!centres.every((centre, i) => Number.isFinite(centre + radii[i]))) return undefined;
-    return this.verified(
-      Array.from(centres, (centre, i) => {
-        if (Math.abs(centre) <= radii[i]) return Q.ZERO;
-        const [middle, radius] = [Q.fromDouble(centre), Q.fromDouble(radii[i])];
-        return Q.simplestBetween(Q.sub(middle, radius), Q.add(middle, radius));
-      }),
-    );
+    const point: Rational[] = [];
+    for (let i = 0; i < centres.length; i++) {
+      const fraction = Q.recognize(centres[i], radii[i]);
+      if (fraction === undefined) return undefined;
+      point.push(fraction);
+    }
+    return this.verified(point);
   }
 }
 
@@ -80,7 +80,7 @@ export class Locator {
   /** With `exactFirst`, points that are equilibria as given do not go through the kernel. */
   constructor(system: System, jacobian: SparseMatrix, kernel: BoxKernel, exactFirst: boolean) {
     this.system = system;
-    this.zeros = new ExactZeros(system);
+    this.zeros = new ExactZeros(system.rhs);
     this.refine = kernel.locator(system.rhs, jacobian);
     this.exactFirst = exactFirst;
   }

@@ -5,7 +5,18 @@ import { counted, excerpt, listOf, QuadliftError } from "../errors.js";
 import type { Point, Points } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { invalidOption } from "../options.js";
-import type { Chart } from "./chart.js";
+
+/** How the points that a caller gives become points of a system that has other states. */
+export interface Chart {
+  /** The states in which points are given. */
+  readonly states: readonly string[];
+  /** So many of the system's states, the first, are among those. */
+  readonly shared: number;
+  /** `describe` names the point in a message. */
+  readonly map: (point: readonly Rational[], describe: () => string) => Rational[];
+  /** Whether an array of points may be in the system's own states instead. */
+  readonly optional?: boolean;
+}
 
 export interface Batch {
   /** The position of its first point among all. */
@@ -85,13 +96,12 @@ export class PointSource {
   /** An iterator can be read only once, so all that it gives is kept, unless no second pass can be needed. */
   keepsAll = true;
 
-  /** With a chart, points are in its states, unless they are arrays as long as a system's that has more. */
   constructor(points: Points, systemStates: readonly string[], batchSize: number, chart?: Chart) {
     if (typeof points !== "object" || points === null || !(Symbol.iterator in points)) {
       throw invalidOption("equilibria", "an iterable of points or a Float64Array", points);
     }
     const extended = Array.isArray(points) && points[0]?.length === systemStates.length;
-    this.chart = extended && chart?.shared === chart?.states.length ? undefined : chart;
+    this.chart = extended && chart?.optional ? undefined : chart;
     const states = this.chart?.states ?? systemStates;
     this.points = points;
     this.states = states;

@@ -20,16 +20,20 @@ export interface Spectrum {
 /** Spectra are reported for so many equilibria. */
 export const MAX_SPECTRA = 16;
 
-/** The spectrum at the k-th point of the block triangular matrix that has these matrices on its diagonal. */
+/**
+ * The spectrum at the k-th point of the block triangular matrix that has these matrices on its diagonal.
+ * Of the point, `shown` coordinates are reported.
+ */
 export function spectrumAt(
   checks: readonly MatrixCheck[],
   points: Located,
   k: number,
   lambda: Rational,
   method: Method,
+  shown: number,
 ): Spectrum {
   const n = points.centres.length / points.count;
-  const point = Array.from(points.centres.subarray(k * n, (k + 1) * n), (value) => value + 0);
+  const point = Array.from(points.centres.subarray(k * n, k * n + shown), (value) => value + 0);
   const stability = checks.map((check) => check.verdicts(points, lambda, k, k + 1)[0]).reduce(worse);
   const ordered = (values: Eigenvalue[]): Eigenvalue[] =>
     values.every(({ re, im }) => Number.isFinite(re + im)) ? values.sort((a, b) => a.re - b.re || b.im - a.im) : [];

@@ -28,10 +28,10 @@ describe("rationals", () => {
     );
   });
 
-  test("the simplest fraction near π is 22/7, then 355/113", () => {
-    const near = (radius) =>
-      Q.format(Q.simplestBetween(Q.fromNumber(Math.PI - radius), Q.fromNumber(Math.PI + radius)));
-    expect([near(2e-3), near(1e-6), near(4)]).toEqual(["22/7", "355/113", "0"]);
+  test("fractions are recognized from their doubles, and π is not", () => {
+    const fractions = [Q.of(-945n, 646n), Q.of(1n, 3000000000n), Q.of(7n, 10n ** 40n), Q.of(10n ** 30n), Q.ZERO];
+    expect(fractions.map((f) => Q.recognize(Q.toNumber(f), 1e-15 * Math.abs(Q.toNumber(f))))).toEqual(fractions);
+    expect([Q.recognize(Math.PI, 1e-6), Q.recognize(Math.SQRT2, 1e-15)]).toEqual([Q.of(355n, 113n), undefined]);
   });
 });
 

@@ -1,0 +1,77 @@
+// The right-hand side of a polynomial or rational system, and the stages that both integrators combine.
+import { Matrix, padded } from "../linalg/matrix";
+import { create } from "../memory/arena";
+import { Span, span } from "../memory/span";
+import { BlockMatrix } from "../stability/jacobian";
+import { Polynomials } from "../stability/polynomials";
+
+const MAX_STAGES = 7;
+
+/** Its polynomials are in the states and then the reciprocals of the denominators. */
+@unmanaged
+export class Field {
+  size: i32;
+  /** The distance from one stage to the next. Every vector has room for the reciprocals too. */
+  stride: i32;
+  rates: Polynomials;
+  denominators: Polynomials;
+  jacobian: BlockMatrix;
+  stages: Span<f64>;
+  evaluations: f64;
+
+  @inline
+  stage(k: i32): Span<f64> {
+    return this.stages.from(k * this.stride);
+  }
+
+  vector(): Span<f64> {
+    return span<f64>(this.stride);
+  }
+
+  extend(x: Span<f64>): void {
+    if (this.denominators.count === 0) return;
+    this.denominators.evaluate(x);
+    for (let k = 0; k < this.denominators.count; k++) x[this.size + k] = 1 / this.denominators.values[k];
+  }
+
+  evaluate(x: Span<f64>, rates: Span<f64>): void {
+    this.extend(x);
+    this.rates.evaluateInto(x, rates);
+    this.evaluations++;
+  }
+
+  linearize(x: Span<f64>, target: Matrix): void {
+    this.extend(x);
+    this.jacobian.entries.evaluate(x);
+    this.jacobian.scatter(0, this.jacobian.entries.values, target);
+  }
+
+  /** out = base + factor·Σ weights[k]·stage(k) over the first `count` stages. */
+  combine(out: Span<f64>, base: Span<f64>, factor: f64, weights: Span<f64>, count: i32): void {
+    const stride = this.stride;
+    const factors = f64x2.splat(factor);
+    for (let i = 0; i < this.size; i += 2) {
+      let sum = f64x2.splat(0);
+      for (let k = 0, at = this.stages.from(i); k < count; k++, at = at.from(stride)) {
+        sum = f64x2.add(sum, f64x2.mul(f64x2.splat(weights[k]), at.vector(0)));
+      }
+      out.setVector(i, f64x2.add(base.vector(i), f64x2.mul(factors, sum)));
+    }
+  }
+}
+
+export function openField(rates: Polynomials, denominators: Polynomials, jacobian: BlockMatrix): Field {
+  const field = create<Field>();
+  field.size = rates.count;
+  field.stride = padded(rates.count + denominators.count);
+  field.rates = rates;
+  field.denominators = denominators;
+  field.jacobian = jacobian;
+  field.stages = span<f64>(MAX_STAGES * field.stride);
+  return field;
+}
+
+/** Row k of a strictly lower triangular tableau, which starts with row 1. */
+export function tableauRow(tableau: usize, k: i32): Span<f64> {
+  return changetype<Span<f64>>(tableau).from((k * (k - 1)) >> 1);
+}

@@ -1,0 +1,180 @@
+// Adaptive integration to evenly spaced samples, switching between an explicit and a stiff method.
+import { Matrix, matrix } from "../linalg/matrix";
+import { infinityNorm } from "../linalg/products";
+import { UNIT_ROUNDOFF } from "../linalg/rounding";
+import { create } from "../memory/arena";
+import { Span, span } from "../memory/span";
+import { explicitDense, explicitStep } from "./dormand-prince";
+import { Field } from "./field";
+import { stiffDense, stiffStep } from "./rosenbrock";
+
+export enum Status {
+  Paused = 0,
+  Finished = 1,
+  /** No step, however small, meets the tolerance. */
+  Stuck = 2,
+}
+
+export enum Scheme {
+  Automatic = 0,
+  Explicit = 1,
+  Stiff = 2,
+}
+
+/** The explicit method is stable up to h·ρ = 3.3. Steps that press against that are held back by stiffness. */
+const STABILITY_EDGE: f64 = 2.5;
+/** So many more steps on one side of the edge than on the other change the method. */
+const EVIDENCE = 12;
+
+/** The host reads the doubles at the start. */
+@unmanaged
+export class Integrator {
+  t: f64;
+  samplesDone: f64;
+  explicitSteps: f64;
+  stiffSteps: f64;
+  rejectedSteps: f64;
+  /** The largest absolute value among the states. */
+  largest: f64;
+
+  h: f64;
+  end: f64;
+  relative: f64;
+  absolute: f64;
+  formerError: f64;
+  field: Field;
+  scheme: Scheme;
+  isStiff: bool;
+  evidence: i32;
+  sampleCount: i32;
+  samples: Span<f64>;
+  x: Span<f64>;
+  next: Span<f64>;
+  error: Span<f64>;
+  /** Made when first needed. */
+  jacobian: Matrix | null;
+  pivots: Span<i32>;
+
+  /** The largest ratio of an error to its tolerance; NaN if anything is not finite. */
+  errorRatio(): f64 {
+    let ratio: f64 = 0;
+    for (let i = 0; i < this.field.size; i++) {
+      const tolerance = this.absolute + this.relative * max(abs(this.x[i]), abs(this.next[i]));
+      ratio = max(ratio, abs(this.error[i]) / tolerance + 0 * this.next[i]);
+    }
+    return ratio;
+  }
+
+  /** Tries a step, and returns an estimate of h times the spectral radius. */
+  attempt(h: f64): f64 {
+    if (!this.isStiff) return explicitStep(this.field, this.x, h, this.next, this.error);
+    if (this.jacobian === null) this.jacobian = matrix(this.field.size);
+    const jacobian = changetype<Matrix>(this.jacobian);
+    this.field.linearize(this.x, jacobian);
+    const norm = infinityNorm(jacobian);
+    if (!stiffStep(this.field, this.x, h, jacobian, this.pivots, this.next, this.error)) this.error[0] = NaN;
+    return h * norm;
+  }
+
+  writeSamples(h: f64, reached: f64): void {
+    const n = this.field.size;
+    for (let k = <i32>this.samplesDone; k < this.sampleCount; k++) {
+      const time = this.end * (<f64>k / <f64>(this.sampleCount - 1));
+      if (time > reached) return;
+      const s = (time - this.t) / h;
+      if (this.isStiff) stiffDense(this.field, this.x, this.next, s, this.samples.from(k * n));
+      else explicitDense(this.field, this.x, this.next, h, s, this.samples.from(k * n));
+      this.samplesDone++;
+    }
+  }
+
+  accept(h: f64, reached: f64): void {
+    this.writeSamples(h, reached);
+    const left = this.x;
+    this.x = this.next;
+    this.next = left;
+    this.t = reached;
+    if (this.isStiff) {
+      this.stiffSteps++;
+    } else {
+      this.explicitSteps++;
+      this.field.stage(0).copy(this.field.stage(6), this.field.size);
+    }
+  }
+
+  /** A stiff step costs a factorization, so the switch must save more explicit steps than a hundred of those cost. */
+  chooseMethod(stiffness: f64): void {
+    const speaksForChange = this.isStiff ? stiffness < STABILITY_EDGE : stiffness > STABILITY_EDGE;
+    this.evidence = speaksForChange ? this.evidence + 2 : max(this.evidence - 1, 0);
+    if (this.evidence < 2 * EVIDENCE) return;
+    this.evidence = 0;
+    const n = <f64>this.field.size;
+    const costRatio =
+      2 + (n * n * (1 + n / 100)) / <f64>(this.field.rates.ends[this.field.size - 1] + 5 * this.field.size);
+    if (!this.isStiff && (this.end - this.t) / this.h < 100 * costRatio) return;
+    this.isStiff = !this.isStiff;
+    if (!this.isStiff) this.field.evaluate(this.x, this.field.stage(0));
+  }
+
+  step(): void {
+    const reached = this.t + 1.01 * this.h >= this.end ? this.end : this.t + this.h;
+    const h = reached - this.t;
+    const stiffness = this.attempt(h);
+    const ratio = this.errorRatio();
+    if (!(ratio <= 1)) {
+      this.rejectedSteps++;
+      this.h = min(h, this.h) * (ratio < 1e4 ? max(0.9 / sqrt(sqrt(ratio)), 0.1) : 0.1);
+      return;
+    }
+    this.accept(h, reached);
+    // Gustafsson's control: the former error damps the see-saw of steps at the edge of stability.
+    const growth = this.isStiff ? 1 / sqrt(sqrt(ratio)) : sqrt(sqrt(sqrt(sqrt(this.formerError / ratio) / ratio)));
+    this.formerError = max(ratio, 1e-4);
+    this.h = h * min(0.9 * growth, 6);
+    if (this.scheme === Scheme.Automatic) this.chooseMethod(stiffness);
+  }
+}
+
+/** `samples` has room for `sampleCount` rows, the first of which holds the initial values. */
+export function openIntegrator(
+  field: Field,
+  scheme: Scheme,
+  end: f64,
+  relative: f64,
+  absolute: f64,
+  samples: Span<f64>,
+  sampleCount: i32,
+): Integrator {
+  const result = create<Integrator>();
+  result.field = field;
+  result.scheme = scheme;
+  result.isStiff = scheme === Scheme.Stiff;
+  result.end = end;
+  result.relative = relative;
+  result.absolute = absolute;
+  result.formerError = 1;
+  result.samples = samples;
+  result.sampleCount = sampleCount;
+  result.samplesDone = 1;
+  result.x = field.vector();
+  result.next = field.vector();
+  result.error = field.vector();
+  result.pivots = span<i32>(field.size);
+  result.x.copy(samples, field.size);
+  field.evaluate(result.x, field.stage(0));
+  // A first step that is too long is soon cut down, and one that is too short soon grows.
+  result.h = 1e-4 * end;
+  return result;
+}
+
+export function integrate(integrator: Integrator, maxSteps: i32): Status {
+  let status = Status.Paused;
+  for (let steps = 0; steps < maxSteps && status === Status.Paused; steps++) {
+    if (integrator.t >= integrator.end) status = Status.Finished;
+    else if (integrator.h <= 16 * UNIT_ROUNDOFF * integrator.t + 1e-300) status = Status.Stuck;
+    else integrator.step();
+  }
+  integrator.largest = 0;
+  for (let i = 0; i < integrator.field.size; i++) integrator.largest = max(integrator.largest, abs(integrator.x[i]));
+  return status;
+}

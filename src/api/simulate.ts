@@ -1,0 +1,213 @@
+import {
+  evaluateRows,
+  type Failure,
+  type Trajectory,
+  type TrajectorySettings,
+  trajectoryOf,
+} from "../analysis/trajectory.js";
+import { listOf, QuadliftError } from "../errors.js";
+import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
+import { SCHEMES, type Scheme } from "../kernel/simulation.js";
+import { type Limits, pastLimit, resolveLimits } from "../limits.js";
+import { type Model, requireValues, type System, systemOf } from "../model/model.js";
+import { FORMAT, liftedModel } from "../model/saved.js";
+import { checkOptions, invalidOption, nonNegative, oneOf, positive, wholeNumber } from "../options.js";
+import { quadratizeJob } from "./quadratize.js";
+import { freeze, nonEmpty, type Quadratization } from "./result.js";
+import { type StabilizeOptions, stabilizeJob } from "./stabilize.js";
+
+export interface SimulateOptions extends JobOptions {
+  /** The simulation runs from the model's initial values at t = 0 to this time. */
+  readonly tEnd: number;
+  /** The number of evenly spaced rows, with both ends. The default is 101. */
+  readonly samples?: number;
+  /** `explicit` is Dormand–Prince and `stiff` is Rosenbrock. The default, `auto`, switches between them. */
+  readonly solver?: Scheme;
+  /** The default is 1e-8. */
+  readonly relativeTolerance?: number;
+  /** The default is 1e-14, or 1e-9 of the smallest initial value other than 0 if that is less. */
+  readonly absoluteTolerance?: number;
+  /** The default is 10 million. */
+  readonly maxSteps?: number;
+  /** Further columns: quantities that an SBML model defines. By default they are its species that are no states. */
+  readonly outputs?: readonly string[];
+  /** Integrate a lift too: one that was made before, or one made now with these options or with the defaults. */
+  readonly lifted?: boolean | Quadratization | StabilizeOptions;
+  readonly limits?: Partial<Limits>;
+}
+
+export interface Run {
+  /** The names of the columns. */
+  readonly states: readonly string[];
+  /** A row for each time of the simulation; fewer if this run failed. */
+  readonly values: readonly (readonly number[])[];
+  readonly steps: Trajectory["steps"];
+  readonly failure?: Failure;
+}
+
+export interface LiftedRun extends Run {
+  readonly lambda: string;
+  /** The largest distance, over the samples, of a state from that of the original. */
+  readonly deviation: number;
+  /** The largest |y − g(x)| over the samples. */
+  readonly drift: number;
+}
+
+export interface Simulation extends Run {
+  readonly format: 1;
+  /** The times of the rows that were reached. */
+  readonly t: readonly number[];
+  readonly lifted?: LiftedRun;
+  readonly warnings?: readonly string[];
+}
+
+/** A stored number takes about 8 bytes in a row, and as much again on its way there. */
+const BYTES_PER_VALUE = 64;
+
+function settingsOf(model: Model, options: SimulateOptions): TrajectorySettings {
+  checkOptions(options);
+  const limits = resolveLimits(options.limits);
+  const sampleCount = wholeNumber("samples", options.samples ?? 101, 2);
+  if (BYTES_PER_VALUE * sampleCount * (systemOf(model).states.length + 1) > limits.kernelBytes) {
+    throw pastLimit(`the memory for ${sampleCount} samples`, "kernelBytes", limits);
+  }
+  const relative = positive("relativeTolerance", options.relativeTolerance ?? 1e-8);
+  if (relative < 1e-15) throw invalidOption("relativeTolerance", "at least 1e-15", relative);
+  return {
+    end: positive("tEnd", options.tEnd),
+    sampleCount,
+    scheme: oneOf("solver", options.solver, SCHEMES),
+    relative,
+    absolute:
+      options.absoluteTolerance === undefined ? undefined : positive("absoluteTolerance", options.absoluteTolerance),
+    maxSteps: nonNegative("maxSteps", options.maxSteps, 1e7),
+    limits,
+    stop: () => options.signal?.aborted === true,
+  };
+}
+
+function largestDifference(
+  a: readonly (readonly number[])[],
+  b: readonly (readonly number[])[],
+  pairs: readonly (readonly number[])[],
+): number {
+  let largest = 0;
+  for (let k = 0; k < Math.min(a.length, b.length); k++) {
+    for (const [i, j] of pairs) largest = Math.max(largest, Math.abs(a[k][i] - b[k][j]));
+  }
+  // JSON has no infinity.
+  return largest <= Number.MAX_VALUE ? largest : Number.MAX_VALUE;
+}
+
+/** Where there is nothing to keep stable, or it cannot be found, the lift is the one with λ = 0. */
+function* liftFor(model: Model, options: SimulateOptions, warnings: string[]): Job<Quadratization> {
+  const given = options.lifted === true ? {} : (options.lifted as Quadratization | StabilizeOptions);
+  checkOptions(given);
+  if ("newVariables" in given) return given;
+  const settings = { limits: options.limits, signal: options.signal, ...given };
+  try {
+    const lift = yield* stabilizeJob(model, settings);
+    warnings.push(...(lift.warnings ?? []));
+    return lift;
+  } catch (error) {
+    const isAboutEquilibria =
+      error instanceof QuadliftError && ["NOT_DISSIPATIVE", "UNDECIDED", "UNSUPPORTED", "LIMIT"].includes(error.code);
+    if (!isAboutEquilibria || (given.equilibria ?? model.equilibria) !== undefined) throw error;
+    warnings.push(`the lift is not stabilized: ${error.message.replace(/[;,] (so|use|list) .*/, "")}`);
+    return yield* quadratizeJob(model, {
+      ...settings,
+      rewrite: given.rewrite === "substitute" ? "substitute" : "keep",
+    });
+  }
+}
+
+function* liftedRun(
+  model: Model,
+  lift: Quadratization,
+  original: Trajectory,
+  settings: TrajectorySettings,
+): Job<LiftedRun> {
+  const strangers = lift.states.filter((state) => !model.states.includes(state));
+  if (strangers.length > 0)
+    throw new QuadliftError("INVALID_OPTION", `the lift is of another model: this one has no ${listOf(strangers)}`);
+  const lifted = liftedModel(lift, settings.limits, model);
+  requireValues(lifted, "a simulation");
+  const { rows, steps, failure } = yield* trajectoryOf(lifted, settings);
+  const n = lift.states.length;
+  const images = evaluateRows(
+    systemOf(lifted).definitions as System,
+    rows.map((row) => row.slice(0, n)),
+    settings.limits,
+  );
+  return {
+    states: lifted.states,
+    values: rows,
+    steps,
+    failure,
+    lambda: "lambda" in lift ? String(lift.lambda) : "0",
+    deviation: largestDifference(
+      rows,
+      original.rows,
+      lift.states.map((state, i) => [i, model.states.indexOf(state)]),
+    ),
+    drift: largestDifference(
+      rows,
+      images,
+      lift.newVariables.map((_, k) => [n + k, k]),
+    ),
+  };
+}
+
+function* simulateJob(model: Model, options: SimulateOptions): Job<Simulation> {
+  const settings = settingsOf(model, options);
+  requireValues(model, "a simulation");
+  const { observables } = systemOf(model);
+  const extra = options.outputs ?? observables?.usual ?? [];
+  if (!Array.isArray(extra)) throw invalidOption("outputs", "an array of names", extra);
+  const wanted = extra.filter((name) => !model.states.includes(name));
+  if (observables === undefined && wanted.length > 0)
+    throw new QuadliftError("INVALID_OPTION", `the model has no quantity named ${listOf(wanted)}`);
+  const columns = wanted.length > 0 ? observables?.select(wanted) : undefined;
+
+  const original = yield* trajectoryOf(model, settings);
+  const warnings = [...model.warnings];
+  const lift = options.lifted ? yield* liftFor(model, options, warnings) : undefined;
+  const lifted = lift && (yield* liftedRun(model, lift, original, settings));
+  const t = Array.from(
+    { length: Math.max(original.rows.length, lifted?.values.length ?? 0) },
+    (_, k) => settings.end * (k / (settings.sampleCount - 1)),
+  );
+  // The clock is the column t.
+  const n = model.states.length - Number(model.timeDependent);
+  const outputs =
+    columns === undefined
+      ? []
+      : evaluateRows(
+          columns,
+          original.rows.map((row, k) => [...row.slice(0, n), t[k]].slice(0, columns.states.length)),
+          settings.limits,
+        );
+  return freeze({
+    format: FORMAT,
+    states: [...model.states.slice(0, n), ...wanted],
+    t,
+    values:
+      n === model.states.length && wanted.length === 0
+        ? original.rows
+        : original.rows.map((row, k) => [...row.slice(0, n), ...(outputs[k] ?? [])]),
+    steps: original.steps,
+    failure: original.failure,
+    lifted,
+    warnings: nonEmpty([...new Set(warnings)]),
+  });
+}
+
+/** Integrates a model, and on request its lift. A run that fails keeps the rows that it reached. */
+export function simulate(model: Model, options: SimulateOptions): Simulation {
+  return runSync(simulateJob(model, options), options);
+}
+
+/** Like `simulate`, and lets the event loop run every few milliseconds. */
+export function simulateAsync(model: Model, options: SimulateOptions): Promise<Simulation> {
+  return runAsync(simulateJob(model, options), options);
+}

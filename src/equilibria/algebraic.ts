@@ -1,0 +1,152 @@
+// Exact solving. The zeros are written as x = r(t) for the roots t of one polynomial, whose real roots are isolated.
+import { exactEvaluator } from "../algebra/evaluation.js";
+import { type Ideal, OutOfWork } from "../algebra/groebner.js";
+import { dependencies } from "../algebra/linear.js";
+import * as M from "../algebra/monomial.js";
+import type { Polynomial } from "../algebra/polynomial.js";
+import * as P from "../algebra/polynomial.js";
+import type { Rational } from "../algebra/rational.js";
+import * as Q from "../algebra/rational.js";
+import { isShorter, narrowed, type RealRoot, rationalRoot, realRoots, signAbove } from "../algebra/real-roots.js";
+import type { Univariate } from "../algebra/univariate.js";
+import * as U from "../algebra/univariate.js";
+import { exactZero, type Solution, STOPPED, type Zero } from "./zeros.js";
+
+/** A coordinate is enclosed to 2⁻⁶⁰ of its size or, if it may be zero, to 2⁻²⁰⁰. */
+const RELATIVE_BITS = 60n;
+const ABSOLUTE_BITS = 200n;
+const SEPARATING_ATTEMPTS = 12;
+
+function toUnivariate(p: Polynomial): Univariate {
+  const coefficients = new Array<bigint>(P.degree(p) + 1).fill(0n);
+  const integers = Q.proportionalIntegers(p.map((term) => term.coefficient));
+  for (const [k, { monomial }] of p.entries()) coefficients[M.degree(monomial)] = integers[k];
+  return U.trim(coefficients);
+}
+
+function fromCoefficients(coefficients: readonly Rational[], variable: number): Polynomial {
+  return P.sum(coefficients.map((c, k) => P.term(c, M.variable(variable, k))));
+}
+
+/** Encloses r(t) for each r, by the mean value theorem on an interval that is narrowed as far as needed. */
+function encloseCoordinates(p: Univariate, root: RealRoot, coordinates: readonly Polynomial[]): Zero {
+  const reach = Q.of(Q.floor(Q.abs(root.low)) + Q.floor(Q.abs(root.high)) + 1n);
+  const [centre, radii] = [new Float64Array(coordinates.length), new Float64Array(coordinates.length)];
+  let interval = root;
+  coordinates.forEach((r, i) => {
+    const slope = (P.gradient(r).get(0) ?? P.ZERO).map((term) => ({ ...term, coefficient: Q.abs(term.coefficient) }));
+    const steepest = Q.floor(P.evaluate(slope, [reach])) + 1n;
+    for (let bits = RELATIVE_BITS + 4n; ; bits *= 2n) {
+      interval = narrowed(p, interval, (candidate) => isShorter(candidate, steepest << bits));
+      const { numerators, denominator } = exactEvaluator([r])([interval.low]);
+      const value = Q.toNumber({ num: numerators[0], den: denominator });
+      const error = 2 ** -Number(bits);
+      [centre[i], radii[i]] =
+        Math.abs(value) <= error ? [0, 2 * error] : [value, error + Number.EPSILON * Math.abs(value)];
+      if (bits >= ABSOLUTE_BITS || error <= Math.abs(value) * 2 ** -Number(RELATIVE_BITS)) return;
+    }
+  });
+  return { centre, radii, irrational: true };
+}
+
+/** The points r(t) for the real roots t of p, which has no repeated ones. */
+function* parametrizedZeros(
+  p: Univariate,
+  coordinates: readonly Polynomial[],
+  slopeAt: (root: RealRoot) => number | undefined,
+  stop: () => boolean,
+): Generator<void, Solution, void> {
+  const zeros: Zero[] = [];
+  for (const root of realRoots(p)) {
+    yield;
+    if (stop()) return { zeros, doubt: STOPPED };
+    if (root === undefined) continue;
+    const t = rationalRoot(p, root);
+    const zero =
+      t === undefined
+        ? encloseCoordinates(p, root, coordinates)
+        : exactZero(coordinates.map((r) => P.evaluate(r, [t])));
+    zeros.push({ ...zero, slope: slopeAt(root) });
+  }
+  return { zeros };
+}
+
+/** One variable: the common roots of the equations that are no roots of a pole. */
+export function* solveUnivariate(
+  equations: readonly Polynomial[],
+  poles: readonly Polynomial[],
+  stop: () => boolean,
+): Generator<void, Solution, void> {
+  const [first, ...others] = equations.map(toUnivariate);
+  const whole = others.reduce(U.gcd, first);
+  let distinct = U.squarefree(whole);
+  for (const pole of poles) distinct = U.divideExactly(distinct, U.gcd(distinct, toUnivariate(pole))) as Univariate;
+  const repeated = U.gcd(distinct, U.derivative(whole));
+  const slopeAt = ({ low, high }: RealRoot): number | undefined => {
+    if (others.length > 0 || poles.length > 0) return undefined;
+    if (Q.compare(low, high) === 0) return U.signAt(U.derivative(whole), low);
+    // The interval holds one root, so a polynomial has it an odd number of times exactly when its sign changes there.
+    const signBelowHigh = (q: Univariate): number => signAbove(U.mirror(q), Q.neg(high));
+    return signAbove(repeated, low) !== signBelowHigh(repeated) ? 0 : signBelowHigh(whole);
+  };
+  return yield* parametrizedZeros(distinct, [P.variable(0)], slopeAt, stop);
+}
+
+/**
+ * The least polynomial that t satisfies modulo the ideal and, if the powers of t span the quotient, each of `others`
+ * as a polynomial in t.
+ */
+function expressInPowers(
+  ideal: Ideal,
+  t: Polynomial,
+  others: readonly Polynomial[],
+): { minimal: Rational[]; others?: Rational[][] } {
+  const count = ideal.standardMonomials().length;
+  const powers = [P.ONE];
+  while (powers.length <= count) powers.push(P.collect(ideal.normalForm(P.mul(powers[powers.length - 1], t))));
+  const found = dependencies([...powers, ...others.map((p) => P.collect(ideal.normalForm(p)))], (work) =>
+    ideal.spend(work),
+  );
+  const dense = (combination: ReadonlyMap<number, Rational>, length: number): Rational[] =>
+    Array.from({ length }, (_, k) => combination.get(k) ?? Q.ZERO);
+  const [{ index: degree, combination }] = found;
+  const minimal = [...dense(combination, degree).map(Q.neg), Q.ONE];
+  return {
+    minimal,
+    others: degree === count ? found.slice(1).map((entry) => dense(entry.combination, count)) : undefined,
+  };
+}
+
+/** The real zeros, in the first `wanted` of its `dimension` variables, of an ideal with finitely many complex ones. */
+export function* solveFinite(
+  ideal: Ideal,
+  dimension: number,
+  wanted: number,
+  stop: () => boolean,
+): Generator<void, Solution, void> {
+  const variables = Array.from({ length: dimension }, (_, i) => P.variable(i));
+  const squarefreePart = (minimal: Rational[]): Univariate => U.squarefree(Q.proportionalIntegers(minimal));
+  for (let attempt = 0; attempt < SEPARATING_ATTEMPTS; attempt++) {
+    const t = P.sum(variables.slice(0, wanted).map((x, i) => P.scale(x, Q.integer((attempt + 2) ** i + attempt * i))));
+    const { minimal, others } = expressInPowers(ideal, t, variables.slice(0, wanted));
+    if (others !== undefined) {
+      return yield* parametrizedZeros(
+        squarefreePart(minimal),
+        others.map((r) => fromCoefficients(r, 0)),
+        () => undefined,
+        stop,
+      );
+    }
+    // Either t takes one value at two zeros, or a zero is multiple. With each variable's distinct values as further
+    // equations, none is (Seidenberg's lemma).
+    for (const [i, x] of attempt === 0 ? variables.entries() : []) {
+      yield* ideal.add([
+        fromCoefficients(
+          squarefreePart(expressInPowers(ideal, x, []).minimal).map((c) => Q.of(c)),
+          i,
+        ),
+      ]);
+    }
+  }
+  throw new OutOfWork();
+}

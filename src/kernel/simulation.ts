@@ -1,0 +1,75 @@
+import { principalBlock, type SparseMatrix } from "../algebra/blocks.js";
+import type { Polynomial } from "../algebra/polynomial.js";
+import type { Limits } from "../limits.js";
+import { Kernel } from "./instance.js";
+import { loadBlocks, loadPolynomials } from "./polynomials.js";
+
+/** In the order of `Scheme` in assembly/simulation/integrator.ts. */
+export const SCHEMES = ["auto", "explicit", "stiff"] as const;
+export type Scheme = (typeof SCHEMES)[number];
+
+/** The rates and the Jacobian are in the states and then the reciprocals of the denominators. */
+export interface InitialValueProblem {
+  readonly rates: readonly Polynomial[];
+  readonly denominators: readonly Polynomial[];
+  readonly jacobian: SparseMatrix;
+  readonly initial: readonly number[];
+  readonly end: number;
+  readonly sampleCount: number;
+  readonly scheme: Scheme;
+  readonly relative: number;
+  readonly absolute: number;
+}
+
+export interface Integration {
+  readonly status: "paused" | "finished" | "stuck";
+  readonly time: number;
+  readonly steps: { readonly explicit: number; readonly stiff: number; readonly rejected: number };
+  /** The largest absolute value among the states at that time. */
+  readonly largest: number;
+  /** The samples up to that time, row after row. To be called before the next slice. */
+  readonly samples: () => Float64Array;
+}
+
+/** Yields the state of the integration after each slice of steps. */
+export function* integrate(problem: InitialValueProblem, limits: Limits): Generator<Integration, void, void> {
+  const { rates, denominators, jacobian, initial, sampleCount } = problem;
+  const n = rates.length;
+  const kernel = Kernel.borrow(limits);
+  try {
+    const { call } = kernel;
+    const field = call.openField(
+      loadPolynomials(kernel, rates),
+      loadPolynomials(kernel, denominators),
+      loadBlocks(kernel, [principalBlock(jacobian)]),
+    );
+    const samples = call.allocate(8 * n * sampleCount);
+    kernel.doubles(samples, n).set(initial);
+    const integrator = call.openIntegrator(
+      field,
+      SCHEMES.indexOf(problem.scheme),
+      problem.end,
+      problem.relative,
+      problem.absolute,
+      samples,
+      sampleCount,
+    );
+    const explicitCost = 100 + rates.reduce((terms, p) => terms + p.length + 5, 0);
+    for (let stiffBefore = problem.scheme === "stiff" ? -1 : 0, mayBeStiff = stiffBefore < 0; ; ) {
+      const stepCost = explicitCost + (mayBeStiff ? n * n * (1 + n / 100) : 0);
+      const status = (["paused", "finished", "stuck"] as const)[call.integrate(integrator, Math.ceil(3e5 / stepCost))];
+      const [time, rows, explicit, stiff, rejected, largest] = kernel.doubles(integrator, 6);
+      [mayBeStiff, stiffBefore] = [stiff > stiffBefore, stiff];
+      yield {
+        status,
+        time,
+        steps: { explicit, stiff, rejected },
+        largest,
+        samples: () => kernel.doubles(samples, rows * n).slice(),
+      };
+      if (status !== "paused") return;
+    }
+  } finally {
+    kernel.release();
+  }
+}

@@ -1,0 +1,119 @@
+// Linear conservation laws. Each makes the Jacobian singular, so one state is eliminated for each.
+import { formatPolynomial } from "../algebra/format.js";
+import { dependencies } from "../algebra/linear.js";
+import * as M from "../algebra/monomial.js";
+import type { Polynomial } from "../algebra/polynomial.js";
+import * as P from "../algebra/polynomial.js";
+import * as Q from "../algebra/rational.js";
+import { listOf, QuadliftError } from "../errors.js";
+import type { Limits } from "../limits.js";
+import { type Model, namesOf, type System, systemOf } from "./model.js";
+import { readOde } from "./ode/read.js";
+import { toRational } from "./scalar.js";
+import { Source } from "./text.js";
+
+/** A model on the set that its conservation laws confine its initial values to. */
+export interface Reduction {
+  readonly system: System;
+  /** The model's number for each state of `system`. */
+  readonly kept: readonly number[];
+  /** Each state of the model, as an affine function of those that are kept. */
+  readonly images: readonly Polynomial[];
+}
+
+/** The states that can be part of a law. One whose equation has a term that no other has cannot. */
+function candidates(rhs: readonly Polynomial[]): number[] {
+  const owners = new Map<string, Set<number>>();
+  const sets = rhs.map((p, state) =>
+    p.map(({ monomial }) => {
+      const key = M.key(monomial);
+      return owners.set(key, (owners.get(key) ?? new Set<number>()).add(state)).get(key) as Set<number>;
+    }),
+  );
+  const excluded = new Set([...rhs.keys()].filter((state) => sets[state].some((set) => set.size === 1)));
+  for (const state of excluded) {
+    for (const set of sets[state]) if (set.delete(state) && set.size === 1) excluded.add([...set][0]);
+  }
+  return [...rhs.keys()].filter((state) => !excluded.has(state));
+}
+
+/** For each law, a state and the combination of other states that changes as it does. */
+export function conservationLaws({ rhs, atoms }: System): { state: number; combination: Polynomial }[] {
+  const states = candidates(rhs);
+  if (states.length === 0) return [];
+  // The later states are eliminated: let them be those that the fewest nonlinear terms would expand.
+  const burden = new Map<number, number>();
+  for (const [terms, least] of [
+    [rhs.flat(), 2],
+    [atoms.flatMap((atom) => atom.sum ?? []), 1],
+  ] as const) {
+    for (const { monomial } of terms.filter((term) => M.degree(term.monomial.map(Math.abs)) >= least)) {
+      for (const [state, exponent] of M.powersOf(monomial))
+        burden.set(state, (burden.get(state) ?? 0) + exponent * exponent);
+    }
+  }
+  states.sort((a, b) => (burden.get(b) ?? 0) - (burden.get(a) ?? 0));
+  return dependencies(states.map((state) => rhs[state])).map(({ index, combination }) => ({
+    state: states[index],
+    combination: P.sum([...combination].map(([k, factor]) => P.term(factor, M.variable(states[k])))),
+  }));
+}
+
+/** Goes through the reader, which expands within the limits and sorts out the denominators anew. */
+function substituted(system: System, values: ReadonlyMap<number, Polynomial>, limits: Limits): System {
+  const names = namesOf(system);
+  const format = (p: Polynomial): string => formatPolynomial(p, names, system.states.length);
+  const lines = system.states.map((name, i) =>
+    values.has(i) ? `${name} = ${format(values.get(i) as Polynomial)}` : `${name}' = ${format(system.rhs[i])}`,
+  );
+  const first = system.states.findIndex((_, i) => !values.has(i));
+  lines[first] += (system.poles ?? []).map((pole) => ` + 0/(${format(pole)})`).join("");
+  try {
+    return systemOf(readOde(new Source(lines.join("\n"), limits), new Map()));
+  } catch (error) {
+    if (!(error instanceof QuadliftError)) throw error;
+    const eliminated = listOf([...values.keys()].map((state) => names[state]));
+    throw new QuadliftError(
+      error.code,
+      `with ${eliminated} fixed by conservation laws and the initial values: ${error.message.replace(/^line.*?: /, "")}`,
+    );
+  }
+}
+
+export function unreduced(system: System): Reduction {
+  return { system, kept: [...system.states.keys()], images: system.states.map((_, i) => P.variable(i)) };
+}
+
+/** The totals come from the initial values. Fixing them can reveal further laws, which are used too. */
+export function reduceByConservation(model: Model, limits: Limits): Reduction {
+  let reduction = unreduced(systemOf(model));
+  const initial = model.initial.map((value) => toRational(value));
+  if (!initial.every((value) => value !== undefined)) return reduction;
+  for (let laws = conservationLaws(reduction.system); laws.length > 0; laws = conservationLaws(reduction.system)) {
+    const { system, kept, images } = reduction;
+    if (laws.length === kept.length) {
+      throw new QuadliftError(
+        "NOT_DISSIPATIVE",
+        "no state changes from its initial value, so no equilibrium is dissipative; use quadratize",
+      );
+    }
+    const start = kept.map((state) => initial[state]);
+    const values = new Map(
+      laws.map(({ state, combination }) => [
+        state,
+        P.add(combination, P.constant(Q.sub(start[state], P.evaluate(combination, start)))),
+      ]),
+    );
+    const left = [...kept.keys()].filter((state) => !values.has(state));
+    const positions = new Map(left.map((state, position) => [state, position]));
+    const step = kept.map((_, state) =>
+      P.rename(values.get(state) ?? P.variable(state), (i) => positions.get(i) as number),
+    );
+    reduction = {
+      system: substituted(system, values, limits),
+      kept: left.map((state) => kept[state]),
+      images: images.map((p) => P.compose(p, step)),
+    };
+  }
+  return reduction;
+}

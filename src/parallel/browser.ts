@@ -1,0 +1,6 @@
+// `quadlift/parallel` in browsers. The worker's script is self-contained, so a bundler need only copy it.
+import { openPool, type Pool, type PoolOptions } from "./pool.js";
+
+export function createPool(options: PoolOptions = {}): Pool {
+  return openPool(options, new URL("./worker.browser.js", import.meta.url).href);
+}

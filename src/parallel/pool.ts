@@ -1,0 +1,53 @@
+import workerpool from "workerpool";
+import { type CheckOptions, type CheckReport, checkJob } from "../api/check.js";
+import { type Equilibria, type EquilibriaOptions, equilibriaJob } from "../api/equilibria.js";
+import { type QuadratizeOptions, quadratizeJob } from "../api/quadratize.js";
+import type { Quadratization } from "../api/result.js";
+import { type DissipativeQuadratization, type StabilizeOptions, stabilizeJob } from "../api/stabilize.js";
+import { runAsync } from "../job.js";
+import type { Model } from "../model/model.js";
+import { checkOptions, wholeNumber } from "../options.js";
+import { poolEngine } from "./engine.js";
+
+export interface PoolOptions {
+  /** The default is the number of processors. */
+  readonly workers?: number;
+  /** Where the worker's script is, if a bundler has put it where the pool cannot find it. */
+  readonly script?: string;
+}
+
+/** The jobs of the main module, with the same options and the same results. Several may run at once. */
+export interface Pool {
+  quadratize(model: Model, options?: QuadratizeOptions): Promise<Quadratization>;
+  dissipativeQuadratize(model: Model, options?: StabilizeOptions): Promise<DissipativeQuadratization>;
+  findEquilibria(model: Model, options?: EquilibriaOptions): Promise<Equilibria>;
+  checkDissipativity(model: Model, options?: CheckOptions): Promise<CheckReport>;
+  /** Ends the workers, which would otherwise keep Node running. Unfinished jobs fail. */
+  close(): Promise<void>;
+}
+
+const MAX_WORKERS = 256;
+
+export function openPool(options: PoolOptions, defaultScript: string): Pool {
+  checkOptions(options);
+  const size = wholeNumber("workers", options.workers ?? Math.min(workerpool.cpus || 2, MAX_WORKERS), 1, MAX_WORKERS);
+  const pool = workerpool.pool(options.script ?? defaultScript, {
+    maxWorkers: size,
+    // A search does not listen while it runs, so there is no use in waiting for it to agree to end.
+    workerTerminateTimeout: 1,
+    // Flags such as --input-type would keep a worker from starting.
+    workerThreadOpts: { execArgv: [] },
+  });
+  let closed = false;
+  const engine = poolEngine(pool, size, () => closed);
+  return {
+    quadratize: (model, job = {}) => runAsync(quadratizeJob(model, job, engine), job),
+    dissipativeQuadratize: (model, job = {}) => runAsync(stabilizeJob(model, job, engine), job),
+    findEquilibria: (model, job = {}) => runAsync(equilibriaJob(model, job, engine), job),
+    checkDissipativity: (model, job = {}) => runAsync(checkJob(model, job, engine), job),
+    async close() {
+      closed = true;
+      await pool.terminate(true);
+    },
+  };
+}

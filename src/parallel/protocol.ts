@@ -1,0 +1,30 @@
+// What a pool and its workers say to each other.
+import type { Block } from "../algebra/blocks.js";
+import type { ErrorCode } from "../errors.js";
+import type { Progress } from "../job.js";
+import type { PathEnds, Tracking } from "../kernel/solving.js";
+import type { System } from "../model/model.js";
+import type { Found, SearchSettings } from "../quadratize/search.js";
+import type { CheckSetup, Climb, Climbed, Survey, Surveyed } from "../stabilize/checker.js";
+
+/** Names a checker. The description is sent only to a worker that has answered `undefined` for lack of it. */
+export interface CheckerReference {
+  readonly key: number;
+  readonly description?: { readonly setup: CheckSetup; readonly blocks: readonly Block[] };
+}
+
+export interface Tasks {
+  search(system: System, settings: SearchSettings): Found;
+  climb(checker: CheckerReference, task: Climb): Climbed | undefined;
+  survey(checker: CheckerReference, task: Survey): Surveyed | undefined;
+  track(task: Tracking): PathEnds;
+}
+
+/** What a search sends while it runs, so that the best so far survives its worker. */
+export interface SearchNews {
+  readonly progress: Progress;
+  readonly best: Found | undefined;
+}
+
+/** A `QuadliftError` travels as a value. A rejection then means that the worker died. */
+export type Reply<Value> = { readonly value: Value } | { readonly code: ErrorCode; readonly message: string };
