@@ -1,9 +1,18 @@
 // `npm run bench` runs all benchmarks, and `npm run bench -- NAME…` some. docs/benchmarks.md says how to add the peers.
 import { cpus } from "node:os";
+import * as embedding from "./embedding.js";
+import * as ensembles from "./ensembles.js";
 import * as search from "./search.js";
+import * as simulation from "./simulation.js";
 import * as stability from "./stability.js";
 
-const BENCHMARKS: Record<string, () => void | Promise<void>> = { ...stability, ...search };
+const BENCHMARKS: Record<string, () => void | Promise<void>> = {
+  ...stability,
+  ...search,
+  ...ensembles,
+  ...simulation,
+  ...embedding,
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.filter((name) => !Object.hasOwn(BENCHMARKS, name));

@@ -1,5 +1,5 @@
 // Timing, peers and tables, shared by all benchmarks.
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import Benchmark from "benchmark";
 
@@ -23,12 +23,23 @@ export function once<Value>(run: () => Value): { seconds: number; value: Value }
   return { seconds: (performance.now() - start) / 1000, value };
 }
 
+/** Runs the body of a function that returns a number, with the library as `q` and the given text as `input`. */
+export function inFreshProcess(body: string, input = ""): { value: number; seconds: number; megabytes: number } {
+  const script = `import { readFileSync } from "node:fs";
+    import * as q from "${new URL("../dist/index.js", import.meta.url)}";
+    const input = readFileSync(0);
+    const start = performance.now();
+    const value = (() => { ${body} })();
+    const megabytes = process.resourceUsage().maxRSS / 1000;
+    console.log(JSON.stringify({ value, seconds: (performance.now() - start) / 1000, megabytes }));`;
+  return JSON.parse(execFileSync(process.execPath, ["--input-type=module", "-e", script], { input, encoding: "utf8" }));
+}
+
 export interface PeerOutcome {
   readonly seconds: number;
   readonly order?: number;
   readonly lambda?: string;
   readonly version?: string;
-  readonly values?: number[];
 }
 
 const missing = new Set<string>();

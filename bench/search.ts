@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { duffing, parseModel, type Quadratization, quadratize } from "../dist/index.js";
 import {
   bicycle,
@@ -12,7 +11,7 @@ import {
   monom,
   withTerm,
 } from "../test/support/families.js";
-import { duration, figure, once, peer, ratio, seconds, table } from "./measure.js";
+import { duration, figure, inFreshProcess, once, peer, ratio, seconds, table } from "./measure.js";
 
 const SUITE: Record<string, string> = {
   "circular(6)": circular(6),
@@ -96,10 +95,8 @@ export function scaling(): void {
   for (const n of [50, 500]) {
     const text = duffingText(n);
     const run = (): string => JSON.stringify(quadratize(parseModel(text)));
-    const script = `import { readFileSync } from "node:fs"; import * as q from "${new URL("../dist/index.js", import.meta.url)}";
-      JSON.stringify(q.quadratize(q.parseModel(readFileSync(0)))); console.log(process.resourceUsage().maxRSS);`;
-    const kilobytes = Number(execFileSync(process.execPath, ["--input-type=module", "-e", script], { input: text }));
-    row(n, quality(quadratize(duffing(n))), duration(seconds(run, 3)), `${figure(kilobytes / 1000)} MB`);
+    const { megabytes } = inFreshProcess("return JSON.stringify(q.quadratize(q.parseModel(input))).length;", text);
+    row(n, quality(quadratize(duffing(n))), duration(seconds(run, 3)), `${figure(megabytes)} MB`);
   }
 }
 

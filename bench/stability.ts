@@ -1,7 +1,7 @@
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { dissipativeQuadratize, duffing, type Method } from "../dist/index.js";
-import { eigenvalues } from "../dist/kernel/stability.js";
-import { DEFAULT_LIMITS } from "../dist/limits.js";
+import { eigenvalues } from "../src/kernel/stability.js";
+import { DEFAULT_LIMITS } from "../src/limits.js";
 import { chance } from "../test/support/families.js";
 import { duration, NUMPY_PYTHON, peer, ratio, seconds, table } from "./measure.js";
 

@@ -1,7 +1,56 @@
-// Compiles src/ into a fresh dist/.
+// Compiles src/ into a fresh dist/: bundles, since Node loads one file much faster than a hundred, and declarations.
 import { execSync } from "node:child_process";
-import { chmodSync, rmSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync } from "node:fs";
+import { build } from "esbuild";
+
+const { version } = JSON.parse(readFileSync("package.json", "utf8"));
+const common = { bundle: true, format: "esm", target: "es2022", outdir: "dist", charset: "utf8", logLevel: "warning" };
+
+/** Browsers cannot import workerpool, which is no ES module, so their entry point gets a copy of it. */
+const workerpoolForBrowsers = {
+  name: "workerpool",
+  setup({ onResolve, resolve }) {
+    onResolve({ filter: /^workerpool$/ }, ({ importer, kind, resolveDir }) =>
+      importer.endsWith("browser.ts") ? resolve("workerpool/src/index.js", { kind, resolveDir }) : { external: true },
+    );
+  },
+};
+
+/** What workerpool uses in Node alone. */
+const withoutNode = {
+  name: "without-node",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^(os|child_process|worker_threads)$/ }, ({ path }) => ({ path, namespace: "absent" }));
+    onLoad({ filter: /./, namespace: "absent" }, () => ({ contents: "" }));
+  },
+};
 
 rmSync("dist", { recursive: true, force: true });
-execSync("tsc", { stdio: "inherit" });
-chmodSync("dist/cli/main.js", 0o755);
+// The entry points share their code, so that a model from one of them is known to all.
+await build({
+  ...common,
+  entryPoints: {
+    index: "src/index.ts",
+    sbml: "src/sbml.ts",
+    plot: "src/plot/svg.ts",
+    parallel: "src/parallel/node.ts",
+    "parallel.browser": "src/parallel/browser.ts",
+    worker: "src/parallel/worker.ts",
+    cli: "src/cli/main.ts",
+  },
+  platform: "browser",
+  splitting: true,
+  external: ["node:*", "commander", "linkedom", "@observablehq/plot", "@rgrove/parse-xml"],
+  define: { VERSION: JSON.stringify(version) },
+  plugins: [workerpoolForBrowsers, withoutNode],
+});
+// A bundler copies a worker's script as it is, so the browser's must stand alone.
+await build({
+  ...common,
+  entryPoints: { "worker.browser": "src/parallel/worker.ts" },
+  format: "iife",
+  minify: true,
+  plugins: [withoutNode],
+});
+execSync("tsc --emitDeclarationOnly", { stdio: "inherit" });
+chmodSync("dist/cli.js", 0o755);

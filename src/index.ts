@@ -24,6 +24,7 @@ export {
 } from "./api/stabilize.js";
 export { type ErrorCode, QuadliftError } from "./errors.js";
 export { type Format, formatResult } from "./export/format.js";
+export { type OperatorOptions, type Operators, operatorsOf } from "./export/operators.js";
 export type { JobOptions, Progress } from "./job.js";
 export type { Limits } from "./limits.js";
 export { duffing, nagumo, type OscillatorOptions, skewed } from "./model/ensembles.js";

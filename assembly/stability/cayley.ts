@@ -10,6 +10,9 @@ import { Verdict } from "./verdict";
 /** The error bound at least doubles with each squaring, so it has swamped the matrix by then. */
 const MAX_SQUARINGS = 48;
 
+/** How many the latest verdict took. */
+export let squarings = 0;
+
 /** Judges every matrix within `radius` of A in norm. Overwrites A, which has entries near 1, and two scratch matrices. */
 export function cayleyVerdict(a: Matrix, radius: f64, x: Matrix, scratch: Matrix, pivots: Span<i32>): Verdict {
   const n = a.size;
@@ -31,7 +34,7 @@ export function cayleyVerdict(a: Matrix, radius: f64, x: Matrix, scratch: Matrix
 
   let power = x;
   let spare = scratch;
-  for (let squarings = 0; squarings < MAX_SQUARINGS; squarings++) {
+  for (squarings = 0; squarings < MAX_SQUARINGS; squarings++) {
     const norm = infinityNorm(power);
     if (SAFETY * (norm + error) < 1) return Verdict.Dissipative;
     if (abs(trace(power)) > SAFETY * <f64>n * (1 + error + gamma(n) * norm) && isFinite(norm)) return Verdict.Unstable;

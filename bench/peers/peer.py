@@ -61,10 +61,30 @@ def eigvals(job):
     return {"seconds": seconds, "version": numpy.__version__}
 
 
+def lsoda(job):
+    """Both of SciPy's ways into LSODA, each at the loosest tolerance that is accurate enough; the faster one counts."""
+    import numpy
+    from scipy.integrate import odeint, solve_ivp
+
+    scope = {"np": numpy}
+    exec(job["code"], scope)
+    span, start = [0, job["end"]], job["initial"]
+    ways = [
+        lambda tol: odeint(scope["f"], start, span, tfirst=True, rtol=tol, atol=job["floor"] * tol, mxstep=10**6)[-1],
+        lambda tol: solve_ivp(scope["f"], span, start, "LSODA", rtol=tol, atol=job["floor"] * tol).y[:, -1],
+    ]
+    times = []
+    for solve in ways:
+        accurate = (tol for tol in job["tolerances"] if numpy.abs(solve(tol) - job["reference"]).max() <= job["bound"])
+        tolerance = next(accurate, job["tolerances"][-1])
+        times.append(timed(lambda: solve(tolerance), 3)[0])
+    return {"seconds": min(times)}
+
+
 if __name__ == "__main__":
     request = json.load(sys.stdin)
     try:
-        outcome = {"dqbee": dqbee, "qbee": qbee, "eigvals": eigvals}[request["peer"]](request)
+        outcome = {"dqbee": dqbee, "qbee": qbee, "eigvals": eigvals, "lsoda": lsoda}[request["peer"]](request)
     except ImportError as error:
         outcome = {"missing": str(error)}
     print("\n" + json.dumps(outcome))

@@ -21,8 +21,8 @@ export interface Segment {
 const ROUNDING_PER_STEP = 1e-13;
 const ROUNDING_OF_EQUILIBRIUM = 1e-12;
 const MAX_WORK = 2e9;
-const FIRST_EFFORT = 1e7;
-const LATER_EFFORT = 5e5;
+const FIRST_EFFORT = 3e6;
+const LATER_EFFORT = 2e5;
 
 /** A lift, seen from one of its equilibria. */
 export class ShiftedLift implements Quadratic {

@@ -71,7 +71,12 @@ export function* trajectoryOf(model: Model, settings: TrajectorySettings): Job<T
   for (const state of integrate(problem, settings.limits)) {
     const reason = reasonFor(state);
     if (state.status === "finished" || reason !== undefined) {
-      return { rows: toRows(state.samples(), n), steps: state.steps, failure: reason && { time: state.time, reason } };
+      // The time of a blow-up is only as exact as the tolerance, and a sample that near it may lie beyond it.
+      const trusted = reason === "blowUp" ? state.time * (1 - 100 * settings.relative) : Infinity;
+      const rows = toRows(state.samples(), n).filter(
+        (_, k) => k === 0 || (settings.end * k) / (settings.sampleCount - 1) < trusted,
+      );
+      return { rows, steps: state.steps, failure: reason && { time: state.time, reason } };
     }
     yield { phase: "time", done: state.time, total: settings.end };
   }

@@ -3,7 +3,7 @@ import { listOf, QuadliftError } from "../errors.js";
 import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
 import { type Limits, resolveLimits } from "../limits.js";
 import { isRecord } from "../model/json.js";
-import { type Model, type Points, requireAutonomous, requireValues, systemOf } from "../model/model.js";
+import { type Model, requireAutonomous, requireValues } from "../model/model.js";
 import { checkFormat, FORMAT, originalOf } from "../model/saved.js";
 import { checkOptions, oneOf } from "../options.js";
 import { batchSizeFor, Checker, type Surveyed } from "../stabilize/checker.js";
@@ -14,7 +14,7 @@ import type { Batch } from "../stabilize/points.js";
 import { Fingerprint, parseShard, selectShard } from "../stabilize/shard.js";
 import { MAX_SPECTRA, type Spectrum } from "../stabilize/spectra.js";
 import { type Engine, LOCAL } from "./engine.js";
-import { automaticEquilibria, type FindOptions } from "./equilibria.js";
+import { type EquilibriaChoice, type FindOptions, resolveEquilibria } from "./equilibria.js";
 import { describeMoves, nonEmptySource } from "./points.js";
 import { chartOf, prepare } from "./prepare.js";
 import { freeze, nonEmpty } from "./result.js";
@@ -24,7 +24,7 @@ export interface CheckOptions extends JobOptions, Omit<FindOptions, "conservatio
    * The default is the model's own, or else "auto": all that are found. For a saved result, points may leave out the
    * new variables, and "auto" means the dissipative equilibria of the model that it lifts.
    */
-  readonly equilibria?: Points | "auto";
+  readonly equilibria?: EquilibriaChoice;
   readonly method?: Method;
   /** "i/n" checks every n-th point, starting with the i-th. `mergeChecks` puts the n reports together. */
   readonly shard?: string;
@@ -102,16 +102,9 @@ export function* checkJob(model: Model, options: CheckOptions, engine: Engine = 
   requireValues(model, "checking the equilibria");
 
   const listed = options.equilibria ?? model.equilibria ?? "auto";
-  const automatic =
-    listed === "auto"
-      ? yield* automaticEquilibria(
-          prepare(originalOf(model), false, Q.ONE, limits),
-          options,
-          systemOf(model).definitions === undefined,
-          engine,
-        )
-      : undefined;
-  const points = automatic?.points ?? (listed as Points);
+  const original = typeof listed === "string" ? originalOf(model) : model;
+  const subject = original === model ? prepared : prepare(original, false, Q.ONE, limits);
+  const { points, automatic } = yield* resolveEquilibria(subject, listed, options, original === model, engine);
   const batchSize = engine.batchScale * batchSizeFor(system.states.length, method);
   const source = nonEmptySource(points, system.states, batchSize, chartOf(prepared));
   source.keepsAll = false;

@@ -1,9 +1,18 @@
 import * as Q from "../algebra/rational.js";
+import { restingPoint } from "../analysis/settle.js";
 import { type Classified, findZeros, type Range } from "../equilibria/find.js";
 import { counted, listOf, QuadliftError } from "../errors.js";
 import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
 import { type Limits, resolveLimits } from "../limits.js";
-import { type Model, type Point, requireAutonomous, requireValues, type Scalar, systemOf } from "../model/model.js";
+import {
+  type Model,
+  type Point,
+  type Points,
+  requireAutonomous,
+  requireValues,
+  type Scalar,
+  systemOf,
+} from "../model/model.js";
 import { FORMAT } from "../model/saved.js";
 import { rationalOption } from "../model/scalar.js";
 import { checkOptions, flag, invalidOption, nonNegative } from "../options.js";
@@ -124,6 +133,8 @@ export function* equilibriaJob(model: Model, options: EquilibriaOptions, engine:
   return freeze({ ...result, warnings: nonEmpty([...model.warnings, ...(result.warnings ?? [])]) });
 }
 
+export type EquilibriaChoice = Points | "auto" | "initial";
+
 export interface Automatic {
   readonly found: readonly Equilibrium[];
   readonly points: Point[];
@@ -132,7 +143,7 @@ export interface Automatic {
 }
 
 /** The equilibria of Theorem 1 or, with `saddles`, all that are found. Fails if there is none. */
-export function* automaticEquilibria(
+function* automaticEquilibria(
   prepared: Prepared,
   options: EquilibriaOptions,
   saddles: boolean,
@@ -167,6 +178,26 @@ export function* automaticEquilibria(
     "NOT_DISSIPATIVE",
     `${verdict}, so there is nothing to keep stable; use quadratize to lift it all the same`,
   );
+}
+
+/** The points that a job's option `equilibria`, or its absence, stands for. */
+export function* resolveEquilibria(
+  prepared: Prepared,
+  choice: EquilibriaChoice | undefined,
+  options: EquilibriaOptions,
+  saddles: boolean,
+  engine: Engine,
+): Job<{ points: Points; automatic?: Automatic }> {
+  if (choice === "initial") {
+    return {
+      points: [
+        yield* restingPoint(prepared.model, resolveLimits(options.limits), () => options.signal?.aborted === true),
+      ],
+    };
+  }
+  if (choice !== undefined && choice !== "auto") return { points: choice };
+  const automatic = yield* automaticEquilibria(prepared, options, saddles, engine);
+  return { points: automatic.points, automatic };
 }
 
 /** The real equilibria of a model, each enclosed and classified. */

@@ -7,9 +7,10 @@ import { radiusIn, ratioAt, type Weight } from "../analysis/weighted-bound.js";
 import { QuadliftError } from "../errors.js";
 import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
 import { type Limits, resolveLimits } from "../limits.js";
-import { initialValues, type Model, type Points, requireValues, systemOf } from "../model/model.js";
+import { initialValues, type Model, requireValues, systemOf } from "../model/model.js";
 import { FORMAT, liftedModel } from "../model/saved.js";
 import { checkOptions, invalidOption, positive, wholeNumber } from "../options.js";
+import type { EquilibriaChoice } from "./equilibria.js";
 import { type Prepared, prepare } from "./prepare.js";
 import { freeze, nonEmpty } from "./result.js";
 import { stabilizeJob } from "./stabilize.js";
@@ -23,13 +24,13 @@ export interface ReachOptions extends JobOptions {
   readonly radius?: number | readonly number[];
   /**
    * The times at which the error bound starts afresh. "auto" tries several schedules and intersects their boxes. The
-   * default is "none" where that is enough, and otherwise "auto".
+   * default is "none" where that gives a tight bound, and otherwise "auto".
    */
   readonly reevaluate?: readonly number[] | "auto" | "none";
   /** The number of time spans. The default is 1,000. */
   readonly segments?: number;
   /** The dissipative one nearest to the initial values is used. The default is the model's own, or else "auto". */
-  readonly equilibria?: Points | "auto";
+  readonly equilibria?: EquilibriaChoice;
   /** For the search for the lift. */
   readonly timeLimitMs?: number;
   readonly limits?: Partial<Limits>;
@@ -59,6 +60,8 @@ const MAX_BASIS = 100_000;
 const MAX_DIMENSION = 60;
 /** Automatic schedules restart every so many time constants of the decay, at most `MAX_RESTARTS` times. */
 const PERIODS = [2, 0.5, 0.125];
+/** Past this q, the bound of a single leg is too wide to be the default. */
+const TIGHT_RATIO = 0.5;
 const MAX_RESTARTS = 40;
 
 function radiiOf(radius: ReachOptions["radius"] = 0, n: number): number[] {
@@ -216,7 +219,7 @@ function* reachJob(model: Model, options: ReachOptions): Job<Reachability> {
   const target = yield* chooseTarget(prepared, centre, options, limits);
   const { lift, weight, lambda, order, q } = yield* bestLift(model, target, initial, options, limits);
 
-  const automatic = options.reevaluate === "auto" || (options.reevaluate === undefined && !(q < 1));
+  const automatic = options.reevaluate === "auto" || (options.reevaluate === undefined && !(q < TIGHT_RATIO));
   const stop = (): boolean => options.signal?.aborted === true;
   const restarted = new Set<number>();
   let segments: Segment[] | undefined;

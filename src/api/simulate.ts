@@ -96,7 +96,7 @@ function largestDifference(
     for (const [i, j] of pairs) largest = Math.max(largest, Math.abs(a[k][i] - b[k][j]));
   }
   // JSON has no infinity.
-  return largest <= Number.MAX_VALUE ? largest : Number.MAX_VALUE;
+  return Number.isFinite(largest) ? largest : Number.MAX_VALUE;
 }
 
 /** Where there is nothing to keep stable, or it cannot be found, the lift is the one with λ = 0. */
@@ -162,7 +162,7 @@ function* simulateJob(model: Model, options: SimulateOptions): Job<Simulation> {
   const settings = settingsOf(model, options);
   requireValues(model, "a simulation");
   const { observables } = systemOf(model);
-  const extra = options.outputs ?? observables?.usual ?? [];
+  const extra = options.outputs ?? observables?.usual() ?? [];
   if (!Array.isArray(extra)) throw invalidOption("outputs", "an array of names", extra);
   const wanted = extra.filter((name) => !model.states.includes(name));
   if (observables === undefined && wanted.length > 0)

@@ -23,15 +23,24 @@ import { type MatrixCheck, METHODS, type Method } from "../stabilize/matrix-chec
 import type { Batch } from "../stabilize/points.js";
 import { MAX_SPECTRA, type Spectrum, spectrumAt } from "../stabilize/spectra.js";
 import { type Engine, LOCAL } from "./engine.js";
-import { type Automatic, automaticEquilibria, type Equilibrium, type FindOptions } from "./equilibria.js";
+import {
+  type Automatic,
+  type EquilibriaChoice,
+  type Equilibrium,
+  type FindOptions,
+  resolveEquilibria,
+} from "./equilibria.js";
 import { describeMoves, nonEmptySource } from "./points.js";
 import { chartOf, type Prepared, prepare } from "./prepare.js";
 import { type SearchOptions, searchSettings } from "./quadratize.js";
 import { buildResult, type Quadratization } from "./result.js";
 
 export interface StabilizeOptions extends SearchOptions, FindOptions {
-  /** The default is the model's own, or else "auto": all dissipative ones that are found (Theorem 1). */
-  readonly equilibria?: Points | "auto";
+  /**
+   * The default is the model's own, or else "auto": all dissipative ones that are found (Theorem 1). "initial" is the
+   * one that the trajectory from the initial values comes to rest at.
+   */
+  readonly equilibria?: EquilibriaChoice;
   readonly method?: Method;
   /** `best` tries `keep`, `substitute` and their two mixtures, and takes the first that needs the least λ. */
   readonly rewrite?: keyof typeof REWRITINGS;
@@ -86,14 +95,23 @@ interface Plan extends Omit<StabilizeSettings, "climb" | "stop"> {
   readonly trace: boolean;
 }
 
+/** μ, the rate at which a reciprocal returns to its definition. */
+function restoringRate(margin: Q.Rational): Q.Rational {
+  return Q.of(Q.floor(margin) + 1n);
+}
+
 function planOf(model: Model, options: StabilizeOptions): Plan {
   checkOptions(options);
   systemOf(model);
   requireAutonomous(model);
   const margin = rationalOption("margin", options.margin ?? 0);
   if (margin.num < 0n) throw invalidOption("margin", "at least 0", options.margin);
-  const mu = Q.of(Q.floor(margin) + 1n);
-  const prepared = prepare(model, flag("conservation", options.conservation, true), mu, resolveLimits(options.limits));
+  const prepared = prepare(
+    model,
+    flag("conservation", options.conservation, true),
+    restoringRate(margin),
+    resolveLimits(options.limits),
+  );
   const { lambda } = options;
   return {
     prepared,
@@ -146,7 +164,9 @@ function hasTrace({ trace, method }: Plan): boolean {
 /** Every rung that was tried if a trace is wanted, and for the symbolic method at least the last. */
 function traceOf(plan: Plan, checker: Checker, first: Batch, { blocks, ladder }: Stabilized): TraceStep[] | undefined {
   if (!hasTrace(plan)) return undefined;
-  checker.setTransverse(blocks);
+  // Each reciprocal adds the eigenvalue −μ.
+  const restoring = { size: 1, entries: [{ row: 0, column: 0, value: P.constant(Q.neg(restoringRate(plan.margin))) }] };
+  checker.setTransverse([...blocks, ...plan.prepared.form.denominators.map(() => restoring)]);
   const checks = [checker.model, ...(checker.transverse as readonly MatrixCheck[])];
   const points = checker.locate(first);
   const shown = plan.prepared.reduction.kept.length;
@@ -168,14 +188,14 @@ function* stabilizeAt(
   engine: Engine,
 ): Job<DissipativeQuadratization> {
   const { prepared, search, method, margin, saddles } = plan;
-  const { system } = prepared.form;
+  const { system, denominators } = prepared.form;
   const batchSize = Math.max(
     engine.batchScale * batchSizeFor(system.states.length, method),
     hasTrace(plan) ? MAX_SPECTRA : 1,
   );
   const source = nonEmptySource(points, system.states, batchSize, chartOf(prepared));
   const first = source.first as Batch;
-  const checker = new Checker({ system, method, limits: search.limits, batchSize });
+  const checker = new Checker({ system, denominators, method, limits: search.limits, batchSize });
   try {
     // A bad point should not have to wait for a long search.
     if (saddles) checker.locate(first);
@@ -228,9 +248,8 @@ export function* stabilizeJob(
   if (options.lambda === "symbolic" || cannotCheck)
     return unchecked(plan, yield* engine.search(plan.prepared.form.system, plan.search));
   requireValues(model, "checking the equilibria", "; or ask for λ as a symbol, with --lambda symbolic");
-  if (listed !== undefined && listed !== "auto") return yield* stabilizeAt(plan, listed, undefined, engine);
-  const automatic = yield* automaticEquilibria(plan.prepared, options, plan.saddles, engine);
-  return yield* stabilizeAt(plan, automatic.points, automatic, engine);
+  const { points, automatic } = yield* resolveEquilibria(plan.prepared, listed, options, plan.saddles, engine);
+  return yield* stabilizeAt(plan, points, automatic, engine);
 }
 
 /** Algorithm 2: the smallest inner-quadratic quadratization, made dissipative at the equilibria. */

@@ -3,11 +3,11 @@ import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Limits } from "../limits.js";
-import { type Point, type Points, requireAutonomous } from "../model/model.js";
+import { type Point, requireAutonomous } from "../model/model.js";
 import { batchSizeFor, Checker } from "../stabilize/checker.js";
 import { givenPoint } from "../stabilize/points.js";
 import { LOCAL } from "./engine.js";
-import { automaticEquilibria } from "./equilibria.js";
+import { type EquilibriaChoice, resolveEquilibria } from "./equilibria.js";
 import { nonEmptySource } from "./points.js";
 import { chartOf, type Prepared } from "./prepare.js";
 
@@ -24,15 +24,12 @@ export interface Target {
 export function* chooseTarget(
   prepared: Prepared,
   start: readonly number[],
-  options: { readonly equilibria?: Points | "auto"; readonly signal?: { readonly aborted: boolean } },
+  options: { readonly equilibria?: EquilibriaChoice; readonly signal?: { readonly aborted: boolean } },
   limits: Limits,
 ): Job<Target> {
   requireAutonomous(prepared.model);
-  const listed = options.equilibria ?? prepared.model.equilibria ?? "auto";
-  const points =
-    listed === "auto"
-      ? (yield* automaticEquilibria(prepared, { signal: options.signal, limits }, false, LOCAL)).points
-      : listed;
+  const listed = options.equilibria ?? prepared.model.equilibria;
+  const { points } = yield* resolveEquilibria(prepared, listed, { signal: options.signal, limits }, false, LOCAL);
   const { system, denominators } = prepared.form;
   const n = system.states.length;
   const batchSize = batchSizeFor(n, "certified");

@@ -1,26 +1,47 @@
 // The options that several commands share, and the reading of their values.
 import { extname } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import * as Q from "../algebra/rational.js";
+import type { FindOptions } from "../api/equilibria.js";
 import type { Format } from "../export/format.js";
 import { type Limits, resolveLimits } from "../limits.js";
+import { toRational } from "../model/scalar.js";
+import { METHODS } from "../stabilize/matrix-check.js";
 
 export interface CommonFlags {
   readonly set?: Record<string, string>;
   readonly limit?: Record<string, string>;
   readonly timeLimit?: number;
+  readonly workers?: number;
   readonly format?: Format;
   readonly output?: string;
+  readonly equilibria?: string;
+  readonly plot?: string;
+  readonly plotStates?: string[];
 }
 
-const BY_EXTENSION: Readonly<Record<string, string>> = {
+const BY_EXTENSION: Readonly<Record<string, Format>> = {
   ".json": "json",
   ".tex": "latex",
+  ".csv": "csv",
+  ".ode": "ode",
+  ".py": "python",
+  ".jl": "julia",
+  ".m": "matlab",
+  ".js": "javascript",
+  ".mjs": "javascript",
 };
 
 export function number(text: string): number {
-  const value = /^(inf|infinity|none)$/i.test(text) ? Infinity : Number(text);
-  if (text.trim() !== "" && value >= 0) return value;
+  if (/^(inf|infinity|none)$/i.test(text)) return Infinity;
+  const value = toRational(text);
+  if (value !== undefined && value.num >= 0n) return Q.toNumber(value);
   throw new InvalidArgumentError("It must be a number that is not negative, such as 2.5.");
+}
+
+/** `a,b`, added to those of an earlier use of the option. */
+export function list(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(",").map((item) => item.trim())];
 }
 
 /** `a=5,b=1/3`, added to those of an earlier use of the option. */
@@ -30,6 +51,18 @@ export function assignments(text: string, earlier: Record<string, string> = {}):
     throw new InvalidArgumentError("Write name=value pairs with commas between them, and decimal points: a=0.5,b=1/3.");
   }
   return { ...earlier, ...Object.fromEntries(pairs) };
+}
+
+function box(text: string, earlier: FindOptions["box"] = {}): FindOptions["box"] {
+  const ranges = Object.entries(assignments(text)).map(([name, range]) => [name, range.split("..")] as const);
+  if (ranges.some(([, ends]) => ends.length !== 2 || ends[1].startsWith("."))) {
+    throw new InvalidArgumentError("Write each range as name=low..high: x=0..10,y=-1..0.5.");
+  }
+  return { ...earlier, ...Object.fromEntries(ranges.map(([name, [low, high]]) => [name, [low, high]])) };
+}
+
+export function choice(flags: string, description: string, choices: readonly string[]): Option {
+  return new Option(flags, `${description} (default: ${choices[0]})`).choices(choices);
 }
 
 export function withOutput(command: Command, formats: readonly string[]): Command {
@@ -47,19 +80,52 @@ export function withOutput(command: Command, formats: readonly string[]): Comman
     });
 }
 
-export function withModel(command: Command, formats: readonly string[]): Command {
+export function withModel(command: Command, formats: readonly string[], examples: readonly string[]): Command {
   command
-    .argument("<model>", 'a model file or a saved result; "-" reads standard input')
+    .argument("<model>", 'an .ode file, an SBML file or a saved result; "-" reads standard input')
     .option("--set <a=5,b=1/3>", "values for parameters, or initial values for states", assignments)
-    .option("--time-limit <seconds>", "how long a search may take (default: 10)", number)
+    .option(
+      "--time-limit <seconds>",
+      "how long a search may take (default: 10 for new variables, 60 for equilibria)",
+      number,
+    )
+    .option("--workers <count>", "run searches and checks on so many threads", number)
     .option("--limit <name=N>", "change a limit on the input's size, such as states=20000", assignments);
-  return withOutput(command, formats);
+  return withOutput(command, formats).addHelpText("after", examplesText(examples));
+}
+
+/** How equilibria are looked for. */
+export function withFinding(command: Command): Command {
+  return command
+    .option("--box <x=0..10,y=0..1>", "look for equilibria only here", box)
+    .option("--max-paths <count>", "refuse to look for equilibria along more paths (default: 60000)", number);
+}
+
+export function withEquilibria(command: Command): Command {
+  return command.option(
+    "--equilibria <file|auto|initial>",
+    "a CSV or JSON table, all that are found, or the one that the initial values lead to (default: the model's own, else auto)",
+  );
+}
+
+export function withMethod(command: Command): Command {
+  return command.addOption(choice("--method <method>", "how to check an equilibrium", METHODS));
+}
+
+export function withConservation(command: Command): Command {
+  return command.option("--no-conservation", "keep the states that conservation laws determine");
+}
+
+export function withPlot(command: Command, subject: string): Command {
+  return command
+    .option("--plot <file.svg>", `draw ${subject}`)
+    .option("--plot-states <x,y>", "the states to draw", list);
 }
 
 export function limitsOf({ limit = {} }: CommonFlags): Limits {
   return resolveLimits(Object.fromEntries(Object.entries(limit).map(([name, value]) => [name, Number(value)])));
 }
 
-export function examples(...lines: string[]): string {
+export function examplesText(lines: readonly string[]): string {
   return `\nExamples:\n${lines.map((line) => `  ${line}`).join("\n")}`;
 }

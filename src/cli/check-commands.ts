@@ -1,37 +1,61 @@
-// The commands `check` and `merge`.
+// The commands `equilibria`, `check` and `merge`.
 import type { Command } from "commander";
-import { type CheckOptions, type CheckReport, checkDissipativityAsync, mergeChecks } from "../api/check.js";
-import { FORMATS } from "../export/format.js";
+import { type CheckOptions, type CheckReport, mergeChecks } from "../api/check.js";
+import type { FindOptions } from "../api/equilibria.js";
+import { formatsOf } from "../export/format.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import { parseJson } from "../model/json.js";
 import { decodeText, Source } from "../model/text.js";
-import { type CommonFlags, examples, withModel, withOutput } from "./arguments.js";
+import {
+  type CommonFlags,
+  examplesText,
+  withConservation,
+  withEquilibria,
+  withFinding,
+  withMethod,
+  withModel,
+  withOutput,
+  withPlot,
+} from "./arguments.js";
 import { checkOutput, parseFile } from "./files.js";
-import { printResult, readInputs } from "./inputs.js";
-import { withEquilibria } from "./lift-commands.js";
-import { attended } from "./terminal.js";
+import { printResult, readInputs, withJobs, writePlot } from "./inputs.js";
 
-type CheckFlags = CommonFlags & Pick<CheckOptions, "method" | "shard"> & { readonly equilibria?: string };
+export function addEquilibria(program: Command): void {
+  const command = program.command("equilibria").description("find, enclose and classify the equilibria");
+  withModel(
+    withPlot(withConservation(withFinding(command)), "the phase plane with the equilibria"),
+    formatsOf("equilibria"),
+    [
+      "quadlift equilibria examples/toggle.ode --plot toggle.svg",
+      "quadlift equilibria examples/toggle.ode --box u=0..1,v=0..5 --format json",
+    ],
+  ).action(async (path: string, flags: CommonFlags & FindOptions) => {
+    const { model, options } = await readInputs(path, flags);
+    const equilibria = await withJobs(flags, (jobs, job) =>
+      jobs.findEquilibria(model, { ...flags, ...options, ...job }),
+    );
+    printResult(equilibria, flags, model);
+    await writePlot(flags, (plots) => plots.plotPhasePlane(model, { equilibria, states: flags.plotStates }));
+  });
+}
 
 export function addCheck(program: Command): void {
   const command = program.command("check").description("tell whether the system is dissipative at the equilibria");
-  withEquilibria(command).option("--shard <i/n>", "check every n-th point, starting with the i-th");
-  withModel(command, FORMATS.check)
-    .addHelpText(
-      "after",
-      examples(
-        "quadlift check examples/bistable.ode",
-        "quadlift check lift.json --equilibria points.csv --shard 3/8 -o shard3.json",
-      ),
-    )
-    .action(async (path: string, flags: CheckFlags) => {
-      const { model, options } = await readInputs(path, flags);
-      const report = await attended((job) =>
-        checkDissipativityAsync(model, { ...flags, equilibria: undefined, ...options, ...job }),
-      );
-      printResult(report, flags, model);
-      if (!report.dissipative) process.exitCode ??= 3;
-    });
+  withMethod(withFinding(withEquilibria(command))).option(
+    "--shard <i/n>",
+    "check every n-th point, starting with the i-th",
+  );
+  withModel(command, formatsOf("check"), [
+    "quadlift check examples/bistable.ode",
+    "quadlift check lift.json --equilibria points.csv --shard 3/8 -o shard3.json",
+  ]).action(async (path: string, flags: CommonFlags & Omit<CheckOptions, "equilibria">) => {
+    const { model, options } = await readInputs(path, flags);
+    const report = await withJobs(flags, (jobs, job) =>
+      jobs.checkDissipativity(model, { ...flags, equilibria: undefined, ...options, ...job }),
+    );
+    printResult(report, flags, model);
+    if (!report.dissipative) process.exitCode ??= 3;
+  });
 }
 
 export function addMerge(program: Command): void {
@@ -39,8 +63,8 @@ export function addMerge(program: Command): void {
     .command("merge")
     .description("put the reports of check --shard together")
     .argument("<reports...>", "the JSON of each shard");
-  withOutput(command, FORMATS.check)
-    .addHelpText("after", examples("quadlift merge shard*.json"))
+  withOutput(command, formatsOf("check"))
+    .addHelpText("after", examplesText(["quadlift merge shard*.json"]))
     .action(async (paths: string[], flags: CommonFlags) => {
       checkOutput(flags.output, paths);
       const read = (bytes: Uint8Array): unknown =>

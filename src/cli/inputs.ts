@@ -1,39 +1,96 @@
-// One run of a command: its inputs, and its output.
+// One run of a command: its inputs, where its jobs run, and its output.
+import { checkDissipativityAsync } from "../api/check.js";
+import { type EquilibriaChoice, findEquilibriaAsync } from "../api/equilibria.js";
+import { quadratizeAsync } from "../api/quadratize.js";
+import { dissipativeQuadratizeAsync } from "../api/stabilize.js";
 import { QuadliftError } from "../errors.js";
 import { formatResult, type Result } from "../export/format.js";
+import type { OperatorOptions } from "../export/operators.js";
+import type { JobOptions } from "../job.js";
 import type { Limits } from "../limits.js";
-import type { Model, Point } from "../model/model.js";
-import { parseModel } from "../model/parse.js";
+import type { Model } from "../model/model.js";
+import { isXml, type ParseOptions, parseModel } from "../model/parse.js";
 import { parseEquilibria } from "../model/table.js";
+import { decodeText } from "../model/text.js";
+import type { Pool } from "../parallel/pool.js";
 import { type CommonFlags, limitsOf } from "./arguments.js";
 import { checkOutput, parseFile, writeOutput } from "./files.js";
-import { warn } from "./terminal.js";
+import { attended, warn } from "./terminal.js";
 
 export interface Inputs {
   readonly model: Model;
-  /** The options that every job of the library takes. */
-  readonly options: { readonly limits: Limits; readonly timeLimitMs?: number; readonly equilibria?: Point[] };
+  /** The model again, with further values set. */
+  readonly modelWith: (set: ParseOptions["set"]) => Model;
+  /** What the flags come to, for the options of a job. */
+  readonly options: { readonly limits: Limits; readonly timeLimitMs?: number; readonly equilibria?: EquilibriaChoice };
 }
 
-export async function readInputs(path: string, flags: CommonFlags & { readonly equilibria?: string }): Promise<Inputs> {
+type Jobs = Omit<Pool, "close">;
+
+const ON_THIS_THREAD: Jobs = {
+  quadratize: quadratizeAsync,
+  dissipativeQuadratize: dissipativeQuadratizeAsync,
+  findEquilibria: findEquilibriaAsync,
+  checkDissipativity: checkDissipativityAsync,
+};
+
+export async function readInputs(path: string, flags: CommonFlags): Promise<Inputs> {
   const limits = limitsOf(flags);
-  const table = flags.equilibria;
+  const keyword = (["auto", "initial"] as const).find((word) => word === flags.equilibria);
+  const table = keyword === undefined ? flags.equilibria : undefined;
   if (path === "-" && table === "-") {
     throw new QuadliftError("INVALID_OPTION", "the model and the equilibria cannot both come from standard input");
   }
   checkOutput(flags.output, [path, table]);
-  const model = await parseFile(path, limits, (bytes) => parseModel(bytes, { set: flags.set, limits }));
+  checkOutput(flags.plot, [path, table]);
+  if (flags.plot !== undefined && (!/\.svg$/i.test(flags.plot) || flags.plot === flags.output)) {
+    throw new QuadliftError(
+      "INVALID_OPTION",
+      "--plot writes SVG, so it needs a file of its own whose name ends in .svg",
+    );
+  }
+  const { model, modelWith } = await parseFile(path, limits, async (bytes) => {
+    const text = decodeText(bytes, limits);
+    const parse = isXml(text) ? (await import("../sbml.js")).parseSbml : parseModel;
+    const read: Inputs["modelWith"] = (set) => parse(text, { set: { ...flags.set, ...set }, limits });
+    return { model: read({}), modelWith: read };
+  });
   warn(model.warnings);
-  const equilibria =
+  const listed =
     table === undefined
       ? undefined
       : await parseFile(table, limits, (bytes) => parseEquilibria(bytes, model, { limits }));
   const timeLimitMs = flags.timeLimit === undefined ? undefined : 1000 * flags.timeLimit;
-  return { model, options: { limits, timeLimitMs, equilibria } };
+  return {
+    model,
+    modelWith,
+    options: { limits, timeLimitMs, equilibria: keyword ?? listed },
+  };
+}
+
+/** Runs jobs with a progress line and Ctrl-C, on workers if the flags ask for them. */
+export async function withJobs<Value>(
+  { workers }: CommonFlags,
+  run: (jobs: Jobs, options: JobOptions) => Promise<Value>,
+): Promise<Value> {
+  const pool = workers === undefined ? undefined : (await import("../parallel/node.js")).createPool({ workers });
+  try {
+    return await attended((options) => run(pool ?? ON_THIS_THREAD, options));
+  } finally {
+    await pool?.close();
+  }
 }
 
 /** The model's own warnings have been shown already. */
-export function printResult(result: Result, flags: CommonFlags, model?: Model): void {
+export function printResult(result: Result, flags: CommonFlags & OperatorOptions, model?: Model): void {
   warn(result.warnings?.filter((warning) => !model?.warnings.includes(warning)));
-  writeOutput(flags.output, formatResult(result, flags.format));
+  writeOutput(flags.output, formatResult(result, flags.format, { layout: flags.layout, dense: flags.dense }));
+}
+
+/** The plotting library is loaded only here. */
+export async function writePlot(
+  flags: CommonFlags,
+  draw: (plots: typeof import("../plot/svg.js")) => string | Promise<string>,
+): Promise<void> {
+  if (flags.plot !== undefined) writeOutput(flags.plot, await draw(await import("../plot/svg.js")));
 }

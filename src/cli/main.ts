@@ -1,10 +1,13 @@
 #!/usr/bin/env node
-import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { type ErrorCode, QuadliftError } from "../errors.js";
-import { examples } from "./arguments.js";
-import { addCheck, addMerge } from "./check-commands.js";
+import { examplesText } from "./arguments.js";
+import { addCheck, addEquilibria, addMerge } from "./check-commands.js";
 import { addQuadratize, addStabilize } from "./lift-commands.js";
+import { addReach, addSimulate } from "./time-commands.js";
+
+/** Filled in by the build. */
+declare const VERSION: string;
 
 /** All other codes are bad usage or bad input, and exit with 2. */
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = {
@@ -13,6 +16,7 @@ const EXIT_CODES: Partial<Record<ErrorCode, number>> = {
   NOT_DISSIPATIVE: 3,
   UNDECIDED: 3,
   NO_QUADRATIZATION: 3,
+  NO_ENCLOSURE: 3,
   INTERRUPTED: 130,
 };
 
@@ -25,23 +29,23 @@ Exit status:
   130  interrupted; the best result so far is printed`;
 
 function buildProgram(): Command {
-  const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
   const program = new Command("quadlift")
     .description("Rewrites a polynomial ODE system as a quadratic one, and keeps its stable equilibria stable.")
-    .version(version)
+    .version(VERSION)
     .exitOverride()
     .configureOutput({ outputError: (text, write) => write(`quadlift: ${text}`) })
     .showHelpAfterError("(quadlift --help lists the commands, and quadlift COMMAND --help their options)")
     .addHelpText(
       "after",
-      `${examples(
+      `${examplesText([
         "quadlift examples/duffing8.ode",
         "quadlift stabilize examples/multistable.ode --trace",
         `echo "x' = x^5" | quadlift quadratize - --format latex`,
         "quadlift stabilize --help",
-      )}\n${EXIT_HELP}`,
+      ])}\n${EXIT_HELP}`,
     );
-  for (const add of [addStabilize, addQuadratize, addCheck, addMerge]) add(program);
+  for (const add of [addStabilize, addQuadratize, addEquilibria, addCheck, addMerge, addSimulate, addReach])
+    add(program);
   return program;
 }
 

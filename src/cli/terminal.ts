@@ -11,6 +11,7 @@ function describe(progress: Progress): string {
     return `searching: ${count(progress.nodes)} nodes, best order ${best}, lower bound ${progress.lowerBound}`;
   }
   const { phase, done, total, lambda } = progress;
+  if (phase === "time") return `t = ${done.toPrecision(4)} of ${total}`;
   const task = phase === "check" ? `checking${lambda === undefined ? "" : ` λ = ${lambda}`}` : "finding equilibria";
   if (total === undefined) return `${task}: ${count(done)}`;
   const filled = Math.round((BAR_WIDTH * Math.min(done, total)) / Math.max(total, 1));
@@ -40,6 +41,10 @@ export async function attended<Result>(run: (options: JobOptions) => Promise<Res
   }
 }
 
+export function note(lines: readonly string[]): void {
+  for (const line of lines) process.stderr.write(`${line}\n`);
+}
+
 export function warn(warnings: readonly string[] = []): void {
-  for (const warning of warnings) process.stderr.write(`quadlift: warning: ${warning}\n`);
+  note(warnings.map((warning) => `quadlift: warning: ${warning}`));
 }

@@ -3,7 +3,7 @@ import type { CheckReport } from "../api/check.js";
 import type { Quadratization } from "../api/result.js";
 import type { DissipativeQuadratization, TraceStep } from "../api/stabilize.js";
 import { counted } from "../errors.js";
-import type { Spectrum } from "../stabilize/spectra.js";
+import { MAX_SPECTRA, type Spectrum } from "../stabilize/spectra.js";
 import type { Eigenvalue } from "../stabilize/symbolic.js";
 
 const STOP_REASONS = {
@@ -78,6 +78,17 @@ function stabilitySummary(result: DissipativeQuadratization): string {
   return `λ = ${result.lambda}: ${claims.join(", ")} at ${equilibria(result.equilibriaChecked)} (${proof(result)})`;
 }
 
+function foundSection({ equilibria: found = [], complete, states }: DissipativeQuadratization): string[] {
+  const points = found
+    .slice(0, MAX_SPECTRA)
+    .map(({ point, exact }) => `(${(exact ?? point.map((x) => rounded(x, 10))).join(", ")})`);
+  const more = found.length > points.length ? [`and ${found.length - points.length} more`] : [];
+  return section(
+    `Equilibria found, as (${states.join(", ")}); ${complete ? "proven complete" : "some may be missing"}`,
+    [...points, ...more],
+  );
+}
+
 export function summaryOf(result: Quadratization | DissipativeQuadratization): string[] {
   const { order, stoppedBy, lowerBound, parameters } = result;
   const quality =
@@ -91,9 +102,17 @@ export function summaryOf(result: Quadratization | DissipativeQuadratization): s
   ];
 }
 
+export function eliminatedSection({ eliminated = [] }: Pick<Quadratization, "eliminated">): string[] {
+  return section(
+    "Eliminated by conservation laws",
+    eliminated.map(({ name, definition }) => `${name} = ${definition}`),
+  );
+}
+
 export function liftText(result: Quadratization | DissipativeQuadratization): string[] {
   const { newVariables, equations, optimalSets } = result;
   return [
+    ...eliminatedSection(result),
     ...section(
       "New variables",
       newVariables.map(({ name, definition }) => `${name} = ${definition}`),
@@ -106,6 +125,7 @@ export function liftText(result: Quadratization | DissipativeQuadratization): st
       optimalSets?.complete ? "All optimal sets" : "Some optimal sets",
       optimalSets?.sets.map((set) => `{${set.join(", ")}}`) ?? [],
     ),
+    ...("lambda" in result ? foundSection(result) : []),
     ...("trace" in result && result.trace !== undefined ? formatTrace(result.trace) : []),
     ...summaryOf(result),
   ];

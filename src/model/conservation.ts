@@ -8,7 +8,7 @@ import * as Q from "../algebra/rational.js";
 import { listOf, QuadliftError } from "../errors.js";
 import type { Limits } from "../limits.js";
 import { type Model, namesOf, type System, systemOf } from "./model.js";
-import { readOde } from "./ode/read.js";
+import { readOde, symbolsLine } from "./ode/read.js";
 import { toRational } from "./scalar.js";
 import { Source } from "./text.js";
 
@@ -60,7 +60,12 @@ export function conservationLaws({ rhs, atoms }: System): { state: number; combi
 }
 
 /** Goes through the reader, which expands within the limits and sorts out the denominators anew. */
-function substituted(system: System, values: ReadonlyMap<number, Polynomial>, limits: Limits): System {
+function substituted(
+  system: System,
+  values: ReadonlyMap<number, Polynomial>,
+  parameters: readonly string[],
+  limits: Limits,
+): System {
   const names = namesOf(system);
   const format = (p: Polynomial): string => formatPolynomial(p, names, system.states.length);
   const lines = system.states.map((name, i) =>
@@ -69,7 +74,12 @@ function substituted(system: System, values: ReadonlyMap<number, Polynomial>, li
   const first = system.states.findIndex((_, i) => !values.has(i));
   lines[first] += (system.poles ?? []).map((pole) => ` + 0/(${format(pole)})`).join("");
   try {
-    return systemOf(readOde(new Source(lines.join("\n"), limits), new Map()));
+    return systemOf(
+      readOde(
+        new Source([...symbolsLine(parameters), ...lines].join("\n"), { ...limits, textBytes: Infinity }),
+        new Map(),
+      ),
+    );
   } catch (error) {
     if (!(error instanceof QuadliftError)) throw error;
     const eliminated = listOf([...values.keys()].map((state) => names[state]));
@@ -110,7 +120,7 @@ export function reduceByConservation(model: Model, limits: Limits): Reduction {
       P.rename(values.get(state) ?? P.variable(state), (i) => positions.get(i) as number),
     );
     reduction = {
-      system: substituted(system, values, limits),
+      system: substituted(system, values, model.parameters, limits),
       kept: left.map((state) => kept[state]),
       images: images.map((p) => P.compose(p, step)),
     };

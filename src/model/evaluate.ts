@@ -7,7 +7,7 @@ import * as Q from "../algebra/rational.js";
 import { excerpt } from "../errors.js";
 import { Expansion, type Quantity } from "./expansion.js";
 import { type Expression, formatExpression, referencesOf } from "./expression.js";
-import { BUILTINS, fractionalPower } from "./functions.js";
+import { BUILTINS, type Builtin, fractionalPower } from "./functions.js";
 import type { Source } from "./text.js";
 import { Variables } from "./variables.js";
 
@@ -29,6 +29,8 @@ export class Evaluator {
   private readonly definitions: ReadonlyMap<string, Definition>;
   private readonly values = new Map<string, Quantity>();
   private readonly functions = new Map<string, Expression>();
+  /** The definitions that are being evaluated. */
+  private readonly open = new Set<string>();
   private steps = 0;
 
   /** A name that is neither a state nor defined is a symbolic parameter, or the time if it is `timeName`. */
@@ -45,8 +47,14 @@ export class Evaluator {
   }
 
   evaluate(e: Expression): Quantity {
-    if (this.definitions.size > 0) this.prepare(e);
-    return this.valueOf(e, [], 0);
+    const depth = this.open.size;
+    try {
+      this.prepare(e);
+      return this.valueOf(e, [], 0);
+    } catch (error) {
+      if (depth === 0) this.open.clear();
+      throw error;
+    }
   }
 
   polynomial(e: Expression): Polynomial {
@@ -56,14 +64,15 @@ export class Evaluator {
   /** Evaluates the definitions that e needs, each after those that it needs. Chains of them may be of any length. */
   private prepare(e: Expression): void {
     const path = [{ name: "", body: e, references: referencesOf(e).entries() }];
-    const open = new Set<string>();
+    const { open } = this;
     for (let top = path.at(-1); top !== undefined; top = path.at(-1)) {
       const next = top.references.next();
       if (next.done) {
         path.pop();
-        if (!open.delete(top.name)) continue;
+        if (path.length === 0) return;
         if (this.definitions.get(top.name)?.arity !== undefined) this.functions.set(top.name, top.body);
         else this.values.set(top.name, this.valueOf(top.body, [], 0));
+        open.delete(top.name);
         continue;
       }
       const [name, at] = next.value;
@@ -85,6 +94,8 @@ export class Evaluator {
     if (e.kind === "argument") return args[e.position];
     // Inside a function every level counts, since the reader could not see how deep the calls go.
     if (calls > 4 * this.source.limits.nesting) throw this.source.pastLimit("the depth of calls", "nesting", e.at);
+    if (e.kind === "piecewise")
+      return this.chosenPiece(e, (operand) => this.valueOf(operand, args, calls && calls + 1));
     // 1/aⁿ is (1/a)ⁿ, which keeps the denominator small.
     const [inner] = e.operands;
     if (
@@ -110,9 +121,40 @@ export class Evaluator {
         return this.power(operands[0], operands[1], e);
       case "call":
         return this.valueOf(this.functions.get(e.name) as Expression, operands, calls + 4);
+      case "rate":
+        return this.rateOf(this.expansion.force(operands[0]), e.at);
       case "builtin":
-        return this.applied(e, operands, (values) => BUILTINS.get(e.name)?.apply(values) ?? Number.NaN);
+        return this.applied(e, operands, e.apply ?? (BUILTINS.get(e.name) as Builtin).apply);
     }
+  }
+
+  /** Only the piece that is chosen is evaluated, and the choice must not change with time. */
+  private chosenPiece(
+    e: Expression & { operands: readonly Expression[] },
+    value: (operand: Expression) => Quantity,
+  ): Quantity {
+    for (let k = 0; k < e.operands.length; k += 2) {
+      const condition: Expression | undefined = e.operands[k + 1];
+      const holds = condition === undefined || this.applied(e, [value(condition)], ([truth]) => truth).length > 0;
+      if (holds) return value(e.operands[k]);
+    }
+    throw this.source.error("INVALID_MODEL", `no piece of ${excerpt(formatExpression(e))} applies`, e.at);
+  }
+
+  /** The chain rule. The rate of the state x is the definition of x'. */
+  private rateOf(p: Polynomial, at: number): Quantity {
+    const terms = [...P.gradient(p)].map(([index, partial]) => {
+      const sum = this.variables.sumOf(index);
+      const name = `${this.variables.names[index]}'`;
+      if (!this.variables.varies(P.variable(index))) return P.ZERO;
+      const rate = sum
+        ? this.rateOf(sum, at)
+        : this.definitions.has(name)
+          ? this.evaluate({ kind: "name", name, at })
+          : P.ONE;
+      return this.expansion.mul(partial, rate, at);
+    });
+    return this.expansion.sum(terms, at);
   }
 
   private power(base: Quantity, exponent: Quantity, e: Expression): Quantity {
@@ -142,6 +184,9 @@ export class Evaluator {
     }
     const values = args.map(P.constantValue);
     if (!values.every((value) => value !== undefined)) {
+      if (e.kind === "piecewise" || "apply" in e) {
+        throw this.source.error("MISSING_PARAMETER", `${quoted()} needs values for its parameters`, e.at);
+      }
       const texts = args.map((p) => this.variables.format(p));
       const name = e.kind === "builtin" ? `${e.name}(${texts.join(", ")})` : `((${texts[0]})^(${texts[1]}))`;
       return P.variable(this.variables.opaque(name, args));

@@ -1,5 +1,6 @@
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
+import type { Builtin } from "./functions.js";
 
 /** An expression as it was written, with its names resolved. `at` is its offset in the source. */
 export type Expression = { readonly at: number } & (
@@ -11,8 +12,15 @@ export type Expression = { readonly at: number } & (
   /** A subtracted operand of a sum, a dividing one of a product. Either may also stand alone. */
   | { readonly kind: "negative" | "reciprocal"; readonly operands: readonly [Expression] }
   | { readonly kind: "power"; readonly operands: readonly [base: Expression, exponent: Expression] }
-  /** A `call` is to one of the model's functions, a `builtin` to one of `functions.ts`. */
-  | { readonly kind: "call" | "builtin"; readonly name: string; readonly operands: readonly Expression[] }
+  /** A `call` is to one of the model's functions, a `builtin` to one of `functions.ts` unless it brings its own. */
+  | {
+      readonly kind: "call" | "builtin";
+      readonly name: string;
+      readonly operands: readonly Expression[];
+      readonly apply?: Builtin["apply"];
+    }
+  /** `piecewise` has values and their conditions in turn, and perhaps a last value. `rate` is a time derivative. */
+  | { readonly kind: "piecewise" | "rate"; readonly name: string; readonly operands: readonly Expression[] }
 );
 
 const BINDING = { sum: 0, negative: 0, product: 1, reciprocal: 1, power: 2 } as const;

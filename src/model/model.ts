@@ -39,7 +39,7 @@ export interface System {
 /** Quantities of a model that are no states. */
 export interface Observables {
   /** Those that a simulation shows unless it is asked for others. */
-  readonly usual: readonly string[];
+  readonly usual: () => readonly string[];
   /** Their values as the right-hand sides of a system in the model's states, and then the time if they need it. */
   readonly select: (names: readonly string[]) => System;
 }

@@ -35,7 +35,17 @@ export function readWith(
   }
 }
 
+export function isXml(text: string): boolean {
+  return /^\s*</.test(text);
+}
+
+function readNative(source: Source, given: ReadonlyMap<string, Rational>): Model {
+  if (isXml(source.text))
+    throw new QuadliftError("UNSUPPORTED", 'this is XML; SBML is read by parseSbml, from "quadlift/sbml"');
+  return /^\s*\{/.test(source.text) ? readSaved(source, given) : readOde(source, given);
+}
+
 /** Reads a model file, or the quadratic system of a saved JSON result, given as text or as bytes. */
 export function parseModel(input: string | Uint8Array, options: ParseOptions = {}): Model {
-  return readWith((source, given) => (/^\s*\{/.test(source.text) ? readSaved : readOde)(source, given), input, options);
+  return readWith(readNative, input, options);
 }

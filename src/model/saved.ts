@@ -19,7 +19,7 @@ import {
   systemOf,
 } from "./model.js";
 import { NAME } from "./ode/lexer.js";
-import { readOde } from "./ode/read.js";
+import { readOde, symbolsLine } from "./ode/read.js";
 import { Source } from "./text.js";
 
 /** The version of the JSON that this release writes. It reads all versions up to it. */
@@ -45,10 +45,6 @@ function nameOf(value: unknown): string {
 function expressionOf(value: unknown, owner: string): string {
   if (typeof value === "string" && !/[\n\r;#=\\]|\/\//.test(value)) return value;
   throw malformed(`it has no expression for ${owner}`);
-}
-
-function mentions(texts: readonly string[], name: string): boolean {
-  return texts.some((text) => text.split(/[-+*/^(),\s]+/).includes(name));
 }
 
 /** (x, g(x)). Undefined where a denominator is zero. */
@@ -92,8 +88,9 @@ function modelOfResult(data: unknown, limits: Limits, given: ReadonlyMap<string,
     throw malformed('it lacks "states", "newVariables" or "equations"');
   }
   const names = [...states, ...newVariables.map((variable) => variable.name)].map(nameOf);
+  const symbols = Array.isArray(data.parameters) ? data.parameters.map(nameOf) : [];
   const read = (lines: readonly string[], values: ReadonlyMap<string, Rational>): Model =>
-    readOde(new Source(lines.join("\n"), { ...limits, textBytes: Infinity }), values);
+    readOde(new Source([...symbolsLine(symbols), ...lines].join("\n"), { ...limits, textBytes: Infinity }), values);
   const lifted = read(
     [
       ...names.map((name) => `${name}' = ${expressionOf(equations[name], name)}`),
@@ -108,7 +105,7 @@ function modelOfResult(data: unknown, limits: Limits, given: ReadonlyMap<string,
   const still = systemOf(
     read(
       names.map((name, i) => `${name}' = ${texts[i]}`),
-      new Map([...given].filter(([name]) => mentions(texts, name))),
+      new Map([...given].filter(([name]) => symbols.includes(name))),
     ),
   );
   const lower = (p: Polynomial): Polynomial =>
@@ -147,5 +144,5 @@ export function originalOf(model: Model): Model {
       ? `${name}' = ${model.equations[name]}\n${name}(0) = ${model.initial[i]}`
       : `${name} = ${formatPolynomial(definitions.rhs[i - n], namesOf(definitions), n)}`,
   );
-  return readOde(new Source(lines.join("\n"), DEFAULT_LIMITS), new Map());
+  return readOde(new Source([...symbolsLine(model.parameters), ...lines].join("\n"), DEFAULT_LIMITS), new Map());
 }

@@ -64,10 +64,21 @@ export class Variables {
     return p.some(({ monomial }) => monomial.some((index, k) => k % 2 === 0 && this.details[index].varies));
   }
 
+  /** Whether p is free of symbolic parameters. */
+  isNumeric(p: Polynomial): boolean {
+    return [...P.variablesOf(p)].every((index) => {
+      const { varies, parts } = this.details[index];
+      return varies && parts.every((part) => this.isNumeric(part));
+    });
+  }
+
   /** The system with these right-hand sides. It has the atoms that they use, and a clock if they use the time. */
   assemble(rhs: readonly Polynomial[]): Assembled {
+    // A model in which nothing changes still needs a state to be simulated.
+    const idleClock = this.stateCount === 0 ? [this.named(this.timeName)] : [];
     const all = this.names.map((_, index) => index);
     const used = new Set(this.names.length > this.stateCount ? rhs.flatMap((p) => [...P.variablesOf(p)]) : []);
+    for (const index of idleClock) used.add(index);
     // A set also visits what is added while it is being iterated.
     for (const index of used) for (const p of this.details[index].parts) for (const v of P.variablesOf(p)) used.add(v);
     const extra = all.slice(this.stateCount).filter((index) => used.has(index));

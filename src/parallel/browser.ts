@@ -1,6 +1,7 @@
 // `quadlift/parallel` in browsers. The worker's script is self-contained, so a bundler need only copy it.
+import workerpool from "workerpool";
 import { openPool, type Pool, type PoolOptions } from "./pool.js";
 
 export function createPool(options: PoolOptions = {}): Pool {
-  return openPool(options, new URL("./worker.browser.js", import.meta.url).href);
+  return openPool(workerpool, options, new URL("./worker.browser.js", import.meta.url).href);
 }

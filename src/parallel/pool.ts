@@ -1,4 +1,4 @@
-import workerpool from "workerpool";
+import type * as Workerpool from "workerpool";
 import { type CheckOptions, type CheckReport, checkJob } from "../api/check.js";
 import { type Equilibria, type EquilibriaOptions, equilibriaJob } from "../api/equilibria.js";
 import { type QuadratizeOptions, quadratizeJob } from "../api/quadratize.js";
@@ -28,7 +28,11 @@ export interface Pool {
 
 const MAX_WORKERS = 256;
 
-export function openPool(options: PoolOptions, defaultScript: string): Pool {
+export function openPool(
+  workerpool: Pick<typeof Workerpool, "pool" | "cpus">,
+  options: PoolOptions,
+  defaultScript: string,
+): Pool {
   checkOptions(options);
   const size = wholeNumber("workers", options.workers ?? Math.min(workerpool.cpus || 2, MAX_WORKERS), 1, MAX_WORKERS);
   const pool = workerpool.pool(options.script ?? defaultScript, {

@@ -2,6 +2,7 @@
 // can do the same.
 import { type Block, diagonalBlocks, jacobian } from "../algebra/blocks.js";
 import type { Polynomial } from "../algebra/polynomial.js";
+import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
@@ -81,11 +82,14 @@ export class Checker {
   constructor(setup: CheckSetup) {
     const { system, denominators = [], method, limits, batchSize } = setup;
     const n = system.states.length;
-    const matrix = jacobian(system.rhs);
+    // Equations wD = 1 have the same solutions as the reciprocals' own, and are far better conditioned.
+    const first = n - denominators.length;
+    const rhs = system.rhs.map((p, i) => (i < first ? p : P.sub(P.mul(P.variable(i), denominators[i - first]), P.ONE)));
+    const matrix = jacobian(rhs);
     this.setup = setup;
     this.kernel = new BoxKernel(n, batchSize, method !== "numeric", limits);
     const exactFirst = isExact(method) || (method === "certified" && n > LARGE_DIMENSION);
-    this.locator = new Locator(system, matrix, this.kernel, exactFirst);
+    this.locator = new Locator({ ...system, rhs }, matrix, this.kernel, exactFirst);
     this.model = this.checkOf(
       diagonalBlocks(denominators.length > 0 ? modelJacobian({ system, denominators }) : matrix),
     );

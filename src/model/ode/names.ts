@@ -7,7 +7,7 @@ import type { Source } from "../text.js";
 import type { NameToken, Scope } from "./grammar.js";
 import type { Statements } from "./statements.js";
 
-export const TIME = "t";
+const TIME = "t";
 
 const UNSUPPORTED_CALLS = new Map([
   ["delay", "delays"],
@@ -24,6 +24,8 @@ const LONGEST_PRODUCT = 24;
 
 export class Names {
   readonly states: string[] = [];
+  /** Empty if t is declared as something else. */
+  readonly timeName: string;
   /** For each name with an equation: the state that holds it, then those that hold its lower derivatives. */
   readonly derivatives = new Map<string, string[]>();
   private readonly source: Source;
@@ -34,10 +36,12 @@ export class Names {
   private readonly stateSet: ReadonlySet<string>;
 
   /** `given` are the names that the caller gives values to. */
-  constructor(source: Source, { equations, definitions }: Statements, given: readonly string[]) {
+  constructor(source: Source, { equations, definitions, symbols }: Statements, given: readonly string[]) {
     this.source = source;
     for (const { name } of equations) this.declare(name, undefined);
     for (const { name, args } of definitions) this.declare(name, args?.length);
+    for (const name of symbols) this.declare(name, undefined);
+    this.timeName = this.declared.has(TIME) ? "" : TIME;
     for (const { name } of equations) {
       const chain = [name.text];
       for (let order = 1; order < name.primes; order++) {

@@ -10,7 +10,7 @@ import { createModel, type Model } from "../model.js";
 import type { Source } from "../text.js";
 import { parseExpression } from "./grammar.js";
 import { Lexer, normalizeName, type Span } from "./lexer.js";
-import { Names, spell, TIME } from "./names.js";
+import { Names, spell } from "./names.js";
 import { type Assignment, readStatements } from "./statements.js";
 
 /** `given` replaces the values of parameters, or the initial values of states. */
@@ -35,11 +35,12 @@ export function readOde(source: Source, given: ReadonlyMap<string, Rational>): M
     if (definitions.get(name)?.arity !== undefined) {
       throw new QuadliftError("INVALID_OPTION", `${name} is a function, and cannot be set to a value`);
     }
-    if (definitions.has(name) || names.isState(name)) unused.delete(name);
+    if (definitions.has(name) || names.isState(name) || statements.symbols.some(({ text }) => text === name))
+      unused.delete(name);
     if (!names.isState(name)) definitions.set(name, { body: () => ({ kind: "number", value, at: 0 }) });
   }
 
-  const evaluator = new Evaluator(source, names.states, definitions, TIME);
+  const evaluator = new Evaluator(source, names.states, definitions, names.timeName);
   const quantities = statements.equations.flatMap(({ name }): Quantity[] =>
     [...(names.derivatives.get(name.text) as string[]).slice(1), spell(name)].map((next) =>
       evaluator.evaluate({ kind: "name", name: next, at: name.at }),
@@ -97,4 +98,9 @@ export function readOde(source: Source, given: ReadonlyMap<string, Rational>): M
     equilibria: equilibria.length > 0 ? Object.freeze(equilibria) : undefined,
     warnings: source.warnings(),
   });
+}
+
+/** The line, if one is needed, that keeps these names symbolic whatever they look like. */
+export function symbolsLine(parameters: readonly string[] = []): string[] {
+  return parameters.length === 0 ? [] : [`symbolic ${parameters.join(", ")}`];
 }

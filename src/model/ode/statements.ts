@@ -15,6 +15,8 @@ export interface Statements {
   readonly equations: Assignment[];
   /** Parameters, derived and fixed quantities and, with `args`, functions. */
   readonly definitions: (Assignment & { readonly args?: readonly string[] })[];
+  /** Parameters that are declared to have no value. */
+  readonly symbols: NameToken[];
   readonly initial: Assignment[];
   readonly equilibria: Assignment[][];
 }
@@ -31,6 +33,7 @@ const KEYWORDS: readonly (readonly [words: string, meaning: string])[] = [
   ["volterra", "integral equations (volterra)"],
   ["solve", "algebraic equations (solve)"],
   ["special", "networks (special)"],
+  ["symbolic", "symbols"],
   ["equilibrium equilibria", "equilibria"],
   ["export", "external code (export)"],
 ];
@@ -46,7 +49,7 @@ const LEIBNIZ = new RegExp(
 );
 
 export function readStatements(source: Source): Statements {
-  const statements: Statements = { equations: [], definitions: [], initial: [], equilibria: [] };
+  const statements: Statements = { equations: [], definitions: [], symbols: [], initial: [], equilibria: [] };
   let states = 0;
   let lastStart = -1;
   for (const span of statementSpans(source)) {
@@ -66,6 +69,11 @@ export function readStatements(source: Source): Statements {
       if (states > source.limits.states) throw source.pastLimit("the number of states", "states", span.start);
     } else if (meaning === "definitions" || meaning === "initial") {
       for (const item of readList(source, rest)) statements[meaning].push(item);
+    } else if (meaning === "symbols") {
+      for (const lexer = new Lexer(source, rest); lexer.token.kind !== "end"; lexer.accept(",")) {
+        if (lexer.token.kind !== "name") throw lexer.unexpected("the name of a parameter");
+        statements.symbols.push(lexer.next() as NameToken);
+      }
     } else if (meaning === "equilibria") {
       // The copies of a line with a range make up one point.
       if (span.start !== lastStart) statements.equilibria.push([]);

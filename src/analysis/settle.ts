@@ -1,0 +1,42 @@
+import { QuadliftError } from "../errors.js";
+import type { Job } from "../job.js";
+import type { Limits } from "../limits.js";
+import type { Model } from "../model/model.js";
+import { trajectoryOf } from "./trajectory.js";
+
+/** Longer than any rate between 1e-9 and 1e9 needs. A stiff method gets there in a few dozen steps once nothing moves. */
+const FOR_EVER = 1e12;
+/** An oscillation uses up so many steps; large systems, whose steps are dear, get fewer. */
+const MAX_STEPS = 300_000;
+const AT_REST = 1e-6;
+
+/** The point at which the trajectory from the initial values comes to rest. It is a guess, which the checks then prove. */
+export function* restingPoint(model: Model, limits: Limits, stop: () => boolean): Job<number[]> {
+  const maxSteps = Math.max(MAX_STEPS / (1 + (model.states.length / 20) ** 2), 5000);
+  const settings = {
+    end: FOR_EVER,
+    sampleCount: 3,
+    scheme: "stiff",
+    relative: 1e-6,
+    absolute: undefined,
+    maxSteps,
+    limits,
+    stop,
+  } as const;
+  const { rows, failure } = yield* trajectoryOf(model, settings);
+  if (failure?.reason === "interrupted") throw new QuadliftError("INTERRUPTED", "stopped while looking for equilibria");
+  const [, middle, last] = rows;
+  if (failure === undefined) {
+    const size = last.reduce((most, value) => Math.max(most, Math.abs(value)), AT_REST);
+    if (last.every((value, i) => Math.abs(value - middle[i]) <= AT_REST * size)) return last;
+  }
+  const time = Number((failure?.time ?? FOR_EVER).toPrecision(3));
+  const cause =
+    failure === undefined || failure.reason === "tooManySteps"
+      ? `is still moving at t = ${time}`
+      : `ends at t = ${time}`;
+  throw new QuadliftError(
+    "NOT_DISSIPATIVE",
+    `the trajectory from the initial values ${cause}, so it shows no equilibrium; use quadratize`,
+  );
+}

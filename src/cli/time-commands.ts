@@ -1,0 +1,138 @@
+// The commands `simulate` and `reach`.
+import type { Command } from "commander";
+import { type Equilibria, findEquilibria } from "../api/equilibria.js";
+import { type ReachOptions, reachAsync } from "../api/reach.js";
+import { type SimulateOptions, type Simulation, simulate, simulateAsync } from "../api/simulate.js";
+import type { StabilizeOptions } from "../api/stabilize.js";
+import { QuadliftError } from "../errors.js";
+import { formatsOf } from "../export/format.js";
+import { liftedSummary, simulationFailures } from "../export/tables.js";
+import { SCHEMES } from "../kernel/simulation.js";
+import type { Model } from "../model/model.js";
+import {
+  assignments,
+  type CommonFlags,
+  choice,
+  list,
+  number,
+  withEquilibria,
+  withModel,
+  withPlot,
+} from "./arguments.js";
+import { printResult, readInputs, writePlot } from "./inputs.js";
+import { withLiftChoice } from "./lift-commands.js";
+import { attended, note, warn } from "./terminal.js";
+
+type SimulateFlags = CommonFlags &
+  Omit<SimulateOptions, "lifted"> &
+  Pick<StabilizeOptions, "rewrite" | "margin" | "lambda" | "box" | "maxPaths"> & {
+    readonly lifted?: boolean;
+    readonly rtol?: number;
+    readonly atol?: number;
+    readonly phase?: boolean;
+    readonly compare?: Record<string, string>[];
+  };
+
+/** A picture needs more rows than a table. */
+const PLOT_SAMPLES = 401;
+
+/** For a phase plane, which is worth drawing without them too. */
+function equilibriaIfAny(model: Model): Equilibria | undefined {
+  try {
+    return findEquilibria(model, { timeLimitMs: 5000 });
+  } catch (error) {
+    if (!(error instanceof QuadliftError)) throw error;
+    warn([`the plot shows no equilibria: ${error.message}`]);
+    return undefined;
+  }
+}
+
+async function runSimulate(path: string, flags: SimulateFlags): Promise<void> {
+  if (flags.plot === undefined && (flags.phase || flags.compare))
+    throw new QuadliftError("INVALID_OPTION", "--phase and --compare need --plot");
+  const { model, modelWith, options } = await readInputs(path, flags);
+  const { rewrite, margin, box, maxPaths } = flags;
+  const run = (
+    subject: Model,
+    lambda: StabilizeOptions["lambda"],
+    samples: number | undefined,
+  ): Promise<Simulation> => {
+    const lifted =
+      flags.lifted || lambda !== undefined ? { ...options, rewrite, margin, lambda, box, maxPaths } : false;
+    const tolerances = { relativeTolerance: flags.rtol, absoluteTolerance: flags.atol };
+    return attended((job) =>
+      simulateAsync(subject, { ...flags, ...tolerances, samples, lifted, limits: options.limits, ...job }),
+    );
+  };
+  const result = await run(model, flags.lambda, flags.samples);
+  printResult(result, flags, model);
+  if (flags.format === "csv") note(liftedSummary(result));
+  warn(simulationFailures(result));
+  if (result.failure ?? result.lifted?.failure) process.exitCode ??= 3;
+  await writePlot(flags, async (plots) => {
+    const runs: Simulation[] = [];
+    for (const { lambda = flags.lambda, ...set } of [{}, ...(flags.compare ?? [])] as Record<string, string>[]) {
+      runs.push(await run(modelWith(set), lambda, Math.max(flags.samples ?? 0, PLOT_SAMPLES)));
+    }
+    const states = flags.plotStates;
+    return flags.phase
+      ? plots.plotPhasePlane(model, { equilibria: equilibriaIfAny(model), trajectories: runs, states })
+      : plots.plotTrajectories(runs, { states });
+  });
+}
+
+export function addSimulate(program: Command): void {
+  const command = program
+    .command("simulate")
+    .description("integrate the system, and on request its lift")
+    .requiredOption("--t-end <time>", "the end of the simulation", number)
+    .option("--samples <count>", "the number of evenly spaced rows (default: 101)", number)
+    .addOption(choice("--solver <solver>", "Dormand-Prince, Rosenbrock, or each where it suits", SCHEMES))
+    .option("--rtol <tolerance>", "the relative tolerance (default: 1e-8)", number)
+    .option("--atol <tolerance>", "the absolute tolerance (default: at most 1e-14)", number)
+    .option("--max-steps <count>", "give up after so many steps (default: 10000000)", number)
+    .option("--outputs <a,b>", "further columns: quantities of an SBML model that are no states", list)
+    .option("--lifted", "integrate the lift too, and report its deviation and drift");
+  withPlot(withLiftChoice(command), "the trajectories")
+    .option("--phase", "draw the phase plane with the equilibria instead")
+    .option(
+      "--compare <lambda=-12,x=0.4>",
+      "add a run with these changes to the plot; may be repeated",
+      (text: string, earlier: Record<string, string>[] = []) => [...earlier, assignments(text)],
+    );
+  withModel(command, formatsOf("simulation"), [
+    "quadlift simulate examples/duffing.ode --t-end 10 --lifted --format csv",
+    "quadlift simulate examples/bistable.ode --t-end 200 --lifted --compare x=-0.1 --plot bistable.svg",
+  ]).action(runSimulate);
+}
+
+export function addReach(program: Command): void {
+  const times = (text: string): ReachOptions["reevaluate"] =>
+    text === "auto" || text === "none" ? text : list(text).map(number);
+  const command = program
+    .command("reach")
+    .description("enclose all trajectories from a box of initial values")
+    .requiredOption("--t-end <time>", "the end of the enclosure", number)
+    .option("--order <N>", "the order of the Carleman linearization (default: 5, less for a large system)", number)
+    .option("--radius <R>", "widen every initial value by ±R", number)
+    .option(
+      "--reevaluate <T1,…|auto|none>",
+      "when to start the error bound afresh (default: auto where it is needed)",
+      times,
+    )
+    .option("--segments <count>", "the number of time spans (default: 1000)", number);
+  withModel(withPlot(withEquilibria(command), "the enclosure"), formatsOf("reach"), [
+    "quadlift reach examples/duffing.ode --t-end 10 --reevaluate 4 --plot reach.svg",
+    "quadlift reach examples/duffing.ode --t-end 10 --radius 0.02 --format csv",
+  ]).action(async (path: string, flags: CommonFlags & Omit<ReachOptions, "equilibria">) => {
+    const { model, options } = await readInputs(path, flags);
+    const result = await attended((job) => reachAsync(model, { ...flags, equilibria: undefined, ...options, ...job }));
+    printResult(result, flags, model);
+    await writePlot(flags, (plots) =>
+      plots.plotEnclosure(result, {
+        trajectory: simulate(model, { tEnd: flags.tEnd, samples: PLOT_SAMPLES }),
+        states: flags.plotStates,
+      }),
+    );
+  });
+}

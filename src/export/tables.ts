@@ -1,0 +1,126 @@
+// Results that are tables: equilibria, trajectories and enclosures, as CSV and as text.
+import type { Equilibria } from "../api/equilibria.js";
+import type { Reachability } from "../api/reach.js";
+import type { Run, Simulation } from "../api/simulate.js";
+import { counted } from "../errors.js";
+import { eliminatedSection, rounded, section, table } from "./text.js";
+
+type Cell = string | number;
+type Table = readonly (readonly Cell[])[];
+
+/** A text shows about so many rows of a long table. */
+const SHOWN_SEGMENTS = 10;
+
+/** A name that a spreadsheet would take for a formula gets the apostrophe that marks it as text. */
+export function csv(rows: Table): string[] {
+  const field = (cell: Cell): string => {
+    if (typeof cell === "number") return String(cell);
+    const text = /^[-+=@\t\r]/.test(cell) && !/^-?[\d./e+-]+$/.test(cell) ? `'${cell}` : cell;
+    return /[",\n\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  };
+  return rows.map((row) => row.map(field).join(","));
+}
+
+function aligned(rows: Table, digits = 8): string[] {
+  return table(rows.map((row) => row.map((cell) => (typeof cell === "number" ? rounded(cell, digits) : cell))));
+}
+
+/** With doubles for the fractions, since a spreadsheet would read 1/3 as a date. */
+export function equilibriaTable({ states, equilibria }: Equilibria): Table {
+  const label = states.includes("stability") ? "stability of the point" : "stability";
+  return [[...states, label], ...equilibria.map(({ point, stability }) => [...point, stability])];
+}
+
+export function equilibriaSummary({ equilibria, complete, box }: Equilibria): string {
+  const counts = (["dissipative", "unstable", "marginal", "undecided"] as const)
+    .map((verdict) => [equilibria.filter(({ stability }) => stability === verdict).length, verdict] as const)
+    .flatMap(([count, verdict]) => (count > 0 ? `${count.toLocaleString("en-US")} ${verdict}` : []));
+  const found = `${counted(equilibria.length, "equilibrium", "equilibria")}${box ? " in the box" : ""}${counts.length > 0 ? `: ${counts.join(", ")}` : ""}`;
+  return `${found} (${complete ? "proven complete" : "some may be missing"})`;
+}
+
+export function equilibriaText(result: Equilibria): string[] {
+  const rows = result.equilibria.map(({ point, exact, radius, stability }) => [
+    ...(exact ?? point),
+    exact ? "exact" : `±${rounded(2 * radius, 1)}`,
+    stability,
+  ]);
+  const lines = rows.length === 0 ? [] : aligned([[...result.states, "", ""], ...rows], 16);
+  return [...section("Equilibria", lines), ...eliminatedSection(result), equilibriaSummary(result)];
+}
+
+export function simulationTable({ t, states, values, lifted }: Simulation): Table {
+  const runs: Run[] = [{ states, values } as Run, ...(lifted === undefined ? [] : [lifted])];
+  const header = [
+    ...states,
+    ...(lifted?.states.map((name) => (states.includes(name) || name === "t" ? `${name} (lift)` : name)) ?? []),
+  ];
+  return [
+    ["t", ...header],
+    ...t.map((time, k) => [time, ...runs.flatMap((run): readonly Cell[] => run.values[k] ?? run.states.map(() => ""))]),
+  ];
+}
+
+const FAILURES = {
+  blowUp: "blows up at",
+  stepTooSmall: "cannot be continued, since no step meets the tolerance, past",
+  tooManySteps: "reached the limit on steps at",
+  interrupted: "was interrupted at",
+};
+
+/** What went wrong, if anything did. */
+export function simulationFailures({ failure, lifted }: Simulation): string[] {
+  return Object.entries({ solution: failure, lift: lifted?.failure }).flatMap(([name, problem]) =>
+    problem === undefined ? [] : `the ${name} ${FAILURES[problem.reason]} t = ${rounded(problem.time)}`,
+  );
+}
+
+export function liftedSummary({ lifted }: Simulation): string[] {
+  if (lifted === undefined) return [];
+  return [
+    `Lift with λ = ${lifted.lambda}: deviation from the original ${rounded(lifted.deviation, 2)}, drift |y - g(x)| ${rounded(lifted.drift, 2)}`,
+  ];
+}
+
+export function simulationText(result: Simulation): string[] {
+  const { explicit, stiff, rejected } = result.steps;
+  return [
+    ...aligned(simulationTable(result)),
+    "",
+    `Steps: ${explicit} explicit, ${stiff} stiff, ${rejected} rejected`,
+    ...liftedSummary(result),
+    ...simulationFailures(result).map((failure) => `Stopped early: ${failure}`),
+  ];
+}
+
+export function reachTable({ states, segments }: Reachability): Table {
+  const header = ["t from", "t to", ...states.flatMap((state) => [`${state} lower`, `${state} upper`])];
+  return [header, ...segments.map(({ t, lower, upper }) => [...t, ...lower.flatMap((low, i) => [low, upper[i]])])];
+}
+
+/** Rounded outwards, so that the printed box holds the true one. */
+function outward(value: number, direction: number): string {
+  return rounded(value + direction * 1e-5 * Math.abs(value));
+}
+
+export function reachText(result: Reachability): string[] {
+  const { states, segments, largestRadius, reevaluations } = result;
+  const stride = Math.ceil(segments.length / SHOWN_SEGMENTS);
+  const shown = segments.filter((_, k) => k === 0 || (segments.length - 1 - k) % stride === 0);
+  const rows = shown.map(({ t, lower, upper }) => [
+    `[${rounded(t[0])}, ${rounded(t[1])}]`,
+    ...lower.map((low, i) => `[${outward(low, -1)}, ${outward(upper[i], 1)}]`),
+  ]);
+  const restarts =
+    reevaluations.length > 4
+      ? counted(reevaluations.length, "re-evaluation")
+      : `re-evaluated at t = ${reevaluations.map((t) => rounded(t)).join(", ")}`;
+  return [
+    ...section(
+      `${shown.length} of ${counted(segments.length, "box", "boxes")} (--format csv or json gives all)`,
+      table([["t", ...states], ...rows]),
+    ),
+    `Around the equilibrium (${result.equilibrium.map((x) => rounded(x)).join(", ")}), with λ = ${result.lambda} and order ${result.order}${reevaluations.length > 0 ? `; ${restarts}` : ""}`,
+    `R = ${rounded(result.R)}; largest admissible initial radius with no re-evaluation: ${largestRadius ?? "any"}`,
+  ];
+}
