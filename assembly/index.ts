@@ -10,7 +10,7 @@ export { construct, openGreedy } from "./search/greedy";
 export { improve, openImprovement } from "./search/improve";
 export { setTailBound } from "./search/sweep";
 export { loadSystem, workDone } from "./search/system";
-export { openField } from "./simulation/field";
+export { openField, supplyJacobian } from "./simulation/field";
 export { integrate, openIntegrator } from "./simulation/integrator";
 export { locatePoints, openLocator } from "./stability/enclosure";
 export { loadBlocks } from "./stability/jacobian";

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 import { parseModel } from "../dist/index.js";
-import { duration, figure, median, once, ratio, seconds, table } from "./measure.js";
+import { duration, figure, median, once, ratio, table } from "./measure.js";
 
 const SOLVE = `import { dissipativeQuadratize, parseModel } from "./dist/index.js";
 console.log(dissipativeQuadratize(parseModel("x' = -x*(x - 1)*(x - 2)"), { equilibria: [[0], [2]] }).lambda);`;
@@ -17,7 +17,7 @@ export function embedding(): void {
     write: false,
   }).outputFiles;
   const start = (code: string): number =>
-    once(() => execFileSync(process.execPath, ["--input-type=module", "-e", code])).seconds;
+    once(() => execFileSync(process.execPath, ["--input-type=module", "-e", code], { env: {} })).seconds;
   const rounds = Array.from({ length: 41 }, () => [start("console.log(8)"), start(SOLVE)]);
   const [bare, solving] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
   row(
@@ -29,14 +29,14 @@ export function embedding(): void {
 }
 
 export function reading(): void {
-  const row = table("Reading ten times the text", "shape", "0.1 MB", "1 MB", "10 MB");
+  const row = table("Reading ten times the text", "shape", "0.03 MB", "0.3 MB", "3 MB");
   const repeat = (count: number, item: (k: number) => string, separator: string): string =>
     Array.from({ length: count }, (_, k) => item(k)).join(separator);
   const shapes: Record<string, (megabytes: number) => string> = {
     "many equations": (size) =>
       repeat(
         1000 * size,
-        (k) => `x${k}' = ${repeat(50, (j) => `${j + 2}*x${(k + j) % 100}*x${k}^2`.padEnd(17), " + ")}`,
+        (k) => `x${k}' = ${repeat(50, (j) => `${j + 2}*x${(k + j) % 30}*x${k}^2`.padEnd(17), " + ")}`,
         "\n",
       ),
     "one long sum": (size) =>
@@ -45,7 +45,7 @@ export function reading(): void {
       `x' = u0\n${repeat(50_000 * size, (k) => `u${k} = u${k + 1} + 1`.padEnd(19), "\n")}\nu${50_000 * size} = x`,
   };
   for (const [name, make] of Object.entries(shapes)) {
-    const texts = [0.1, 1, 10].map(make);
-    row(name, ...texts.map((text) => duration(seconds(() => parseModel(text)))));
+    const texts = [0.03, 0.3, 3].map(make);
+    row(name, ...texts.map((text) => duration(median([0, 1, 2].map(() => once(() => parseModel(text)).seconds)))));
   }
 }

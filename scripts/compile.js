@@ -1,17 +1,20 @@
 // Compiles src/ into a fresh dist/: bundles, since Node loads one file much faster than a hundred, and declarations.
 import { execSync } from "node:child_process";
 import { chmodSync, readFileSync, rmSync } from "node:fs";
+import { resolve } from "node:path";
 import { build } from "esbuild";
 
 const { version } = JSON.parse(readFileSync("package.json", "utf8"));
-const common = { bundle: true, format: "esm", target: "es2022", outdir: "dist", charset: "utf8", logLevel: "warning" };
+const common = { bundle: true, format: "esm", target: "es2022", outdir: "dist", logLevel: "warning" };
 
 /** Browsers cannot import workerpool, which is no ES module, so their entry point gets a copy of it. */
 const workerpoolForBrowsers = {
   name: "workerpool",
-  setup({ onResolve, resolve }) {
-    onResolve({ filter: /^workerpool$/ }, ({ importer, kind, resolveDir }) =>
-      importer.endsWith("browser.ts") ? resolve("workerpool/src/index.js", { kind, resolveDir }) : { external: true },
+  setup(bundler) {
+    bundler.onResolve({ filter: /^workerpool$/ }, ({ importer, kind, resolveDir }) =>
+      importer.endsWith("browser.ts")
+        ? bundler.resolve("workerpool/src/index.js", { kind, resolveDir })
+        : { external: true },
     );
   },
 };
@@ -22,6 +25,17 @@ const withoutNode = {
   setup({ onResolve, onLoad }) {
     onResolve({ filter: /^(os|child_process|worker_threads)$/ }, ({ path }) => ({ path, namespace: "absent" }));
     onLoad({ filter: /./, namespace: "absent" }, () => ({ contents: "" }));
+  },
+};
+
+/** With the whole core reachable from every entry point, it comes out as one file and not as a piece for each subset. */
+const oneCore = {
+  name: "one-core",
+  setup({ onLoad }) {
+    onLoad({ filter: /src.(sbml|plot.svg|parallel.(node|browser|worker)|cli.main)\.ts$/ }, ({ path }) => ({
+      contents: `${readFileSync(path, "utf8")}\nimport ${JSON.stringify(resolve("src/index.ts"))};`,
+      loader: "ts",
+    }));
   },
 };
 
@@ -42,7 +56,10 @@ await build({
   splitting: true,
   external: ["node:*", "commander", "linkedom", "@observablehq/plot", "@rgrove/parse-xml"],
   define: { VERSION: JSON.stringify(version) },
-  plugins: [workerpoolForBrowsers, withoutNode],
+  // Parsing is a third of what importing costs.
+  minify: true,
+  sourcemap: true,
+  plugins: [oneCore, workerpoolForBrowsers, withoutNode],
 });
 // A bundler copies a worker's script as it is, so the browser's must stand alone.
 await build({

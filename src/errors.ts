@@ -56,7 +56,7 @@ export class QuadliftError extends Error {
 /** Shortens what a message quotes of the user's input, and keeps control characters out of the terminal. */
 export function excerpt(text: string, length = 60): string {
   const short = text.length > length ? `${text.slice(0, length - 1)}…` : text;
-  return short.replace(/\p{Cc}/gu, (character) => (/\s/.test(character) ? " " : "\ufffd"));
+  return short.replace(/[^ -~\xa0-\uffff]/g, (character) => (/\s/.test(character) ? " " : "\ufffd"));
 }
 
 /** "a, b and 3 more". */

@@ -6,6 +6,7 @@ import { BlockMatrix } from "../stability/jacobian";
 import { Polynomials } from "../stability/polynomials";
 
 const MAX_STAGES = 7;
+const SMALL_SYSTEM = 4;
 
 /** Its polynomials are in the states and then the reciprocals of the denominators. */
 @unmanaged
@@ -15,9 +16,9 @@ export class Field {
   stride: i32;
   rates: Polynomials;
   denominators: Polynomials;
-  jacobian: BlockMatrix;
+  /** Null until the stiff method needs it. */
+  jacobian: BlockMatrix | null;
   stages: Span<f64>;
-  evaluations: f64;
 
   @inline
   stage(k: i32): Span<f64> {
@@ -37,18 +38,27 @@ export class Field {
   evaluate(x: Span<f64>, rates: Span<f64>): void {
     this.extend(x);
     this.rates.evaluateInto(x, rates);
-    this.evaluations++;
   }
 
   linearize(x: Span<f64>, target: Matrix): void {
     this.extend(x);
-    this.jacobian.entries.evaluate(x);
-    this.jacobian.scatter(0, this.jacobian.entries.values, target);
+    const jacobian = changetype<BlockMatrix>(this.jacobian);
+    jacobian.entries.evaluate(x);
+    jacobian.scatter(0, jacobian.entries.values, target);
   }
 
   /** out = base + factor·Σ weights[k]·stage(k) over the first `count` stages. */
   combine(out: Span<f64>, base: Span<f64>, factor: f64, weights: Span<f64>, count: i32): void {
     const stride = this.stride;
+    // A vector load waits for the two scalar stores that it spans, which in a small system have only just been made.
+    if (this.size <= SMALL_SYSTEM) {
+      for (let i = 0; i < this.size; i++) {
+        let sum: f64 = 0;
+        for (let k = 0, at = this.stages.from(i); k < count; k++, at = at.from(stride)) sum += weights[k] * at[0];
+        out[i] = base[i] + factor * sum;
+      }
+      return;
+    }
     const factors = f64x2.splat(factor);
     for (let i = 0; i < this.size; i += 2) {
       let sum = f64x2.splat(0);
@@ -60,15 +70,18 @@ export class Field {
   }
 }
 
-export function openField(rates: Polynomials, denominators: Polynomials, jacobian: BlockMatrix): Field {
+export function openField(rates: Polynomials, denominators: Polynomials): Field {
   const field = create<Field>();
   field.size = rates.count;
   field.stride = padded(rates.count + denominators.count);
   field.rates = rates;
   field.denominators = denominators;
-  field.jacobian = jacobian;
   field.stages = span<f64>(MAX_STAGES * field.stride);
   return field;
+}
+
+export function supplyJacobian(field: Field, jacobian: BlockMatrix): void {
+  field.jacobian = jacobian;
 }
 
 /** Row k of a strictly lower triangular tableau, which starts with row 1. */

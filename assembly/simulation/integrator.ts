@@ -13,6 +13,8 @@ export enum Status {
   Finished = 1,
   /** No step, however small, meets the tolerance. */
   Stuck = 2,
+  /** The host must call `supplyJacobian`. */
+  NeedsJacobian = 3,
 }
 
 export enum Scheme {
@@ -172,6 +174,7 @@ export function integrate(integrator: Integrator, maxSteps: i32): Status {
   for (let steps = 0; steps < maxSteps && status === Status.Paused; steps++) {
     if (integrator.t >= integrator.end) status = Status.Finished;
     else if (integrator.h <= 16 * UNIT_ROUNDOFF * integrator.t + 1e-300) status = Status.Stuck;
+    else if (integrator.isStiff && integrator.field.jacobian === null) status = Status.NeedsJacobian;
     else integrator.step();
   }
   integrator.largest = 0;

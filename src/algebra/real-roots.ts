@@ -46,7 +46,7 @@ function* positiveRoots(p: Univariate): Generator<RealRoot | undefined, void, vo
   }
 }
 
-/** Yields each real root, and undefined after each step that found none. Interval ends are binary fractions. */
+/** Yields each real root, from 0 downwards and then upwards, and undefined after each step that found none. Interval ends are binary fractions. */
 export function* realRoots(p: Univariate): Generator<RealRoot | undefined, void, void> {
   if (p[0] === 0n) yield { low: Q.ZERO, high: Q.ZERO };
   for (const root of positiveRoots(U.mirror(p))) yield root && { low: Q.neg(root.high), high: Q.neg(root.low) };

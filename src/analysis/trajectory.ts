@@ -57,7 +57,7 @@ export function* trajectoryOf(model: Model, settings: TrajectorySettings): Job<T
     ...settings,
     rates: form.field,
     denominators: form.denominators,
-    jacobian: modelJacobian(form),
+    jacobian: () => modelJacobian(form),
     initial,
     absolute: settings.absolute ?? defaultAbsolute(initial),
   };

@@ -66,7 +66,8 @@ function* parametrizedZeros(
       t === undefined
         ? encloseCoordinates(p, root, coordinates)
         : exactZero(coordinates.map((r) => P.evaluate(r, [t])));
-    zeros.push({ ...zero, slope: slopeAt(root) });
+    // Roots too close for doubles to order are kept in order here.
+    zeros.splice(root.low.num < 0n ? 0 : zeros.length, 0, { ...zero, slope: slopeAt(root) });
   }
   return { zeros };
 }

@@ -14,7 +14,7 @@ function letters(text: string): string {
   return text.replace(/[^A-Za-z0-9]/gu, (character) => {
     const greek = GREEK.get(character);
     if (greek !== undefined) return `{\\${greek}}`;
-    return character === "_" ? "\\_" : `\\text{${/[\p{L}\p{M}\p{N}]/u.test(character) ? character : "?"}}`;
+    return character === "_" ? "\\_" : `\\text{${character > "¿" ? character : "?"}}`;
   });
 }
 

@@ -69,7 +69,8 @@ export interface KernelFunctions {
   openSubdivision(locator: Address, corners: Address): Address;
   subdivide(subdivision: Address, maxBoxes: number, region: Address, found: Address): number;
 
-  openField(rates: Address, denominators: Address, jacobian: Address): Address;
+  openField(rates: Address, denominators: Address): Address;
+  supplyJacobian(field: Address, jacobian: Address): void;
   openIntegrator(
     field: Address,
     scheme: number,

@@ -12,13 +12,21 @@ const MAX_IDLE_INSTANCES = 4;
 let compiled: WebAssembly.Module | undefined;
 const idle: Kernel[] = [];
 
+/** Node's `atob` takes ten milliseconds for our text, so its own decoder is used where there is one. */
+function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
+  const host = globalThis as { Buffer?: { from(text: string, encoding: "base64"): Uint8Array<ArrayBuffer> } };
+  if (host.Buffer !== undefined) return host.Buffer.from(text, "base64");
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
+  return bytes;
+}
+
 function compile(): WebAssembly.Module {
   if (typeof WebAssembly !== "object") {
     throw new QuadliftError("PLATFORM", "quadlift needs WebAssembly, which this host lacks or has switched off");
   }
-  const binary = atob(KERNELS_BASE64);
-  const bytes = new Uint8Array(binary.length);
-  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
+  const bytes = decodeBase64(KERNELS_BASE64);
   try {
     return new WebAssembly.Module(bytes);
   } catch (error) {

@@ -34,8 +34,12 @@ function encodePolynomials(polynomials: readonly Polynomial[]): { data: number[]
   return { data: [parents.length].concat(parents, variables, ends.length, ends, termMonomials), coefficients };
 }
 
+/** A model that is simulated again and again is encoded once. */
+const encodings = new WeakMap<readonly Polynomial[], ReturnType<typeof encodePolynomials>>();
+
 export function loadPolynomials(kernel: Kernel, polynomials: readonly Polynomial[]): Address {
-  const { data, coefficients } = encodePolynomials(polynomials);
+  const { data, coefficients } = encodings.get(polynomials) ?? encodePolynomials(polynomials);
+  encodings.set(polynomials, { data, coefficients });
   return kernel.call.loadPolynomials(kernel.writeInts(data), kernel.writeDoubles(coefficients));
 }
 

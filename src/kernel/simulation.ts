@@ -12,7 +12,8 @@ export type Scheme = (typeof SCHEMES)[number];
 export interface InitialValueProblem {
   readonly rates: readonly Polynomial[];
   readonly denominators: readonly Polynomial[];
-  readonly jacobian: SparseMatrix;
+  /** Asked for only if the stiff method comes into use. */
+  readonly jacobian: () => SparseMatrix;
   readonly initial: readonly number[];
   readonly end: number;
   readonly sampleCount: number;
@@ -38,11 +39,7 @@ export function* integrate(problem: InitialValueProblem, limits: Limits): Genera
   const kernel = Kernel.borrow(limits);
   try {
     const { call } = kernel;
-    const field = call.openField(
-      loadPolynomials(kernel, rates),
-      loadPolynomials(kernel, denominators),
-      loadBlocks(kernel, [principalBlock(jacobian)]),
-    );
+    const field = call.openField(loadPolynomials(kernel, rates), loadPolynomials(kernel, denominators));
     const samples = call.allocate(8 * n * sampleCount);
     kernel.doubles(samples, n).set(initial);
     const integrator = call.openIntegrator(
@@ -55,9 +52,16 @@ export function* integrate(problem: InitialValueProblem, limits: Limits): Genera
       sampleCount,
     );
     const explicitCost = 100 + rates.reduce((terms, p) => terms + p.length + 5, 0);
-    for (let stiffBefore = problem.scheme === "stiff" ? -1 : 0, mayBeStiff = stiffBefore < 0; ; ) {
+    for (let stiffBefore = 0, mayBeStiff = false; ; ) {
       const stepCost = explicitCost + (mayBeStiff ? n * n * (1 + n / 100) : 0);
-      const status = (["paused", "finished", "stuck"] as const)[call.integrate(integrator, Math.ceil(3e5 / stepCost))];
+      const status = (["paused", "finished", "stuck", "needsJacobian"] as const)[
+        call.integrate(integrator, Math.ceil(3e5 / stepCost))
+      ];
+      if (status === "needsJacobian") {
+        call.supplyJacobian(field, loadBlocks(kernel, [principalBlock(jacobian())]));
+        mayBeStiff = true;
+        continue;
+      }
       const [time, rows, explicit, stiff, rejected, largest] = kernel.doubles(integrator, 6);
       [mayBeStiff, stiffBefore] = [stiff > stiffBefore, stiff];
       yield {

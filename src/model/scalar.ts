@@ -8,6 +8,8 @@ export function toRational(value: unknown, limits: Limits = DEFAULT_LIMITS): Rat
   if (typeof value === "number") return Number.isFinite(value) ? Q.fromNumber(value) : undefined;
   if (typeof value === "bigint") return Q.of(value);
   if (typeof value !== "string") return undefined;
+  const fraction = /^(-?\d{1,15})(?:\/([1-9]\d{0,14}))?$/.exec(value);
+  if (fraction !== null) return Q.of(BigInt(fraction[1]), BigInt(fraction[2] ?? 1));
   const parts = value.split("/").map((part) => part.trim().replace("−", "-"));
   const sizes = parts.map(Q.decimalSize);
   if (parts.length > 2 || sizes.some(Number.isNaN)) return undefined;

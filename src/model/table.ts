@@ -88,13 +88,13 @@ function fromCsv(source: Source, model: Model): Point[] {
     (row) => row.some((cell) => LOOKS_NUMERIC.test(cell.text)) && !isTitle(row, delimiter),
   );
   const preamble = rows.slice(0, firstData < 0 ? rows.length : firstData);
-  const data = rows.slice(preamble.length);
   const namesOf = (row: Row): number[] =>
     matchColumns(
       row.map((cell) => cell.text),
       model.states,
     );
   const header = preamble.findLast((row) => namesOf(row).some((column) => !(column < 0)));
+  const data = rows.slice(header === undefined ? preamble.length : rows.indexOf(header) + 1);
   const last = preamble.at(-1);
   if (
     last !== undefined &&
@@ -133,10 +133,8 @@ function fromCsv(source: Source, model: Model): Point[] {
 
 /** Words with a number among them, such as "Run 7" cut at its space, or "Equilibria, 2026". */
 function isTitle(row: Row, delimiter: string): boolean {
-  const words = row.filter((cell) => /\p{L}{2}/u.test(cell.text) && !LOOKS_NUMERIC.test(cell.text));
-  return delimiter === " "
-    ? 2 * words.length >= row.length
-    : words.length > 0 && /\p{L}\s+\S+\s+\p{L}/u.test(row[0].text);
+  const words = row.filter((cell) => /[a-zÀ-ӿ]{2}/i.test(cell.text) && !LOOKS_NUMERIC.test(cell.text));
+  return delimiter === " " ? 2 * words.length >= row.length : words.length > 0 && /\D\s+\S+\s+\D/.test(row[0].text);
 }
 
 function tooWide(source: Source, row: Row, expected: string): QuadliftError {

@@ -18,15 +18,21 @@ export type Token = { readonly text: string; readonly at: number } & (
   | { readonly kind: "symbol" | "end" }
 );
 
-/** The character classes of names and primes, for use in other patterns. Superscripts are no part of a name. */
-export const NAME = String.raw`[\p{Lu}\p{Ll}\p{Lt}\p{Lo}_][\p{Lu}\p{Ll}\p{Lt}\p{Lo}\p{M}\p{Nd}₀-₉_]*`;
+// The character classes of names and primes, for use in other patterns. They list their ranges, since compiling a
+// Unicode property takes longer than solving a small model. Superscripts are no part of a name.
+const LATIN_AND_GREEK = "A-Za-z_µÀ-ÖØ-öø-ľŁ-ňŊ-ɏḀ-ỹΆΈ-ϵ";
+const OTHER_SCRIPTS = "Ѐ-ҁҊ-ԯԱ-Ֆա-ֆ\\u05d0-\\u05ea\\u0621-\\u064aぁ-ゖァ-ー一-鿿가-힣";
+const MATHEMATICAL = "ℂℊ-ℓℕℙ-ℝℤ\\u2126\\u212a-ℭℯ-ℱℳℴＡ-Ｚａ-ｚ𝐀-𝛀𝛂-𝛚𝛼-𝜔";
+const LETTER = LATIN_AND_GREEK + OTHER_SCRIPTS + MATHEMATICAL;
+export const NAME_CHARACTER = `[${LETTER}0-9₀-₉\\u0300-\\u036f]`;
+export const NAME = `[${LETTER}]${NAME_CHARACTER}*`;
 export const PRIME = `['′’‘ʹʼ´\`″”"‴]`;
 
 const PATTERNS = {
   blank: /(?:[\s\u200b-\u200f\u2060\u00ad]|(?:#|\/\/)[^\n]*|\\[ \t]*(?=\n|$))+/y,
   number: /(?:\d+\.?\d*|\.\d+)(?:[eE][-+−–]?\d+)?/y,
   name: new RegExp(NAME, "uy"),
-  nameRest: /[\p{Lu}\p{Ll}\p{Nd}_]*/uy,
+  nameRest: /\w*/y,
   subscript: /\[[^[\]\n]{1,80}\]/y,
   primes: new RegExp(`[ \\t]*${PRIME}+`, "y"),
   superscript: /[⁺⁻]?[⁰¹²³⁴-⁹]+/y,

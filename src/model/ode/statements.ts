@@ -2,7 +2,7 @@
 import { excerpt, QuadliftError } from "../../errors.js";
 import type { Source } from "../text.js";
 import type { NameToken } from "./grammar.js";
-import { Lexer, NAME, PRIME, type Span } from "./lexer.js";
+import { Lexer, NAME, NAME_CHARACTER, PRIME, type Span } from "./lexer.js";
 import { statementSpans } from "./lines.js";
 
 /** `name = body`, where primes on the name give the order of a derivative. */
@@ -40,11 +40,12 @@ const KEYWORDS: readonly (readonly [words: string, meaning: string])[] = [
 
 const KEYWORD = /^([a-z]+)\s+(?![\s='′’(/])/i;
 const AFTER_COEFFICIENT = new RegExp(`^\\w+\\s+${NAME}(?:${PRIME}+|\\s*/\\s*dt)[^=]*=`, "u");
-const HEAD = `(?<![\\p{L}\\p{N}_])${NAME}(?:\\[[^\\]]{1,80}\\]\\w*)?${PRIME}*(?:\\(0\\))?\\s*=`;
+const HEAD = `(?<!${NAME_CHARACTER})${NAME}(?:\\[[^\\]]{1,80}\\]\\w*)?${PRIME}*(?:\\(0\\))?\\s*=`;
+const STRAY_NAME = new RegExp(`^[-+\\d./eE]+[\\s,]+(${NAME})[\\s,]*$`, "u");
 const LIST_ITEM = new RegExp(`${HEAD}|#.*`, "gu");
 const NEXT_EQUATION = new RegExp(`,\\s*(?=${NAME}(?:${PRIME}+|/dt|\\(0\\))?(?:\\([t0]\\))?\\s*=)|#.*`, "gu");
 const LEIBNIZ = new RegExp(
-  `^d\\s*(?:\\^?(?<order>[2-9²³]))?\\s*(?<name>${NAME}(?:\\[[^\\]]*\\]\\w*)?)(?:\\(t\\))?\\s*/\\s*d(?<time>\\p{L})\\^?(?<again>[2-9²³])?\\s*=`,
+  `^d\\s*(?:\\^?(?<order>[2-9²³]))?\\s*(?<name>${NAME}(?:\\[[^\\]]*\\]\\w*)?)(?:\\(t\\))?\\s*/\\s*d(?<time>[a-zα-ω])\\^?(?<again>[2-9²³])?\\s*=`,
   "diu",
 );
 
@@ -120,7 +121,7 @@ function readList(source: Source, span: Span): Assignment[] {
     const value = text.slice(start, end).trim();
     if (value === "" || value === ",") refuseBareName(name.at, excerpt(name.text));
     // In "a=1 b" and "a=1, b", the b has lost its value; it is no factor.
-    const stray = /^[-+\d./eE]+[\s,]+(\p{L}[\p{L}\d_]*)[\s,]*$/u.exec(value);
+    const stray = STRAY_NAME.exec(value);
     if (stray) refuseBareName(span.start + text.lastIndexOf(stray[1], end - stray[1].length), excerpt(stray[1]));
     return { name, body: { ...span, start: span.start + start, end: span.start + end } };
   });
@@ -153,6 +154,7 @@ function readDeclaration(source: Source, span: Span, statements: Statements): vo
 
 /** `dx/dt = …`, `d²x/dt² = …`. */
 function readLeibniz(source: Source, span: Span): Assignment | undefined {
+  if (!/d/i.test(source.text[span.start])) return undefined;
   const match = LEIBNIZ.exec(source.text.slice(span.start, Math.min(span.end, span.start + 500)));
   if (match?.groups === undefined || match.indices?.groups === undefined) return undefined;
   const { order = "1", again = "1", time } = match.groups;

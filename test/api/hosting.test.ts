@@ -1,0 +1,123 @@
+// What a long-lived host relies on.
+import { execFileSync } from "node:child_process";
+import { gzipSync } from "node:zlib";
+import { buildSync } from "esbuild";
+import { expect, test } from "vitest";
+import * as quadlift from "../../src/index.js";
+import { circular, hard } from "../support/families.js";
+
+const {
+  dissipativeQuadratize,
+  dissipativeQuadratizeAsync,
+  findEquilibria,
+  findEquilibriaAsync,
+  nagumo,
+  parseModel,
+  quadratize,
+  quadratizeAsync,
+  skewed,
+} = quadlift;
+const MULTISTABLE = parseModel("x' = -x*(x - 1)*(x - 2)");
+
+function inNode(flags, body) {
+  const script = `const q = await import("./dist/index.js"); const model = q.parseModel("x' = -x*(x - 1)*(x - 2)"); ${body}`;
+  return JSON.parse(
+    execFileSync(process.execPath, [...flags, "--input-type=module", "-e", script], {
+      encoding: "utf8",
+      stdio: "pipe",
+    }),
+  );
+}
+
+test("the main module exports what is promised, and no more", () => {
+  const jobs = ["checkDissipativity", "dissipativeQuadratize", "findEquilibria", "quadratize", "reach", "simulate"];
+  const others = [
+    "QuadliftError",
+    "duffing",
+    "formatResult",
+    "mergeChecks",
+    "nagumo",
+    "operatorsOf",
+    "parseEquilibria",
+    "parseModel",
+    "skewed",
+  ];
+  expect(Object.keys(quadlift).sort()).toEqual([...jobs, ...jobs.map((job) => `${job}Async`), ...others].sort());
+});
+
+test("the core bundles for a browser to under 100 kB gzipped, with nothing from other packages", () => {
+  const stdin = { contents: 'export { dissipativeQuadratize, parseModel } from "./dist/index.js";', resolveDir: "." };
+  const { outputFiles, metafile } = buildSync({
+    stdin,
+    bundle: true,
+    minify: true,
+    format: "esm",
+    platform: "browser",
+    write: false,
+    metafile: true,
+  });
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(100_000);
+  expect(Object.keys(metafile.inputs).filter((path) => path.includes("node_modules"))).toEqual([]);
+});
+
+test("interleaved jobs, and calls from inside a progress callback, do not disturb each other", async () => {
+  const inner = new Set();
+  const onProgress = () => inner.add(dissipativeQuadratize(MULTISTABLE).lambda);
+  const models = [parseModel(hard(4)), parseModel(circular(8)), skewed(9), nagumo(5)];
+  const together = await Promise.all([
+    quadratizeAsync(models[0], { onProgress }),
+    quadratizeAsync(models[1]),
+    dissipativeQuadratizeAsync(models[2], { onProgress }),
+    findEquilibriaAsync(models[3], { onProgress }),
+  ]);
+  expect(together).toEqual([
+    quadratize(models[0]),
+    quadratize(models[1]),
+    dissipativeQuadratize(models[2]),
+    findEquilibria(models[3]),
+  ]);
+  expect([...inner]).toEqual(["8"]);
+});
+
+test("a callback that throws, or a kernel that runs out of memory, leaves the library usable", () => {
+  const onProgress = () => {
+    throw new Error("mine");
+  };
+  expect(() => quadratize(MULTISTABLE, { onProgress })).toThrow("mine");
+  expect(() => dissipativeQuadratize(skewed(4), { limits: { kernelBytes: 1000 } })).toThrow(
+    /memory that the kernels need/,
+  );
+  expect(dissipativeQuadratize(MULTISTABLE).lambda).toBe("8");
+});
+
+test("memory is flat over 10,000 calls, failed ones included, and a huge job's is given back", () => {
+  const [early, late, during, after] = inNode(
+    ["--expose-gc"],
+    `const used = async () => {
+      for (let k = 0; k < 3; k++) await new Promise((resolve) => setTimeout(resolve, 20, gc()));
+      const { heapUsed, external } = process.memoryUsage();
+      return (heapUsed + external) / 1e6;
+    };
+    const calls = (count) => {
+      for (let k = 0; k < count; k++) try { q.dissipativeQuadratize(model, { equilibria: [[k % 3]] }); } catch {}
+      return used();
+    };
+    const sizes = [await calls(2000), await calls(10000), 0];
+    const onProgress = () => { sizes[2] = Math.max(sizes[2], process.memoryUsage().external / 1e6); };
+    q.checkDissipativity(q.nagumo(3000), { equilibria: [new Array(3000).fill(0)], onProgress });
+    console.log(JSON.stringify([...sizes, await used()]));`,
+  );
+  expect(late - early).toBeLessThan(1);
+  expect(during - late).toBeGreaterThan(50);
+  expect(after - late).toBeLessThan(5);
+});
+
+test("a host without WebAssembly, or without SIMD, is told which it lacks", () => {
+  const report =
+    "try { q.quadratize(model); } catch (error) { console.log(JSON.stringify(error.code + error.message)); }";
+  expect(inNode([], `delete globalThis.WebAssembly; ${report}`)).toMatch(/^PLATFORM.*needs WebAssembly, which/);
+  const withoutSimd = `const { Module } = WebAssembly;
+    WebAssembly.validate = (bytes) => bytes.length === 8;
+    WebAssembly.Module = function (bytes) { return new Module(bytes.length === 8 ? bytes : bytes.subarray(1)); };`;
+  expect(inNode([], withoutSimd + report)).toMatch(/^PLATFORM.*WebAssembly SIMD/);
+});

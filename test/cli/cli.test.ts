@@ -1,0 +1,125 @@
+import { spawn, spawnSync } from "node:child_process";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, expect, test } from "vitest";
+import { dissipativeQuadratize, parseModel } from "../../src/index.js";
+import { monom } from "../support/families.js";
+
+const scratch = mkdtempSync(join(tmpdir(), "quadlift-"));
+const file = (name, text) => [join(scratch, name), text === undefined || writeFileSync(join(scratch, name), text)][0];
+const run = (args, input = "") => spawnSync(process.execPath, ["dist/cli.js", ...args], { input, encoding: "utf8" });
+const MULTISTABLE = "examples/multistable.ode";
+
+afterAll(() => rmSync(scratch, { recursive: true }));
+
+test("JSON is that of the library, on one thread and on two", () => {
+  const expected = `${JSON.stringify(dissipativeQuadratize(parseModel(readFileSync(MULTISTABLE), { set: { a: 5 } }), { method: "hurwitz" }))}\n`;
+  const args = [MULTISTABLE, "--set", "a=5", "--method", "hurwitz", "--format", "json"];
+  for (const more of [[], ["--workers", "2"]])
+    expect(run([...args, ...more])).toMatchObject({ status: 0, stdout: expected, stderr: "" });
+});
+
+test("--trace prints Table 1", () => {
+  expect(run([MULTISTABLE, "--trace"]).stdout).toMatch(
+    /1 +-2, -1 +-2, 3 \*\n +2 +-2, -2 +-2, 2 \*\n +4 +-4, -2 +-2, 0 \*\n +8 +-8, -2 +-4, -2\n/,
+  );
+});
+
+test("SBML is recognized by its content, and CSV has a row for each sample", () => {
+  const sbml =
+    '<sbml level="3"><model><listOfParameters><parameter id="p" value="1"/></listOfParameters><listOfRules><rateRule variable="p"><math><cn>2</cn></math></rateRule></listOfRules></model></sbml>';
+  const { stdout } = run(["simulate", file("model.txt", sbml), "--t-end", "1", "--samples", "3", "--format", "csv"]);
+  const [header, ...rows] = stdout.trim().split("\n");
+  expect([header, ...rows.map((row) => row.split(",").map(Number))]).toEqual([
+    "t,p",
+    [0, 1],
+    [0.5, expect.closeTo(2, 12)],
+    [1, expect.closeTo(3, 12)],
+  ]);
+});
+
+test.each([
+  [["-"], "x' = 1 +", 2, /line 1, column 9/],
+  [["absent.ode"], "", 2, /cannot read absent.ode: there is no such file/],
+  [["examples"], "", 2, /it is a folder/],
+  [[MULTISTABLE, "--method", "guess"], "", 2, /Allowed choices/],
+  [[MULTISTABLE, "--set", "a=0,5"], "", 2, /decimal points/],
+  [[MULTISTABLE, "-o", MULTISTABLE], "", 2, /would be lost/],
+  [[MULTISTABLE, "--limit", "states=0"], "", 2, /past the limit/],
+  [[], "", 2, /Usage/],
+  [[MULTISTABLE, "--equilibria", "-"], "x\n1\n", 3, /not dissipative/],
+  [[MULTISTABLE, "--equilibria", "-"], "0.5", 3, /not an equilibrium/],
+  [["reach", "examples/duffing.ode", "--t-end", "9", "--set", "x=3"], "", 3, /no enclosure/],
+])("%j with the input %j exits with %i and a message", (args, input, status, message) => {
+  const outcome = run(args, input);
+  expect(outcome).toMatchObject({ status, stdout: "", stderr: expect.stringMatching(message) });
+  expect(outcome.stderr).not.toMatch(/\n +at /);
+});
+
+test("a failed check and a blow-up print what they have, and exit with 3", () => {
+  expect(run(["check", "-"], "x' = x - x^3")).toMatchObject({
+    status: 3,
+    stdout: expect.stringMatching(/Not dissipative: of 3 equilibria, 1 unstable/),
+  });
+  expect(run(["simulate", "-", "--t-end", "2", "--format", "csv"], "x' = x^2; init x=1")).toMatchObject({
+    status: 3,
+    stdout: expect.stringMatching(/\n0\.98,/),
+    stderr: expect.stringMatching(/blows up at t = 1/),
+  });
+});
+
+test("shards of a saved result merge, unless one is missing or is of another job", () => {
+  const lift = file("lift.json");
+  expect(run([MULTISTABLE, "-o", lift]).status).toBe(0);
+  const points = file("points.csv", "0\n2\n0\n2\n2\n");
+  const shards = [0, 1, 2].map(
+    (k) =>
+      [
+        file(`shard${k}.json`),
+        run(["check", lift, "--equilibria", points, "--shard", `${k}/3`, "-o", file(`shard${k}.json`)]),
+      ][0],
+  );
+  expect(run(["merge", ...shards])).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/Dissipative at 5 equilibria \(proven/),
+  });
+  expect(run(["merge", shards[0], shards[1], shards[1]])).toMatchObject({
+    status: 3,
+    stderr: expect.stringMatching(/missing shards: 2\/3/),
+  });
+  run(["check", lift, "--equilibria", file("other.csv", "0\n2\n0\n2\n0\n"), "--shard", "2/3", "-o", shards[2]]);
+  expect(run(["merge", ...shards])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/not shards of one job/),
+  });
+});
+
+test("every command has help with examples", () => {
+  for (const command of ["stabilize", "quadratize", "equilibria", "check", "merge", "simulate", "reach"]) {
+    expect(run([command, "--help"])).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/Examples:\n {2}.*quadlift/),
+    });
+  }
+});
+
+test.skipIf(!existsSync("/proc/self/stat"))("Ctrl-C prints the best result so far, and exits with 130", async () => {
+  const child = spawn(process.execPath, [
+    "dist/cli.js",
+    "quadratize",
+    file("hard.ode", monom(5)),
+    "--time-limit",
+    "inf",
+    "--format",
+    "json",
+  ]);
+  const chunks = [];
+  child.stdout.on("data", (chunk) => chunks.push(chunk));
+  // A second of processor time, in ticks, can only have gone into the search.
+  while (Number(readFileSync(`/proc/${child.pid}/stat`, "utf8").split(" ")[13]) < 100)
+    await new Promise((resolve) => setTimeout(resolve, 50));
+  child.kill("SIGINT");
+  expect(await new Promise((resolve) => child.on("close", resolve))).toBe(130);
+  expect(JSON.parse(Buffer.concat(chunks).toString())).toMatchObject({ optimal: false, stoppedBy: "signal" });
+});
