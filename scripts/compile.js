@@ -70,4 +70,5 @@ await build({
   plugins: [withoutNode],
 });
 execSync("tsc --emitDeclarationOnly", { stdio: "inherit" });
+for (const shell of ["cli", "playground"]) rmSync(`dist/types/${shell}`, { recursive: true });
 chmodSync("dist/cli.js", 0o755);

@@ -97,19 +97,18 @@ function fromCsv(source: Source, model: Model): Point[] {
   const data = rows.slice(header === undefined ? preamble.length : rows.indexOf(header) + 1);
   const last = preamble.at(-1);
   if (
+    header === undefined &&
     last !== undefined &&
-    last !== header &&
     last.length > 1 &&
     last.length === data[0]?.length &&
     delimiter !== " "
   ) {
     const found = listOf(last.map((cell) => cell.text));
-    if (header === undefined)
-      throw source.error(
-        "INVALID_POINT",
-        `the header has ${found}, but the states are ${listOf(model.states)}`,
-        last[0].at,
-      );
+    throw source.error(
+      "INVALID_POINT",
+      `the header has ${found}, but the states are ${listOf(model.states)}`,
+      last[0].at,
+    );
   }
   const read = numberReader(source, data, delimiter);
   if (header === undefined) return data.map((row) => checkWidth(source, row, model).map(read));

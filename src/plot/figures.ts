@@ -1,4 +1,4 @@
-// The four kinds of picture, as data for `draw`.
+// The pictures, as data for `draw`.
 
 import * as Q from "../algebra/rational.js";
 import { evaluateRows } from "../analysis/trajectory.js";
@@ -10,11 +10,13 @@ import { listOf, QuadliftError } from "../errors.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import { type Model, systemOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
+import type { Spectrum } from "../stabilize/spectra.js";
 import { COLOURS, type Figure, GREY, type Series, type Xy } from "./figure.js";
 
 /** A picture stays legible with so many states; the others are left out unless they are asked for. */
 const MAX_STATES = 6;
 const DASHES = ["7 4", "2 3", "10 3 2 3", "4 6"];
+const SYMBOLS = ["circle", "square", "triangle", "diamond", "star", "wye"] as const;
 const ARROWS_PER_SIDE = 17;
 
 export function chosenStates(
@@ -133,15 +135,48 @@ export function enclosureFigure(result: Reachability, trajectory?: Simulation, w
   };
 }
 
+function pointLabel(point: readonly number[]): string {
+  return `at (${point.slice(0, 3).map(short).join(", ")}${point.length > 3 ? ", …" : ""})`;
+}
+
+/** The eigenvalues at one λ, in a frame that holds those of `others` too. */
+export function complexPlaneFigure(spectra: readonly Spectrum[], others: readonly Spectrum[]): Figure {
+  const all = [...spectra, ...others].flatMap(({ eigenvalues }) => eigenvalues);
+  const [xs, ys] = [span([0, ...all.map(({ re }) => re)], 0.15), span([0, ...all.map(({ im }) => im)], 0.2)];
+  const edge: Series = {
+    label: "edge of stability",
+    colour: GREY,
+    mark: { kind: "line", points: ys.map((y): Xy => [0, y]), width: 1.5, dash: DASHES[0] },
+  };
+  const series = spectra.slice(0, SYMBOLS.length).map(
+    ({ point, eigenvalues }, k): Series => ({
+      label: pointLabel(point),
+      colour: COLOURS[k],
+      mark: {
+        kind: "dots",
+        points: eigenvalues.map(({ re, im }): Xy => [re, im]),
+        symbol: SYMBOLS[k],
+        filled: true,
+        size: 6.5 - Math.min(k, 1) * 2.5,
+      },
+    }),
+  );
+  return {
+    title: "Eigenvalues of the lift",
+    x: { label: "real part", domain: xs },
+    y: { label: "imaginary part", domain: ys },
+    series: [edge, ...series],
+  };
+}
+
 /** The real parts of the eigenvalues, on a scale that is linear near 0 and logarithmic beyond. */
 export function spectrumFigure(trace: readonly TraceStep[]): Figure {
-  const symbols = ["circle", "square", "triangle", "diamond", "star", "wye"] as const;
-  const count = Math.min(trace[0].equilibria.length, symbols.length);
+  const count = Math.min(trace[0].equilibria.length, SYMBOLS.length);
   const series = trace[0].equilibria.slice(0, count).map(({ point }, k): Series => {
     const shift = count === 1 ? 0 : 0.3 * (k / (count - 1) - 0.5);
     const points = trace.flatMap((step, at) => step.equilibria[k].eigenvalues.map(({ re }): Xy => [at + shift, re]));
-    const label = `at (${point.slice(0, 3).map(short).join(", ")}${point.length > 3 ? ", …" : ""})`;
-    return { label, colour: COLOURS[k], mark: { kind: "dots", points, symbol: symbols[k], filled: true, size: 4 } };
+    const label = pointLabel(point);
+    return { label, colour: COLOURS[k], mark: { kind: "dots", points, symbol: SYMBOLS[k], filled: true, size: 4 } };
   });
   const ends: [number, number] = [-0.5, trace.length - 0.5];
   const edge: Series = {

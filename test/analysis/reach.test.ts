@@ -82,9 +82,8 @@ test("sampled trajectories of random systems, non-normal ones among them, never 
     const start = names.map(() => (random(21) - 10) / 200);
     const radius = random(3) / 200;
     const model = parseModel(text, { set: Object.fromEntries(names.map((name, i) => [name, start[i]])) });
-    let result;
     try {
-      result = reach(model, {
+      const result = reach(model, {
         tEnd: 3,
         radius,
         order: 1 + random(4),
@@ -92,17 +91,16 @@ test("sampled trajectories of random systems, non-normal ones among them, never 
         equilibria: [names.map(() => 0)],
         reevaluate: ["none", [1], "auto"][seed % 3],
       });
+      enclosed++;
+      for (let sample = 0; sample < 10; sample++)
+        expectInside(
+          text,
+          start.map((value) => value + radius * [-1, 1, random(100) / 100][random(3)]),
+          result,
+        );
     } catch (error) {
-      expect(error.code, error.message).toBe("NO_ENCLOSURE");
-      continue;
+      if (error.code !== "NO_ENCLOSURE") throw error;
     }
-    enclosed++;
-    for (let sample = 0; sample < 10; sample++)
-      expectInside(
-        text,
-        start.map((value) => value + radius * [-1, 1, random(100) / 100][random(3)]),
-        result,
-      );
   }
   expect(enclosed).toBeGreaterThan(18);
 });

@@ -54,7 +54,7 @@ test.each([
 ])("in %s, a model's names stand in strings alone", (language, comment) => {
   const code = formatResult(quadratize(parseModel(AWKWARD.replaceAll("end", "for"))), language);
   const bare = code
-    .replace(/"""[^]*?"""|"[^"\n]*"|'[^'\n]*'/g, "")
+    .replace(/"""[\s\S]*?"""|"[^"\n]*"|'[^'\n]*'/g, "")
     .split("\n")
     .filter((line) => !line.trim().startsWith(comment))
     .join("\n");
@@ -90,7 +90,7 @@ test("LaTeX has subscripts, Greek letters and fractions, and KaTeX renders it", 
   const latex = formatResult(quadratize(parseModel(`${AWKWARD}\n_a__b' = exp(k_on)*Ж`)), "latex");
   expect(latex).toContain("\\lambda' &= 2 - \\lambda + \\frac{1}{3}");
   expect(latex).toContain("k_{\\mathrm{on}}");
-  const displays = latex.match(/\\begin\{align\*\}[^]*?\\end\{align\*\}/g);
+  const displays = latex.match(/\\begin\{align\*\}[\s\S]*?\\end\{align\*\}/g);
   expect(
     displays.map((display) =>
       katex.renderToString(display, { displayMode: true, strict: "ignore" }).includes("katex-html"),

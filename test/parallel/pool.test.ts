@@ -3,11 +3,19 @@ import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
-import * as local from "../../dist/index.js";
+import {
+  checkDissipativity,
+  dissipativeQuadratize,
+  findEquilibria,
+  nagumo,
+  parseModel,
+  quadratize,
+  skewed,
+} from "../../dist/index.js";
 import { createPool } from "../../dist/parallel.js";
 import { hard, monom } from "../support/families.js";
 
-const { nagumo, parseModel, skewed } = local;
+const local = { checkDissipativity, dissipativeQuadratize, findEquilibria, quadratize };
 const MULTISTABLE = parseModel("x' = -x*(x - 1)*(x - 2)");
 const pool = createPool({ workers: 2 });
 const scratch = mkdtempSync(join(tmpdir(), "quadlift-"));

@@ -181,14 +181,17 @@ describe.each(METHODS)("bad input, by %s,", (method) => {
     expect(dissipativeQuadratize(MULTISTABLE, { equilibria: [[2]], method }).lambda).toBe("8");
   });
 
-  test.each(["x' = -x^3", "x' = 0", "x' = y - x^3\ny' = -x"])("such as the marginal %j, is not dissipative", (text) => {
-    const model = parseModel(text);
-    expectFailure(
-      () => dissipativeQuadratize(model, { equilibria: [model.states.map(() => 0)], method }),
-      "NOT_DISSIPATIVE",
-      /real part/,
-    );
-  });
+  test.each(["x' = -x^3", "x' = x^2", "x' = y - x^3\ny' = -x"])(
+    "such as the marginal %j, is not dissipative",
+    (text) => {
+      const model = parseModel(text);
+      expectFailure(
+        () => dissipativeQuadratize(model, { equilibria: [model.states.map(() => 0)], method }),
+        "NOT_DISSIPATIVE",
+        /real part/,
+      );
+    },
+  );
 
   test("such as a parameter with no value, or time, is named", () => {
     expectFailure(

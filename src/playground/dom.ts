@@ -1,0 +1,28 @@
+// Text from a model or a URL enters the page only through `element` and `textContent`, never as markup.
+import type { Progress } from "../index.js";
+
+export function byId<Type extends HTMLElement = HTMLElement>(id: string): Type {
+  return document.getElementById(id) as Type;
+}
+
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Partial<HTMLElementTagNameMap[Tag]>,
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[Tag] {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+export function duration(milliseconds: number): string {
+  return milliseconds < 1000 ? `${Math.max(1, Math.round(milliseconds))} ms` : `${(milliseconds / 1000).toFixed(1)} s`;
+}
+
+export function progressText(progress: Progress): string {
+  if (progress.phase !== "search") {
+    return `${progress.phase === "check" ? "Checking" : "Finding"} equilibria: ${progress.done.toLocaleString("en-US")}`;
+  }
+  const best = progress.order === Infinity ? "" : ` best order ${progress.order},`;
+  return `Searching:${best} lower bound ${progress.lowerBound}`;
+}

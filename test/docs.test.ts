@@ -1,0 +1,66 @@
+// Runs the examples in the README and in docs/.
+import { execFileSync, execSync } from "node:child_process";
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import { afterAll, expect, test } from "vitest";
+import { parseModel } from "../src/index.js";
+
+const PAGES = [
+  "README.md",
+  ...readdirSync("docs")
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
+const scratch = mkdtempSync(join(tmpdir(), "quadlift-"));
+cpSync("examples", join(scratch, "examples"), { recursive: true });
+afterAll(() => rmSync(scratch, { recursive: true }));
+
+function blocks(language) {
+  const fenced = new RegExp(`^\`\`\`${language}\\n([\\s\\S]*?)^\`\`\``, "gm");
+  return PAGES.flatMap((page) => [...readFileSync(page, "utf8").matchAll(fenced)].map((match) => [page, match[1]]));
+}
+
+test.each(blocks("js"))("a program in %s prints what its comments say (%#)", (_, code) => {
+  const printed = execFileSync(process.execPath, ["--input-type=module", "-e", code], { encoding: "utf8", env: {} });
+  expect(printed.trimEnd().split("\n")).toEqual(
+    [...code.matchAll(/^console\.log.*\/\/ (.*)$/gm)].map((match) => match[1]),
+  );
+});
+
+const commands = blocks("console").flatMap(([, text]) =>
+  text
+    .split(/^\$ /m)
+    .slice(1)
+    .map((part) => [part.split("\n", 1)[0], part.slice(part.indexOf("\n") + 1)]),
+);
+
+test.each(commands)("%s prints what is shown, where … stands for any lines", (command, shown) => {
+  const printed = execSync(command.replace("quadlift", `"${process.execPath}" "${resolve("dist/cli.js")}"`), {
+    cwd: scratch,
+    encoding: "utf8",
+  });
+  const pattern = shown
+    .split("…\n")
+    .map((part) => part.replace(/[.*+?^${}()|[\]\\]/g, "\\$&"))
+    .join("[\\s\\S]*");
+  expect(printed).toMatch(new RegExp(`^${pattern}$`));
+  const picture = /--plot (\S+)/.exec(command)?.[1];
+  const labels = (path) => readFileSync(path, "utf8").match(/[^>]+(?=<\/text>)/g);
+  if (picture !== undefined) expect(labels(join(scratch, picture))).toEqual(labels(`docs/figures/${picture}`));
+});
+
+test("the README's first command prints 11 new variables and λ = 1", () => {
+  const [, command] = /^npm ci && (npm start \S+)/m.exec(readFileSync("README.md", "utf8"));
+  expect(execSync(command, { encoding: "utf8" })).toMatch(
+    /11 new variables \(optimal\)\nλ = 1: dissipative at 256 equilibria \(proven/,
+  );
+});
+
+test("the model files in the pages are valid, and their links lead somewhere", () => {
+  expect(blocks("ode").map(([, text]) => parseModel(text).warnings)).toEqual([[]]);
+  const links = PAGES.flatMap((page) =>
+    [...readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]+)/g)].map((match) => join(dirname(page), match[1])),
+  );
+  expect(links.filter((path) => !existsSync(path))).toEqual([]);
+});
