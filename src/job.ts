@@ -13,7 +13,7 @@ export type Progress =
       /** Checking equilibria, looking for them, or advancing in time. */
       readonly phase: "check" | "equilibria" | "time";
       readonly done: number;
-      /** Unknown while a lazy iterable has not been read to its end. */
+      /** Unknown while an iterable with no `size` has not been read to its end. */
       readonly total: number | undefined;
       readonly lambda?: string;
     };

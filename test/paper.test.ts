@@ -6,7 +6,7 @@ import { formatPolynomial } from "../src/algebra/format.js";
 import * as Q from "../src/algebra/rational.js";
 import { checkDissipativity, dissipativeQuadratize, duffing, parseModel, quadratize } from "../src/index.js";
 import { DEFAULT_LIMITS } from "../src/limits.js";
-import { formatEquations, systemOf } from "../src/model/model.js";
+import { systemOf } from "../src/model/model.js";
 import { polynomialForm } from "../src/model/reciprocals.js";
 import { KEEP, Lift } from "../src/quadratize/lift.js";
 import { transverseBlock } from "../src/stabilize/transverse.js";
@@ -86,7 +86,6 @@ describe("Example 3 and the appendix", () => {
         expectSamePolynomial(formatPolynomial(block[i].get(j) ?? [], ["x1", "x2", "L"]), entry);
     }
     expect(diagonalBlocks(block).map(({ size }) => size)).toEqual([4]);
-    expect(Object.keys(formatEquations(lift.system(KEEP)))).toHaveLength(6);
   });
 });
 

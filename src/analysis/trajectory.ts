@@ -87,7 +87,7 @@ function toRows(values: Float64Array, width: number): number[][] {
   const rows: number[][] = [];
   for (let at = 0; at < values.length; at += width) {
     const row: number[] = [];
-    for (let i = 0; i < width; i++) row.push(values[at + i]);
+    for (let i = 0; i < width; i++) row.push(values[at + i] + 0);
     rows.push(row);
   }
   return rows;

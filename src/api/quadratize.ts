@@ -3,7 +3,8 @@ import * as M from "../algebra/monomial.js";
 import * as Q from "../algebra/rational.js";
 import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
 import { type Limits, resolveLimits } from "../limits.js";
-import type { Model, System } from "../model/model.js";
+import type { Model } from "../model/model.js";
+import type { PolynomialForm } from "../model/reciprocals.js";
 import { checkOptions, flag, invalidOption, nonNegative, oneOf } from "../options.js";
 import { KEEP, Lift, SUBSTITUTE } from "../quadratize/lift.js";
 import type { SearchSettings } from "../quadratize/search.js";
@@ -47,13 +48,18 @@ function readMonomial(text: string, states: readonly string[], limits: Limits): 
   return M.degree(monomial) >= 2 ? monomial : refuse();
 }
 
-export function searchSettings(system: System, options: SearchOptions, inner: boolean): SearchSettings {
+export function searchSettings(
+  { system, denominators }: PolynomialForm,
+  options: SearchOptions,
+  inner: boolean,
+): SearchSettings {
   const limits = resolveLimits(options.limits);
   const { include = [] } = options;
   if (!Array.isArray(include)) throw invalidOption("include", "an array of strings", include);
   const prescribed = include.map((text) => readMonomial(text, system.states, limits));
   return {
     inner,
+    reciprocals: denominators.length,
     limits,
     prescribed: [...new Map(prescribed.map((m) => [M.key(m), m])).values()],
     maxOrder: nonNegative("maxOrder", options.maxOrder, Infinity),
@@ -70,7 +76,7 @@ export function* quadratizeJob(model: Model, options: QuadratizeOptions, engine:
   const prepared = prepare(model, false, Q.ZERO, resolveLimits(options.limits));
   const { system } = prepared.form;
   const rewriting = oneOf("rewrite", options.rewrite, ["keep", "substitute"]) === "keep" ? KEEP : SUBSTITUTE;
-  const settings = searchSettings(system, options, flag("inner", options.inner, true));
+  const settings = searchSettings(prepared.form, options, flag("inner", options.inner, true));
   const found = yield* engine.search(system, settings);
   const lift = new Lift(prepared.form, found.variables, settings.limits);
   return buildResult({ prepared, lift, found, lifted: () => lift.system(rewriting), extra: {} });

@@ -141,7 +141,7 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
     newVariables: eager ? newVariables() : [],
     equations: eager ? equations() : {},
     order: variables.length,
-    lowerBound: reciprocals.length + found.lowerBound,
+    lowerBound: found.lowerBound,
     optimal: found.stoppedBy === undefined,
     stoppedBy: found.stoppedBy,
     ...extra,

@@ -116,7 +116,7 @@ function planOf(model: Model, options: StabilizeOptions): Plan {
   return {
     prepared,
     margin,
-    search: searchSettings(prepared.form.system, options, true),
+    search: searchSettings(prepared.form, options, true),
     method: oneOf("method", options.method, METHODS),
     rewritings: REWRITINGS[oneOf("rewrite", options.rewrite, ["keep", "substitute", "best"])],
     saddles: flag("saddles", options.saddles, false),

@@ -86,7 +86,7 @@ export function withModel(command: Command, formats: readonly string[], examples
     .option("--set <a=5,b=1/3>", "values for parameters, or initial values for states", assignments)
     .option(
       "--time-limit <seconds>",
-      "how long a search may take (default: 10 for new variables, 60 for equilibria)",
+      "how long to search for new variables (default: 10), or for equilibria in that command (60)",
       number,
     )
     .option("--workers <count>", "run searches and checks on so many threads", number)

@@ -46,7 +46,8 @@ export function nagumo(n: number, options: { readonly coupling?: Scalar } = {}):
     return P.add(cubic(x, Q.integer(-2), Q.integer(3)), P.scale(exchange, coupling));
   });
   const d = Q.toNumber(coupling);
-  const equilibria = Math.abs(d) <= WEAK_COUPLING ? { [Symbol.iterator]: () => cellPatterns(n, d) } : undefined;
+  const equilibria =
+    Math.abs(d) <= WEAK_COUPLING ? { size: 2 ** n, [Symbol.iterator]: () => cellPatterns(n, d) } : undefined;
   return createModel({ states, atoms: [], rhs }, { equilibria });
 }
 
@@ -107,7 +108,7 @@ function oscillators(n: number, options: OscillatorOptions, skew: Rational, well
   const rates = forms.map((_, i) => P.variable(n + i));
   const forces = forms.map((u, i) => P.sub(cubic(u, Q.ONE, skew), P.scale(rates[i], delta)));
   const states = [...numbered("x", n), ...numbered("z", n)];
-  const equilibria = { [Symbol.iterator]: () => restingPoints(forms, wells) };
+  const equilibria = { size: 2 ** n, [Symbol.iterator]: () => restingPoints(forms, wells) };
   return createModel({ states, atoms: [], rhs: [...rates, ...forces] }, { equilibria });
 }
 

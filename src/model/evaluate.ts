@@ -200,9 +200,9 @@ export class Evaluator {
 
   private reciprocal(divisor: Quantity, e: Expression): Quantity {
     // With the divisor written as (factor·sum)/denominators, the sum is free of fractions and of common factors.
-    const p = this.expansion.force(divisor);
+    const p = this.expansion.denominator(divisor, e.at);
     const content = P.monomialContent(p);
-    const cleared = this.expansion.force(this.multiplyOut(P.scale(p, Q.ONE, M.pow(content, -1)), e.at));
+    const cleared = this.expansion.denominator(this.multiplyOut(P.scale(p, Q.ONE, M.pow(content, -1)), e.at), e.at);
     if (cleared.length === 0) {
       throw this.source.error("INVALID_MODEL", `division by zero: ${excerpt(formatExpression(e))}`, e.at);
     }

@@ -25,8 +25,12 @@ interface Deferred {
 
 export type Quantity = Polynomial | Deferred;
 
-/** Operations on at most so many pairs of terms are done at once. */
+/** Operations on at most so many pairs of terms are done at once; after a good deal of work, only tiny ones. */
 const SMALL = 2_000;
+const TINY = 16;
+const FIRST_WORK = 50_000;
+/** A denominator, which must be expanded at once, may have this share of the terms that are allowed. */
+const DENOMINATOR_SHARE = 0.005;
 /** All large operations together may handle so many times the limit on terms. */
 const WORK_PER_TERM = 4;
 
@@ -82,9 +86,19 @@ export class Expansion {
   private readonly source: Source;
   private pending: Deferred[] = [];
   private work = 0;
+  private equationTerms = 0;
 
   constructor(source: Source) {
     this.source = source;
+  }
+
+  private get small(): number {
+    return this.work < FIRST_WORK ? SMALL : TINY;
+  }
+
+  denominator(q: Quantity, at: number): Polynomial {
+    if (termCount(q) <= Math.max(DENOMINATOR_SHARE * this.source.limits.terms, SMALL)) return this.force(q);
+    throw this.source.pastLimit(`${1 / DENOMINATOR_SHARE} times the number of terms of this denominator`, "terms", at);
   }
 
   /** Computes what was put off, oldest first, so that no recursion gets deep. */
@@ -97,16 +111,17 @@ export class Expansion {
     return this.force(q);
   }
 
-  /** Refuses equations that together have too many terms. */
-  checkTotal(quantities: readonly Quantity[], at: number): void {
-    const terms = quantities.reduce((total: number, q) => total + termCount(q), 0);
-    if (terms > this.source.limits.terms) throw this.tooManyTerms(at);
+  /** Notes a right-hand side, and refuses it if all of them together have too many terms. */
+  equation(q: Quantity, at: number): Quantity {
+    this.equationTerms += termCount(q);
+    if (this.equationTerms > this.source.limits.terms) throw this.tooManyTerms(at);
+    return q;
   }
 
   sum(parts: readonly Quantity[], at: number): Quantity {
     const compute = (): Polynomial => P.sum(parts.map((part) => this.force(part)));
     const terms = parts.reduce((total: number, part) => total + termCount(part), 0);
-    if (!parts.some(isDeferred) && terms <= SMALL + parts.length) return this.computed(compute(), at);
+    if (!parts.some(isDeferred) && terms <= this.small + parts.length) return this.computed(compute(), at);
     const sizes = parts.map(sizeOf);
     const most = (field: "degree" | "bits"): number => sizes.reduce((max, size) => Math.max(max, size[field]), 0);
     const size = bounded(terms, enclosingBox(sizes.map(({ box }) => box)), most("degree"), most("bits"));
@@ -115,7 +130,7 @@ export class Expansion {
 
   mul(a: Quantity, b: Quantity, at: number): Quantity {
     const pairs = termCount(a) * termCount(b);
-    if (!isDeferred(a) && !isDeferred(b) && pairs <= SMALL) return this.computed(P.mul(a, b), at);
+    if (!isDeferred(a) && !isDeferred(b) && pairs <= this.small) return this.computed(P.mul(a, b), at);
     const [s, t] = [sizeOf(a), sizeOf(b)];
     const size = bounded(pairs, M.mul(s.box, t.box), s.degree + t.degree, s.bits + t.bits);
     return this.defer(size, pairs, () => P.mul(this.force(a), this.force(b)), at);
@@ -134,13 +149,15 @@ export class Expansion {
     let work = result.terms;
     for (let k = 1; k < exponent; k++) work += powerSize(rest, k).terms * rest.terms;
     this.checkBits(result.bits, at);
-    return work <= SMALL && !isDeferred(base) ? this.computed(compute(), at) : this.defer(result, work, compute, at);
+    return work <= this.small && !isDeferred(base)
+      ? this.computed(compute(), at)
+      : this.defer(result, work, compute, at);
   }
 
   private computed(p: Polynomial, at: number): Polynomial {
     this.checkBits(coefficientBits(p), at);
     for (const { monomial } of p) this.checkExponents(monomial, at);
-    if (p.length > 16) this.spend(p.length, at);
+    if (p.length > TINY) this.spend(p.length, at);
     return p;
   }
 

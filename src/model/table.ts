@@ -9,7 +9,7 @@ import { normalizeName } from "./ode/lexer.js";
 import { toRational } from "./scalar.js";
 import { decodeText, Source } from "./text.js";
 
-const LOOKS_NUMERIC = /^[-+−–]?\s*(?:[.,]?\d[-+−–\d\s.,/eE'’]*|nan|inf|infinity|∞)$/i;
+const LOOKS_NUMERIC = /^(?:[-+−–(]?\s*(?:[.,]?[\d０-９][-+−–\d０-９．\s.,/eE'’)]*|nan|inf|infinity|∞)|#.*)$/i;
 
 /** Reads points for a model from CSV, with or without a header of state names, or from a JSON array of arrays. */
 export function parseEquilibria(
@@ -71,6 +71,13 @@ function fromJson(source: Source, model: Model): Point[] {
     const [names, cells] = isRecord(values) ? [Object.keys(values), Object.values(values)] : [header, values];
     if (!Array.isArray(cells)) {
       throw new QuadliftError("INVALID_POINT", `equilibrium ${k + 1} is not an array; write points as [[0], [2]]`);
+    }
+    const bad = cells.findIndex((cell) => toRational(cell, source.limits) === undefined);
+    if (names === undefined && bad >= 0) {
+      throw new QuadliftError(
+        "INVALID_POINT",
+        `equilibrium ${k + 1} has ${excerpt(JSON.stringify(cells[bad]))}, which is no finite number`,
+      );
     }
     if (names === undefined) return cells;
     const columns = matchColumns(names, model.states);
@@ -156,7 +163,11 @@ function numberReader(source: Source, data: readonly Row[], delimiter: string): 
   const hasPoints = some(/\./);
   const surelyDecimal = delimiter === ";" || some(/^\D*0?,|,(?!\d{3}$)/);
   return ({ text, at }) => {
-    const plain = text.replace(/[−–]/g, "-").replace(/^([-+])\s+/, "$1");
+    const plain = text
+      .replace(/(?<=\d)[\u00a0\u202f\u2009](?=\d{3})/g, "")
+      .replace(/[．０-９]/g, (wide) => wide.normalize("NFKC"))
+      .replace(/[−–]/g, "-")
+      .replace(/^([-+])\s+/, "$1");
     if (plain.includes(",") && (hasPoints || !surelyDecimal)) {
       const remedy = "write all numbers with a decimal point and no separator of thousands";
       throw source.error(

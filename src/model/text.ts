@@ -30,7 +30,10 @@ function decodeBytes(bytes: Uint8Array): string {
   }
 }
 
-/** The text of UTF-8, UTF-16 or Windows-1252 input, with no byte-order mark and with "\n" ending its lines. */
+/**
+ * The text of UTF-8, UTF-16 or Windows-1252 input, with "\n" ending its lines, and with no byte-order mark and no
+ * Markdown fence.
+ */
 export function decodeText(input: string | Uint8Array, limits: Limits): string {
   if (typeof input !== "string" && !ArrayBuffer.isView(input)) {
     throw invalidOption("the input", "a string or a Uint8Array", input);
@@ -40,8 +43,11 @@ export function decodeText(input: string | Uint8Array, limits: Limits): string {
   if (text.includes("\0")) {
     throw new QuadliftError("SYNTAX", "this is not plain text; save the file as text, in UTF-8");
   }
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: DOS editors end a file with Ctrl-Z.
-  return text.replace(/^\ufeff+|\x1a$/g, "").replace(/\r\r\n|\r\n?|[\u0085\u2028\u2029]/g, "\n");
+  // DOS editors end a file with Ctrl-Z.
+  return (text.endsWith("\x1a") ? text.slice(0, -1) : text)
+    .replace(/^\ufeff+/, "")
+    .replace(/\r\r\n|\r\n?|[\u0085\u2028\u2029]/g, "\n")
+    .replace(/^```\w*$/gm, "");
 }
 
 /** A text that is being read, and what its reader has to say about it. */

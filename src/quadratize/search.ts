@@ -13,6 +13,8 @@ import { type Contest, deepen, enumerate, improve, isOpen, type Steps, sweep } f
 export interface SearchSettings extends Room {
   readonly inner: boolean;
   readonly prescribed: readonly Monomial[];
+  /** New variables that the system has already. They count towards every order that the search reports. */
+  readonly reciprocals: number;
   readonly maxOrder: number;
   readonly listAll: boolean;
   readonly timeLimitMs: number;
@@ -129,8 +131,8 @@ export class Search {
     this.deadline = performance.now() + settings.timeLimitMs;
     const parts = splitIntoParts(system, settings.inner, settings.prescribed);
     this.parts = parts.map((part) => new PartSearch(part, settings, this.effort));
-    this.lowerBound = settings.prescribed.length;
-    this.order = settings.prescribed.length;
+    this.lowerBound = settings.reciprocals + settings.prescribed.length;
+    this.order = this.lowerBound;
     this.unsolved = parts.length;
   }
 
@@ -143,9 +145,10 @@ export class Search {
     for (const part of this.parts) yield* this.advance(part, 0);
     const variables = this.combine(this.parts.map(({ contest }) => contest.incumbent ?? this.lastResort(contest)));
     const { lowerBound } = this;
-    const optimal = lowerBound === variables.length;
+    const order = this.settings.reciprocals + variables.length;
+    const optimal = lowerBound === order;
     const found = { variables, lowerBound, stoppedBy: optimal ? undefined : (this.stoppedBy ?? "size") };
-    if (!this.settings.listAll || variables.length > this.settings.maxOrder) return found;
+    if (!this.settings.listAll || order > this.settings.maxOrder) return found;
     return { ...found, optimalSets: optimal ? yield* this.listOptimalSets() : { sets: [], complete: false } };
   }
 
@@ -177,7 +180,7 @@ export class Search {
     return {
       variables,
       lowerBound: this.lowerBound,
-      stoppedBy: this.lowerBound === variables.length ? undefined : "signal",
+      stoppedBy: this.lowerBound === this.order ? undefined : "signal",
     };
   }
 
@@ -250,11 +253,12 @@ export function* searchVariables(system: System, settings: SearchSettings): Job<
   return withinOrder(yield* new Search(system, settings).run(), settings);
 }
 
-export function withinOrder(found: Found, { maxOrder }: SearchSettings): Found {
-  if (found.variables.length <= maxOrder) return found;
+export function withinOrder(found: Found, { maxOrder, reciprocals }: SearchSettings): Found {
+  const order = reciprocals + found.variables.length;
+  if (order <= maxOrder) return found;
   const verdict =
     found.lowerBound > maxOrder
       ? `there is no quadratization of order at most ${maxOrder}`
       : `no quadratization of order at most ${maxOrder} was found within the limits, though one may exist`;
-  throw new QuadliftError("NO_QUADRATIZATION", `${verdict}; one of order ${found.variables.length} exists`);
+  throw new QuadliftError("NO_QUADRATIZATION", `${verdict}; one of order ${order} exists`);
 }

@@ -83,7 +83,7 @@ function mapped(batch: Batch, { states, shared, map }: Chart): Batch {
 }
 
 export class PointSource {
-  /** Known after the first pass. */
+  /** Known from a `length` or a `size`, and otherwise after the first pass. */
   total: number | undefined;
   private readonly points: Points;
   private readonly states: readonly string[];
@@ -114,6 +114,7 @@ export class PointSource {
       throw new QuadliftError("INVALID_POINT", message);
     }
     if (Array.isArray(points)) this.total = points.length;
+    else if ("size" in points && typeof points.size === "number") this.total = points.size;
   }
 
   /** The first batch is the same object on every pass. */

@@ -186,6 +186,8 @@ describe("past a limit", () => {
     ["digits", () => "x' = 1e999999999"],
     ["digits", () => `x' = ${"1".repeat(10_001)}`],
     ["digits", () => `u0 = 10\n${lines(60, (k) => `u${k + 1} = u${k}*u${k}`)}\nx' = u60`],
+    ["terms", () => "x[1..9000]' = (x[j] + a + b)^30"],
+    ["terms", () => `u0 = x\nu1 = x\n${lines(60, (k) => `u${k + 2} = 1/(1 + u${k + 1}*y${k % 7} + u${k})`)}\nx' = u60`],
     ["terms", () => "x' = (x+a+b+c+d+e+f+g+h)^1000"],
     ["terms", () => `x' = ${lines(40, (k) => `(a${k} + b${k})`).replaceAll("\n", "*")}`],
     ["terms", () => `u0 = x\n${lines(40, (k) => `u${k + 1} = u${k}*(a${k} + b${k})`)}\nx' = u40`],

@@ -8,7 +8,7 @@ import {
   quadratize,
   simulate,
 } from "../../src/index.js";
-import { equationsOf, isHurwitzMatrix, Poly, poly } from "../support/exact.js";
+import { equationsOf, isHurwitzMatrix, poly } from "../support/exact.js";
 import { expectFailure, expectValidLift } from "../support/lift.js";
 
 describe("conservation laws", () => {
@@ -94,7 +94,7 @@ describe("rational models", () => {
         Math.abs(
           quotient
             .minus(rates[expected.length + k])
-            .plus(new Poly())
+
             .value.toNumber(),
         ),
       ).toBeLessThan(1e-25);
@@ -118,6 +118,20 @@ describe("rational models", () => {
     });
     expect(simulate(model, { tEnd: 200, lifted: result }).lifted.deviation).toBeLessThan(1e-6);
     expect(dissipativeQuadratize(model, { equilibria: [[2.618, 0.382]] }).warnings[0]).toMatch(/moved a point/);
+  });
+
+  test("reciprocals count towards the order and its limit", () => {
+    // With w = 1/x, w' = −w³ takes w² as well.
+    expect(quadratize(parseModel("x' = 1/x"), { maxOrder: 2 })).toMatchObject({
+      order: 2,
+      lowerBound: 2,
+      optimal: true,
+    });
+    expectFailure(
+      () => quadratize(parseModel("x' = 1/x"), { maxOrder: 1 }),
+      "NO_QUADRATIZATION",
+      /one of order 2 exists/,
+    );
   });
 
   test("check shows the model's own eigenvalues, and a zero of a denominator is no equilibrium", () => {

@@ -17,6 +17,7 @@ test.each([
   '"x","y"\n"0,5","-2"\n"1/3","4e-3"',
   ',x,y,note\n0,0.5,-2,first\n1,1/3,4e-3,"a, b"',
   "# points\n  0.5   -2\n  1/3   4e-3  # last",
+  "```csv\n０．５,-2\n1/3,4e-3\n```",
   "(0.5, -2)\n(1/3, 4e-3)",
   "x (mM),y (mM)\n0.5,-2\n1/3,4e-3",
   '[[0.5, -2], ["1/3", "4e-3"]]',
@@ -51,6 +52,10 @@ test.each([
   ["x,y\n3-Jan,2", "INVALID_POINT", /found "3-Jan"/],
   ["NaN,NaN\n1,2", "INVALID_POINT", /found "NaN"/],
   ["x,y\nabc,def\n1,2", "INVALID_POINT", /found "abc"/],
+  ["x,y\n1,(2)", "INVALID_POINT", /found "\(2\)"/],
+  ["(1),(2)", "INVALID_POINT", /found "\(1\)"/],
+  ["#DIV/0!,1\n1,2", "INVALID_POINT", /found "#DIV\/0!"/],
+  ["[[null, 2]]", "INVALID_POINT", /has null/],
   ["[[1/3, 2]]", "SYNTAX", /fraction goes in quotes/],
   ["x,y\n", "MISSING_EQUILIBRIA", /no equilibria/],
 ])("%j is refused as %s", (text, code, message) => expectFailure(() => read(text), code, message));

@@ -43,10 +43,9 @@ export function readOde(source: Source, given: ReadonlyMap<string, Rational>): M
   const evaluator = new Evaluator(source, names.states, definitions, names.timeName);
   const quantities = statements.equations.flatMap(({ name }): Quantity[] =>
     [...(names.derivatives.get(name.text) as string[]).slice(1), spell(name)].map((next) =>
-      evaluator.evaluate({ kind: "name", name: next, at: name.at }),
+      evaluator.expansion.equation(evaluator.evaluate({ kind: "name", name: next, at: name.at }), name.at),
     ),
   );
-  evaluator.expansion.checkTotal(quantities, statements.equations[0].name.at);
   const { system, parameters, timeDependent } = evaluator.variables.assemble(
     quantities.map((quantity) => evaluator.expansion.force(quantity)),
   );

@@ -39,8 +39,9 @@ export function readSbml(source: Source, given: ReadonlyMap<string, Rational>): 
   const evaluator = new Evaluator(source, states, definitions, timeName);
   const placeOf = (id: string): number => (entities.get(id) as Entity).element.start;
   const named = (id: string, ending = ""): Expression => ({ kind: "name", name: id + ending, at: placeOf(id) });
-  const rates = states.map((state) => evaluator.evaluate(named(state, "'")));
-  evaluator.expansion.checkTotal(rates, model.element.start);
+  const rates = states.map((state) =>
+    evaluator.expansion.equation(evaluator.evaluate(named(state, "'")), placeOf(state)),
+  );
   const { system, parameters, timeDependent } = evaluator.variables.assemble(
     rates.map((rate) => evaluator.expansion.force(rate)),
   );
