@@ -1,58 +1,63 @@
-// Dormand and Prince's explicit pair of orders 5 and 4, with Shampine's dense output of order 4.
+// Dormand and Prince's explicit method of order 8, with dense output of order 7.
 import { Span } from "../memory/span";
+import { DENSE_WEIGHTS, ERROR_WEIGHTS, TABLEAU } from "./dormand-prince-tables";
 import { Field, tableauRow } from "./field";
 
-// biome-ignore format: a row for each stage
-const TABLEAU = memory.data<f64>([
-  1.0 / 5,
-  3.0 / 40, 9.0 / 40,
-  44.0 / 45, -56.0 / 15, 32.0 / 9,
-  19372.0 / 6561, -25360.0 / 2187, 64448.0 / 6561, -212.0 / 729,
-  9017.0 / 3168, -355.0 / 33, 46732.0 / 5247, 49.0 / 176, -5103.0 / 18656,
-  35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84,
-]);
-
-// biome-ignore format: one row
-const ERROR_WEIGHTS = memory.data<f64>([
-  71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40,
-]);
-
-// biome-ignore format: one row
-const DENSE_WEIGHTS = memory.data<f64>([
-  -12715105075.0 / 11282082432.0, 0, 87487479700.0 / 32700410799.0, -10690763975.0 / 1880347072.0,
-  701980252875.0 / 199316789632.0, -1453857185.0 / 822651844.0, 69997945.0 / 29380423.0,
-]);
+/** The stage that holds the rates at the end of a step. */
+export const LAST_STAGE = 12;
+const DENSE_STAGES = 16;
+/** Two rows after the stages serve as scratch, and the four after those hold the dense output. */
+const ZEROS = 16;
+const SCRATCH = 17;
+const DENSE = 18;
 
 /**
- * One step of size h from x, whose rates are stage 0; those of `next` become stage 6. Returns an estimate of h times
- * the spectral radius, from the last two stages, which are taken at the same time.
+ * One step of size h from x, whose rates are stage 0. Returns an estimate of h times the spectral radius, from the last
+ * two stages, which are taken at the same time.
  */
 export function explicitStep(field: Field, x: Span<f64>, h: f64, next: Span<f64>, error: Span<f64>): f64 {
-  for (let k = 1; k <= 6; k++) {
-    const point = k === 6 ? next : error;
+  const scratch = field.stage(SCRATCH);
+  for (let k = 1; k <= LAST_STAGE; k++) {
+    const point = k === LAST_STAGE ? next : scratch;
     field.combine(point, x, h, tableauRow(TABLEAU, k), k);
     field.evaluate(point, field.stage(k));
   }
   let rateChange: f64 = 0;
   let stateChange: f64 = 0;
   for (let i = 0; i < field.size; i++) {
-    rateChange += abs(field.stage(6)[i] - field.stage(5)[i]);
-    stateChange += abs(next[i] - error[i]);
-    error[i] = 0;
+    rateChange += abs(field.stage(LAST_STAGE)[i] - field.stage(LAST_STAGE - 1)[i]);
+    stateChange += abs(next[i] - scratch[i]);
   }
-  field.combine(error, error, h, changetype<Span<f64>>(ERROR_WEIGHTS), 7);
+  // The estimate of order 5, scaled down by its ratio to that of order 3, behaves like one of order 7.
+  const weights = changetype<Span<f64>>(ERROR_WEIGHTS);
+  field.combine(error, field.stage(ZEROS), h, weights, LAST_STAGE);
+  field.combine(scratch, field.stage(ZEROS), h, weights.from(LAST_STAGE), LAST_STAGE);
+  for (let i = 0; i < field.size; i++) {
+    if (error[i] !== 0) error[i] *= abs(error[i]) / (abs(error[i]) + 0.1 * abs(scratch[i]));
+  }
   return (h * rateChange) / stateChange;
 }
 
-/** The state at the fraction s of the step just taken. */
-export function explicitDense(field: Field, x: Span<f64>, next: Span<f64>, h: f64, s: f64, out: Span<f64>): void {
+/** To be called once before `explicitDense`, for a step that has been accepted. */
+export function prepareDense(field: Field, x: Span<f64>, h: f64): void {
+  for (let k = LAST_STAGE + 1; k < DENSE_STAGES; k++) {
+    field.combine(field.stage(SCRATCH), x, h, tableauRow(TABLEAU, k), k);
+    field.evaluate(field.stage(SCRATCH), field.stage(k));
+  }
   const weights = changetype<Span<f64>>(DENSE_WEIGHTS);
+  for (let k = 0; k < 4; k++) {
+    field.combine(field.stage(DENSE + k), field.stage(ZEROS), h, weights.from(k * DENSE_STAGES), DENSE_STAGES);
+  }
+}
+
+/** The state at the fraction s of the step just taken: Hermite's cubic, and four more terms. */
+export function explicitDense(field: Field, x: Span<f64>, next: Span<f64>, h: f64, s: f64, out: Span<f64>): void {
   for (let i = 0; i < field.size; i++) {
-    let quartic: f64 = 0;
-    for (let k = 0; k < 7; k++) quartic += weights[k] * field.stage(k)[i];
+    let higher: f64 = 0;
+    for (let k = 3; k >= 0; k--) higher = (higher + field.stage(DENSE + k)[i]) * (k & 1 ? s : 1 - s);
     const chord = next[i] - x[i];
     const quadratic = h * field.stage(0)[i] - chord;
-    const cubic = chord - h * field.stage(6)[i] - quadratic;
-    out[i] = x[i] + s * (chord + (1 - s) * (quadratic + s * (cubic + (1 - s) * h * quartic)));
+    const cubic = chord - h * field.stage(LAST_STAGE)[i] - quadratic;
+    out[i] = x[i] + s * (chord + (1 - s) * (quadratic + s * (cubic + higher)));
   }
 }

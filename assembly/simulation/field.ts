@@ -5,7 +5,8 @@ import { Span, span } from "../memory/span";
 import { BlockMatrix } from "../stability/jacobian";
 import { Polynomials } from "../stability/polynomials";
 
-const MAX_STAGES = 7;
+/** What the explicit method needs, with its scratch and its dense output. */
+const MAX_STAGES = 22;
 const SMALL_SYSTEM = 4;
 
 /** Its polynomials are in the states and then the reciprocals of the denominators. */

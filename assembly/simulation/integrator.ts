@@ -4,7 +4,7 @@ import { infinityNorm } from "../linalg/products";
 import { UNIT_ROUNDOFF } from "../linalg/rounding";
 import { create } from "../memory/arena";
 import { Span, span } from "../memory/span";
-import { explicitDense, explicitStep } from "./dormand-prince";
+import { explicitDense, explicitStep, LAST_STAGE, prepareDense } from "./dormand-prince";
 import { Field } from "./field";
 import { stiffDense, stiffStep } from "./rosenbrock";
 
@@ -23,8 +23,8 @@ export enum Scheme {
   Stiff = 2,
 }
 
-/** The explicit method is stable up to h·ρ = 3.3. Steps that press against that are held back by stiffness. */
-const STABILITY_EDGE: f64 = 2.5;
+/** The explicit method is stable up to h·ρ = 6.1. Steps that press against that are held back by stiffness. */
+const STABILITY_EDGE: f64 = 4;
 /** So many more steps on one side of the edge than on the other change the method. */
 const EVIDENCE = 12;
 
@@ -43,7 +43,6 @@ export class Integrator {
   end: f64;
   relative: f64;
   absolute: f64;
-  formerError: f64;
   field: Field;
   scheme: Scheme;
   isStiff: bool;
@@ -80,9 +79,10 @@ export class Integrator {
 
   writeSamples(h: f64, reached: f64): void {
     const n = this.field.size;
-    for (let k = <i32>this.samplesDone; k < this.sampleCount; k++) {
+    for (let first = <i32>this.samplesDone, k = first; k < this.sampleCount; k++) {
       const time = this.end * (<f64>k / <f64>(this.sampleCount - 1));
       if (time > reached) return;
+      if (k === first && !this.isStiff) prepareDense(this.field, this.x, h);
       const s = (time - this.t) / h;
       if (this.isStiff) stiffDense(this.field, this.x, this.next, s, this.samples.from(k * n));
       else explicitDense(this.field, this.x, this.next, h, s, this.samples.from(k * n));
@@ -100,7 +100,7 @@ export class Integrator {
       this.stiffSteps++;
     } else {
       this.explicitSteps++;
-      this.field.stage(0).copy(this.field.stage(6), this.field.size);
+      this.field.stage(0).copy(this.field.stage(LAST_STAGE), this.field.size);
     }
   }
 
@@ -118,6 +118,12 @@ export class Integrator {
     if (!this.isStiff) this.field.evaluate(this.x, this.field.stage(0));
   }
 
+  /** The error goes with the fourth power of the step for the stiff method, and with the eighth for the explicit one. */
+  stepFactor(ratio: f64): f64 {
+    const fourthRoot = sqrt(sqrt(ratio));
+    return 0.85 / (this.isStiff ? fourthRoot : sqrt(fourthRoot));
+  }
+
   step(): void {
     const reached = this.t + 1.01 * this.h >= this.end ? this.end : this.t + this.h;
     const h = reached - this.t;
@@ -125,14 +131,11 @@ export class Integrator {
     const ratio = this.errorRatio();
     if (!(ratio <= 1)) {
       this.rejectedSteps++;
-      this.h = min(h, this.h) * (ratio < 1e4 ? max(0.9 / sqrt(sqrt(ratio)), 0.1) : 0.1);
+      this.h = min(h, this.h) * (ratio < 1e4 ? this.stepFactor(ratio) : 0.1);
       return;
     }
     this.accept(h, reached);
-    // Gustafsson's control: the former error damps the see-saw of steps at the edge of stability.
-    const growth = this.isStiff ? 1 / sqrt(sqrt(ratio)) : sqrt(sqrt(sqrt(sqrt(this.formerError / ratio) / ratio)));
-    this.formerError = max(ratio, 1e-4);
-    this.h = h * min(0.9 * growth, 6);
+    this.h = h * min(this.stepFactor(ratio), 6);
     if (this.scheme === Scheme.Automatic) this.chooseMethod(stiffness);
   }
 }
@@ -154,7 +157,6 @@ export function openIntegrator(
   result.end = end;
   result.relative = relative;
   result.absolute = absolute;
-  result.formerError = 1;
   result.samples = samples;
   result.sampleCount = sampleCount;
   result.samplesDone = 1;

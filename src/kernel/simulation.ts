@@ -55,7 +55,7 @@ export function* integrate(problem: InitialValueProblem, limits: Limits): Genera
     for (let stiffBefore = 0, mayBeStiff = false; ; ) {
       const stepCost = explicitCost + (mayBeStiff ? n * n * (1 + n / 100) : 0);
       const status = (["paused", "finished", "stuck", "needsJacobian"] as const)[
-        call.integrate(integrator, Math.ceil(3e5 / stepCost))
+        call.integrate(integrator, Math.ceil(2e5 / stepCost))
       ];
       if (status === "needsJacobian") {
         call.supplyJacobian(field, loadBlocks(kernel, [principalBlock(jacobian())]));

@@ -40,8 +40,12 @@ function span(values: Iterable<number>, padding: number): [number, number] {
 
 const axisLabel = (names: readonly string[]): string => (names.length <= 3 ? names.join(", ") : "state");
 const short = (value: number): string => String(Number(value.toPrecision(4))).replace("-", "−");
+const drift = (run: Simulation): number => run.lifted?.drift ?? Infinity;
 
-/** Originals are wide and pale, with their lifts dashed on top. A run that leaves the picture does not stretch it. */
+/**
+ * Originals are wide and pale, with their lifts dashed on top. The frame holds the originals, and the new variables of
+ * the lift that drifts least from each start, so that an unstable lift leaves the picture instead of stretching it.
+ */
 export function trajectoryFigure(runs: readonly Simulation[], wanted?: readonly string[]): Figure {
   const names = chosenStates(
     [...new Set(runs.flatMap((run) => [...run.states, ...(wanted ? (run.lifted?.states ?? []) : [])]))],
@@ -54,6 +58,7 @@ export function trajectoryFigure(runs: readonly Simulation[], wanted?: readonly 
   const ends: Xy[] = [];
   for (const run of runs) {
     const start = starts.indexOf(run.values[0].join());
+    const isFaithful = runs.every((other) => other.values[0].join() !== starts[start] || drift(run) <= drift(other));
     for (const [k, name] of names.entries()) {
       const colour = (offset: number): string =>
         COLOURS[(k + names.length * (start + starts.length * offset)) % COLOURS.length];
@@ -80,7 +85,7 @@ export function trajectoryFigure(runs: readonly Simulation[], wanted?: readonly 
           mark: { kind: "line", points, ...style },
         });
         if (part.failure !== undefined) ends.push(points[points.length - 1]);
-        if (part === run || !run.states.includes(name)) for (const [, value] of points) inView.push(value);
+        if (part === run || (isFaithful && !run.states.includes(name))) for (const [, y] of points) inView.push(y);
       }
     }
   }

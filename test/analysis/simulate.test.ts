@@ -36,7 +36,7 @@ describe.each(["auto", "explicit", "stiff"])("the solver %s", (solver) => {
 });
 
 test.each([
-  ["explicit", 5],
+  ["explicit", 8],
   ["stiff", 4],
 ])("the error of the %s method falls with the order %i of its steps", (solver, order) => {
   const [coarse, fine] = [1e-6, 1e-10].map((relativeTolerance) => {
@@ -89,7 +89,8 @@ describe("a lift", () => {
       tEnd: 10,
       lifted: { rewrite: "substitute", lambda: -12 },
     });
-    expect([failure, t.length, lifted.failure.reason, lifted.drift > 0.01]).toEqual([undefined, 101, "blowUp", true]);
+    // By the sign of the first error, the new variable blows up or falls to the lift's other equilibrium at −5.
+    expect([failure, t.length, lifted.drift > 0.01]).toEqual([undefined, 101, true]);
   });
 
   test("of an oscillator is made without equilibria, and says so", () => {
