@@ -12,10 +12,17 @@ const SCRATCH = 17;
 const DENSE = 18;
 
 /**
- * One step of size h from x, whose rates are stage 0. Returns an estimate of h times the spectral radius, from the last
- * two stages, which are taken at the same time.
+ * One step of size h from x, whose rates are stage 0, with its differences from results of orders 5 and 3. Returns an
+ * estimate of h times the spectral radius, from the last two stages, which are taken at the same time.
  */
-export function explicitStep(field: Field, x: Span<f64>, h: f64, next: Span<f64>, error: Span<f64>): f64 {
+export function explicitStep(
+  field: Field,
+  x: Span<f64>,
+  h: f64,
+  next: Span<f64>,
+  error: Span<f64>,
+  coarseError: Span<f64>,
+): f64 {
   const scratch = field.stage(SCRATCH);
   for (let k = 1; k <= LAST_STAGE; k++) {
     const point = k === LAST_STAGE ? next : scratch;
@@ -28,13 +35,9 @@ export function explicitStep(field: Field, x: Span<f64>, h: f64, next: Span<f64>
     rateChange += abs(field.stage(LAST_STAGE)[i] - field.stage(LAST_STAGE - 1)[i]);
     stateChange += abs(next[i] - scratch[i]);
   }
-  // The estimate of order 5, scaled down by its ratio to that of order 3, behaves like one of order 7.
   const weights = changetype<Span<f64>>(ERROR_WEIGHTS);
   field.combine(error, field.stage(ZEROS), h, weights, LAST_STAGE);
-  field.combine(scratch, field.stage(ZEROS), h, weights.from(LAST_STAGE), LAST_STAGE);
-  for (let i = 0; i < field.size; i++) {
-    if (error[i] !== 0) error[i] *= abs(error[i]) / (abs(error[i]) + 0.1 * abs(scratch[i]));
-  }
+  field.combine(coarseError, field.stage(ZEROS), h, weights.from(LAST_STAGE), LAST_STAGE);
   return (h * rateChange) / stateChange;
 }
 

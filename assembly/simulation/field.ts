@@ -53,20 +53,30 @@ export class Field {
     const stride = this.stride;
     // A vector load waits for the two scalar stores that it spans, which in a small system have only just been made.
     if (this.size <= SMALL_SYSTEM) {
-      for (let i = 0; i < this.size; i++) {
-        let sum: f64 = 0;
-        for (let k = 0, at = this.stages.from(i); k < count; k++, at = at.from(stride)) sum += weights[k] * at[0];
-        out[i] = base[i] + factor * sum;
+      for (let i = 0; i < this.size; i += 2) {
+        let even: f64 = 0;
+        let odd: f64 = 0;
+        for (let k = 0, at = this.stages.from(i); k < count; k++, at = at.from(stride)) {
+          const weight = weights[k];
+          even += weight * at[0];
+          odd += weight * at[1];
+        }
+        out[i] = base[i] + factor * even;
+        out[i + 1] = base[i + 1] + factor * odd;
       }
       return;
     }
     const factors = f64x2.splat(factor);
-    for (let i = 0; i < this.size; i += 2) {
-      let sum = f64x2.splat(0);
+    for (let i = 0; i < this.size; i += 4) {
+      let low = f64x2.splat(0);
+      let high = low;
       for (let k = 0, at = this.stages.from(i); k < count; k++, at = at.from(stride)) {
-        sum = f64x2.add(sum, f64x2.mul(f64x2.splat(weights[k]), at.vector(0)));
+        const weight = f64x2.splat(weights[k]);
+        low = f64x2.add(low, f64x2.mul(weight, at.vector(0)));
+        high = f64x2.add(high, f64x2.mul(weight, at.vector(2)));
       }
-      out.setVector(i, f64x2.add(base.vector(i), f64x2.mul(factors, sum)));
+      out.setVector(i, f64x2.add(base.vector(i), f64x2.mul(factors, low)));
+      out.setVector(i + 2, f64x2.add(base.vector(i + 2), f64x2.mul(factors, high)));
     }
   }
 }

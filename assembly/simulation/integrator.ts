@@ -52,23 +52,30 @@ export class Integrator {
   x: Span<f64>;
   next: Span<f64>;
   error: Span<f64>;
+  coarseError: Span<f64>;
   /** Made when first needed. */
   jacobian: Matrix | null;
   pivots: Span<i32>;
 
   /** The largest ratio of an error to its tolerance; NaN if anything is not finite. */
-  errorRatio(): f64 {
+  weigh(error: Span<f64>): f64 {
     let ratio: f64 = 0;
     for (let i = 0; i < this.field.size; i++) {
       const tolerance = this.absolute + this.relative * max(abs(this.x[i]), abs(this.next[i]));
-      ratio = max(ratio, abs(this.error[i]) / tolerance + 0 * this.next[i]);
+      ratio = max(ratio, abs(error[i]) / tolerance + 0 * this.next[i]);
     }
     return ratio;
   }
 
+  /** The explicit method's estimate of order 5, scaled down by its ratio to that of order 3, acts as one of order 7. */
+  errorRatio(): f64 {
+    const ratio = this.weigh(this.error);
+    return this.isStiff || ratio === 0 ? ratio : ratio * (ratio / (ratio + 0.1 * this.weigh(this.coarseError)));
+  }
+
   /** Tries a step, and returns an estimate of h times the spectral radius. */
   attempt(h: f64): f64 {
-    if (!this.isStiff) return explicitStep(this.field, this.x, h, this.next, this.error);
+    if (!this.isStiff) return explicitStep(this.field, this.x, h, this.next, this.error, this.coarseError);
     if (this.jacobian === null) this.jacobian = matrix(this.field.size);
     const jacobian = changetype<Matrix>(this.jacobian);
     this.field.linearize(this.x, jacobian);
@@ -163,6 +170,7 @@ export function openIntegrator(
   result.x = field.vector();
   result.next = field.vector();
   result.error = field.vector();
+  result.coarseError = field.vector();
   result.pivots = span<i32>(field.size);
   result.x.copy(samples, field.size);
   field.evaluate(result.x, field.stage(0));

@@ -35,9 +35,10 @@ export class Polynomials {
     for (let k = 1, end = this.monomialCount; k < end; k++) monomials[k] = monomials[parents[k]] * x[variables[k]];
     const termMonomials = this.termMonomials;
     const coefficients = this.coefficients;
-    for (let i = 0, t = 0; i < this.count; i++) {
+    const ends = this.ends;
+    for (let i = 0, t = 0, count = this.count; i < count; i++) {
       let sum: f64 = 0;
-      for (const end = this.ends[i]; t < end; t++) sum += coefficients[t] * monomials[termMonomials[t]];
+      for (const end = ends[i]; t < end; t++) sum += coefficients[t] * monomials[termMonomials[t]];
       values[i] = sum;
     }
   }

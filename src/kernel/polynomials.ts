@@ -34,13 +34,17 @@ function encodePolynomials(polynomials: readonly Polynomial[]): { data: number[]
   return { data: [parents.length].concat(parents, variables, ends.length, ends, termMonomials), coefficients };
 }
 
-/** A model that is simulated again and again is encoded once. */
-const encodings = new WeakMap<readonly Polynomial[], ReturnType<typeof encodePolynomials>>();
+/** A model that is simulated again and again is encoded once, in arrays that are quick to copy. */
+const encodings = new WeakMap<readonly Polynomial[], { data: Int32Array; coefficients: Float64Array }>();
 
 export function loadPolynomials(kernel: Kernel, polynomials: readonly Polynomial[]): Address {
-  const { data, coefficients } = encodings.get(polynomials) ?? encodePolynomials(polynomials);
-  encodings.set(polynomials, { data, coefficients });
-  return kernel.call.loadPolynomials(kernel.writeInts(data), kernel.writeDoubles(coefficients));
+  let encoding = encodings.get(polynomials);
+  if (encoding === undefined) {
+    const { data, coefficients } = encodePolynomials(polynomials);
+    encoding = { data: Int32Array.from(data), coefficients: Float64Array.from(coefficients) };
+    encodings.set(polynomials, encoding);
+  }
+  return kernel.call.loadPolynomials(kernel.writeInts(encoding.data), kernel.writeDoubles(encoding.coefficients));
 }
 
 /** For `loadBlocks` in assembly/stability/jacobian.ts. */
