@@ -16,7 +16,7 @@ function sample(n: i32): Matrix {
 
 /** Each function returns the number of floating-point operations that it did. Twelve independent chains fill the pipes. */
 export function peak(rounds: i32): f64 {
-  const step = f64x2.splat(1 + 1e-9 / <f64>rounds);
+  const step = f64x2.splat(1 - 1 / <f64>rounds);
   let a = step;
   let b = f64x2.add(a, step);
   let c = f64x2.add(b, step);
@@ -30,22 +30,22 @@ export function peak(rounds: i32): f64 {
   let k = f64x2.add(j, step);
   let l = f64x2.add(k, step);
   for (let round = 0; round < rounds; round++) {
-    a = f64x2.mul(a, step);
-    b = f64x2.add(b, step);
-    c = f64x2.mul(c, step);
-    d = f64x2.add(d, step);
-    e = f64x2.mul(e, step);
-    f = f64x2.add(f, step);
-    g = f64x2.mul(g, step);
-    h = f64x2.add(h, step);
-    i = f64x2.mul(i, step);
-    j = f64x2.add(j, step);
-    k = f64x2.mul(k, step);
-    l = f64x2.add(l, step);
+    a = f64x2.add(f64x2.mul(a, step), step);
+    b = f64x2.add(f64x2.mul(b, step), step);
+    c = f64x2.add(f64x2.mul(c, step), step);
+    d = f64x2.add(f64x2.mul(d, step), step);
+    e = f64x2.add(f64x2.mul(e, step), step);
+    f = f64x2.add(f64x2.mul(f, step), step);
+    g = f64x2.add(f64x2.mul(g, step), step);
+    h = f64x2.add(f64x2.mul(h, step), step);
+    i = f64x2.add(f64x2.mul(i, step), step);
+    j = f64x2.add(f64x2.mul(j, step), step);
+    k = f64x2.add(f64x2.mul(k, step), step);
+    l = f64x2.add(f64x2.mul(l, step), step);
   }
   const first = f64x2.add(f64x2.add(f64x2.add(a, b), f64x2.add(c, d)), f64x2.add(e, f));
   const second = f64x2.add(f64x2.add(f64x2.add(g, h), f64x2.add(i, j)), f64x2.add(k, l));
-  return v128.any_true(f64x2.eq(first, second)) ? 0 : 24 * <f64>rounds;
+  return v128.any_true(f64x2.eq(first, second)) ? 0 : 48 * <f64>rounds;
 }
 
 export function products(n: i32, count: i32): f64 {
