@@ -135,6 +135,11 @@ export class Integrator {
     const reached = this.t + 1.01 * this.h >= this.end ? this.end : this.t + this.h;
     const h = reached - this.t;
     const stiffness = this.attempt(h);
+    // A long stiff step damps growing modes too, and its error estimate with them, so the first must resolve them all.
+    if (this.isStiff && this.t === 0 && stiffness > 1) {
+      this.h = (0.5 * h) / stiffness;
+      return;
+    }
     const ratio = this.errorRatio();
     if (!(ratio <= 1)) {
       this.rejectedSteps++;

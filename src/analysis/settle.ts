@@ -1,7 +1,10 @@
+import * as P from "../algebra/polynomial.js";
+import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Limits } from "../limits.js";
-import type { Model } from "../model/model.js";
+import type { Reduction } from "../model/conservation.js";
+import { createModel, type Model, type Point } from "../model/model.js";
 import { trajectoryOf } from "./trajectory.js";
 
 /** Longer than any rate between 1e-9 and 1e9 needs. A stiff method gets there in a few dozen steps once nothing moves. */
@@ -10,8 +13,17 @@ const FOR_EVER = 1e12;
 const MAX_STEPS = 300_000;
 const AT_REST = 1e-6;
 
-/** The point at which the trajectory from the initial values comes to rest. It is a guess, which the checks then prove. */
-export function* restingPoint(model: Model, limits: Limits, stop: () => boolean): Job<number[]> {
+/**
+ * The point at which the trajectory from the initial values comes to rest. It is a guess, which the checks then prove.
+ * Only the states that `reduction` keeps are integrated: along a conservation law, rounding errors add up for ever.
+ */
+export function* restingPoint(model: Model, reduction: Reduction, limits: Limits, stop: () => boolean): Job<Point> {
+  const reduced = createModel(reduction.system, { initial: reduction.kept.map((state) => model.initial[state]) });
+  const kept = (yield* settle(reduced, limits, stop)).map(Q.fromDouble);
+  return reduction.images.map((image) => Q.toNumber(P.evaluate(image, kept)));
+}
+
+function* settle(model: Model, limits: Limits, stop: () => boolean): Job<number[]> {
   const maxSteps = Math.max(MAX_STEPS / (1 + (model.states.length / 20) ** 2), 5000);
   const settings = {
     end: FOR_EVER,

@@ -189,11 +189,8 @@ export function* resolveEquilibria(
   engine: Engine,
 ): Job<{ points: Points; automatic?: Automatic }> {
   if (choice === "initial") {
-    return {
-      points: [
-        yield* restingPoint(prepared.model, resolveLimits(options.limits), () => options.signal?.aborted === true),
-      ],
-    };
+    const stop = (): boolean => options.signal?.aborted === true;
+    return { points: [yield* restingPoint(prepared.model, prepared.reduction, resolveLimits(options.limits), stop)] };
   }
   if (choice !== undefined && choice !== "auto") return { points: choice };
   const automatic = yield* automaticEquilibria(prepared, options, saddles, engine);

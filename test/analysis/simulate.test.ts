@@ -65,7 +65,7 @@ test("Robertson's problem turns stiff, and matches the reference values of the I
   expect(run(text, { tEnd: 1e11, solver: "explicit", maxSteps: 1000 }).failure.reason).toBe("tooManySteps");
 });
 
-test("the stiff method damps an infinitely fast mode in one step, as L-stability promises", () => {
+test("the stiff method damps a fast mode far below the tolerance in long steps, as L-stability promises", () => {
   const { values, steps } = run("x' = -1e15*x; init x=1", {
     tEnd: 1,
     samples: 2,
@@ -73,7 +73,12 @@ test("the stiff method damps an infinitely fast mode in one step, as L-stability
     absoluteTolerance: 1e-3,
   });
   expect(Math.abs(values[1][0])).toBeLessThan(1e-20);
-  expect(steps.stiff + steps.rejected).toBeLessThan(12);
+  expect(steps.stiff + steps.rejected).toBeLessThan(40);
+});
+
+test("the stiff method does not damp a growing mode, however long the span", () => {
+  const { values } = run("x' = -x*(x - 1)*(x - 2); init x=1.0000001", { tEnd: 1e9, samples: 2, solver: "stiff" });
+  expect(values[1][0]).toBeCloseTo(2, 8);
 });
 
 describe("a lift", () => {

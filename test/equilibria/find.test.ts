@@ -149,12 +149,20 @@ describe("Theorem 1", () => {
     expect(dissipativeQuadratize(parseModel("x' = -x*(x - 1)*(x - 2)"), { saddles: true }).equilibriaChecked).toBe(3);
   });
 
-  test("or at the one that its initial values lead to", () => {
-    const lambdas = [0.9, 1.1].map(
+  test("or at the one that its initial values lead to, even from beside a saddle", () => {
+    const lambdas = [0.9, 0.9999, 1.0001, 1.1].map(
       (x) =>
         dissipativeQuadratize(parseModel("x' = -x*(x - 1)*(x - 2)", { set: { x } }), { equilibria: "initial" }).lambda,
     );
-    expect(lambdas).toEqual(["1", "8"]);
+    expect(lambdas).toEqual(["1", "1", "8", "8"]);
+  });
+
+  test("a closed network comes to rest, though rounding breaks its conservation law", () => {
+    const model = parseModel("a' = 0.3(7b - 1.1a^3)\nb' = 0.7(1.1a^3 - 7b)\ninit a=4");
+    expect(dissipativeQuadratize(model, { equilibria: "initial" })).toMatchObject({
+      certified: true,
+      equilibriaChecked: 1,
+    });
   });
 
   test.each(["auto", "initial"])("an oscillator is pointed to quadratize (%s)", (equilibria) => {
