@@ -22,7 +22,7 @@ export function dependencies(polynomials: readonly Polynomial[], spend?: (work: 
       const pivot = echelon.get(M.key(row[0].monomial));
       if (pivot === undefined) break;
       const factor = Q.neg(Q.div(row[0].coefficient, pivot.row[0].coefficient));
-      spend?.((row.length + origin.length) * (200 + (Q.bitLength(factor.num) + Q.bitLength(factor.den)) ** 2 / 20));
+      spend?.((row.length + origin.length) * (200 + (Q.bitLength(factor.num) + Q.bitLength(factor.den)) ** 2 / 100));
       [row, origin] = [P.add(row, P.scale(pivot.row, factor)), P.add(origin, P.scale(pivot.origin, factor))];
     }
     if (row.length > 0) {

@@ -12,9 +12,34 @@ export function magnitude(a: bigint): bigint {
   return a < 0n ? -a : a;
 }
 
+/** Below this, Euclid's algorithm is as quick as Lehmer's. */
+const LONG = 1n << 128n;
+
+/** For x ≥ y: a pair with the same gcd and a short y. Lehmer's algorithm takes Euclid's steps on the leading 52 bits. */
+function shorten(x: bigint, y: bigint): [bigint, bigint] {
+  let shift = bitLength(x);
+  while (y > LONG) {
+    shift += Math.ceil(Math.log2(Number(x >> BigInt(shift)) + 1)) - 52;
+    let [u, v] = [Number(x >> BigInt(shift)), Number(y >> BigInt(shift))];
+    let [a, b, c, d] = [1, 0, 0, 1];
+    for (;;) {
+      // The true quotient lies between these two.
+      const quotient = Math.floor((u + a) / (v + c));
+      if (v + c === 0 || v + d === 0 || quotient !== Math.floor((u + b) / (v + d))) break;
+      [a, c] = [c, a - quotient * c];
+      [b, d] = [d, b - quotient * d];
+      [u, v] = [v, u - quotient * v];
+    }
+    [x, y] = b === 0 ? [y, x % y] : [BigInt(a) * x + BigInt(b) * y, BigInt(c) * x + BigInt(d) * y];
+    if (b === 0) shift = bitLength(x);
+  }
+  return [x, y];
+}
+
 export function gcd(a: bigint, b: bigint): bigint {
   let x = magnitude(a);
   let y = magnitude(b);
+  if (x > LONG && y > LONG) [x, y] = x > y ? shorten(x, y) : shorten(y, x);
   while (y !== 0n) {
     const rest = x % y;
     x = y;

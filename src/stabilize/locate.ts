@@ -109,14 +109,15 @@ export class Locator {
         continue;
       }
       const found = (): string => formatPoint(Array.from(row(centres, k)), states.slice(0, shared));
-      if (locations?.[k] === "lost" || !near) {
+      // Near a multiple zero, Newton's method creeps on without settling, and that refutes nothing.
+      if (!near || (locations?.[k] === "lost" && distance === 0)) {
         const nearest = locations?.[k] === "lost" ? "" : `; Newton's method leads from it to ${found()}`;
         throw new QuadliftError(
           "NOT_EQUILIBRIUM",
           `${describe(k)} is not an equilibrium: ${this.residual(exactPoint(batch, k))}${nearest}`,
         );
       }
-      if (locations?.[k] === "unproven" && exact(k) === undefined) {
+      if (locations?.[k] !== "settled" && exact(k) === undefined) {
         const cause = "the Jacobian there is singular, or too nearly so for floating point";
         throw new QuadliftError(
           "UNDECIDED",

@@ -28,6 +28,21 @@ describe("rationals", () => {
     );
   });
 
+  test("the gcd of long numbers is Euclid's", () => {
+    const euclid = (a, b) => {
+      let [x, y] = [a, b];
+      while (y !== 0n) [x, y] = [y, x % y];
+      return x < 0n ? -x : x;
+    };
+    const long = fc
+      .tuple(fc.bigInt(-(2n ** 900n), 2n ** 900n), fc.bigInt(0n, 900n), fc.bigInt(0n, 300n), fc.bigInt(-1n, 1n))
+      .map(([digits, cut, zeros, last]) => ((digits >> cut) << zeros) + last);
+    fc.assert(
+      fc.property(long, long, long, (a, b, c) => Q.gcd(a * c, b * c) === euclid(a * c, b * c)),
+      { ...SEEDED, numRuns: 2000 },
+    );
+  });
+
   test("fractions are recognized from their doubles, and π is not", () => {
     const fractions = [Q.of(-945n, 646n), Q.of(1n, 3000000000n), Q.of(7n, 10n ** 40n), Q.of(10n ** 30n), Q.ZERO];
     expect(fractions.map((f) => Q.recognize(Q.toNumber(f), 1e-15 * Math.abs(Q.toNumber(f))))).toEqual(fractions);

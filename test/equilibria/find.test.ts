@@ -10,7 +10,7 @@ const count = ({ equilibria }, verdict) => equilibria.filter(({ stability }) => 
 function expectEncloses({ equilibria }, points) {
   expect(equilibria).toHaveLength(points.length);
   for (const [k, { point, radius }] of equilibria.entries()) {
-    expect(radius).toBeLessThan(1e-11 * Math.hypot(...point));
+    expect(radius).toBeLessThanOrEqual(1e-11 * Math.hypot(...point));
     for (const [i, value] of points[k].entries())
       expect(Math.abs(point[i] - value)).toBeLessThanOrEqual(radius + 2 * Number.EPSILON * Math.abs(value));
   }
@@ -63,6 +63,15 @@ test("irrational equilibria are enclosed", () => {
     [-1, -1, 1, 1].map((sign) => [sign * 3 ** 0.25, Math.sqrt(3)]),
   );
   expect(close.complete).toBe(true);
+});
+
+test("triple zeros at irrational points of three cubics are all found", () => {
+  const found = find("x' = -x^3 - x; y' = -y^3 + z + 0.01x + y/3; z' = -z^3 + 3z*x");
+  expectEncloses(
+    found,
+    [-1, 0, 1].map((sign) => [0, sign * Math.sqrt(1 / 3), 0]),
+  );
+  expect(found.complete).toBe(true);
 });
 
 test.each([

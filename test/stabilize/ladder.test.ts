@@ -132,6 +132,8 @@ describe("equilibria", () => {
     expect(result.certified).toBe(true);
     expect(result.warnings[0]).toMatch(/by 0\.00021: .* to x = 0\.333333333333333\d, y = 1\.41421356237309/);
     expect(dissipativeQuadratize(model, { equilibria: [[1 / 3, Math.SQRT2]] }).warnings).toBeUndefined();
+    const besideDoubleZero = () => dissipativeQuadratize(parseModel("x' = -x^3 - 2x^2"), { equilibria: [[5e-13]] });
+    expectFailure(besideDoubleZero, "UNDECIDED", /singular/);
     expectFailure(
       () => dissipativeQuadratize(model, { equilibria: [[1 / 3, Math.SQRT2]], method: "hurwitz" }),
       "UNDECIDED",
