@@ -41,8 +41,8 @@ export function explicitStep(
   return (h * rateChange) / stateChange;
 }
 
-/** To be called once before `explicitDense`, for a step that has been accepted. */
-export function prepareDense(field: Field, x: Span<f64>, h: f64): void {
+/** To be called once for a step, before `explicitDense`. Returns the coefficients of the highest term. */
+export function prepareDense(field: Field, x: Span<f64>, h: f64): Span<f64> {
   for (let k = LAST_STAGE + 1; k < DENSE_STAGES; k++) {
     field.combine(field.stage(SCRATCH), x, h, tableauRow(TABLEAU, k), k);
     field.evaluate(field.stage(SCRATCH), field.stage(k));
@@ -51,6 +51,7 @@ export function prepareDense(field: Field, x: Span<f64>, h: f64): void {
   for (let k = 0; k < 4; k++) {
     field.combine(field.stage(DENSE + k), field.stage(ZEROS), h, weights.from(k * DENSE_STAGES), DENSE_STAGES);
   }
+  return field.stage(DENSE + 3);
 }
 
 /** The state at the fraction s of the step just taken: Hermite's cubic, and four more terms. */

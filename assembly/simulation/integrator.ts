@@ -27,6 +27,11 @@ export enum Scheme {
 const STABILITY_EDGE: f64 = 4;
 /** So many more steps on one side of the edge than on the other change the method. */
 const EVIDENCE = 12;
+/**
+ * Where a fast mode is at the edge of stability, dense output errs far more than the step does. Its highest term shows
+ * that; it is weighed by s⁴(1 − s)³ < 0.01, and overstates the error where the solution is smooth.
+ */
+const HIGHEST_TERM_WEIGHT: f64 = 1e-3;
 
 /** The host reads the doubles at the start. */
 @unmanaged
@@ -73,6 +78,10 @@ export class Integrator {
     return this.isStiff || ratio === 0 ? ratio : ratio * (ratio / (ratio + 0.1 * this.weigh(this.coarseError)));
   }
 
+  sampleTime(k: i32): f64 {
+    return this.end * (<f64>k / <f64>(this.sampleCount - 1));
+  }
+
   /** Tries a step, and returns an estimate of h times the spectral radius. */
   attempt(h: f64): f64 {
     if (!this.isStiff) return explicitStep(this.field, this.x, h, this.next, this.error, this.coarseError);
@@ -86,10 +95,9 @@ export class Integrator {
 
   writeSamples(h: f64, reached: f64): void {
     const n = this.field.size;
-    for (let first = <i32>this.samplesDone, k = first; k < this.sampleCount; k++) {
-      const time = this.end * (<f64>k / <f64>(this.sampleCount - 1));
+    for (let k = <i32>this.samplesDone; k < this.sampleCount; k++) {
+      const time = this.sampleTime(k);
       if (time > reached) return;
-      if (k === first && !this.isStiff) prepareDense(this.field, this.x, h);
       const s = (time - this.t) / h;
       if (this.isStiff) stiffDense(this.field, this.x, this.next, s, this.samples.from(k * n));
       else explicitDense(this.field, this.x, this.next, h, s, this.samples.from(k * n));
@@ -140,7 +148,10 @@ export class Integrator {
       this.h = (0.5 * h) / stiffness;
       return;
     }
-    const ratio = this.errorRatio();
+    let ratio = this.errorRatio();
+    if (ratio <= 1 && !this.isStiff && this.sampleTime(<i32>this.samplesDone) <= reached) {
+      ratio = max(ratio, HIGHEST_TERM_WEIGHT * this.weigh(prepareDense(this.field, this.x, h)));
+    }
     if (!(ratio <= 1)) {
       this.rejectedSteps++;
       this.h = min(h, this.h) * (ratio < 1e4 ? this.stepFactor(ratio) : 0.1);

@@ -81,6 +81,15 @@ test("the stiff method does not damp a growing mode, however long the span", () 
   expect(values[1][0]).toBeCloseTo(2, 8);
 });
 
+test("samples between steps stay accurate after a fast mode has died down", () => {
+  for (const k of [3, 10, 30, 101, 300]) {
+    for (const tEnd of [3, 10, 40]) {
+      const result = run(`x' = 3 - ${k}*(x - 1); y' = -y/10; init x=1, y=1`, { tEnd });
+      expect(worstError(result, (t) => 1 + (3 / k) * (1 - Math.exp(-k * t)))).toBeLessThan(1e-7);
+    }
+  }
+});
+
 describe("a lift", () => {
   test("with λ = 65536 follows Table 2's model in few steps", () => {
     const { lifted, values } = run("x' = -x*(x - 100)*(x - 200); init x=101", { tEnd: 10, lifted: true });
