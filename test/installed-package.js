@@ -12,9 +12,20 @@ const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] });
 
 const PROGRAM = `
-import { dissipativeQuadratize, parseModel, type DissipativeQuadratization } from "quadlift";
+import { dissipativeQuadratize, parseModel, simulate, type DissipativeQuadratization } from "quadlift";
 const result: DissipativeQuadratization = dissipativeQuadratize(parseModel("x' = -x*(x - 1)*(x - 2)"), { equilibria: [[0], [2]] });
 console.log(result.order, result.lambda.toString());
+
+const { parseSbml } = await import("quadlift/sbml");
+const { plotTrajectories } = await import("quadlift/plot");
+const { createPool } = await import("quadlift/parallel");
+const model = parseSbml(\`<sbml level="3" version="2"><model>
+  <listOfParameters><parameter id="x" value="1" constant="false"/></listOfParameters>
+  <listOfRules><rateRule variable="x"><math><apply><power/><ci>x</ci><cn>3</cn></apply></math></rateRule></listOfRules>
+</model></sbml>\`);
+const pool = createPool({ workers: 1 });
+console.log((await pool.quadratize(model)).order, plotTrajectories(simulate(model, { tEnd: 0.1 })).slice(0, 4));
+await pool.close();
 `;
 
 function use(name, specifier) {
@@ -24,7 +35,7 @@ function use(name, specifier) {
   writeFileSync(join(project, "main.ts"), PROGRAM);
   run(project, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", specifier);
   run(project, tool("tsc"), "--strict", "--module", "nodenext", "--target", "es2022", "main.ts");
-  assert.equal(run(project, process.execPath, "main.js").replace(/\p{Cc}\[\d+m/gu, ""), "1 8\n");
+  assert.equal(run(project, process.execPath, "main.js").replace(/\p{Cc}\[\d+m/gu, ""), "1 8\n1 <svg\n");
   const output = run(project, "node_modules/.bin/quadlift", "node_modules/quadlift/examples/duffing8.ode");
   assert.match(output, /11 new variables \(optimal\)\nλ = 1: dissipative at 256 equilibria/);
   console.log(`installed from ${name}: the library, its types and the command work`);
