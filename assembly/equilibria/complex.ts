@@ -1,4 +1,5 @@
 // Complex arithmetic, with the real and the imaginary part in the two lanes of a vector.
+import { sumOfLanes } from "../linalg/matrix";
 import { Span } from "../memory/span";
 import { Polynomials } from "../stability/polynomials";
 
@@ -7,12 +8,12 @@ export function complex(re: f64, im: f64): v128 {
 }
 
 /** i·a. */
-export function turned(a: v128): v128 {
+function turned(a: v128): v128 {
   return v128.xor(v128.shuffle<f64>(a, a, 1, 0), f64x2(-0.0, 0));
 }
 
 /** a·b, given also i·b, which a loop with one b computes once. */
-export function timesTurned(a: v128, b: v128, ib: v128): v128 {
+function timesTurned(a: v128, b: v128, ib: v128): v128 {
   return f64x2.add(f64x2.mul(v128.shuffle<f64>(a, a, 0, 0), b), f64x2.mul(v128.shuffle<f64>(a, a, 1, 1), ib));
 }
 
@@ -25,8 +26,7 @@ export function scaled(a: v128, factor: f64): v128 {
 }
 
 export function squaredModulus(a: v128): f64 {
-  const squares = f64x2.mul(a, a);
-  return f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1);
+  return inline.always(sumOfLanes(f64x2.mul(a, a)));
 }
 
 export function conjugate(a: v128): v128 {

@@ -1,6 +1,7 @@
 // Total-degree homotopy continuation: follows the zeros of H = (1 − t)·γ·G + t·F from t = 0 to 1, where
 // Gᵢ = zᵢ^dᵢ − zₙ^dᵢ. F is homogeneous in z₀ … zₙ and points keep norm 1, so a path to infinity is like any other.
 // Nothing here is trusted: the host proves what it keeps.
+import { sumOfLanes } from "../linalg/matrix";
 import { create } from "../memory/arena";
 import { Span, span } from "../memory/span";
 import { BlockMatrix } from "../stability/jacobian";
@@ -81,7 +82,7 @@ export class Tracker {
       z[i] = f64x2.sub(z[i], step);
       squares = f64x2.add(squares, f64x2.mul(step, step));
     }
-    return sqrt(f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1));
+    return sqrt(sumOfLanes(squares));
   }
 
   /** Takes `trial` to the path. Returns the length of the first correction, or Infinity if it does not settle. */

@@ -1,6 +1,6 @@
 import { Span } from "../memory/span";
 import { pivotRow, swapRows } from "./inverse";
-import { addMultiple, Matrix } from "./matrix";
+import { addMultiple, Matrix, sumOfLanes } from "./matrix";
 
 /** PA = LU in place, with row pivoting. The diagonal holds the reciprocals of U's. False if A is singular. */
 export function factorize(a: Matrix, pivots: Span<i32>): bool {
@@ -32,7 +32,7 @@ function partialDot(x: Span<f64>, y: Span<f64>, start: i32, end: i32): f64 {
   let sum = f64x2.splat(0);
   let j = start;
   for (; j + 1 < end; j += 2) sum = f64x2.add(sum, f64x2.mul(x.vector(j), y.vector(j)));
-  return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1) + (j < end ? x[j] * y[j] : 0);
+  return inline.always(sumOfLanes(sum)) + (j < end ? x[j] * y[j] : 0);
 }
 
 /** b ← A⁻¹b, after `factorize`. */

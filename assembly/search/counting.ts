@@ -7,7 +7,7 @@ import { isForbidden, nonsquares, singleCounts, sliceStart } from "./subproblem"
 import { spend } from "./system";
 
 /** `cover` has a bit for so many nonsquares. */
-export const COVER_BITS = 64;
+const COVER_BITS = 64;
 
 /** The singles that are not forbidden and meet at least two nonsquares. */
 let popular: List<Monomial> = changetype<List<Monomial>>(0);

@@ -8,7 +8,7 @@ export type Stability = "dissipative" | "marginal" | "unstable";
  * The Routh–Hurwitz criterion for a polynomial with a positive leading coefficient. Routh's rows are scaled so that
  * their entries are minors of the Hurwitz matrix; then each division is exact. A zero pivot means "not Hurwitz".
  */
-export function isHurwitz(p: Univariate): boolean {
+function isHurwitz(p: Univariate): boolean {
   if (p.some((c) => c <= 0n)) return false;
   const descending = [...p].reverse();
   let upper = descending.filter((_, k) => k % 2 === 0);

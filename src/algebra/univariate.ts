@@ -14,7 +14,7 @@ export function leading(p: Univariate): bigint {
 }
 
 /** p over the common divisor of its coefficients, with a positive leading one. */
-export function primitive(p: Univariate): Univariate {
+function primitive(p: Univariate): Univariate {
   const content = p.reduce(Q.gcd, 0n) * (leading(p) < 0n ? -1n : 1n);
   return content === 1n ? p : p.map((c) => c / content);
 }

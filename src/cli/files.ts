@@ -18,7 +18,7 @@ function fileError(action: string, path: string, error: unknown): QuadliftError 
 }
 
 /** The bytes of a file, or of standard input for "-". Reading stops at the limit. */
-export async function readInput(path: string, limits: Limits): Promise<Uint8Array> {
+async function readInput(path: string, limits: Limits): Promise<Uint8Array> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {

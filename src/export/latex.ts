@@ -89,7 +89,7 @@ function equation(left: string, right: string): string {
   return `  ${left} &= ${lines.join(" \\\\\n    &\\quad ")}`;
 }
 
-export function alignment(rows: readonly string[]): string {
+function alignment(rows: readonly string[]): string {
   return rows.length === 0 ? "" : `\\begin{align*}\n${rows.join(" \\\\\n")}\n\\end{align*}\n`;
 }
 

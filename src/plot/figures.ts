@@ -19,11 +19,7 @@ const DASHES = ["7 4", "2 3", "10 3 2 3", "4 6"];
 const SYMBOLS = ["circle", "square", "triangle", "diamond", "star", "wye"] as const;
 const ARROWS_PER_SIDE = 17;
 
-export function chosenStates(
-  all: readonly string[],
-  wanted: readonly string[] | undefined,
-  most = MAX_STATES,
-): string[] {
+function chosenStates(all: readonly string[], wanted: readonly string[] | undefined, most = MAX_STATES): string[] {
   const unknown = wanted?.filter((name) => !all.includes(name)) ?? [];
   if (unknown.length > 0)
     throw new QuadliftError("INVALID_OPTION", `cannot plot ${listOf(unknown)}: there are only ${listOf(all)}`);
@@ -140,6 +136,10 @@ export function enclosureFigure(result: Reachability, trajectory?: Simulation, w
   };
 }
 
+function edgeOfStability(points: readonly Xy[]): Series {
+  return { label: "edge of stability", colour: GREY, mark: { kind: "line", points, width: 1.5, dash: DASHES[0] } };
+}
+
 function pointLabel(point: readonly number[]): string {
   return `at (${point.slice(0, 3).map(short).join(", ")}${point.length > 3 ? ", …" : ""})`;
 }
@@ -148,11 +148,7 @@ function pointLabel(point: readonly number[]): string {
 export function complexPlaneFigure(spectra: readonly Spectrum[], others: readonly Spectrum[]): Figure {
   const all = [...spectra, ...others].flatMap(({ eigenvalues }) => eigenvalues);
   const [xs, ys] = [span([0, ...all.map(({ re }) => re)], 0.15), span([0, ...all.map(({ im }) => im)], 0.2)];
-  const edge: Series = {
-    label: "edge of stability",
-    colour: GREY,
-    mark: { kind: "line", points: ys.map((y): Xy => [0, y]), width: 1.5, dash: DASHES[0] },
-  };
+  const edge = edgeOfStability(ys.map((y): Xy => [0, y]));
   const series = spectra.slice(0, SYMBOLS.length).map(
     ({ point, eigenvalues }, k): Series => ({
       label: pointLabel(point),
@@ -184,11 +180,7 @@ export function spectrumFigure(trace: readonly TraceStep[]): Figure {
     return { label, colour: COLOURS[k], mark: { kind: "dots", points, symbol: SYMBOLS[k], filled: true, size: 4 } };
   });
   const ends: [number, number] = [-0.5, trace.length - 0.5];
-  const edge: Series = {
-    label: "edge of stability",
-    colour: GREY,
-    mark: { kind: "line", points: ends.map((x): Xy => [x, 0]), width: 1.5, dash: DASHES[0] },
-  };
+  const edge = edgeOfStability(ends.map((x): Xy => [x, 0]));
   const parts = series.flatMap(({ mark }) => (mark.kind === "dots" ? mark.points.map(([, re]) => re) : []));
   const [low, high] = span([0, ...parts], 0.1);
   const decades = Array.from({ length: 40 }, (_, k) => 10 ** (k + 1)).flatMap((tick) => [tick, -tick]);

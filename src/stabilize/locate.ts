@@ -162,7 +162,7 @@ function compare(
   return { distance, near };
 }
 
-export function memoized<Value>(compute: (k: number) => Value): (k: number) => Value {
+function memoized<Value>(compute: (k: number) => Value): (k: number) => Value {
   const known = new Map<number, Value>();
   return (k) => {
     if (!known.has(k)) known.set(k, compute(k));

@@ -27,6 +27,12 @@ export function mathOf(element: Element | undefined): Element | undefined {
   return childrenOf(element, "math").find((math) => elementsOf(math).length > 0);
 }
 
+/** Level 2 and Level 3 name them differently. */
+export function localParameters(reaction: Element): Element[] {
+  const [law] = childrenOf(reaction, "kineticLaw");
+  return [...itemsOf(law, "listOfParameters", "parameter"), ...itemsOf(law, "listOfLocalParameters", "localParameter")];
+}
+
 function refuseUnsupported(source: Source, root: Element, model: Element): void {
   const refuse = (what: string, element: Element | undefined): void => {
     if (element !== undefined) throw source.error("UNSUPPORTED", `${what} are not supported`, element.start);

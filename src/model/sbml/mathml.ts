@@ -4,7 +4,7 @@ import * as Q from "../../algebra/rational.js";
 import { excerpt } from "../../errors.js";
 import type { Expression } from "../expression.js";
 import type { Source } from "../text.js";
-import { builtin, number, OPERATORS } from "./operators.js";
+import { builtin, number, OPERATORS, product, reciprocal } from "./operators.js";
 import { attribute, type Element, elementsOf, localName } from "./xml.js";
 
 /** What the identifiers of a formula mean. */
@@ -43,11 +43,7 @@ function readNumber(source: Source, cn: Element): Expression {
       decimal(source, parts[0], at),
       decimal(source, type === "rational" ? parts[1] : `1e${parts[1]}`, at),
     ];
-    return {
-      kind: "product",
-      operands: [first, type === "rational" ? { kind: "reciprocal", operands: [second], at } : second],
-      at,
-    };
+    return product([first, type === "rational" ? reciprocal(second) : second], at);
   }
   throw source.error("SYNTAX", `this is no number of the type "${excerpt(type)}"`, at);
 }

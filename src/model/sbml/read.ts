@@ -7,9 +7,9 @@ import { Evaluator } from "../evaluate.js";
 import type { Expression } from "../expression.js";
 import { createModel, freshStem, type Model, type Observables } from "../model.js";
 import type { Source } from "../text.js";
-import { type Entity, readDocument, type SbmlModel } from "./document.js";
+import { type Entity, localParameters, readDocument, type SbmlModel } from "./document.js";
 import { AT_START, Semantics } from "./semantics.js";
-import { attribute, childrenOf, itemsOf } from "./xml.js";
+import { attribute } from "./xml.js";
 
 /** An id, or `reaction.parameter` for a local parameter. */
 function isSettable({ entities }: SbmlModel, name: string): boolean {
@@ -17,12 +17,7 @@ function isSettable({ entities }: SbmlModel, name: string): boolean {
   const entity = entities.get(id);
   if (local === undefined || entity === undefined)
     return entity !== undefined && entity.kind !== "reaction" && entity.kind !== "function";
-  const [law] = childrenOf(entity.element, "kineticLaw");
-  const locals = [
-    ...itemsOf(law, "listOfParameters", "parameter"),
-    ...itemsOf(law, "listOfLocalParameters", "localParameter"),
-  ];
-  return locals.some((parameter) => attribute(parameter, "id") === local);
+  return localParameters(entity.element).some((parameter) => attribute(parameter, "id") === local);
 }
 
 export function readSbml(source: Source, given: ReadonlyMap<string, Rational>): Model {

@@ -8,10 +8,10 @@ import { counted, excerpt } from "../../errors.js";
 import type { Definition } from "../evaluate.js";
 import type { Expression } from "../expression.js";
 import type { Source } from "../text.js";
-import { type Entity, mathOf, type SbmlModel } from "./document.js";
+import { type Entity, localParameters, mathOf, type SbmlModel } from "./document.js";
 import { decimal, type MathScope, readMath } from "./mathml.js";
 import { negative, number, product, reciprocal, sum } from "./operators.js";
-import { attribute, childrenOf, type Element, elementsOf, isSet, itemsOf, localName } from "./xml.js";
+import { attribute, childrenOf, type Element, elementsOf, isSet, localName } from "./xml.js";
 
 /** The ending of a name: none for the value at any time. */
 type When = "" | typeof AT_START;
@@ -186,10 +186,7 @@ export class Semantics {
         `the reaction ${id} has no kinetic law; flux balance models (fbc) are not supported`,
         element.start,
       );
-    const locals = [
-      ...itemsOf(law, "listOfParameters", "parameter"),
-      ...itemsOf(law, "listOfLocalParameters", "localParameter"),
-    ];
+    const locals = localParameters(element);
     const name: MathScope["name"] = (text, at) => {
       const local = locals.find((parameter) => attribute(parameter, "id") === text);
       if (local === undefined) return this.name(text, when, at);
