@@ -10,7 +10,7 @@ const count = ({ equilibria }, verdict) => equilibria.filter(({ stability }) => 
 function expectEncloses({ equilibria }, points) {
   expect(equilibria).toHaveLength(points.length);
   for (const [k, { point, radius }] of equilibria.entries()) {
-    expect(radius).toBeLessThanOrEqual(1e-11 * Math.hypot(...point));
+    expect(radius).toBeLessThan(1e-11 * Math.hypot(...point));
     for (const [i, value] of points[k].entries())
       expect(Math.abs(point[i] - value)).toBeLessThanOrEqual(radius + 2 * Number.EPSILON * Math.abs(value));
   }
@@ -67,9 +67,11 @@ test("irrational equilibria are enclosed", () => {
 
 test("triple zeros at irrational points of three cubics are all found", () => {
   const found = find("x' = -x^3 - x; y' = -y^3 + z + 0.01x + y/3; z' = -z^3 + 3z*x");
+  const [low, origin, ...high] = found.equilibria;
+  expect(origin).toMatchObject({ exact: ["0", "0", "0"], radius: 0 });
   expectEncloses(
-    found,
-    [-1, 0, 1].map((sign) => [0, sign * Math.sqrt(1 / 3), 0]),
+    { equilibria: [low, ...high] },
+    [-1, 1].map((sign) => [0, sign * Math.sqrt(1 / 3), 0]),
   );
   expect(found.complete).toBe(true);
 });
