@@ -22,6 +22,7 @@ export {
   dissipativeQuadratizeAsync,
   type StabilizeOptions,
 } from "./api/stabilize.js";
+export type { Method } from "./certify/matrix-check.js";
 export { type ErrorCode, QuadliftError } from "./errors.js";
 export { type Format, formatResult } from "./export/format.js";
 export { type OperatorOptions, type Operators, operatorsOf } from "./export/operators.js";
@@ -29,6 +30,5 @@ export type { JobOptions, Progress } from "./job.js";
 export type { Limits } from "./limits.js";
 export { duffing, nagumo, type OscillatorOptions, skewed } from "./model/ensembles.js";
 export type { Model, Point, Points, Scalar } from "./model/model.js";
-export { type ParseOptions, parseModel } from "./model/parse.js";
-export { parseEquilibria } from "./model/table.js";
-export type { Method } from "./stabilize/matrix-check.js";
+export { type ParseOptions, parseModel } from "./read/parse.js";
+export { parseEquilibria } from "./read/table.js";

@@ -1,7 +1,7 @@
 // `quadlift/sbml`.
 import type { Model } from "./model/model.js";
-import { type ParseOptions, readWith } from "./model/parse.js";
-import { readSbml } from "./model/sbml/read.js";
+import { type ParseOptions, readWith } from "./read/parse.js";
+import { readSbml } from "./read/sbml/read.js";
 
 /** Reads SBML Level 2 or 3, given as text or as bytes. In `set`, a local parameter is named `reaction.parameter`. */
 export function parseSbml(input: string | Uint8Array, options: ParseOptions = {}): Model {

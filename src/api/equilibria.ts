@@ -1,5 +1,5 @@
 import * as Q from "../algebra/rational.js";
-import { restingPoint } from "../analysis/settle.js";
+import type { Verdict } from "../certify/exact.js";
 import { type Classified, findZeros, type Range } from "../equilibria/find.js";
 import { counted, listOf, QuadliftError } from "../errors.js";
 import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
@@ -13,10 +13,10 @@ import {
   type Scalar,
   systemOf,
 } from "../model/model.js";
-import { FORMAT } from "../model/saved.js";
 import { rationalOption } from "../model/scalar.js";
 import { checkOptions, flag, invalidOption, nonNegative } from "../options.js";
-import type { Verdict } from "../stabilize/exact.js";
+import { FORMAT } from "../read/saved.js";
+import { restingPoint } from "../simulate/settle.js";
 import { type Engine, LOCAL } from "./engine.js";
 import { type Eliminated, eliminatedStates, type Prepared, prepare } from "./prepare.js";
 import { freeze, nonEmpty } from "./result.js";

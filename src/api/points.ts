@@ -1,8 +1,9 @@
 // What the jobs that take equilibria share.
+
+import type { Moves } from "../certify/locate.js";
+import { type Chart, PointSource } from "../certify/points.js";
 import { counted, QuadliftError } from "../errors.js";
 import type { Points } from "../model/model.js";
-import type { Moves } from "../stabilize/locate.js";
-import { type Chart, PointSource } from "../stabilize/points.js";
 
 export function describeMoves(moves: Moves | undefined): string[] {
   if (moves === undefined) return [];

@@ -3,13 +3,13 @@ import { formatPolynomial } from "../algebra/format.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
+import type { Chart } from "../certify/points.js";
 import { QuadliftError } from "../errors.js";
 import type { Limits } from "../limits.js";
-import { type Reduction, reduceByConservation, unreduced } from "../model/conservation.js";
 import { type Model, type System, systemOf } from "../model/model.js";
-import { type PolynomialForm, polynomialForm } from "../model/reciprocals.js";
-import { liftPoint } from "../model/saved.js";
-import type { Chart } from "../stabilize/points.js";
+import { liftPoint } from "../read/saved.js";
+import { type Reduction, reduceByConservation, unreduced } from "../recast/conservation.js";
+import { type PolynomialForm, polynomialForm } from "../recast/reciprocals.js";
 
 /** A state that a conservation law and the initial values determine. */
 export interface Eliminated {

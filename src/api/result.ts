@@ -6,11 +6,11 @@ import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { formatEquations, namesOf, type System } from "../model/model.js";
-import { definitionWriter } from "../model/reciprocals.js";
-import { FORMAT } from "../model/saved.js";
 import { toRational } from "../model/scalar.js";
 import { type Lift, sortVariables } from "../quadratize/lift.js";
 import type { Found, StopReason } from "../quadratize/search.js";
+import { FORMAT } from "../read/saved.js";
+import { definitionWriter } from "../recast/reciprocals.js";
 import { type Eliminated, eliminatedStates, type Prepared } from "./prepare.js";
 
 export interface NewVariable {

@@ -1,17 +1,17 @@
+import { listOf, QuadliftError } from "../errors.js";
+import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
+import { SCHEMES, type Scheme } from "../kernel/simulation.js";
+import { type Limits, pastLimit, resolveLimits } from "../limits.js";
+import { type Model, requireValues, type System, systemOf } from "../model/model.js";
+import { checkOptions, invalidOption, nonNegative, oneOf, positive, wholeNumber } from "../options.js";
+import { FORMAT, liftedModel } from "../read/saved.js";
 import {
   evaluateRows,
   type Failure,
   type Trajectory,
   type TrajectorySettings,
   trajectoryOf,
-} from "../analysis/trajectory.js";
-import { listOf, QuadliftError } from "../errors.js";
-import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
-import { SCHEMES, type Scheme } from "../kernel/simulation.js";
-import { type Limits, pastLimit, resolveLimits } from "../limits.js";
-import { type Model, requireValues, type System, systemOf } from "../model/model.js";
-import { FORMAT, liftedModel } from "../model/saved.js";
-import { checkOptions, invalidOption, nonNegative, oneOf, positive, wholeNumber } from "../options.js";
+} from "../simulate/trajectory.js";
 import { quadratizeJob } from "./quadratize.js";
 import { freeze, nonEmpty, type Quadratization } from "./result.js";
 import { type StabilizeOptions, stabilizeJob } from "./stabilize.js";

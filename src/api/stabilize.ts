@@ -1,5 +1,8 @@
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
+import { type MatrixCheck, METHODS, type Method } from "../certify/matrix-check.js";
+import type { Batch } from "../certify/points.js";
+import { MAX_SPECTRA, type Spectrum, spectrumAt } from "../certify/spectra.js";
 import { type Job, overtime, runAsync, runSync } from "../job.js";
 import { resolveLimits } from "../limits.js";
 import {
@@ -19,9 +22,6 @@ import { KEEP, Lift, type Rewriting, SUBSTITUTE } from "../quadratize/lift.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
 import { addStabilizers, type Stabilized, type StabilizeSettings, stabilize } from "../stabilize/algorithm.js";
 import { batchSizeFor, Checker, lambdaAt } from "../stabilize/checker.js";
-import { type MatrixCheck, METHODS, type Method } from "../stabilize/matrix-check.js";
-import type { Batch } from "../stabilize/points.js";
-import { MAX_SPECTRA, type Spectrum, spectrumAt } from "../stabilize/spectra.js";
 import { type Engine, LOCAL } from "./engine.js";
 import {
   type Automatic,

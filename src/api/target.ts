@@ -1,11 +1,11 @@
 // The equilibrium that a reachability analysis is centred on.
 import * as Q from "../algebra/rational.js";
+import { givenPoint } from "../certify/points.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Limits } from "../limits.js";
 import { type Point, requireAutonomous } from "../model/model.js";
 import { batchSizeFor, Checker } from "../stabilize/checker.js";
-import { givenPoint } from "../stabilize/points.js";
 import { LOCAL } from "./engine.js";
 import { type EquilibriaChoice, resolveEquilibria } from "./equilibria.js";
 import { nonEmptySource } from "./points.js";

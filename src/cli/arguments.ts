@@ -3,10 +3,10 @@ import { extname } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import * as Q from "../algebra/rational.js";
 import type { FindOptions } from "../api/equilibria.js";
+import { METHODS } from "../certify/matrix-check.js";
 import type { Format } from "../export/format.js";
 import { type Limits, resolveLimits } from "../limits.js";
 import { toRational } from "../model/scalar.js";
-import { METHODS } from "../stabilize/matrix-check.js";
 
 export interface CommonFlags {
   readonly set?: Record<string, string>;

@@ -4,8 +4,8 @@ import { type CheckOptions, type CheckReport, mergeChecks } from "../api/check.j
 import type { FindOptions } from "../api/equilibria.js";
 import { formatsOf } from "../export/format.js";
 import { DEFAULT_LIMITS } from "../limits.js";
-import { parseJson } from "../model/json.js";
-import { decodeText, Source } from "../model/text.js";
+import { parseJson } from "../read/json.js";
+import { decodeText, Source } from "../read/text.js";
 import {
   type CommonFlags,
   examplesText,

@@ -4,11 +4,11 @@ import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
+import { ExactZeros } from "../certify/locate.js";
 import type { Job, Progress } from "../job.js";
 import type { Box, PathEnds, Tracking } from "../kernel/solving.js";
 import { BoxKernel } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
-import { ExactZeros } from "../stabilize/locate.js";
 import { boxAt, type Equations, exactZero, findOverlaps, type Zero } from "./zeros.js";
 
 /** Tracks each batch of paths, here or on workers, and records each outcome once, in any order. */

@@ -1,7 +1,8 @@
 // Finds the zeros in a box by interval subdivision.
+
+import { ExactZeros } from "../certify/locate.js";
 import type { Job } from "../job.js";
 import { type Box, subdivide } from "../kernel/solving.js";
-import { ExactZeros } from "../stabilize/locate.js";
 import { type Equations, exactZero, findOverlaps, type Solution, STOPPED, type Zero } from "./zeros.js";
 
 /** More unresolved boxes than this mean a curve of zeros, or a very flat one, and would go on for ever. */

@@ -5,9 +5,9 @@ import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import type { Quadratization } from "../api/result.js";
 import { DEFAULT_LIMITS } from "../limits.js";
-import type { Expression } from "../model/expression.js";
 import { namesOf, systemOf } from "../model/model.js";
-import { liftedModel } from "../model/saved.js";
+import type { Expression } from "../read/expression.js";
+import { liftedModel } from "../read/saved.js";
 import { syntaxOf } from "./syntax.js";
 
 /** The pieces of a program, each expression already in its language. */

@@ -1,7 +1,7 @@
 // Results as LaTeX that needs amsmath alone, and that KaTeX renders too.
 import * as Q from "../algebra/rational.js";
 import type { Quadratization } from "../api/result.js";
-import type { Expression } from "../model/expression.js";
+import type { Expression } from "../read/expression.js";
 import { syntaxOf } from "./syntax.js";
 
 const GREEK_NAMES =

@@ -5,8 +5,8 @@ import type { Quadratization } from "../api/result.js";
 import { QuadliftError } from "../errors.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import { requireValues, systemOf } from "../model/model.js";
-import { FORMAT, liftedModel } from "../model/saved.js";
 import { checkOptions, flag, oneOf } from "../options.js";
+import { FORMAT, liftedModel } from "../read/saved.js";
 
 export interface OperatorOptions {
   /**

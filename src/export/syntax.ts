@@ -1,9 +1,9 @@
 // Reads the expressions of a result back into trees, from which LaTeX and code are written.
 import { DEFAULT_LIMITS } from "../limits.js";
-import type { Expression } from "../model/expression.js";
-import { parseExpression, type Scope } from "../model/ode/grammar.js";
-import { Lexer } from "../model/ode/lexer.js";
-import { Source } from "../model/text.js";
+import type { Expression } from "../read/expression.js";
+import { parseExpression, type Scope } from "../read/ode/grammar.js";
+import { Lexer } from "../read/ode/lexer.js";
+import { Source } from "../read/text.js";
 
 /** A result writes every product with a star, so a name before a parenthesis is a function. */
 const PLAIN: Scope = {

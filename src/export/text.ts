@@ -2,9 +2,9 @@
 import type { CheckReport } from "../api/check.js";
 import type { Quadratization } from "../api/result.js";
 import type { DissipativeQuadratization, TraceStep } from "../api/stabilize.js";
+import { MAX_SPECTRA, type Spectrum } from "../certify/spectra.js";
+import type { Eigenvalue } from "../certify/symbolic.js";
 import { counted } from "../errors.js";
-import { MAX_SPECTRA, type Spectrum } from "../stabilize/spectra.js";
-import type { Eigenvalue } from "../stabilize/symbolic.js";
 
 const STOP_REASONS = {
   timeLimit: "stopped at the time limit",

@@ -8,7 +8,7 @@ import stabilizers from "../../examples/stabilizers.ode?raw";
 import toggle from "../../examples/toggle.ode?raw";
 import type { Format, StabilizeOptions } from "../index.js";
 import { DEFAULT_LIMITS } from "../limits.js";
-import { decodeText } from "../model/text.js";
+import { decodeText } from "../read/text.js";
 import { byId, duration, element, progressText } from "./dom.js";
 import "./ensemble.js";
 import { explore } from "./explorer.js";

@@ -1,4 +1,6 @@
 // What the page asks of its workers.
+
+import type { Spectrum } from "../certify/spectra.js";
 import {
   checkDissipativity,
   type DissipativeQuadratization,
@@ -17,9 +19,8 @@ import {
   type StabilizeOptions,
   simulateAsync,
 } from "../index.js";
-import { isXml } from "../model/parse.js";
+import { isXml } from "../read/parse.js";
 import { parseSbml } from "../sbml.js";
-import type { Spectrum } from "../stabilize/spectra.js";
 
 export interface Lifted {
   readonly result: Quadratization | DissipativeQuadratization;

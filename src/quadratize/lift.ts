@@ -7,7 +7,7 @@ import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import { type Limits, pastLimit } from "../limits.js";
 import type { System } from "../model/model.js";
-import type { PolynomialForm } from "../model/reciprocals.js";
+import type { PolynomialForm } from "../recast/reciprocals.js";
 import { groupByStates } from "./terms.js";
 
 /**

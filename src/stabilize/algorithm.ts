@@ -3,14 +3,14 @@ import { type Block, diagonalBlocks } from "../algebra/blocks.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
+import { isConstant } from "../certify/matrix-check.js";
+import type { PointSource } from "../certify/points.js";
 import { QuadliftError } from "../errors.js";
 import type { Job, Progress } from "../job.js";
 import type { System } from "../model/model.js";
 import type { Lift, Rewriting } from "../quadratize/lift.js";
 import type { Checker, Climb, Climbed } from "./checker.js";
 import { Ladder, TOP_RUNG } from "./ladder.js";
-import { isConstant } from "./matrix-check.js";
-import type { PointSource } from "./points.js";
 import { transverseBlock } from "./transverse.js";
 
 /** Has the checker, or its copies on workers, do each task, and records each outcome once, in any order. */

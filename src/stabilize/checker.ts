@@ -5,16 +5,16 @@ import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
+import type { Verdict } from "../certify/exact.js";
+import { type LocatedBatch, Locator, type Moves } from "../certify/locate.js";
+import { type Failure, isConstant, isExact, MatrixCheck, type Method } from "../certify/matrix-check.js";
+import { type Batch, positionOf } from "../certify/points.js";
+import { MAX_SPECTRA, type Spectrum, spectrumAt } from "../certify/spectra.js";
 import { QuadliftError } from "../errors.js";
 import { BoxKernel } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
 import type { System } from "../model/model.js";
-import { modelJacobian } from "../model/reciprocals.js";
-import type { Verdict } from "./exact.js";
-import { type LocatedBatch, Locator, type Moves } from "./locate.js";
-import { type Failure, isConstant, isExact, MatrixCheck, type Method } from "./matrix-check.js";
-import { type Batch, positionOf } from "./points.js";
-import { MAX_SPECTRA, type Spectrum, spectrumAt } from "./spectra.js";
+import { modelJacobian } from "../recast/reciprocals.js";
 
 export interface CheckSetup {
   readonly system: System;

@@ -1,10 +1,10 @@
 // Step 3 of Algorithm 2: the first of λ = 0, 1, 2, 4, … at which every equilibrium passes.
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
+import { addMoves, type Moves } from "../certify/locate.js";
+import type { PointSource } from "../certify/points.js";
 import type { Progress } from "../job.js";
 import { type Climb, type Climbed, lambdaAt } from "./checker.js";
-import { addMoves, type Moves } from "./locate.js";
-import type { PointSource } from "./points.js";
 
 /** The last power of two that a double holds. */
 export const TOP_RUNG = 1024;

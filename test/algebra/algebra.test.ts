@@ -4,7 +4,7 @@ import { stronglyConnected } from "../../src/algebra/graph.js";
 import { classifyRoots } from "../../src/algebra/hurwitz.js";
 import * as Q from "../../src/algebra/rational.js";
 import * as U from "../../src/algebra/univariate.js";
-import { classifyByRoots, exactEigenvalues } from "../../src/stabilize/symbolic.js";
+import { classifyByRoots, exactEigenvalues } from "../../src/certify/symbolic.js";
 
 const SEEDED = { seed: 2, numRuns: 300 };
 

@@ -1,11 +1,11 @@
 import type { Rational } from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import { type Limits, resolveLimits } from "../limits.js";
+import type { Model, Scalar } from "../model/model.js";
+import { rationalOption } from "../model/scalar.js";
 import { checkOptions } from "../options.js";
-import type { Model, Scalar } from "./model.js";
 import { readOde } from "./ode/read.js";
 import { readSaved } from "./saved.js";
-import { rationalOption } from "./scalar.js";
 import { decodeText, Source } from "./text.js";
 
 export interface ParseOptions {

@@ -1,12 +1,12 @@
 // Tables of equilibria: CSV as people and spreadsheets save it, or JSON.
 import { counted, excerpt, listOf, QuadliftError } from "../errors.js";
 import { type Limits, resolveLimits } from "../limits.js";
+import { type Model, type Point, systemOf } from "../model/model.js";
+import { toRational } from "../model/scalar.js";
 import { checkOptions } from "../options.js";
 import { type Cell, type Row, splitRows } from "./csv.js";
 import { isRecord, parseJson } from "./json.js";
-import { type Model, type Point, systemOf } from "./model.js";
 import { normalizeName } from "./ode/lexer.js";
-import { toRational } from "./scalar.js";
 import { decodeText, Source } from "./text.js";
 
 const LOOKS_NUMERIC = /^(?:[-+−–(]?\s*(?:[.,]?[\d０-９][-+−–\d０-９．\s.,/eE'’)]*|nan|inf|infinity|∞)|#.*)$/i;

@@ -3,7 +3,7 @@ import { formatPolynomial } from "../algebra/format.js";
 import { type Monomial, powersOf } from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
-import type { System } from "./model.js";
+import type { System } from "../model/model.js";
 
 interface Variable {
   /** Whether it changes with time. */

@@ -7,10 +7,10 @@ import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { listOf, QuadliftError } from "../errors.js";
 import type { Limits } from "../limits.js";
-import { type Model, namesOf, type System, systemOf } from "./model.js";
-import { readOde, symbolsLine } from "./ode/read.js";
-import { toRational } from "./scalar.js";
-import { Source } from "./text.js";
+import { type Model, namesOf, type System, systemOf } from "../model/model.js";
+import { toRational } from "../model/scalar.js";
+import { readOde, symbolsLine } from "../read/ode/read.js";
+import { Source } from "../read/text.js";
 
 /** A model on the set that its conservation laws confine its initial values to. */
 export interface Reduction {

@@ -8,7 +8,7 @@ import { type Integration, integrate, type Scheme } from "../kernel/simulation.j
 import { encloseImages } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
 import { initialValues, type Model, type System, systemOf } from "../model/model.js";
-import { modelJacobian, polynomialForm } from "../model/reciprocals.js";
+import { modelJacobian, polynomialForm } from "../recast/reciprocals.js";
 
 export interface TrajectorySettings {
   readonly end: number;

@@ -6,7 +6,7 @@ import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import { freshStem, namesOf, type System } from "./model.js";
+import { freshStem, namesOf, type System } from "../model/model.js";
 
 export interface PolynomialForm {
   /** Its states are those of the rational system, then the reciprocals. */

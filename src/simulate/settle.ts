@@ -3,8 +3,8 @@ import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Limits } from "../limits.js";
-import type { Reduction } from "../model/conservation.js";
 import { createModel, type Model, type Point } from "../model/model.js";
+import type { Reduction } from "../recast/conservation.js";
 import { trajectoryOf } from "./trajectory.js";
 
 /** Longer than any rate between 1e-9 and 1e9 needs. A stiff method gets there in a few dozen steps once nothing moves. */

@@ -7,7 +7,6 @@ import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { excerpt, QuadliftError } from "../errors.js";
 import { DEFAULT_LIMITS, type Limits } from "../limits.js";
-import { isRecord, parseJson } from "./json.js";
 import {
   createModel,
   initialValues,
@@ -17,7 +16,8 @@ import {
   requireValues,
   type System,
   systemOf,
-} from "./model.js";
+} from "../model/model.js";
+import { isRecord, parseJson } from "./json.js";
 import { NAME } from "./ode/lexer.js";
 import { readOde, symbolsLine } from "./ode/read.js";
 import { Source } from "./text.js";
