@@ -10,17 +10,20 @@ export class Monomial {
   key: u64;
   /** Bit s mod 64 is set for each state s that occurs. */
   support: u64;
-  /** Bit i is set if this monomial alone would meet the i-th nonsquare. Valid while `stamp` is current. */
+  /** Bit i < 64 is set if this monomial alone would meet the i-th nonsquare. Valid while `stamp` is current. */
   cover: u64;
+  /** This and `listed` have 64 bits, so that no search is long enough to make an old mark look current. */
+  stamp: i64;
+  /** Marks it as seen in the list that is being built. */
+  listed: i64;
   /** How many nonsquares it alone would meet. Valid while `stamp` is current. */
   count: i32;
-  stamp: i32;
   /** Whether it is a generalized variable. */
   chosen: bool;
   /** Whether the subproblem at hand must write it as a product of two generalized variables. */
   demanded: bool;
   /** How many of `singles` hold in every subproblem; 0 until they are listed. */
-  fixedSingles: u16;
+  fixedSingles: i32;
   /** See `isForbidden`. */
   forbiddenMark: i32;
   /** The monomials that would each meet this one alone. */
@@ -37,8 +40,6 @@ export class Monomial {
   first: i32;
   /** The address of what local search knows about it, or 0. */
   note: usize;
-  /** Marks it as seen in the list that is being built. */
-  listed: i32;
 
   @inline
   get powers(): Span<i32> {
@@ -53,6 +54,11 @@ export class Monomial {
   @inline
   exponent(k: i32): i32 {
     return this.powers[2 * k + 1];
+  }
+
+  exponentOf(state: i32): i32 {
+    for (let k = 0; k < this.size; k++) if (this.state(k) === state) return this.exponent(k);
+    return 0;
   }
 }
 

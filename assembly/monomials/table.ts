@@ -198,16 +198,33 @@ export function knownQuotient(a: Monomial, b: Monomial): Monomial | null {
   return packed ? inline.always(findByKey(key)) : merge(a, b, -1, false);
 }
 
+/** Writes a pair to the scratch monomial of that size, unless the exponent is not positive. Returns the new size. */
+function append(size: i32, state: i32, exponent: i32): i32 {
+  scratch[2 * size] = state;
+  scratch[2 * size + 1] = exponent;
+  return exponent > 0 ? size + 1 : size;
+}
+
+/** m without its factors x·w, where w is the state `inverses[x]`. */
+export function cancelled(m: Monomial, inverses: Span<i32>): Monomial {
+  let size = 0;
+  for (let k = 0; k < m.size; k++) size = append(size, m.state(k), m.exponent(k) - m.exponentOf(inverses[m.state(k)]));
+  return intern(scratch, size);
+}
+
+export function commonFactor(a: Monomial, b: Monomial): Monomial {
+  let size = 0;
+  for (let k = 0; k < a.size; k++) size = append(size, a.state(k), min(a.exponent(k), b.exponentOf(a.state(k))));
+  return intern(scratch, size);
+}
+
 /** The factor of m with half of each exponent and half the degree, rounded down. It is √m if there is one. */
 export function half(m: Monomial): Monomial {
   let size = 0;
   let carry = 0;
   for (let k = 0; k < m.size; k++) {
-    const exponent = (m.exponent(k) + carry) >> 1;
+    size = append(size, m.state(k), (m.exponent(k) + carry) >> 1);
     carry = (m.exponent(k) + carry) & 1;
-    scratch[2 * size] = m.state(k);
-    scratch[2 * size + 1] = exponent;
-    if (exponent > 0) size++;
   }
   return intern(scratch, size);
 }

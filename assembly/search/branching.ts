@@ -2,7 +2,7 @@
 import { List, list } from "../memory/span";
 import { decompositionCount, divisorsOf } from "../monomials/decompositions";
 import { MANY_DIVISORS, Monomial } from "../monomials/monomial";
-import { canMeetAll, countOf, coverOf } from "./counting";
+import { canMeetAllWith, countOf } from "./counting";
 import { stage } from "./stage";
 import { forbid, isForbidden, nonsquares, singleCounts, sliceStart } from "./subproblem";
 import { spend } from "./system";
@@ -69,7 +69,7 @@ export function listBranches(i: i32, remaining: i32): bool {
   for (let j = 0; j < singleCounts[i]; j++) {
     const c = singles[j];
     if (isForbidden(c)) continue;
-    if (canMeetAll(remaining - 1, 1, coverOf(c))) addBranch(start, c, null, (countOf(c) << 12) - c.degree);
+    if (canMeetAllWith(c, null, remaining - 1)) addBranch(start, c, null, (countOf(c) << 12) - c.degree);
     else forbid(c);
   }
   if (remaining < 2) return true;
@@ -82,7 +82,7 @@ export function listBranches(i: i32, remaining: i32): bool {
     const a = divisors[k];
     const b = divisors[u.divisorCount - 1 - k];
     if (a.chosen || b.chosen || isForbidden(a) || isForbidden(b)) continue;
-    if (canMeetAll(remaining - 2, 2, coverOf(a) | coverOf(b))) addBranch(start, a, b, countOf(a) + countOf(b));
+    if (canMeetAllWith(a, b, remaining - 2)) addBranch(start, a, b, countOf(a) + countOf(b));
   }
   return true;
 }

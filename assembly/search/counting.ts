@@ -12,7 +12,7 @@ const COVER_BITS = 64;
 /** The singles that are not forbidden and meet at least two nonsquares. */
 let popular: List<Monomial> = changetype<List<Monomial>>(0);
 let histogram: Span<i32> = changetype<Span<i32>>(0);
-let stamp = 0;
+let stamp: i64 = 0;
 
 export function openCounting(): void {
   popular = list<Monomial>();
@@ -47,19 +47,30 @@ export function countOf(c: Monomial): i32 {
   return c.stamp === stamp ? c.count : 0;
 }
 
-export function coverOf(c: Monomial): u64 {
+function coverOf(c: Monomial): u64 {
   return c.stamp === stamp ? c.cover : 0;
 }
 
+/** How many nonsquares c meets beyond those that `cover` has a bit for. */
+function uncoveredCountOf(c: Monomial): i32 {
+  return c.stamp === stamp ? c.count - <i32>popcnt(c.cover) : 0;
+}
+
+/** Whether a solution may add a, b unless it is null, and `more` other variables. Needs a current `tally`. */
+export function canMeetAllWith(a: Monomial, b: Monomial | null, more: i32): bool {
+  if (b === null) return canMeetAll(more, 1, coverOf(a), uncoveredCountOf(a));
+  return canMeetAll(more, 2, coverOf(a) | coverOf(b), uncoveredCountOf(a) + uncoveredCountOf(b));
+}
+
 /**
- * Whether `more` variables, beside `taken` ones that as singles meet the nonsquares in `met`, can meet all the others.
- * Needs a current `tally`.
+ * Whether `more` variables can meet the nonsquares that `taken` ones leave. As singles, those meet the ones in `met`,
+ * and at most `metBeyond` of the ones that have no bit. Needs a current `tally`.
  */
-export function canMeetAll(more: i32, taken: i32, met: u64): bool {
+export function canMeetAll(more: i32, taken: i32, met: u64, metBeyond: i32): bool {
   const total = nonsquares.length - sliceStart;
   const added = <i64>(more + taken);
   // Each of the `more` is granted one nonsquare outright, which leaves only the popular ones to look at.
-  const deficit = <i64>(total - <i32>popcnt(met) - more) - ((added * (added - 1)) >> 1);
+  const deficit = <i64>(total - <i32>popcnt(met) - metBeyond - more) - ((added * (added - 1)) >> 1);
   if (deficit <= 0) return true;
   if (more === 0) return false;
   spend(popular.length);

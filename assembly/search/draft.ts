@@ -152,7 +152,7 @@ function leaveUnmet(note: Note): void {
 export function listSingles(u: Monomial, all: bool): List<Monomial> {
   const fixed = singlesOf(u);
   singles.length = 0;
-  for (let i = 0; i < <i32>u.fixedSingles; i++) singles.push(fixed[i]);
+  for (let i = 0; i < u.fixedSingles; i++) singles.push(fixed[i]);
   listCofactors(u, prescribed, all);
   listCofactors(u, members, all);
   return singles;

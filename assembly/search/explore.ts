@@ -145,7 +145,7 @@ function mayHoldSolution(remaining: i32): bool {
   if (unmet > 0 && remaining === 0) return false;
   if (isSweeping() && !tailsFit(remaining)) return false;
   tally();
-  if (!canMeetAll(remaining, 0, 0)) return false;
+  if (!canMeetAll(remaining, 0, 0, 0)) return false;
   return isSweeping() || remaining < 2 || unmet <= remaining || packingBound(stateCount, remaining) <= remaining;
 }
 

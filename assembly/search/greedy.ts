@@ -3,10 +3,10 @@
 // It ends because it takes its variables from a finite set that is a solution itself. There are two such sets. In the
 // derivative of v, a term is (v/xⱼ)·t for a term t of the model: so the divisors of the model's terms are a solution.
 // If those terms have degree at most D, then for deg v < D both halves of (v/xⱼ)·t have degree below D: so are the
-// monomials of degree below D.
+// monomials of degree below D. Where a state cancels against its reciprocal, both factors only get smaller.
 import { List, list } from "../memory/span";
 import { Monomial } from "../monomials/monomial";
-import { half, mayDivide, quotient } from "../monomials/table";
+import { commonFactor, half, mayDivide, quotient } from "../monomials/table";
 import { addMember, listSingles, noteOf, unmet } from "./draft";
 import { burdenOf, gainOf } from "./moves";
 import { newListing, prescribed, rootDemands, spend, stateCount, terms, work } from "./system";
@@ -45,7 +45,7 @@ export function openGreedy(): void {
   degreeBound = lowMonomials < divisors ? degree : 0;
 }
 
-function addSources(monomials: List<Monomial>, seen: i32): void {
+function addSources(monomials: List<Monomial>, seen: i64): void {
   for (let i = 0; i < monomials.length; i++) {
     if (monomials[i].listed === seen) continue;
     monomials[i].listed = seen;
@@ -90,7 +90,7 @@ function bestCandidate(u: Monomial): Monomial {
 /** With no eligible single, offers the factors of the decompositions that the finite set is known to contain. */
 function offerPairs(u: Monomial): void {
   offerPair(u, half(u));
-  for (let i = 0; i < sources.length && candidates.length === 0; i++) offerPair(u, sources[i]);
+  for (let i = 0; i < sources.length && candidates.length === 0; i++) offerPair(u, commonFactor(u, sources[i]));
 }
 
 function offerPair(u: Monomial, a: Monomial): void {

@@ -66,7 +66,7 @@ export function recall(): Memo {
   return record(hash, missed, variableCount, nonsquareCount);
 }
 
-function holds(memo: Memo, unmet: i32): bool {
+function holds(memo: Memo, unmet: i64): bool {
   for (let i = 0; i < memo.variableCount; i++) if (!memo.monomials[i].chosen) return false;
   const listedNonsquares = memo.monomials.from(memo.variableCount);
   for (let i = 0; i < memo.nonsquareCount; i++) if (listedNonsquares[i].listed !== unmet) return false;

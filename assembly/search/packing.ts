@@ -34,7 +34,7 @@ export function packingBound(cut: i32, enough: i32): i32 {
 }
 
 /** Looks for a set for u that lies below the cut and avoids everything claimed so far. */
-function findClaim(u: Monomial, singleCount: i32, cut: i32, claimed: i32): bool {
+function findClaim(u: Monomial, singleCount: i32, cut: i32, claimed: i64): bool {
   claim.length = 0;
   const singles = changetype<List<Monomial>>(u.singles);
   for (let j = 0; j < singleCount; j++) {

@@ -98,12 +98,15 @@ export function addVariable(v: Monomial): void {
   for (let i = 0; i < demands.length; i++) demand(demands[i]);
 }
 
-/** True if v times a variable is u. Otherwise the cofactor of v, if there is one, joins the singles of u. */
+/**
+ * True if v times a variable is u. Otherwise the cofactor of v, if there is one, joins the singles of u: a banned one
+ * too, since the list outlives the ban's stage, and a memo holds for every way to reach its subproblem.
+ */
 function meetsOrOffers(v: Monomial, u: Monomial, singles: List<Monomial>): bool {
   const cofactor = inline.always(quotient(u, v));
   if (cofactor === null) return false;
   if (cofactor.chosen) return true;
-  if (cofactor !== one && !inline.always(isForbidden(cofactor))) singles.push(cofactor);
+  if (cofactor !== one) singles.push(cofactor);
   return false;
 }
 

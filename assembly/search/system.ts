@@ -5,7 +5,7 @@
 // term that is a variable is then a product of two others anyway. Demands of degree at most 2 are always met.
 import { List, list, reader, Span, span } from "../memory/span";
 import { Monomial } from "../monomials/monomial";
-import { half, isSquare, one, openTable, product, quotient, readMonomial, states } from "../monomials/table";
+import { cancelled, half, isSquare, one, openTable, product, quotient, readMonomial, states } from "../monomials/table";
 import { cancels, readGroup } from "./cancellation";
 import { openOutput } from "./output";
 
@@ -17,10 +17,12 @@ export let prescribed: List<Monomial> = changetype<List<Monomial>>(0);
 export let rootDemands: List<Monomial> = changetype<List<Monomial>>(0);
 /** The terms of each state's equation. */
 export let terms: Span<List<Monomial>> = changetype<Span<List<Monomial>>>(0);
+/** For a state and its reciprocal, each other's number; −1 for the rest. Null if the system has no such pair. */
+let inverses: Span<i32> | null = null;
 /** Beside each term, the group in which it may cancel. */
 let groups: Span<Span<Span<i32> | null>> = changetype<Span<Span<Span<i32> | null>>>(0);
 
-let listing = 0;
+let listing: i64 = 0;
 let scratch: List<Monomial> = changetype<List<Monomial>>(0);
 
 /** Elementary steps since loading. Slices of work end by this count, not by a clock, so that runs repeat exactly. */
@@ -31,7 +33,7 @@ export function spend(steps: i32): void {
 }
 
 /** A value that no monomial's `listed` has yet. */
-export function newListing(): i32 {
+export function newListing(): i64 {
   return ++listing;
 }
 
@@ -51,6 +53,7 @@ export function loadSystem(data: Span<i32>): void {
   openOutput();
   one.chosen = !inner;
 
+  inverses = input.next() !== 0 ? input.take(stateCount) : null;
   const groupCount = input.next();
   const groupsByNumber = span<Span<i32> | null>(groupCount + 1);
   for (let g = 1; g <= groupCount; g++) groupsByNumber[g] = readGroup(input);
@@ -98,6 +101,7 @@ export function demandsOf(v: Monomial): List<Monomial> {
 
 function listDemands(v: Monomial): List<Monomial> {
   newListing();
+  const pairs = inverses;
   scratch.length = 0;
   if (inner && v.degree > 2) {
     v.listed = listing;
@@ -109,8 +113,8 @@ function listDemands(v: Monomial): List<Monomial> {
     const equation = terms[state];
     for (let t = 0; t < equation.length; t++) {
       if (rest.degree + equation[t].degree <= 2) continue;
-      const u = product(rest, equation[t]);
-      if (u.listed === listing) continue;
+      const u = pairs === null ? product(rest, equation[t]) : cancelled(product(rest, equation[t]), pairs);
+      if (u.degree <= 2 || u.listed === listing) continue;
       u.listed = listing;
       const group = groups[state][t];
       if (group === null || !cancels(group, v)) scratch.push(u);
@@ -147,7 +151,7 @@ function listFixedSingles(u: Monomial): List<Monomial> {
   for (let k = 0; k < u.size; k++) singles.push(changetype<Monomial>(quotient(u, states[u.state(k)])));
   if (isSquare(u)) singles.push(half(u));
   if (!inner) singles.push(u);
-  u.fixedSingles = <u16>singles.length;
+  u.fixedSingles = singles.length;
   u.singles = singles;
   spend(8 * singles.length);
   return singles;

@@ -67,6 +67,21 @@ export function divides(b: Monomial, a: Monomial): boolean {
   return true;
 }
 
+/** The variables that are each other's reciprocals, in both directions. */
+export type Inverses = ReadonlyMap<number, number>;
+
+/** m without its factors x·(1/x), and with 1/x for a negative power of x where that is a variable. */
+export function cancel(m: Monomial, inverses: Inverses): Monomial {
+  if (inverses.size === 0) return m;
+  return powersOf(m).reduce((product: Monomial, [index, exponent]) => {
+    const inverse = inverses.get(index);
+    if (inverse === undefined) return mul(product, [index, exponent]);
+    const other = exponentOf(m, inverse);
+    if (exponent > other) return mul(product, [index, exponent - other]);
+    return other === 0 ? mul(product, [inverse, -exponent]) : product;
+  }, ONE);
+}
+
 /** The factors in the variables below `boundary`, and in the others. */
 export function split(m: Monomial, boundary: number): [low: Monomial, high: Monomial] {
   let k = m.length;

@@ -136,6 +136,10 @@ export function mapMonomials(p: Polynomial, map: (m: Monomial) => Monomial): Pol
   return collect(p.map((t) => ({ coefficient: t.coefficient, monomial: map(t.monomial) })));
 }
 
+export function cancel(p: Polynomial, inverses: M.Inverses | undefined): Polynomial {
+  return inverses?.size ? mapMonomials(p, (m) => M.cancel(m, inverses)) : p;
+}
+
 export function rename(p: Polynomial, target: (index: number) => number): Polynomial {
   return mapMonomials(p, (m) => M.rename(m, target));
 }

@@ -56,7 +56,9 @@ export function searchSettings(
   const limits = resolveLimits(options.limits);
   const { include = [] } = options;
   if (!Array.isArray(include)) throw invalidOption("include", "an array of strings", include);
-  const prescribed = include.map((text) => readMonomial(text, system.states, limits));
+  const prescribed = include
+    .map((text) => M.cancel(readMonomial(text, system.states, limits), system.inverses ?? new Map()))
+    .filter((m) => M.degree(m) > 1);
   return {
     inner,
     reciprocals: denominators.length,

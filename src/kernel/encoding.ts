@@ -1,5 +1,5 @@
 // Monomials and systems as the lists of integers that the search kernels read.
-import type { Monomial } from "../algebra/monomial.js";
+import type { Inverses, Monomial } from "../algebra/monomial.js";
 import * as Q from "../algebra/rational.js";
 
 /** Σ coefficient·(exponent of state), by increasing state. */
@@ -13,6 +13,7 @@ export interface SearchProblem {
   readonly inner: boolean;
   /** The terms of each state's equation. */
   readonly equations: readonly (readonly { readonly monomial: Monomial; readonly group?: CancellingGroup }[])[];
+  readonly inverses: Inverses;
   readonly prescribed: readonly Monomial[];
   /** The terms of degree above 2 that must become quadratic, each once. */
   readonly demands: readonly Monomial[];
@@ -63,13 +64,15 @@ function pushGroup(out: number[], group: CancellingGroup): void {
 }
 
 /** For `loadSystem` in assembly/search/system.ts. */
-export function encodeSystem({ inner, equations, prescribed, demands }: SearchProblem): Int32Array {
+export function encodeSystem({ inner, equations, inverses, prescribed, demands }: SearchProblem): Int32Array {
   const numbers = new Map<CancellingGroup | undefined, number>([[undefined, 0]]);
-  const out = [equations.length, Number(inner), 0];
+  const out = [equations.length, Number(inner), inverses.size];
+  if (inverses.size > 0) for (const state of equations.keys()) out.push(inverses.get(state) ?? -1);
+  const groupCountAt = out.push(0) - 1;
   for (const equation of equations) {
     for (const { group } of equation) {
       if (group === undefined || numbers.has(group)) continue;
-      numbers.set(group, ++out[2]);
+      numbers.set(group, ++out[groupCountAt]);
       pushGroup(out, group);
     }
   }

@@ -31,6 +31,8 @@ export interface System {
   readonly rhs: readonly Polynomial[];
   /** What the equations divide by that changes with time, even where it cancels. */
   readonly poles?: readonly Polynomial[];
+  /** States whose product is taken to be 1. No term has both. */
+  readonly inverses?: M.Inverses;
   /** In a saved lift the last states are new variables: this has the others as its states, and their definitions. */
   readonly definitions?: System;
   readonly observables?: Observables;

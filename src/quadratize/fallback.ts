@@ -37,7 +37,7 @@ function monomialsUpTo(degree: number, stateCount: number): Monomial[] | undefin
  * The smaller of the two solutions that need no search (see assembly/search/greedy.ts), for a job that is stopped
  * before the greedy construction ends. Undefined if both are too large.
  */
-export function readySolution({ equations, prescribed, demands }: SearchProblem): Monomial[] | undefined {
+export function readySolution({ equations, inverses, prescribed, demands }: SearchProblem): Monomial[] | undefined {
   const terms = [...demands, ...equations.flat().map((term) => term.monomial)];
   const degrees = [...terms.map((m) => M.degree(m) - 1), ...prescribed.map(M.degree)];
   const low = monomialsUpTo(
@@ -46,6 +46,6 @@ export function readySolution({ equations, prescribed, demands }: SearchProblem)
   );
   const given = new Set(prescribed.map(M.key));
   return (divisorsOf([...terms, ...prescribed], low?.length ?? MAX_VARIABLES) ?? low)?.filter(
-    (m) => !given.has(M.key(m)),
+    (m) => !given.has(M.key(m)) && M.degree(M.cancel(m, inverses)) === M.degree(m),
   );
 }

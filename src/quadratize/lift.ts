@@ -66,10 +66,10 @@ export class Lift {
   }
 
   system(rewriting: Rewriting): System {
-    const { states, atoms, rhs } = this.model;
+    const { states, atoms, rhs, inverses } = this.model;
     if (this.termCount > this.limits.terms)
       throw pastLimit("the number of terms of the quadratic system", "terms", this.limits);
-    const derivatives = this.definitions.map((g) => P.lieDerivative(P.term(Q.ONE, g), rhs));
+    const derivatives = this.definitions.map((g) => P.cancel(P.lieDerivative(P.term(Q.ONE, g), rhs), inverses));
     return {
       states: [...states, ...this.names],
       atoms: atoms.map(({ name, sum }) => ({ name, sum: sum && P.rename(sum, (index) => this.shifted(index)) })),

@@ -46,19 +46,25 @@ export function splitIntoParts(system: System, inner: boolean, prescribed: reado
     return shares;
   };
   const [demandShares, prescribedShares] = [distribute(demands), distribute(prescribed)];
-  return orders.map((states, k) => ({
-    states,
-    neighbours: states.map((state) => graph[state].map((other) => positionOf[other])),
-    problem: {
-      inner,
-      equations: cancellingGroups(
-        states.map((state) => equations[state].map((term) => ({ ...term, monomial: local(term.monomial) }))),
-        system,
-      ),
-      prescribed: prescribedShares[k],
-      demands: demandShares[k],
-    },
-  }));
+  return orders.map((states, k) => {
+    const inverses = new Map<number, number>();
+    for (const state of states) {
+      const inverse = system.inverses?.get(state);
+      if (inverse !== undefined && partOf[inverse] === k) inverses.set(positionOf[state], positionOf[inverse]);
+    }
+    const terms = states.map((state) => equations[state].map((term) => ({ ...term, monomial: local(term.monomial) })));
+    return {
+      states,
+      neighbours: states.map((state) => graph[state].map((other) => positionOf[other])),
+      problem: {
+        inner,
+        equations: cancellingGroups(terms, system, inverses),
+        inverses,
+        prescribed: prescribedShares[k],
+        demands: demandShares[k],
+      },
+    };
+  });
 }
 
 /** The states that a demand can ever contain, and which of them can come to stand in one demand directly. */

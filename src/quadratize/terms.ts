@@ -34,13 +34,14 @@ export function stateTerms(system: System): StateTerm[][] {
 export function cancellingGroups(
   equations: readonly (readonly StateTerm[])[],
   system: System,
+  inverses: M.Inverses,
 ): SearchProblem["equations"] {
   type Member = { state: number; term: StateTerm };
   const byShift = new Map<string, Member[]>();
   equations.forEach((terms, state) => {
     for (const term of terms) {
-      if (M.exponentOf(term.monomial, state) === 0) continue;
-      const shift = M.key(M.div(term.monomial, M.variable(state)));
+      if (M.exponentOf(term.monomial, state) === 0 && !inverses.has(state)) continue;
+      const shift = M.key(M.cancel(M.div(term.monomial, M.variable(state)), inverses));
       const members = byShift.get(shift) ?? [];
       if (members.push({ state, term }) === 1) byShift.set(shift, members);
     }

@@ -46,7 +46,7 @@ function factorBase(sums: ReadonlyMap<number, Polynomial>): { base: Polynomial[]
 
 /**
  * w' = −w²D' − μ·w·(wD − 1). The second term vanishes where w = 1/D, and turns the eigenvalue 0 that w would add at
- * every equilibrium into −μ.
+ * every equilibrium into −μ. Without it, and only then, a state may cancel against its own reciprocal.
  */
 export function polynomialForm(rational: System, mu: Rational, reserved: readonly string[] = []): PolynomialForm {
   const { states, atoms, rhs, poles = [] } = rational;
@@ -78,6 +78,10 @@ export function polynomialForm(rational: System, mu: Rational, reserved: readonl
 
   const field = rhs.map(convert);
   const denominators = base.map(convert);
+  const inverses = new Map<number, number>();
+  denominators.forEach(([{ monomial }, ...others], k) => {
+    if (mu.num === 0n && others.length === 0) inverses.set(monomial[0], n + k).set(n + k, monomial[0]);
+  });
   const rates = denominators.map((denominator, k) => {
     const w = P.variable(n + k);
     const drift = P.mul(w, P.sub(P.mul(w, denominator), P.ONE));
@@ -97,7 +101,8 @@ export function polynomialForm(rational: System, mu: Rational, reserved: readonl
     system: {
       states: [...states, ...base.map((_, k) => `${stem}${k + 1}`)],
       atoms: constants.map((k) => ({ name: atoms[k].name, sum: atoms[k].sum && convert(atoms[k].sum as Polynomial) })),
-      rhs: [...field, ...rates],
+      rhs: [...field, ...rates].map((p) => P.cancel(p, inverses)),
+      inverses,
     },
     field,
     denominators,

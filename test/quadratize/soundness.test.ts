@@ -8,11 +8,11 @@ import { splitIntoParts } from "../../src/quadratize/parts.js";
 import { deepen, sweep } from "../../src/quadratize/strategies.js";
 import { chance, disguised } from "../support/families.js";
 import { expectValidLift } from "../support/lift.js";
+import { LONG, seeds, tell } from "../support/long-runs.js";
 import { naiveOptimalSets, setKey } from "../support/naive-search.js";
 import { randomSystem, SYSTEM_KINDS } from "../support/random-systems.js";
 
-const SEEDS = Number(process.env.SEEDS ?? 40);
-const LONG = { timeout: 60_000 + 1000 * SEEDS };
+const SEEDS = seeds(40);
 const NAIVE_NODES = process.env.SEEDS ? 2000 : 600;
 
 /** One exact strategy with no incumbent to hide behind, in short slices. */
@@ -56,7 +56,7 @@ describe.each(SYSTEM_KINDS)("on %s systems", (kind) => {
         ]);
       }
       expect(compared).toBeGreaterThan(SEEDS / 3);
-      if (process.env.SEEDS) console.log(`${kind}, inner ${inner}: ${compared} systems compared`);
+      tell(`${kind} systems, inner ${inner}`, compared);
     },
   );
 });

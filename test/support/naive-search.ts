@@ -7,8 +7,20 @@ const divisorCount = (m) => m.reduce((count, e) => count * (e + 1), 1);
 const divisors = (m) =>
   m.reduce((list, e) => list.flatMap((d) => Array.from({ length: e + 1 }, (_, k) => [...d, k])), [[]]);
 
-/** All optimal sets, each as a sorted list of exponent vectors; undefined if that takes more than `maxNodes`. */
-export function naiveOptimalSets(text, inner, { include = [], maxNodes = Infinity } = {}) {
+function cancelled(powers, inverses) {
+  const result = { ...powers };
+  for (const [x, w] of inverses) {
+    const common = Math.min(result[x] ?? 0, result[w] ?? 0);
+    if (common > 0) Object.assign(result, { [x]: result[x] - common, [w]: result[w] - common });
+  }
+  return result;
+}
+
+/**
+ * All optimal sets, each as a sorted list of exponent vectors; undefined if that takes more than `maxNodes`.
+ * `inverses` are pairs of states whose product is 1.
+ */
+export function naiveOptimalSets(text, inner, { include = [], maxNodes = Infinity, inverses = [] } = {}) {
   const equations = equationsOf(text);
   const states = Object.keys(equations);
   const field = states.map((state) => poly(equations[state]));
@@ -22,9 +34,10 @@ export function naiveOptimalSets(text, inner, { include = [], maxNodes = Infinit
         (sum, state, i) => (m[i] > 0 ? sum.plus(g.partial(state).times(field[i])) : sum),
         new Poly(),
       );
+      const reduced = new Poly(derivative.list.map(([powers, c]) => [cancelled(powers, inverses), c]));
       derivatives.set(
         m.join(),
-        derivative.list.map(([powers]) => states.map((state) => powers[state] ?? 0)),
+        reduced.list.map(([powers]) => states.map((state) => powers[state] ?? 0)),
       );
     }
     return derivatives.get(m.join());
