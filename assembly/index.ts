@@ -2,6 +2,7 @@
 
 export { openTracker, trackPaths } from "./equilibria/homotopy";
 export { openSubdivision, subdivide } from "./equilibria/subdivision";
+export { pausedFrames } from "./host/pause";
 export { eigenvalues } from "./linalg/eigenvalues";
 export { allocate, bytesReserved, ranOutOfMemory, rewind } from "./memory/arena";
 export { addToDraft, draftMembers, openDraft } from "./search/draft";
@@ -14,6 +15,6 @@ export { openField, supplyJacobian } from "./simulation/field";
 export { integrate, openIntegrator } from "./simulation/integrator";
 export { locatePoints, openLocator } from "./stability/enclosure";
 export { loadBlocks } from "./stability/jacobian";
-export { judgeBoxes, openJudge, spectrumAt } from "./stability/judge";
+export { judgeBlock, judgeBoxes, openJudge, spectrumAt } from "./stability/judge";
 export { characteristicPolynomials, primeBelow } from "./stability/modular";
 export { encloseAll, loadPolynomials } from "./stability/polynomials";

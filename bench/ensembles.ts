@@ -143,10 +143,9 @@ export function allEquilibria(): void {
 export function flops(): void {
   const flags = "bench/kernels.as.ts --target release --outFile build/bench.wasm".split(" ");
   execFileSync(process.execPath, ["node_modules/assemblyscript/bin/asc.js", ...flags]);
-  const kernels = new WebAssembly.Instance(new WebAssembly.Module(readFileSync("build/bench.wasm"))).exports as Record<
-    string,
-    (...args: number[]) => number
-  >;
+  const kernels = new WebAssembly.Instance(new WebAssembly.Module(readFileSync("build/bench.wasm")), {
+    pause: { pause() {} },
+  }).exports as Record<string, (...args: number[]) => number>;
   const rate = (run: () => number): string => figure(run() / seconds(run) / 1e9);
   const row = table("GFLOP/s", "size", "certificate", "its matrix product", "bare f64x2 loop");
   for (const n of [16, 24, 32, 64])

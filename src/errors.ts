@@ -69,3 +69,19 @@ export function listOf(names: readonly string[], most = 8): string {
 export function counted(count: number, singular: string, plural = `${singular}s`): string {
   return `${count.toLocaleString("en-US")} ${count === 1 ? singular : plural}`;
 }
+
+/** The name that a word is most likely a misspelling of, if there is one. */
+export function closest(word: string, names: readonly string[]): string | undefined {
+  const distanceTo = (name: string): number => {
+    let row = Array.from({ length: name.length + 1 }, (_, k) => k);
+    for (const letter of word.slice(0, 40).toLowerCase()) {
+      const next = [row[0] + 1];
+      for (const [k, other] of [...name.toLowerCase()].entries())
+        next.push(Math.min(next[k] + 1, row[k + 1] + 1, row[k] + Number(letter !== other)));
+      row = next;
+    }
+    return row[name.length];
+  };
+  const near = names.filter((name) => distanceTo(name) <= Math.min(1 + name.length / 4, name.length / 2));
+  return near.sort((a, b) => distanceTo(a) - distanceTo(b))[0];
+}

@@ -1,5 +1,7 @@
 // A long job is written once, as a generator that yields after each short step. These functions drive it.
 
+import { QuadliftError } from "./errors.js";
+
 /** Where a job stands. */
 export type Progress =
   | {
@@ -18,8 +20,11 @@ export type Progress =
       readonly lambda?: string;
     };
 
-/** A job that hands work to other threads yields the promise that it waits for, and needs `runAsync`. */
-export type Job<Result> = Generator<Progress | Promise<void>, Result, void>;
+/**
+ * A job yields its progress where it looks after its signal itself, and nothing where it may be interrupted. One that
+ * hands work to other threads yields the promise that it waits for, and needs `runAsync`.
+ */
+export type Job<Result> = Generator<Progress | Promise<void> | undefined, Result, void>;
 
 export interface JobOptions {
   /** Asks the job to stop. It then returns the best result that it has. */
@@ -28,8 +33,17 @@ export interface JobOptions {
   readonly onProgress?: (progress: Progress) => void;
 }
 
+/** Has the owner, or its copies on workers, do each task, and records each outcome once, in any order. */
+export type Dispatch<Owner, Task, Outcome> = (
+  owner: Owner,
+  tasks: Iterable<Task>,
+  record: (task: Task, outcome: Outcome) => Progress,
+) => Job<void>;
+
 /** How long an asynchronous job keeps the event loop waiting, in milliseconds. */
 const TURN_MS = 10;
+/** A job that is asked to stop has so long to put together what it has. */
+const WINDING_UP_MS = 80;
 
 /** A timer would wait a millisecond in Node, and four in a browser. */
 function nextTurn(): Promise<unknown> {
@@ -42,11 +56,26 @@ function nextTurn(): Promise<unknown> {
   });
 }
 
+/** A function that takes the job on from its latest pause, and interrupts it if it has had its time to wind up. */
+function stepper<Result>(job: Job<Result>, options: JobOptions | undefined): () => ReturnType<Job<Result>["next"]> {
+  const isOverdue = overtime(options?.signal, WINDING_UP_MS);
+  let interruptible = false;
+  return () => {
+    const interrupt = isOverdue() && interruptible;
+    const step = interrupt
+      ? job.throw(new QuadliftError("INTERRUPTED", "stopped before there was a result"))
+      : job.next();
+    interruptible = step.value === undefined;
+    if (!step.done && step.value !== undefined && !(step.value instanceof Promise)) options?.onProgress?.(step.value);
+    return step;
+  };
+}
+
 export function runSync<Result>(job: Job<Result>, options?: JobOptions): Result {
   try {
-    for (let step = job.next(); ; step = job.next()) {
+    for (const next = stepper(job, options); ; ) {
+      const step = next();
       if (step.done) return step.value;
-      options?.onProgress?.(step.value as Progress);
     }
   } finally {
     abandon(job);
@@ -55,21 +84,30 @@ export function runSync<Result>(job: Job<Result>, options?: JobOptions): Result 
 
 export async function runAsync<Result>(job: Job<Result>, options?: JobOptions): Promise<Result> {
   try {
-    let turnEnds = performance.now() + TURN_MS;
-    for (let step = job.next(); ; step = job.next()) {
+    for (let next = stepper(job, options), turnEnds = performance.now() + TURN_MS; ; ) {
+      const step = next();
       if (step.done) return step.value;
-      if (step.value instanceof Promise) {
-        await step.value;
-        turnEnds = performance.now() + TURN_MS;
-        continue;
-      }
-      options?.onProgress?.(step.value);
-      if (performance.now() < turnEnds) continue;
-      await nextTurn();
+      if (step.value instanceof Promise) await step.value;
+      else if (performance.now() >= turnEnds) await nextTurn();
+      else continue;
       turnEnds = performance.now() + TURN_MS;
     }
   } finally {
     abandon(job);
+  }
+}
+
+export function isInterruption(error: unknown): boolean {
+  return error instanceof QuadliftError && error.code === "INTERRUPTED";
+}
+
+/** The result of a job, or undefined if it is interrupted. */
+export function* unlessInterrupted<Result>(job: Job<Result>): Job<Result | undefined> {
+  try {
+    return yield* job;
+  } catch (error) {
+    if (isInterruption(error)) return undefined;
+    throw error;
   }
 }
 
@@ -79,7 +117,7 @@ export function abandon(job: Generator<unknown, unknown, void>): void {
 }
 
 /** Tells whether a job that was asked to stop has gone on for more than `graceMs` since it noticed. */
-export function overtime(signal: JobOptions["signal"], graceMs: number): () => boolean {
+function overtime(signal: JobOptions["signal"], graceMs: number): () => boolean {
   let noticedAt: number | undefined;
   return () => {
     if (!signal?.aborted) return false;

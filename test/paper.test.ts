@@ -10,6 +10,7 @@ import { systemOf } from "../src/model/model.js";
 import { KEEP, Lift } from "../src/quadratize/lift.js";
 import { polynomialForm } from "../src/recast/reciprocals.js";
 import { transverseBlock } from "../src/stabilize/transverse.js";
+import { withoutPausing } from "../src/steps.js";
 import { duffingText } from "./support/families.js";
 import { expectEquations, expectFailure, expectSamePolynomial, expectValidLift } from "./support/lift.js";
 
@@ -74,7 +75,7 @@ describe("Example 3 and the appendix", () => {
       ],
       DEFAULT_LIMITS,
     );
-    const block = transverseBlock(lift, lift.system(KEEP), Q.ZERO);
+    const block = withoutPausing(transverseBlock(lift, withoutPausing(lift.system(KEEP)), Q.ZERO));
     const expected = [
       ["-L", "-4*x1*x2^2", "2*x2^3", "2*x1*x2"],
       ["2*x2", "-L", "0", "0"],

@@ -1,3 +1,4 @@
+import { pace } from "../host/pause";
 import { Span } from "../memory/span";
 import { Matrix, powerOfTwoBelow } from "./matrix";
 
@@ -15,6 +16,7 @@ export function balance(a: Matrix, scales: Span<f64>): void {
   for (let sweep = 0, changed = true; changed && sweep < MAX_SWEEPS; sweep++) {
     changed = false;
     for (let i = 0; i < n; i++) {
+      inline.always(pace(16 * n));
       const diagonal = a.at(i, i);
       a.put(i, i, 0);
       const factor = balancingFactor(a, i, abs(diagonal));

@@ -1,3 +1,4 @@
+import { pace } from "../host/pause";
 import { Span } from "../memory/span";
 import { addMultiple, dot, Matrix } from "./matrix";
 
@@ -12,6 +13,7 @@ export function reduceToHessenberg(a: Matrix, v: Span<f64>, w: Span<f64>): void 
   const n = a.size;
   v.clear(a.stride);
   for (let k = 0; k < n - 2; k++) {
+    inline.always(pace(3 * n * (n - k)));
     let tail: f64 = 0;
     for (let i = k + 2; i < n; i++) {
       const entry = a.at(i, k);

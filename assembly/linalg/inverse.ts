@@ -1,3 +1,4 @@
+import { pace } from "../host/pause";
 import { Span } from "../memory/span";
 import { Matrix } from "./matrix";
 
@@ -9,6 +10,7 @@ export function invert(a: Matrix, pivots: Span<i32>): bool {
   const n = a.size;
   const stride = a.stride;
   for (let k = 0; k < n; k++) {
+    inline.always(pace(n * n));
     pivots[k] = pivotRow(a, k);
     swapRows(a, k, pivots[k]);
     const row = a.row(k);

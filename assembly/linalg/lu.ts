@@ -1,3 +1,4 @@
+import { pace } from "../host/pause";
 import { Span } from "../memory/span";
 import { pivotRow, swapRows } from "./inverse";
 import { addMultiple, Matrix, sumOfLanes } from "./matrix";
@@ -15,6 +16,7 @@ export function factorize(a: Matrix, pivots: Span<i32>): bool {
     // Jacobians are sparse: trailing zeros of the pivot row, and rows with a zero in its column, are skipped.
     let end = n;
     while (end > k + 1 && row[end - 1] === 0) end--;
+    inline.always(pace((n - k) * (end - k + 8)));
     const start = k + 1 + ((end - k - 1) & 1);
     for (let i = k + 1; i < n; i++) {
       const target = a.row(i);

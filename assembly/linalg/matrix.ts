@@ -1,4 +1,4 @@
-import { allocate, create } from "../memory/arena";
+import { allocate, create, requireRoom } from "../memory/arena";
 import { Span } from "../memory/span";
 
 /**
@@ -72,6 +72,11 @@ export class Matrix {
 
 export function padded(size: i32): i32 {
   return (size + 3) & ~3;
+}
+
+/** Refuses a computation that may come to need so many matrices before it has begun. */
+export function requireMatrices(count: i32, size: i32): void {
+  requireRoom(8 * <f64>count * <f64>size * <f64>size);
 }
 
 export function matrix(size: i32): Matrix {

@@ -1,3 +1,4 @@
+import { pace } from "../host/pause";
 import { Span } from "../memory/span";
 import { dot, Matrix, sumOfLanes } from "./matrix";
 
@@ -8,6 +9,7 @@ export function multiply(c: Matrix, a: Matrix, b: Matrix): void {
   c.size = n;
   c.stride = stride;
   for (let i = 0; i < stride; i += 4) {
+    inline.always(pace(4 * n * n));
     for (let j = 0; j < stride; j += 4) inline.always(multiplyTile(c, a, b, i, j));
   }
 }

@@ -1,4 +1,5 @@
 // Francis's implicit double-shift QR iteration, for eigenvalues only (Golub and Van Loan, Section 7.5).
+import { pace } from "../host/pause";
 import { Span } from "../memory/span";
 import { Matrix } from "./matrix";
 import { TINY, UNIT_ROUNDOFF } from "./rounding";
@@ -25,6 +26,7 @@ export function hessenbergEigenvalues(h: Matrix, re: Span<f64>, im: Span<f64>): 
       sweeps = 0;
     } else {
       if (++sweeps > MAX_SWEEPS_PER_DEFLATION) return false;
+      inline.always(pace(10 * (last - first) * (last - first)));
       chaseBulge(h, first, last, sweeps % EXCEPTIONAL_PERIOD === 0 ? sweeps / EXCEPTIONAL_PERIOD : 0);
     }
   }

@@ -26,10 +26,16 @@ export function ranOutOfMemory(): bool {
   return reserving;
 }
 
+/** Fails now if so many more bytes could not be had later. */
+export function requireRoom(bytes: f64): void {
+  reserving = reserved + bytes > min(limit, <f64>u32.MAX_VALUE);
+  if (reserving) unreachable();
+}
+
 function reserve(bytes: f64): usize {
-  reserving = true;
+  requireRoom(bytes);
   reserved += bytes;
-  if (reserved > limit || reserved > <f64>u32.MAX_VALUE) unreachable();
+  reserving = true;
   const start = heap.alloc(<usize>bytes);
   reserving = false;
   return start;

@@ -1,6 +1,6 @@
 // From an approximate equilibrium to a box that is proven to hold exactly one: Newton's method, then Krawczyk's test.
 import { invert } from "../linalg/inverse";
-import { Matrix, matrix, padded } from "../linalg/matrix";
+import { Matrix, matrix, padded, requireMatrices } from "../linalg/matrix";
 import { addToDiagonal, apply, applyAbsolute, multiply } from "../linalg/products";
 import { gamma, SAFETY, TINY } from "../linalg/rounding";
 import { create } from "../memory/arena";
@@ -55,6 +55,7 @@ export class Locator {
   /** Sets R to the inverse of the Jacobian at x, which is left in `dense`. */
   invertAt(x: Span<f64>): bool {
     if (this.inverse === null) {
+      requireMatrices(3, this.dimension);
       this.inverse = matrix(this.dimension);
       this.dense = matrix(this.dimension);
       this.defect = matrix(this.dimension);
@@ -116,7 +117,10 @@ export class Locator {
     }
     applyAbsolute(this.reach, changetype<Matrix>(this.inverse), this.work);
     applyAbsolute(this.work, this.defect, r);
-    for (let i = 0; i < n; i++) this.reach[i] = SAFETY * (this.offset[i] + this.reach[i] + this.work[i]) + TINY;
+    // An underflow in RJ is multiplied by r, which may be huge.
+    let underflow = TINY;
+    for (let i = 0; i < n; i++) underflow += r[i] * TINY * TINY;
+    for (let i = 0; i < n; i++) this.reach[i] = SAFETY * (this.offset[i] + this.reach[i] + this.work[i]) + underflow;
   }
 
   /** Finds radii for which Krawczyk's test succeeds, by inflating its own image. */

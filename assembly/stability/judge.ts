@@ -1,7 +1,7 @@
 // Is a matrix of polynomials dissipative at these points? By its eigenvalues, or with a proof.
 import { balance } from "../linalg/balance";
 import { Spectrum, spectrum } from "../linalg/eigenvalues";
-import { Matrix, matrix, powerOfTwoBelow } from "../linalg/matrix";
+import { Matrix, matrix, powerOfTwoBelow, requireMatrices } from "../linalg/matrix";
 import { gamma, SAFETY, TINY } from "../linalg/rounding";
 import { create } from "../memory/arena";
 import { Span, span } from "../memory/span";
@@ -10,8 +10,10 @@ import { BlockMatrix } from "./jacobian";
 import { Lyapunov, lyapunov } from "./lyapunov";
 import { Verdict } from "./verdict";
 
-/** Balancing is exact only away from underflow, so we do not let it scale by more than this. */
-const WIDEST_SCALING: f64 = 1e60;
+/** Balancing is exact only by powers of two and away from underflow, so we do not let it scale by more than 2²⁰⁰. */
+const WIDEST_SCALING: f64 = reinterpret<f64>((<u64>(1023 + 200)) << 52);
+/** The block itself, two for the Cayley transform, and five for Lyapunov's equation. */
+const MATRICES_OF_A_PROOF = 8;
 
 /** A matrix with room to judge it. Its variables are the coordinates of a point, and then λ. */
 @unmanaged
@@ -20,17 +22,23 @@ export class Judge {
   dimension: i32;
   point: Span<f64>;
   radii: Span<f64>;
-  a: Matrix;
   spectrum: Spectrum;
   /** The entries of one block and their radii, balanced. */
   scaledValues: Span<f64>;
   scaledRadii: Span<f64>;
   rowSums: Span<f64>;
   pivots: Span<i32>;
-  /** Made when first needed. */
+  /** Made when first needed, since Gershgorin's test needs none. */
+  dense: Matrix | null;
   inverse: Matrix | null;
   scratch: Matrix | null;
   lyapunov: Lyapunov | null;
+
+  /** Room for one block. */
+  get a(): Matrix {
+    if (this.dense === null) this.dense = matrix(this.blocks.largestSize);
+    return changetype<Matrix>(this.dense);
+  }
 
   evaluate(point: Span<f64>, radii: Span<f64>, lambda: f64): void {
     this.point.copy(point, this.dimension);
@@ -60,6 +68,7 @@ export class Judge {
     const blocks = this.blocks;
     let verdict = this.gershgorin(block);
     if (verdict !== Verdict.Undecided || blocks.sizes[block] === 1) return verdict;
+    if (this.dense === null) requireMatrices(MATRICES_OF_A_PROOF, blocks.largestSize);
     const radius = this.normalize(block);
     if (!isFinite(radius)) return Verdict.Undecided;
 
@@ -134,7 +143,6 @@ export function openJudge(blocks: BlockMatrix, dimension: i32): Judge {
   result.dimension = dimension;
   result.point = span<f64>(dimension + 1);
   result.radii = span<f64>(dimension + 1);
-  result.a = matrix(blocks.largestSize);
   result.spectrum = spectrum(blocks.largestSize);
   result.scaledValues = span<f64>(blocks.entries.count);
   result.scaledRadii = span<f64>(blocks.entries.count);
@@ -168,6 +176,19 @@ export function judgeBoxes(
     if (stopAtFailure && verdict !== Verdict.Dissipative) return k + 1;
   }
   return count;
+}
+
+/** The proof for one block at box k. The entries are evaluated for the first block, and kept for the others. */
+export function judgeBlock(
+  judge: Judge,
+  lambda: f64,
+  centres: Span<f64>,
+  radii: Span<f64>,
+  k: i32,
+  block: i32,
+): Verdict {
+  if (block === 0) judge.evaluate(centres.from(k * judge.dimension), radii.from(k * judge.dimension), lambda);
+  return judge.certify(block);
 }
 
 /** The eigenvalues at one point, block after block, as (re, im) pairs; NaN where they cannot be computed. */

@@ -1,6 +1,7 @@
 // The robust certificate, for stiff, lightly damped and non-normal matrices. If H is symmetric and AᵀH + HA is negative
 // definite, then A has no eigenvalue on the imaginary axis, and as many to its right as H has negative ones (the
 // inertia theorem of Ostrowski and Schneider). H may come from anywhere: only the two facts about it are verified.
+import { pace } from "../host/pause";
 import { invert } from "../linalg/inverse";
 import { Matrix, matrix, padded, powerOfTwoBelow } from "../linalg/matrix";
 import { apply, applyAbsolute, combine, infinityNorm, multiply, transpose } from "../linalg/products";
@@ -110,6 +111,7 @@ export class Lyapunov {
     }
     const shift = SAFETY * (spread + 5 * <f64>n * gamma(n + 3));
     for (let j = 0; j < n; j++) {
+      pace(2 * j * (n - j));
       for (let i = j; i < n; i++) {
         let sum = i === j ? w.at(j, j) - shift : w.at(i, j);
         for (let k = 0; k < j; k++) sum -= w.at(i, k) * w.at(j, k);
@@ -130,6 +132,7 @@ export class Lyapunov {
     l.copy(h);
     let k = 0;
     for (; k < n - 1 && l.at(k, k) > 0; k++) {
+      pace(2 * (n - k) * (n - k));
       for (let i = k + 1; i < n; i++) {
         const factor = l.at(i, k) / l.at(k, k);
         for (let j = k + 1; j < n; j++) l.put(i, j, l.at(i, j) - factor * l.at(k, j));

@@ -1,4 +1,5 @@
 // The modular arithmetic of the exact Hurwitz test: characteristic polynomials of integer matrices, prime by prime.
+import { pace } from "../host/pause";
 import { Span, span } from "../memory/span";
 
 /** The host writes integers as signed limbs of so many bits, the lowest first. */
@@ -105,6 +106,7 @@ export function characteristicPolynomials(
   for (let m = 0; m < count; m++) {
     for (let k = 0; k < primeCount; k++) {
       const p = primes[k];
+      pace(20 * n * n * (n + limbs));
       for (let e = 0; e < n * n; e++) a[e] = residue(matrices.from((m * n * n + e) * limbs), limbs, p);
       eliminateToHessenberg(a, n, p);
       expandLeadingBlocks(a, n, p, table);

@@ -74,7 +74,8 @@ export class Polynomials {
         radius += (abs(coefficients[t]) + TINY) * (monomialRadii[k] + rounding * abs(monomials[k]));
       }
       this.values[i] = sum;
-      this.radii[i] = SAFETY * radius + TINY;
+      // The terms of a sum that overflows may each have a finite error.
+      this.radii[i] = isFinite(sum) ? SAFETY * radius + TINY : Infinity;
     }
   }
 }

@@ -1,5 +1,8 @@
 // The complex roots of a monic integer polynomial without repeated roots: factors of degree 1 and 2 exactly, and a
 // disc around each other root.
+
+import type { Steps } from "../steps.js";
+import { mapInSteps, pacer } from "../steps.js";
 import * as Q from "./rational.js";
 import type { Univariate } from "./univariate.js";
 import * as U from "./univariate.js";
@@ -49,8 +52,16 @@ function correction(p: Univariate, points: readonly Fixed[], i: number, bits: bi
  * The discs of radius n·|correction| around the points hold all roots, and one that meets no other holds exactly one
  * (Gershgorin's theorem for the generalized companion matrix). Undefined unless they are all apart and below `enough`.
  */
-function separatingRadii(p: Univariate, points: readonly Fixed[], bits: bigint, enough: bigint): bigint[] | undefined {
-  const radii = points.map((_, i) => BigInt(points.length) * (upperModulus(correction(p, points, i, bits)) + 2n));
+function* separatingRadii(
+  p: Univariate,
+  points: readonly Fixed[],
+  bits: bigint,
+  enough: bigint,
+): Steps<bigint[] | undefined> {
+  const radii = yield* mapInSteps(
+    points,
+    (_, i) => BigInt(points.length) * (upperModulus(correction(p, points, i, bits)) + 2n),
+  );
   const apart = (i: number, j: number): boolean => {
     const { re, im } = minus(points[i], points[j]);
     return re * re + im * im > (radii[i] + radii[j]) ** 2n;
@@ -61,7 +72,8 @@ function separatingRadii(p: Univariate, points: readonly Fixed[], bits: bigint, 
 }
 
 /** `guesses` are approximate roots over 2^`U.rootBits(p)`, as (re, im) pairs. Undefined if the iteration fails. */
-export function complexRoots(p: Univariate, guesses: ArrayLike<number>): Roots | undefined {
+export function* complexRoots(p: Univariate, guesses: ArrayLike<number>): Steps<Roots | undefined> {
+  const isDue = pacer();
   const size = BigInt(U.rootBits(p));
   // Products of two roots must come out to well within a half.
   const accuracy = size + 64n;
@@ -84,9 +96,10 @@ export function complexRoots(p: Univariate, guesses: ArrayLike<number>): Roots |
         const change = correction(p, points, i, bits);
         points[i] = minus(points[i], change);
         moving ||= upperModulus(change) > 1n << 16n;
+        if (isDue()) yield;
       }
     }
-    const radii = separatingRadii(p, points, bits, 1n << (bits - accuracy));
+    const radii = yield* separatingRadii(p, points, bits, 1n << (bits - accuracy));
     if (radii !== undefined) return recognizeFactors(p, points, radii, bits);
     const more = bits;
     points = points.map(({ re, im }) => ({ re: re << more, im: im << more }));

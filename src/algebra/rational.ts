@@ -100,6 +100,15 @@ export function pow(a: Rational, exponent: number): Rational {
   return exponent === 1 || a === ONE ? a : { num: a.num ** BigInt(exponent), den: a.den ** BigInt(exponent) };
 }
 
+export function powerOfTwo(exponent: number): Rational {
+  return exponent < 0 ? { num: 1n, den: 1n << BigInt(-exponent) } : { num: 1n << BigInt(exponent), den: 1n };
+}
+
+/** A whole number within 1 of log₂|a|, for a ≠ 0. */
+export function log2({ num, den }: Rational): number {
+  return bitLength(num) - bitLength(den);
+}
+
 export function sign(a: Rational): number {
   return a.num > 0n ? 1 : a.num < 0n ? -1 : 0;
 }
@@ -170,6 +179,7 @@ export function fromNumber(value: number): Rational {
 
 /** A finite double, exactly. */
 export function fromDouble(value: number): Rational {
+  if (!Number.isFinite(value)) throw new RangeError(`${value} is no fraction`);
   let scaled = value;
   let den = 1n;
   for (; !Number.isInteger(scaled); den <<= 16n) scaled *= 65536;

@@ -1,4 +1,7 @@
 // The real roots of an integer polynomial without repeated roots, isolated exactly by Descartes' rule of signs.
+
+import type { Steps } from "../steps.js";
+import { pacer } from "../steps.js";
 import type { Rational } from "./rational.js";
 import * as Q from "./rational.js";
 import type { Univariate } from "./univariate.js";
@@ -59,7 +62,8 @@ export function signAbove(p: Univariate, point: Rational): number {
 }
 
 /** Bisects until `isNarrow` holds, or the root is hit. */
-export function narrowed(p: Univariate, root: RealRoot, isNarrow: (root: RealRoot) => boolean): RealRoot {
+export function* narrowed(p: Univariate, root: RealRoot, isNarrow: (root: RealRoot) => boolean): Steps<RealRoot> {
+  const isDue = pacer();
   let { low, high } = root;
   const below = signAbove(p, low);
   while (low !== high && Q.compare(low, high) < 0 && !isNarrow({ low, high })) {
@@ -67,19 +71,25 @@ export function narrowed(p: Univariate, root: RealRoot, isNarrow: (root: RealRoo
     const sign = U.signAt(p, half);
     if (sign !== -below) low = half;
     if (sign !== below) high = half;
+    if (isDue()) yield;
   }
   return { low, high };
 }
 
 /** Whether the interval is shorter than 1/`factor`. */
-export function isShorter({ low, high }: RealRoot, factor: bigint): boolean {
+function isShorter({ low, high }: RealRoot, factor: bigint): boolean {
   return (high.num * low.den - low.num * high.den) * factor < high.den * low.den;
 }
 
+/** Whether the ends agree in so many leading bits. */
+export function hasBits({ low, high }: RealRoot, bits: number): boolean {
+  return (high.num * low.den - low.num * high.den) << BigInt(bits) <= Q.magnitude(low.num * high.den);
+}
+
 /** The root, if it is rational. It is then a whole multiple of 1/(the leading coefficient). */
-export function rationalRoot(p: Univariate, root: RealRoot): Rational | undefined {
+export function* rationalRoot(p: Univariate, root: RealRoot): Steps<Rational | undefined> {
   const lead = Q.magnitude(U.leading(p));
-  const { low, high } = narrowed(p, root, (interval) => isShorter(interval, lead));
+  const { low, high } = yield* narrowed(p, root, (interval) => isShorter(interval, lead));
   if (Q.compare(low, high) === 0) return Q.of(low.num, low.den);
   const candidate = { num: Q.floor({ num: low.num * lead, den: low.den }) + 1n, den: lead };
   return Q.compare(candidate, high) < 0 && U.signAt(p, candidate) === 0 ? Q.of(candidate.num, lead) : undefined;

@@ -1,25 +1,33 @@
 import * as Q from "../algebra/rational.js";
 import type { Verdict } from "../certify/exact.js";
-import { addMoves, type Moves } from "../certify/locate.js";
+import { addMoves, describeMoves, type Moves } from "../certify/locate.js";
 import { METHODS, type Method } from "../certify/matrix-check.js";
+import type { Surveyed } from "../certify/model-check.js";
+import { batchSizeFor, checkSetup, ModelCheck } from "../certify/model-check.js";
 import type { Batch } from "../certify/points.js";
 import { Fingerprint, parseShard, selectShard } from "../certify/shard.js";
 import { MAX_SPECTRA, type Spectrum } from "../certify/spectra.js";
+import type { EquilibriaChoice } from "../equilibria/choice.js";
+import { chooseEquilibria, givenSource } from "../equilibria/choice.js";
 import { listOf, QuadliftError } from "../errors.js";
-import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
-import { type Limits, resolveLimits } from "../limits.js";
+import { type Job, runAsync, runSync } from "../job.js";
+import { resolveLimits } from "../limits.js";
 import { type Model, requireAutonomous, requireValues } from "../model/model.js";
-import { checkOptions, oneOf } from "../options.js";
+import { flag, oneOf } from "../options.js";
 import { isRecord } from "../read/json.js";
 import { checkFormat, FORMAT, originalOf } from "../read/saved.js";
-import { batchSizeFor, Checker, type Surveyed } from "../stabilize/checker.js";
-import { type Engine, LOCAL } from "./engine.js";
-import { type EquilibriaChoice, type FindOptions, resolveEquilibria } from "./equilibria.js";
-import { describeMoves, nonEmptySource } from "./points.js";
-import { chartOf, prepare } from "./prepare.js";
+import type { Eliminated } from "../recast/recast.js";
+import { conservationHint, eliminatedStates, prepare } from "../recast/recast.js";
+import { type Engine, engineFor, LOCAL } from "./engine.js";
+import type { FindOptions } from "./equilibria.js";
+import { FIND_OPTIONS, findSettings } from "./equilibria.js";
+import type { ModelOptions } from "./options.js";
+import { modelFor } from "./options.js";
 import { freeze, nonEmpty } from "./result.js";
 
-export interface CheckOptions extends JobOptions, Omit<FindOptions, "conservation"> {
+export interface CheckOptions extends ModelOptions, FindOptions {
+  /** Whether to eliminate a state for each linear conservation law. Here the default is false. */
+  readonly conservation?: boolean;
   /**
    * The default is the model's own, or else "auto": all that are found. For a saved result, points may leave out the
    * new variables, and "auto" means the dissipative equilibria of the model that it lifts.
@@ -28,12 +36,13 @@ export interface CheckOptions extends JobOptions, Omit<FindOptions, "conservatio
   readonly method?: Method;
   /** "i/n" checks every n-th point, starting with the i-th. `mergeChecks` puts the n reports together. */
   readonly shard?: string;
-  readonly limits?: Partial<Limits>;
 }
 
 export interface CheckReport {
   readonly format: 1;
   readonly states: readonly string[];
+  /** With the option `conservation`: the model's other states. */
+  readonly eliminated?: readonly Eliminated[];
   /** Whether the system was found dissipative at every point. */
   readonly dissipative: boolean;
   readonly method: Method;
@@ -55,6 +64,8 @@ export interface CheckReport {
 
 type Tally = Pick<CheckReport, "counts" | "equilibria">;
 
+export const CHECK_OPTIONS = [...FIND_OPTIONS, "equilibria", "method", "shard"] as const;
+
 const VERDICTS = ["dissipative", "unstable", "marginal", "undecided"] as const;
 const NOTHING: Tally = { counts: { dissipative: 0, unstable: 0, marginal: 0, undecided: 0 }, equilibria: [] };
 
@@ -73,7 +84,7 @@ function report(
   states: readonly string[],
   method: Method,
   { counts, equilibria }: Tally,
-  rest: Pick<CheckReport, "shard" | "warnings">,
+  rest: Pick<CheckReport, "eliminated" | "shard" | "warnings">,
 ): CheckReport {
   const equilibriaChecked = VERDICTS.reduce((total, verdict) => total + counts[verdict], 0);
   const dissipative = counts.dissipative === equilibriaChecked;
@@ -91,22 +102,26 @@ function report(
   });
 }
 
-export function* checkJob(model: Model, options: CheckOptions, engine: Engine = LOCAL): Job<CheckReport> {
-  checkOptions(options);
+export function* checkJob(given: Model, options: CheckOptions, workers: Engine = LOCAL): Job<CheckReport> {
+  const model = modelFor(given, options, CHECK_OPTIONS);
   const limits = resolveLimits(options.limits);
-  const prepared = prepare(model, false, Q.ONE, limits);
-  const { system, denominators } = prepared.form;
   const method = oneOf("method", options.method, METHODS);
   const shard = options.shard === undefined ? undefined : parseShard(options.shard);
   requireAutonomous(model);
   requireValues(model, "checking the equilibria");
+  const prepared = prepare(model, flag("conservation", options.conservation, false), Q.ONE, limits);
 
   const listed = options.equilibria ?? model.equilibria ?? "auto";
   const original = typeof listed === "string" ? originalOf(model) : model;
-  const subject = original === model ? prepared : prepare(original, false, Q.ONE, limits);
-  const { points, automatic } = yield* resolveEquilibria(subject, listed, options, original === model, engine);
-  const batchSize = engine.batchScale * batchSizeFor(system.states.length, method);
-  const source = nonEmptySource(points, system.states, batchSize, chartOf(prepared));
+  const isOwn = original === model;
+  const subject = isOwn ? prepared : prepare(original, false, Q.ONE, limits);
+  const chosen = yield* chooseEquilibria(subject, listed, findSettings(original, options, workers), {
+    saddles: isOwn,
+    signal: options.signal,
+  });
+  const engine = engineFor(chosen, workers);
+  const batchSize = engine.batchScale * batchSizeFor(prepared.form.system.states.length, method);
+  const source = isOwn ? chosen.source(batchSize) : givenSource(chosen.points, prepared, batchSize);
   source.keepsAll = false;
   const fingerprint = new Fingerprint();
   let tally = NOTHING;
@@ -121,7 +136,7 @@ export function* checkJob(model: Model, options: CheckOptions, engine: Engine = 
       if (batch.count > 0) yield { batch, showPassing: whole.start < MAX_SPECTRA * (shard?.count ?? 1) };
     }
   }
-  const checker = new Checker({ system, denominators, method, limits, batchSize });
+  const checker = new ModelCheck(checkSetup(prepared.form, method, limits, batchSize));
   try {
     yield* engine.survey(checker, tasks(), ({ batch }, surveyed: Surveyed) => {
       tally = addTallies(tally, surveyed);
@@ -132,10 +147,13 @@ export function* checkJob(model: Model, options: CheckOptions, engine: Engine = 
   } finally {
     checker.close();
   }
-  if (shard !== undefined) fingerprint.addText(JSON.stringify([model.equations, method]));
-  return report(model.states, method, tally, {
+  if (shard !== undefined)
+    fingerprint.addText(JSON.stringify([model.equations, method, ...eliminatedStates(prepared)]));
+  const law = tally.counts.marginal + tally.counts.undecided > 0 ? conservationHint(prepared) : undefined;
+  return report(prepared.reduction.system.states, method, tally, {
+    eliminated: nonEmpty(eliminatedStates(prepared)),
     shard: shard && { ...shard, total: source.total as number, fingerprint: String(fingerprint) },
-    warnings: nonEmpty([...model.warnings, ...(automatic?.warnings ?? []), ...describeMoves(moves)]),
+    warnings: nonEmpty([...model.warnings, ...chosen.warnings, ...describeMoves(moves), ...(law ? [law] : [])]),
   });
 }
 
@@ -181,7 +199,10 @@ export function mergeChecks(reports: readonly CheckReport[]): CheckReport {
   );
   const parts = [...byIndex.values()];
   const warnings = nonEmpty([...new Set(parts.flatMap((part) => part.warnings ?? []))]);
-  const merged = report([...parts[0].states], parts[0].method, parts.reduce(addTallies, NOTHING), { warnings });
+  const merged = report([...parts[0].states], parts[0].method, parts.reduce(addTallies, NOTHING), {
+    eliminated: parts[0].eliminated,
+    warnings,
+  });
   if (missing.length === 0 && merged.equilibriaChecked === total) return merged;
   const cause =
     missing.length > 0

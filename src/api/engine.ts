@@ -1,29 +1,38 @@
+import type { ModelCheck, Survey, Surveyed } from "../certify/model-check.js";
+import type { Chosen } from "../equilibria/choice.js";
 import type { TrackAll } from "../equilibria/homotopy.js";
-import type { Job } from "../job.js";
+import type { Dispatch, Job } from "../job.js";
 import { trackPaths } from "../kernel/solving.js";
 import type { System } from "../model/model.js";
 import { type Found, type SearchSettings, searchVariables } from "../quadratize/search.js";
-import type { Dispatch } from "../stabilize/algorithm.js";
-import type { Climb, Climbed, Survey, Surveyed } from "../stabilize/checker.js";
+import type { LiftCheck, Trial, Tried } from "../stabilize/lift-check.js";
 
 /** Where the long parts of a job run: on this thread, or on workers. */
 export interface Engine {
   readonly search: (system: System, settings: SearchSettings) => Job<Found>;
-  readonly climb: Dispatch<Climb, Climbed>;
-  readonly survey: Dispatch<Survey, Surveyed>;
+  readonly trial: Dispatch<LiftCheck, Trial, Tried>;
+  readonly survey: Dispatch<ModelCheck, Survey, Surveyed>;
   readonly track: TrackAll;
   /** Batches of equilibria are so many times their usual size. */
   readonly batchScale: number;
 }
 
+/** Points that were found are checked where their proofs are: they are few beside the work of finding them. */
+export function engineFor(chosen: Chosen, engine: Engine): Engine {
+  return chosen.found === undefined ? engine : { ...LOCAL, search: engine.search };
+}
+
 export const LOCAL: Engine = {
   batchScale: 1,
   search: searchVariables,
-  *climb(checker, tasks, record) {
-    for (const task of tasks) yield record(task, checker.climb(task));
+  *trial(check, tasks, record) {
+    for (const task of tasks) {
+      yield;
+      yield record(task, yield* check.trial(task));
+    }
   },
-  *survey(checker, tasks, record) {
-    for (const task of tasks) yield record(task, checker.survey(task));
+  *survey(check, tasks, record) {
+    for (const task of tasks) yield record(task, yield* check.survey(task));
   },
   *track(tasks, record) {
     for (const task of tasks) yield record(task, trackPaths(task));

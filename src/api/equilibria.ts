@@ -1,24 +1,20 @@
 import * as Q from "../algebra/rational.js";
 import type { Verdict } from "../certify/exact.js";
-import { type Classified, findZeros, type Range } from "../equilibria/find.js";
-import { counted, listOf, QuadliftError } from "../errors.js";
-import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
-import { type Limits, resolveLimits } from "../limits.js";
-import {
-  type Model,
-  type Point,
-  type Points,
-  requireAutonomous,
-  requireValues,
-  type Scalar,
-  systemOf,
-} from "../model/model.js";
+import { doubtsOf } from "../equilibria/choice.js";
+import type { FindSettings, FoundEquilibrium } from "../equilibria/find.js";
+import { findZeros, type Range } from "../equilibria/find.js";
+import { listOf, QuadliftError } from "../errors.js";
+import { type Job, runAsync, runSync } from "../job.js";
+import { resolveLimits } from "../limits.js";
+import { type Model, requireAutonomous, requireValues, type Scalar } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
 import { checkOptions, flag, invalidOption, nonNegative } from "../options.js";
 import { FORMAT } from "../read/saved.js";
-import { restingPoint } from "../simulate/settle.js";
+import type { Eliminated, Prepared } from "../recast/recast.js";
+import { eliminatedStates, prepare } from "../recast/recast.js";
 import { type Engine, LOCAL } from "./engine.js";
-import { type Eliminated, eliminatedStates, type Prepared, prepare } from "./prepare.js";
+import type { ModelOptions } from "./options.js";
+import { modelFor } from "./options.js";
 import { freeze, nonEmpty } from "./result.js";
 
 /** How equilibria are looked for. */
@@ -29,12 +25,13 @@ export interface FindOptions {
   readonly maxPaths?: number;
   /** Whether to eliminate a state for each linear conservation law. The default is true. */
   readonly conservation?: boolean;
+  /** Leave out equilibria with a negative state, as for concentrations. */
+  readonly nonnegative?: boolean;
 }
 
-export interface EquilibriaOptions extends FindOptions, JobOptions {
+export interface EquilibriaOptions extends FindOptions, ModelOptions {
   /** After so long, those found so far are returned. The default is 60 seconds. */
   readonly timeLimitMs?: number;
-  readonly limits?: Partial<Limits>;
 }
 
 export interface Equilibrium {
@@ -56,8 +53,15 @@ export interface Equilibria {
   /** Stability is that of the system without these states. */
   readonly eliminated?: readonly Eliminated[];
   readonly box?: Readonly<Record<string, readonly [string, string]>>;
+  /** Whether those with a negative state were left out. `complete` is then about the others. */
+  readonly nonnegative?: true;
+  /** Curves or surfaces that consist of equilibria, each as its equations, such as "I = 0". */
+  readonly continua?: readonly string[];
   readonly warnings?: readonly string[];
 }
+
+export const FIND_OPTIONS = ["box", "maxPaths", "conservation", "nonnegative"] as const;
+export const EQUILIBRIA_OPTIONS = [...FIND_OPTIONS, "timeLimitMs"] as const;
 
 const DEFAULT_TIME_LIMIT_MS = 60_000;
 
@@ -71,130 +75,71 @@ function rangesOf(box: FindOptions["box"], states: readonly string[]): Map<strin
         Array.isArray(ends) && ends.length === 2
           ? ends.map((end) => rationalOption(`an end of the range of ${name}`, end))
           : [];
-      if (low !== undefined && Q.compare(low, high) <= 0 && Number.isFinite(Q.toNumber(Q.sub(high, low))))
+      if (
+        low !== undefined &&
+        Q.compare(low, high) <= 0 &&
+        Number.isFinite(4 * Q.toNumber(Q.add(Q.abs(high), Q.abs(low))))
+      )
         return [name, [low, high]];
       throw invalidOption(`the range of ${name}`, "two numbers, the lower first", String(ends));
     }),
   );
 }
 
-function equilibriumOf({ centre, radii, exact, stability }: Classified): Equilibrium {
-  const radius = exact === undefined ? radii.reduce((a, b) => Math.max(a, b), 0) : 0;
-  return { point: Array.from(centre, (value) => value + 0), exact: exact?.map(Q.format), radius, stability };
+/** `states` are the positions of the coordinates to report. */
+export function equilibriumOf({ shown, point }: FoundEquilibrium, states: readonly number[]): Equilibrium {
+  const { centre, radii, exact } = shown;
+  return {
+    point: states.map((i) => centre[i] + 0),
+    exact: exact && states.map((i) => Q.format(exact[i])),
+    radius: exact === undefined ? radii.reduce((a, b) => Math.max(a, b), 0) : 0,
+    stability: point.stability,
+  };
 }
 
-function* search(prepared: Prepared, options: EquilibriaOptions, engine: Engine): Job<Equilibria> {
-  const { model, reduction, form } = prepared;
-  const ranges = rangesOf(options.box, model.states);
-  const deadline = performance.now() + nonNegative("timeLimitMs", options.timeLimitMs, DEFAULT_TIME_LIMIT_MS);
-  const found = yield* findZeros(form, {
-    outputs: model.states.map((name, i) => ({ name, value: reduction.images[i], range: ranges.get(name) })),
+export function findSettings(
+  model: Model,
+  options: FindOptions & ModelOptions,
+  engine: Engine,
+  timeLimitMs?: number,
+): FindSettings {
+  const deadline = performance.now() + nonNegative("timeLimitMs", timeLimitMs, DEFAULT_TIME_LIMIT_MS);
+  return {
+    ranges: rangesOf(options.box, model.states),
+    nonnegative: flag("nonnegative", options.nonnegative, false),
     maxPaths: nonNegative("maxPaths", options.maxPaths, 60_000),
     trackAll: engine.track,
     limits: resolveLimits(options.limits),
     stop: () => options.signal?.aborted === true || performance.now() > deadline,
-  });
-  const eliminated = nonEmpty(eliminatedStates(prepared));
-  const noTotals = eliminated !== undefined && model.initial.every((value) => value === "0");
-  const doubt =
-    found.doubt ??
-    (noTotals
-      ? "they are not isolated, since each total of the conservation laws has its own, and no initial values pick one; these are for totals of 0"
-      : undefined);
-  return {
-    format: FORMAT,
-    states: model.states,
-    complete: doubt === undefined,
-    equilibria: found.equilibria.map(equilibriumOf),
-    eliminated,
-    box:
-      ranges.size > 0
-        ? Object.fromEntries([...ranges].map(([name, [low, high]]) => [name, [Q.format(low), Q.format(high)] as const]))
-        : undefined,
-    warnings: doubt === undefined ? undefined : [`some equilibria may be missing: ${doubt}`],
   };
 }
 
-export function* equilibriaJob(model: Model, options: EquilibriaOptions, engine: Engine = LOCAL): Job<Equilibria> {
-  checkOptions(options);
-  systemOf(model);
+export function* equilibriaJob(given: Model, options: EquilibriaOptions, engine: Engine = LOCAL): Job<Equilibria> {
+  const model = modelFor(given, options, EQUILIBRIA_OPTIONS);
   requireAutonomous(model);
   requireValues(model, "finding equilibria");
-  const limits = resolveLimits(options.limits);
+  const settings = findSettings(model, options, engine, options.timeLimitMs);
   let prepared: Prepared;
   try {
-    prepared = prepare(model, flag("conservation", options.conservation, true), Q.ONE, limits);
+    prepared = prepare(model, flag("conservation", options.conservation, true), Q.ONE, settings.limits);
   } catch (error) {
     // Where nothing moves, every point is an equilibrium, and that is the answer.
     if (!(error instanceof QuadliftError && error.code === "NOT_DISSIPATIVE")) throw error;
-    prepared = prepare(model, false, Q.ONE, limits);
+    prepared = prepare(model, false, Q.ONE, settings.limits);
   }
-  const result = yield* search(prepared, options, engine);
-  return freeze({ ...result, warnings: nonEmpty([...model.warnings, ...(result.warnings ?? [])]) });
-}
-
-export type EquilibriaChoice = Points | "auto" | "initial";
-
-export interface Automatic {
-  readonly found: readonly Equilibrium[];
-  readonly points: Point[];
-  readonly complete: boolean;
-  readonly warnings: string[];
-}
-
-/** The equilibria of Theorem 1 or, with `saddles`, all that are found. Fails if there is none. */
-function* automaticEquilibria(
-  prepared: Prepared,
-  options: EquilibriaOptions,
-  saddles: boolean,
-  engine: Engine,
-): Job<Automatic> {
-  const {
-    equilibria,
-    complete,
-    warnings = [],
-  } = yield* search(prepared, { ...options, timeLimitMs: undefined }, engine);
-  if (options.signal?.aborted) throw new QuadliftError("INTERRUPTED", "stopped while looking for equilibria");
-  const found = equilibria.filter(({ stability }) => saddles || stability === "dissipative");
-  const undecided = saddles ? 0 : equilibria.filter(({ stability }) => stability === "undecided").length;
-  const notes =
-    undecided > 0
-      ? [...warnings, `left out ${counted(undecided, "equilibrium", "equilibria")} whose stability is undecided`]
-      : [...warnings];
-  if (found.length > 0) {
-    return {
-      found,
-      points: found.map(({ exact, point }) => exact ?? point),
-      complete: complete && undecided === 0,
-      warnings: notes,
-    };
-  }
-  const count = counted(equilibria.length, "real equilibrium", "real equilibria");
-  const verdict =
-    notes.length === 0
-      ? `the model has no dissipative equilibrium (it has ${count})`
-      : `no dissipative equilibrium was found among ${count} (${notes.join("; ")})`;
-  throw new QuadliftError(
-    "NOT_DISSIPATIVE",
-    `${verdict}, so there is nothing to keep stable; use quadratize to lift it all the same`,
-  );
-}
-
-/** The points that a job's option `equilibria`, or its absence, stands for. */
-export function* resolveEquilibria(
-  prepared: Prepared,
-  choice: EquilibriaChoice | undefined,
-  options: EquilibriaOptions,
-  saddles: boolean,
-  engine: Engine,
-): Job<{ points: Points; automatic?: Automatic }> {
-  if (choice === "initial") {
-    const stop = (): boolean => options.signal?.aborted === true;
-    return { points: [yield* restingPoint(prepared.model, prepared.reduction, resolveLimits(options.limits), stop)] };
-  }
-  if (choice !== undefined && choice !== "auto") return { points: choice };
-  const automatic = yield* automaticEquilibria(prepared, options, saddles, engine);
-  return { points: automatic.points, automatic };
+  const findings = yield* findZeros(prepared, settings);
+  const box = [...settings.ranges].map(([name, [low, high]]) => [name, [Q.format(low), Q.format(high)] as const]);
+  return freeze({
+    format: FORMAT,
+    states: model.states,
+    complete: findings.doubt === undefined,
+    equilibria: findings.equilibria.map((found) => equilibriumOf(found, [...model.states.keys()])),
+    eliminated: nonEmpty(eliminatedStates(prepared)),
+    box: box.length > 0 ? Object.fromEntries(box) : undefined,
+    nonnegative: settings.nonnegative || undefined,
+    continua: nonEmpty(findings.continua),
+    warnings: nonEmpty([...model.warnings, ...doubtsOf(findings)]),
+  });
 }
 
 /** The real equilibria of a model, each enclosed and classified. */

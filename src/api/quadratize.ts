@@ -1,18 +1,21 @@
 import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
 import * as Q from "../algebra/rational.js";
-import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
+import { type Job, runAsync, runSync } from "../job.js";
 import { type Limits, resolveLimits } from "../limits.js";
 import type { Model } from "../model/model.js";
-import { checkOptions, flag, invalidOption, nonNegative, oneOf } from "../options.js";
+import { flag, invalidOption, nonNegative, oneOf } from "../options.js";
 import { KEEP, Lift, SUBSTITUTE } from "../quadratize/lift.js";
 import type { SearchSettings } from "../quadratize/search.js";
+import { prepare } from "../recast/recast.js";
 import type { PolynomialForm } from "../recast/reciprocals.js";
+import { withoutPausing } from "../steps.js";
 import { type Engine, LOCAL } from "./engine.js";
-import { prepare } from "./prepare.js";
+import type { ModelOptions } from "./options.js";
+import { modelFor } from "./options.js";
 import { buildResult, type Quadratization } from "./result.js";
 
-export interface SearchOptions extends JobOptions {
+export interface SearchOptions extends ModelOptions {
   /** After so long the search returns the best that it has. The default is 10 seconds; Infinity means no limit. */
   readonly timeLimitMs?: number;
   /** The same after so many nodes, with the same result on every run. It lifts the default time limit. */
@@ -25,7 +28,6 @@ export interface SearchOptions extends JobOptions {
   readonly all?: boolean;
   /** The size at which a search kernel empties its caches. The default is 128 MB. */
   readonly cacheBytes?: number;
-  readonly limits?: Partial<Limits>;
 }
 
 export interface QuadratizeOptions extends SearchOptions {
@@ -33,6 +35,9 @@ export interface QuadratizeOptions extends SearchOptions {
   readonly inner?: boolean;
   readonly rewrite?: "keep" | "substitute";
 }
+
+export const SEARCH_OPTIONS = ["timeLimitMs", "nodeLimit", "maxOrder", "include", "all", "cacheBytes"] as const;
+export const QUADRATIZE_OPTIONS = [...SEARCH_OPTIONS, "inner", "rewrite"] as const;
 
 function readMonomial(text: string, states: readonly string[], limits: Limits): Monomial {
   const refuse = (): never => {
@@ -73,15 +78,15 @@ export function searchSettings(
   };
 }
 
-export function* quadratizeJob(model: Model, options: QuadratizeOptions, engine: Engine = LOCAL): Job<Quadratization> {
-  checkOptions(options);
+export function* quadratizeJob(given: Model, options: QuadratizeOptions, engine: Engine = LOCAL): Job<Quadratization> {
+  const model = modelFor(given, options, QUADRATIZE_OPTIONS);
   const prepared = prepare(model, false, Q.ZERO, resolveLimits(options.limits));
   const { system } = prepared.form;
   const rewriting = oneOf("rewrite", options.rewrite, ["keep", "substitute"]) === "keep" ? KEEP : SUBSTITUTE;
   const settings = searchSettings(prepared.form, options, flag("inner", options.inner, true));
   const found = yield* engine.search(system, settings);
   const lift = new Lift(prepared.form, found.variables, settings.limits);
-  return buildResult({ prepared, lift, found, lifted: () => lift.system(rewriting), extra: {} });
+  return buildResult({ prepared, lift, found, lifted: () => withoutPausing(lift.system(rewriting)), extra: {} });
 }
 
 /** Algorithm 1: a monomial quadratization with the fewest new variables. */

@@ -1,4 +1,5 @@
 // Results: immutable, and the same as objects and as JSON.
+
 import { formatPolynomial } from "../algebra/format.js";
 import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
@@ -10,8 +11,9 @@ import { toRational } from "../model/scalar.js";
 import { type Lift, sortVariables } from "../quadratize/lift.js";
 import type { Found, StopReason } from "../quadratize/search.js";
 import { FORMAT } from "../read/saved.js";
+import type { Eliminated, Prepared } from "../recast/recast.js";
+import { eliminatedStates } from "../recast/recast.js";
 import { definitionWriter } from "../recast/reciprocals.js";
-import { type Eliminated, eliminatedStates, type Prepared } from "./prepare.js";
 
 export interface NewVariable {
   readonly name: string;

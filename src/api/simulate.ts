@@ -1,7 +1,7 @@
 import { listOf, QuadliftError } from "../errors.js";
-import { type Job, type JobOptions, runAsync, runSync } from "../job.js";
+import { type Job, runAsync, runSync } from "../job.js";
 import { SCHEMES, type Scheme } from "../kernel/simulation.js";
-import { type Limits, pastLimit, resolveLimits } from "../limits.js";
+import { pastLimit, requireHeap, resolveLimits } from "../limits.js";
 import { type Model, requireValues, type System, systemOf } from "../model/model.js";
 import { checkOptions, invalidOption, nonNegative, oneOf, positive, wholeNumber } from "../options.js";
 import { FORMAT, liftedModel } from "../read/saved.js";
@@ -12,12 +12,14 @@ import {
   type TrajectorySettings,
   trajectoryOf,
 } from "../simulate/trajectory.js";
+import type { ModelOptions } from "./options.js";
+import { durationOf, modelFor, startOf } from "./options.js";
 import { quadratizeJob } from "./quadratize.js";
 import { freeze, nonEmpty, type Quadratization } from "./result.js";
 import { type StabilizeOptions, stabilizeJob } from "./stabilize.js";
 
-export interface SimulateOptions extends JobOptions {
-  /** The simulation runs from the model's initial values at t = 0 to this time. */
+export interface SimulateOptions extends ModelOptions {
+  /** The simulation runs from the model's initial values, at its `startTime` or else 0, to this time. */
   readonly tEnd: number;
   /** The number of evenly spaced rows, with both ends. The default is 101. */
   readonly samples?: number;
@@ -33,7 +35,6 @@ export interface SimulateOptions extends JobOptions {
   readonly outputs?: readonly string[];
   /** Integrate a lift too: one that was made before, or one made now with these options or with the defaults. */
   readonly lifted?: boolean | Quadratization | StabilizeOptions;
-  readonly limits?: Partial<Limits>;
 }
 
 export interface Run {
@@ -61,20 +62,31 @@ export interface Simulation extends Run {
   readonly warnings?: readonly string[];
 }
 
+export const SIMULATE_OPTIONS = [
+  "tEnd",
+  "samples",
+  "solver",
+  "relativeTolerance",
+  "absoluteTolerance",
+  "maxSteps",
+  "outputs",
+  "lifted",
+] as const;
+
 /** A stored number takes about 8 bytes in a row, and as much again on its way there. */
 const BYTES_PER_VALUE = 64;
 
 function settingsOf(model: Model, options: SimulateOptions): TrajectorySettings {
-  checkOptions(options);
   const limits = resolveLimits(options.limits);
   const sampleCount = wholeNumber("samples", options.samples ?? 101, 2);
   if (BYTES_PER_VALUE * sampleCount * (systemOf(model).states.length + 1) > limits.kernelBytes) {
     throw pastLimit(`the memory for ${sampleCount} samples`, "kernelBytes", limits);
   }
+  requireHeap(`${sampleCount} samples`, sampleCount * (options.lifted ? 4 : 1), model.states.length + 1);
   const relative = positive("relativeTolerance", options.relativeTolerance ?? 1e-8);
   if (relative < 1e-15) throw invalidOption("relativeTolerance", "at least 1e-15", relative);
   return {
-    end: positive("tEnd", options.tEnd),
+    end: durationOf(model, options.tEnd),
     sampleCount,
     scheme: oneOf("solver", options.solver, SCHEMES),
     relative,
@@ -158,7 +170,13 @@ function* liftedRun(
   };
 }
 
-function* simulateJob(model: Model, options: SimulateOptions): Job<Simulation> {
+function dated(failure: Failure | undefined, start: number): Failure | undefined {
+  return failure && { ...failure, time: start + failure.time };
+}
+
+function* simulateJob(given: Model, options: SimulateOptions): Job<Simulation> {
+  const model = modelFor(given, options, SIMULATE_OPTIONS);
+  const start = startOf(model);
   const settings = settingsOf(model, options);
   requireValues(model, "a simulation");
   const { observables } = systemOf(model);
@@ -173,9 +191,8 @@ function* simulateJob(model: Model, options: SimulateOptions): Job<Simulation> {
   const warnings = [...model.warnings];
   const lift = options.lifted ? yield* liftFor(model, options, warnings) : undefined;
   const lifted = lift && (yield* liftedRun(model, lift, original, settings));
-  const t = Array.from(
-    { length: Math.max(original.rows.length, lifted?.values.length ?? 0) },
-    (_, k) => settings.end * (k / (settings.sampleCount - 1)),
+  const t = Array.from({ length: Math.max(original.rows.length, lifted?.values.length ?? 0) }, (_, k) =>
+    k === settings.sampleCount - 1 ? options.tEnd : start + settings.end * (k / (settings.sampleCount - 1)),
   );
   // The clock is the column t.
   const n = model.states.length - Number(model.timeDependent);
@@ -196,8 +213,8 @@ function* simulateJob(model: Model, options: SimulateOptions): Job<Simulation> {
         ? original.rows
         : original.rows.map((row, k) => [...row.slice(0, n), ...(outputs[k] ?? [])]),
     steps: original.steps,
-    failure: original.failure,
-    lifted,
+    failure: dated(original.failure, start),
+    lifted: lifted && { ...lifted, failure: dated(lifted.failure, start) },
     warnings: nonEmpty([...new Set(warnings)]),
   });
 }

@@ -1,38 +1,41 @@
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
-import { type MatrixCheck, METHODS, type Method } from "../certify/matrix-check.js";
+import { describeMoves } from "../certify/locate.js";
+import { METHODS, type Method } from "../certify/matrix-check.js";
+import { batchSizeFor, checkSetup, ModelCheck } from "../certify/model-check.js";
 import type { Batch } from "../certify/points.js";
-import { MAX_SPECTRA, type Spectrum, spectrumAt } from "../certify/spectra.js";
-import { type Job, overtime, runAsync, runSync } from "../job.js";
+import { MAX_SPECTRA } from "../certify/spectra.js";
+import type { Chosen, EquilibriaChoice } from "../equilibria/choice.js";
+import { chooseEquilibria, foundSource } from "../equilibria/choice.js";
+import type { FoundEquilibrium } from "../equilibria/find.js";
+import { isNegative } from "../equilibria/find.js";
+import { type Job, runAsync, runSync, unlessInterrupted } from "../job.js";
 import { resolveLimits } from "../limits.js";
 import {
   freshStem,
   type Model,
   namesOf,
-  type Points,
   requireAutonomous,
   requireValues,
   type Scalar,
   type System,
-  systemOf,
 } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
-import { checkOptions, flag, invalidOption, oneOf } from "../options.js";
+import { flag, invalidOption, oneOf } from "../options.js";
 import { KEEP, Lift, type Rewriting, SUBSTITUTE } from "../quadratize/lift.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
-import { addStabilizers, type Stabilized, type StabilizeSettings, stabilize } from "../stabilize/algorithm.js";
-import { batchSizeFor, Checker, lambdaAt } from "../stabilize/checker.js";
-import { type Engine, LOCAL } from "./engine.js";
-import {
-  type Automatic,
-  type EquilibriaChoice,
-  type Equilibrium,
-  type FindOptions,
-  resolveEquilibria,
-} from "./equilibria.js";
-import { describeMoves, nonEmptySource } from "./points.js";
-import { chartOf, type Prepared, prepare } from "./prepare.js";
-import { type SearchOptions, searchSettings } from "./quadratize.js";
+import type { Prepared } from "../recast/recast.js";
+import { concentrations, prepare } from "../recast/recast.js";
+import { addStabilizers, ladder, type Stabilized, type StabilizeSettings, stabilize } from "../stabilize/algorithm.js";
+import type { TraceStep } from "../stabilize/trace.js";
+import { traceOf } from "../stabilize/trace.js";
+import { Trials } from "../stabilize/trials.js";
+import { withoutPausing } from "../steps.js";
+import { type Engine, engineFor, LOCAL } from "./engine.js";
+import type { Equilibrium, FindOptions } from "./equilibria.js";
+import { equilibriumOf, FIND_OPTIONS, findSettings } from "./equilibria.js";
+import { modelFor } from "./options.js";
+import { SEARCH_OPTIONS, type SearchOptions, searchSettings } from "./quadratize.js";
 import { buildResult, type Quadratization } from "./result.js";
 
 export interface StabilizeOptions extends SearchOptions, FindOptions {
@@ -54,11 +57,6 @@ export interface StabilizeOptions extends SearchOptions, FindOptions {
   readonly trace?: boolean;
 }
 
-export interface TraceStep {
-  readonly lambda: string;
-  readonly equilibria: readonly Spectrum[];
-}
-
 interface Stabilization {
   /** An exact number, or the name of the last of the `parameters`. */
   readonly lambda: string;
@@ -70,6 +68,8 @@ interface Stabilization {
   readonly dissipative: boolean;
   readonly margin?: string;
   readonly saddles?: true;
+  /** Whether equilibria with a negative state were left out. */
+  readonly nonnegative?: true;
   /** If they were found rather than given: the equilibria, and whether it is proven that none is missing. */
   readonly equilibria?: readonly Equilibrium[];
   readonly complete?: boolean;
@@ -84,14 +84,25 @@ const REWRITINGS = {
   best: [KEEP, SUBSTITUTE, { inModel: false, inNewEquations: true }, { inModel: true, inNewEquations: false }],
 } satisfies Record<string, Rewriting[]>;
 
-/** Once told to stop, the checks still have so long to finish. */
-const GRACE_MS = 30;
+export const STABILIZE_OPTIONS = [
+  ...SEARCH_OPTIONS,
+  ...FIND_OPTIONS,
+  "equilibria",
+  "method",
+  "rewrite",
+  "lambda",
+  "margin",
+  "saddles",
+  "trace",
+] as const;
 
 /** The options, checked. */
-interface Plan extends Omit<StabilizeSettings, "climb" | "stop"> {
+interface Plan extends StabilizeSettings {
   readonly prepared: Prepared;
   readonly search: SearchSettings;
   readonly method: Method;
+  readonly saddles: boolean;
+  readonly nonnegative: boolean;
   readonly trace: boolean;
 }
 
@@ -101,8 +112,6 @@ function restoringRate(margin: Q.Rational): Q.Rational {
 }
 
 function planOf(model: Model, options: StabilizeOptions): Plan {
-  checkOptions(options);
-  systemOf(model);
   requireAutonomous(model);
   const margin = rationalOption("margin", options.margin ?? 0);
   if (margin.num < 0n) throw invalidOption("margin", "at least 0", options.margin);
@@ -120,6 +129,7 @@ function planOf(model: Model, options: StabilizeOptions): Plan {
     method: oneOf("method", options.method, METHODS),
     rewritings: REWRITINGS[oneOf("rewrite", options.rewrite, ["keep", "substitute", "best"])],
     saddles: flag("saddles", options.saddles, false),
+    nonnegative: flag("nonnegative", options.nonnegative, false),
     trace: flag("trace", options.trace, false),
     lambda: lambda === undefined || lambda === "symbolic" ? undefined : rationalOption("lambda", lambda),
   };
@@ -134,7 +144,7 @@ function unchecked(
   const lift = new Lift(prepared.form, found.variables, search.limits);
   const symbol = freshStem("lambda", [...namesOf(lift.model), ...prepared.model.states], /$/);
   const lifted = (): System => {
-    const quadratic = lift.system(rewritings[0]);
+    const quadratic = withoutPausing(lift.system(rewritings[0]));
     if (lambda !== undefined) return addStabilizers(lift, quadratic, P.constant(lambda));
     const withSymbol = { ...quadratic, atoms: [...quadratic.atoms, { name: symbol }] };
     return addStabilizers(lift, withSymbol, P.variable(namesOf(quadratic).length));
@@ -162,94 +172,105 @@ function hasTrace({ trace, method }: Plan): boolean {
 }
 
 /** Every rung that was tried if a trace is wanted, and for the symbolic method at least the last. */
-function traceOf(plan: Plan, checker: Checker, first: Batch, { blocks, ladder }: Stabilized): TraceStep[] | undefined {
-  if (!hasTrace(plan)) return undefined;
-  // Each reciprocal adds the eigenvalue −μ.
-  const restoring = { size: 1, entries: [{ row: 0, column: 0, value: P.constant(Q.neg(restoringRate(plan.margin))) }] };
-  checker.setTransverse([...blocks, ...plan.prepared.form.denominators.map(() => restoring)]);
-  const checks = [checker.model, ...(checker.transverse as readonly MatrixCheck[])];
-  const points = checker.locate(first);
-  const shown = plan.prepared.reduction.kept.length;
-  const failed = Array.from({ length: plan.trace && plan.lambda === undefined ? ladder.rung : 0 }, (_, rung) =>
-    lambdaAt(rung),
-  );
-  return [...failed, ladder.lambda].map((lambda) => ({
-    lambda: Q.format(lambda),
-    equilibria: Array.from({ length: Math.min(points.count, MAX_SPECTRA) }, (_, k) =>
-      spectrumAt(checks, points, k, lambda, plan.method, shown),
-    ),
-  }));
+function tracedLambdas({ trace, lambda: given }: Plan, { lambda }: Stabilized): Q.Rational[] {
+  return [...(trace && given === undefined ? ladder(lambda) : []), lambda];
 }
 
-function* stabilizeAt(
+/** A warning if found equilibria with negative concentrations are all that there are, or make λ larger. */
+function* negativeWarnings(
   plan: Plan,
-  points: Points,
-  automatic: Automatic | undefined,
-  engine: Engine,
-): Job<DissipativeQuadratization> {
+  lift: Lift,
+  check: ModelCheck,
+  found: readonly FoundEquilibrium[],
+  lambda: Q.Rational,
+): Job<string[]> {
+  const amounts = concentrations(plan.prepared.model);
+  const others = found.filter(({ shown }) => !amounts.some((i) => isNegative(shown, i)));
+  const negative = found.length - others.length;
+  if (negative === 0) return [];
+  const remedy = "--nonnegative leaves such points out";
+  if (others.length === 0) {
+    const all = negative === 1 ? "the only equilibrium has" : `all ${negative} equilibria have`;
+    return [
+      `${all} negative concentrations; ${remedy}, and --equilibria initial takes the one that the model comes to`,
+    ];
+  }
+  const trials = new Trials(foundSource(others, plan.prepared, check.setup.batchSize), LOCAL.trial, true);
+  const without = plan.lambda ? undefined : yield* stabilize(lift, check, trials, plan);
+  if (without === undefined || Q.compare(without.lambda, lambda) >= 0) return [];
+  const which = `${negative} of the ${found.length} equilibria`;
+  return [`negative concentrations, at ${which}, set λ; ${remedy}, which gives λ = ${Q.format(without.lambda)}`];
+}
+
+function* stabilizeAt(plan: Plan, chosen: Chosen, engine: Engine): Job<DissipativeQuadratization> {
   const { prepared, search, method, margin, saddles } = plan;
-  const { system, denominators } = prepared.form;
+  const { system } = prepared.form;
   const batchSize = Math.max(
     engine.batchScale * batchSizeFor(system.states.length, method),
     hasTrace(plan) ? MAX_SPECTRA : 1,
   );
-  const source = nonEmptySource(points, system.states, batchSize, chartOf(prepared));
+  const source = chosen.source(batchSize);
   const first = source.first as Batch;
-  const checker = new Checker({ system, denominators, method, limits: search.limits, batchSize });
+  const check = new ModelCheck(checkSetup(prepared.form, method, search.limits, batchSize));
   try {
     // A bad point should not have to wait for a long search.
-    if (saddles) checker.locate(first);
-    else checker.requireDissipative(first);
+    yield* unlessInterrupted<unknown>(saddles ? check.locate(first) : check.requireDissipative(first));
     const found = yield* engine.search(system, search);
     const lift = new Lift(prepared.form, found.variables, search.limits);
-    const stop = overtime(search.signal, GRACE_MS);
-    const stabilized = yield* stabilize(lift, source, checker, { ...plan, climb: engine.climb, stop });
+    const trials = new Trials(source, engine.trial, saddles);
+    const stabilized = yield* stabilize(lift, check, trials, plan);
     if (stabilized === undefined) return unchecked(plan, found, ["stopped before the equilibria were all checked"]);
 
-    const { quadratic, ladder } = stabilized;
-    const keptOf = <Item>(items: readonly Item[]): Item[] => prepared.reduction.kept.map((state) => items[state]);
+    const { quadratic, lambda, dissipative } = stabilized;
+    const tracing = traceOf(stabilized.check, first, tracedLambdas(plan, stabilized), restoringRate(margin));
     const extra: Stabilization = {
-      lambda: Q.format(ladder.lambda),
+      lambda: Q.format(lambda),
       method,
-      certified: !ladder.hasFailed && method !== "numeric",
-      equilibriaChecked: ladder.passed,
-      dissipative: !ladder.hasFailed,
+      certified: dissipative && method !== "numeric",
+      equilibriaChecked: stabilized.tried,
+      dissipative,
       margin: margin.num === 0n ? undefined : Q.format(margin),
       saddles: saddles || undefined,
-      equilibria: automatic?.found.map((entry) => ({
-        ...entry,
-        point: keptOf(entry.point),
-        exact: entry.exact && keptOf(entry.exact),
-      })),
-      complete: automatic?.complete,
-      trace: traceOf(plan, checker, first, stabilized),
+      nonnegative: plan.nonnegative || undefined,
+      equilibria: chosen.found?.map((entry) => equilibriumOf(entry, prepared.reduction.kept)),
+      complete: chosen.complete,
+      trace: hasTrace(plan) ? yield* unlessInterrupted(tracing) : undefined,
     };
-    // What was found is already as near as its enclosure allows.
-    const warnings = automatic?.warnings ?? describeMoves(ladder.moves);
-    if (ladder.hasFailed)
+    const warnings = [...chosen.warnings, ...describeMoves(trials.moves)];
+    if (chosen.found) warnings.push(...(yield* negativeWarnings(plan, lift, check, chosen.found, lambda)));
+    if (!dissipative)
       warnings.push(`at λ = ${extra.lambda} the lift is not shown to be dissipative at every equilibrium`);
-    const lifted = (): System => addStabilizers(lift, quadratic, P.constant(ladder.lambda));
+    const lifted = (): System => addStabilizers(lift, quadratic, P.constant(lambda));
     return buildResult({ prepared, lift, found, lifted, extra, warnings });
   } finally {
-    checker.close();
+    check.close();
   }
 }
 
+/** Whether the lift is returned with no equilibrium checked. */
+function goesUnchecked(model: Model, { lambda }: StabilizeOptions, isListed: boolean): boolean {
+  const hasSymbols = model.parameters.length > 0;
+  if (lambda === "symbolic") return true;
+  // A λ of the caller's own is checked only where that needs neither a search for equilibria nor further values.
+  if (lambda !== undefined) return hasSymbols || !isListed;
+  // Listed equilibria ask for a check, and then the lack of values is an error.
+  return hasSymbols && !isListed;
+}
+
 export function* stabilizeJob(
-  model: Model,
+  given: Model,
   options: StabilizeOptions,
   engine: Engine = LOCAL,
 ): Job<DissipativeQuadratization> {
+  const model = modelFor(given, options, STABILIZE_OPTIONS);
   const plan = planOf(model, options);
   const listed = options.equilibria ?? model.equilibria;
-  // With no λ given, listed equilibria ask for a check; with one given, they are checked only if that is possible.
-  const symbolic = model.parameters.length > 0;
-  const cannotCheck = plan.lambda === undefined ? symbolic && listed === undefined : symbolic || listed === undefined;
-  if (options.lambda === "symbolic" || cannotCheck)
+  if (goesUnchecked(model, options, listed !== undefined))
     return unchecked(plan, yield* engine.search(plan.prepared.form.system, plan.search));
   requireValues(model, "checking the equilibria", "; or ask for λ as a symbol, with --lambda symbolic");
-  const { points, automatic } = yield* resolveEquilibria(plan.prepared, listed, options, plan.saddles, engine);
-  return yield* stabilizeAt(plan, points, automatic, engine);
+  const wishes = { saddles: plan.saddles, signal: options.signal };
+  const chosen = yield* chooseEquilibria(plan.prepared, listed ?? "auto", findSettings(model, options, engine), wishes);
+  return yield* stabilizeAt(plan, chosen, engineFor(chosen, engine));
 }
 
 /** Algorithm 2: the smallest inner-quadratic quadratization, made dissipative at the equilibria. */

@@ -1,4 +1,5 @@
 // The exact checks of a matrix of polynomials at rational points.
+
 import type { Block } from "../algebra/blocks.js";
 import { type ExactValues, exactEvaluator } from "../algebra/evaluation.js";
 import type { Stability } from "../algebra/hurwitz.js";
@@ -7,6 +8,7 @@ import * as Q from "../algebra/rational.js";
 import type { Univariate } from "../algebra/univariate.js";
 import { characteristicPolynomials, coefficientBits } from "../kernel/modular.js";
 import type { Limits } from "../limits.js";
+import type { Steps } from "../steps.js";
 
 /** `undecided` only where a block is past `MAX_COST`. */
 export type Verdict = Stability | "undecided";
@@ -31,21 +33,21 @@ export function worse(a: Verdict, b: Verdict): Verdict {
 export class ExactMatrix {
   private readonly blocks: readonly Block[];
   private readonly evaluators: ((point: readonly Rational[]) => ExactValues)[] = [];
-  private readonly classify: (polynomial: Univariate) => Stability;
+  private readonly classify: (polynomial: Univariate) => Steps<Stability>;
   private readonly limits: Limits;
   /** Equal blocks are common in ensembles. */
   private readonly cache = new Map<string, Stability>();
 
-  constructor(blocks: readonly Block[], classify: (polynomial: Univariate) => Stability, limits: Limits) {
+  constructor(blocks: readonly Block[], classify: (polynomial: Univariate) => Steps<Stability>, limits: Limits) {
     this.blocks = blocks;
     this.classify = classify;
     this.limits = limits;
   }
 
   /** With `failFast`, a point's remaining blocks are skipped once one is not dissipative. */
-  verdicts(points: readonly (readonly Rational[])[], failFast: boolean): Verdict[] {
+  *verdicts(points: readonly (readonly Rational[])[], failFast: boolean): Steps<Verdict[]> {
     const verdicts = points.map((): Verdict => "dissipative");
-    this.blocks.forEach(({ size }, b) => {
+    for (const [b, { size }] of this.blocks.entries()) {
       if (this.cache.size > MAX_CACHED) this.cache.clear();
       const unknown = new Map<string, bigint[]>();
       const keys = points.map((point, k) => {
@@ -55,22 +57,24 @@ export class ExactMatrix {
         if (matrix !== undefined && !this.cache.has(key)) unknown.set(key, matrix);
         return key;
       });
-      const polynomials = unknown.size > 0 ? characteristicPolynomials([...unknown.values()], size, this.limits) : [];
-      for (const [i, key] of [...unknown.keys()].entries()) this.cache.set(key, this.classify(polynomials[i]));
+      const polynomials =
+        unknown.size > 0 ? yield* characteristicPolynomials([...unknown.values()], size, this.limits) : [];
+      for (const [i, key] of [...unknown.keys()].entries()) this.cache.set(key, yield* this.classify(polynomials[i]));
       keys.forEach((key, k) => {
         if (key !== undefined) verdicts[k] = worse(verdicts[k], this.cache.get(key) ?? "undecided");
       });
-    });
+      if (b % 256 === 255) yield;
+    }
     return verdicts;
   }
 
   /** One for each block; undefined if one of them is too costly. */
-  characteristics(point: readonly Rational[]): Characteristic[] | undefined {
+  *characteristics(point: readonly Rational[]): Steps<Characteristic[] | undefined> {
     const characteristics: Characteristic[] = [];
     for (const [b, { size }] of this.blocks.entries()) {
       const block = this.integerMatrix(b, point);
       if (block === undefined) return undefined;
-      const [polynomial] = characteristicPolynomials([block.matrix], size, this.limits);
+      const [polynomial] = yield* characteristicPolynomials([block.matrix], size, this.limits);
       characteristics.push({ polynomial, scale: block.scale });
     }
     return characteristics;

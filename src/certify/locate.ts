@@ -1,21 +1,25 @@
 // From the points that were given to the equilibria that they stand for.
+
+import * as B from "../algebra/ball.js";
+import { Arithmetic } from "../algebra/ball.js";
 import type { SparseMatrix } from "../algebra/blocks.js";
-import { type ExactValues, exactEvaluator } from "../algebra/evaluation.js";
-import type { Polynomial } from "../algebra/polynomial.js";
+import { jacobian } from "../algebra/blocks.js";
+import { formatPolynomial } from "../algebra/format.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import { QuadliftError } from "../errors.js";
-import type { Boxes, BoxKernel, Location } from "../kernel/stability.js";
+import { counted, QuadliftError } from "../errors.js";
+import type { Box } from "../kernel/solving.js";
+import { encloseImages } from "../kernel/solving.js";
+import type { BoxKernel, Refined } from "../kernel/stability.js";
+import type { Limits } from "../limits.js";
 import type { System } from "../model/model.js";
+import type { Steps } from "../steps.js";
+import type { EnclosedPoint, EnclosedPoints } from "./enclosed.js";
+import { avoidsZero, boxAround, boxAt, enclosedExactly, mapPoints, PRECISIONS, packPoints } from "./enclosed.js";
 import { type Batch, describePoint, exactPoint, formatPoint } from "./points.js";
+import { inRangeOfDoubles, Zeros } from "./zeros.js";
 
-/** Boxes around equilibria. */
-export interface Located extends Boxes {
-  /** The k-th equilibrium exactly, if it is found to be rational. */
-  exact(k: number): readonly Rational[] | undefined;
-}
-
-export interface LocatedBatch extends Located {
+export interface LocatedBatch extends EnclosedPoints {
   describe(k: number): string;
   readonly moves: Moves | undefined;
 }
@@ -34,102 +38,158 @@ const NEAR_RELATIVE = 5e-3;
 const NEAR_LARGEST = 1e-4;
 const NEAR_ABSOLUTE = 1e-6;
 const ROUNDING = 32 * Number.EPSILON;
+/** The kernels' allowance for underflow may swamp an equation in coordinates that are smaller. */
+const SMALLEST_ORDINARY = 1e-25;
 
 export function addMoves(a: Moves | undefined, b: Moves | undefined): Moves | undefined {
   if (a === undefined || b === undefined) return a ?? b;
   return { ...(b.distance > a.distance ? b : a), count: a.count + b.count };
 }
 
-/** The exact zeros of a field. */
-export class ExactZeros {
-  private readonly field: readonly Polynomial[];
-  private evaluator: ((point: readonly Rational[]) => ExactValues) | undefined;
-
-  constructor(field: readonly Polynomial[]) {
-    this.field = field;
-  }
-
-  residuals(point: readonly Rational[]): ExactValues {
-    this.evaluator ??= exactEvaluator(this.field);
-    return this.evaluator(point);
-  }
-
-  /** The point itself, if it is a zero. */
-  verified(point: readonly Rational[]): readonly Rational[] | undefined {
-    return this.residuals(point).numerators.every((value) => value === 0n) ? point : undefined;
-  }
-
-  /** Simple fractions in a box, if they are a zero. */
-  inBox(centres: Float64Array, radii: Float64Array): readonly Rational[] | undefined {
-    const point: Rational[] = [];
-    for (let i = 0; i < centres.length; i++) {
-      const fraction = Q.recognize(centres[i], radii[i]);
-      if (fraction === undefined) return undefined;
-      point.push(fraction);
-    }
-    return this.verified(point);
-  }
+export function describeMoves(moves: Moves | undefined): string[] {
+  if (moves === undefined) return [];
+  const distance = Number(moves.distance.toPrecision(2));
+  const which =
+    moves.count > 1
+      ? `${counted(moves.count, "point")} to their equilibria, the furthest`
+      : "a point to its equilibrium,";
+  return [`moved ${which} by ${distance}: ${moves.description}`];
 }
 
 export class Locator {
   private readonly system: System;
-  private readonly zeros: ExactZeros;
-  private readonly refine: (points: Float64Array) => Boxes & { locations: Location[] };
+  private readonly zeros: Zeros;
+  private readonly refine: (points: Float64Array) => Steps<Refined>;
   private readonly exactFirst: boolean;
+  private readonly limits: Limits;
 
   /** With `exactFirst`, points that are equilibria as given do not go through the kernel. */
-  constructor(system: System, jacobian: SparseMatrix, kernel: BoxKernel, exactFirst: boolean) {
+  constructor(
+    system: System,
+    matrix: SparseMatrix,
+    kernel: BoxKernel,
+    settings: { exactFirst: boolean; limits: Limits },
+  ) {
+    const field = system.rhs.map(inRangeOfDoubles);
     this.system = system;
-    this.zeros = new ExactZeros(system.rhs);
-    this.refine = kernel.locator(system.rhs, jacobian);
-    this.exactFirst = exactFirst;
+    this.zeros = new Zeros(system.rhs);
+    this.refine = kernel.locator(field, field.every((p, i) => p === system.rhs[i]) ? matrix : jacobian(field));
+    this.exactFirst = settings.exactFirst;
+    this.limits = settings.limits;
   }
 
-  locate(batch: Batch): LocatedBatch {
+  *locate(batch: Batch): Steps<LocatedBatch> {
     const { count, coordinates } = batch;
     const { states } = this.system;
-    const n = states.length;
-    const shared = batch.shown?.shared ?? n;
-    const row = (values: Float64Array, k: number): Float64Array => values.subarray(k * n, (k + 1) * n);
-    const asGiven = memoized((k) => this.zeros.verified(exactPoint(batch, k)));
     const describe = (k: number): string => describePoint(batch, k, states);
+    if (batch.enclosed !== undefined) return { ...packPoints(batch.enclosed), describe, moves: undefined };
 
+    const shared = batch.shown?.shared ?? states.length;
+    const asGiven = memoized((k) => this.zeros.verified(exactPoint(batch, k)));
     const allExact = this.exactFirst && Array.from({ length: count }).every((_, k) => asGiven(k) !== undefined);
-    const { centres, radii, locations } = allExact
-      ? { centres: coordinates.slice(), radii: coordinates.slice(), locations: undefined }
-      : this.refine(coordinates);
-    const exact = memoized((k) => asGiven(k) ?? this.zeros.inBox(row(centres, k), row(radii, k)));
-
+    const boxes: Refined = allExact
+      ? { count, centres: coordinates.slice(), radii: coordinates.slice(), locations: [] }
+      : yield* this.refine(coordinates);
+    const others = new Map<number, EnclosedPoint>();
     let moves: Moves | undefined;
     for (let k = 0; k < count; k++) {
-      const { distance, near } = compare(coordinates, centres, k * n, shared);
-      if ((locations?.[k] !== "settled" || !near) && asGiven(k) !== undefined) {
-        row(centres, k).set(row(coordinates, k));
-        row(radii, k).set(row(coordinates, k).map((value) => ROUNDING * Math.abs(value) + 1e-300));
-        continue;
+      const moved = (): Move => compare(coordinates, boxes.centres, k * states.length, shared);
+      let move = moved();
+      if (boxes.locations[k] !== "settled" || !move.near || move.doubtful) {
+        const exact = asGiven(k);
+        const point = exact ? enclosedExactly(exact) : yield* this.secondAttempt(batch, k, boxes, move);
+        boxAt(boxes, k).centre.set(point.centre);
+        boxAt(boxes, k).radii.set(point.radii);
+        others.set(k, point);
+        move = moved();
       }
-      const found = (): string => formatPoint(Array.from(row(centres, k)), states.slice(0, shared));
-      // Near a multiple zero, Newton's method creeps on without settling, and that refutes nothing.
-      if (!near || (locations?.[k] === "lost" && distance === 0)) {
-        const nearest = locations?.[k] === "lost" ? "" : `; Newton's method leads from it to ${found()}`;
-        throw new QuadliftError(
-          "NOT_EQUILIBRIUM",
-          `${describe(k)} is not an equilibrium: ${this.residual(exactPoint(batch, k))}${nearest}`,
-        );
-      }
-      if (locations?.[k] !== "settled" && exact(k) === undefined) {
-        const cause = "the Jacobian there is singular, or too nearly so for floating point";
-        throw new QuadliftError(
-          "UNDECIDED",
-          `${describe(k)} cannot be proven to be near an equilibrium: ${cause}; give it exactly`,
-        );
-      }
-      if (distance > 0) {
-        const description = distance > (moves?.distance ?? 0) ? `${describe(k)} to ${found()}` : "";
-        moves = addMoves(moves, { count: 1, distance, description });
+      if (move.distance === 0) continue;
+      const isFurthest = move.distance > (moves?.distance ?? 0);
+      const description = isFurthest ? `${describe(k)} to ${this.shown(boxAt(boxes, k), shared)}` : "";
+      moves = addMoves(moves, { count: 1, distance: move.distance, description });
+    }
+    // The kernel's proof covers all that rounds to its centre, and so a point that it has not moved.
+    const isUnmoved = (k: number): boolean =>
+      boxAt(boxes, k).centre.every((value, i) => value === coordinates[k * states.length + i]);
+    const at = memoized((k): EnclosedPoint => {
+      const exact = isUnmoved(k) ? asGiven(k) : undefined;
+      return others.get(k) ?? (exact ? enclosedExactly(exact) : this.zeros.onlyOneIn(boxAt(boxes, k)));
+    });
+    const located = { ...boxes, at, describe, moves };
+    yield* this.requireNoPole(located);
+    return located;
+  }
+
+  /** For a point that is not exact, and that the kernel has not enclosed beyond doubt. */
+  private *secondAttempt(batch: Batch, k: number, boxes: Refined, { near, distance }: Move): Steps<EnclosedPoint> {
+    const { states } = this.system;
+    const shared = batch.shown?.shared ?? states.length;
+    const given = exactPoint(batch, k);
+    for (const bits of PRECISIONS) {
+      const sharp = yield* this.sharpFrom(given, new Arithmetic(bits));
+      if (sharp && compare(Float64Array.from(given, Q.toNumber), sharp.centre, 0, shared).near) return sharp;
+      if (sharp) break;
+    }
+
+    const box = boxAt(boxes, k);
+    const location = boxes.locations[k];
+    const which = describePoint(batch, k, states);
+    // Near a multiple zero, Newton's method creeps on without settling, and that refutes nothing.
+    if (!near || (location === "lost" && distance === 0)) {
+      const nearest = location === "lost" ? "" : `; Newton's method leads from it to ${this.shown(box, shared)}`;
+      throw new QuadliftError("NOT_EQUILIBRIUM", `${which} is not an equilibrium: ${this.residual(given)}${nearest}`);
+    }
+    if (location === "settled") return this.zeros.onlyOneIn(box);
+    const exact = this.zeros.near(box);
+    if (exact !== undefined) return enclosedExactly(exact);
+    const cause = "the Jacobian there is singular, or too nearly so for floating point";
+    throw new QuadliftError(
+      "UNDECIDED",
+      `${which} cannot be proven to be near an equilibrium: ${cause}; give it exactly`,
+    );
+  }
+
+  /** The simple zero that Newton's method leads to with more bits. */
+  private *sharpFrom(given: readonly Rational[], arithmetic: Arithmetic): Steps<EnclosedPoint | undefined> {
+    const balls = yield* this.zeros.from(
+      given.map((value) => arithmetic.of(value)),
+      arithmetic,
+    );
+    if (balls === undefined) return undefined;
+    const box = boxAround(balls);
+    const isInside = (value: Rational, i: number): boolean => B.holds(balls[i], value);
+    const exact = this.zeros.near(box);
+    if (exact?.every(isInside)) return enclosedExactly(exact);
+    const { zeros } = this;
+    return {
+      ...box,
+      *sharpen(bits) {
+        const finer = bits > arithmetic.bits ? yield* zeros.from(balls, new Arithmetic(bits)) : balls;
+        return finer?.every((ball, i) => B.liesWithin(ball, ...B.ends(balls[i]))) ? finer : undefined;
+      },
+    };
+  }
+
+  /** Newton's method may have led to a point where a denominator that cancels is 0. */
+  private *requireNoPole(points: LocatedBatch): Steps {
+    const { poles = [], states } = this.system;
+    if (poles.length === 0) return;
+    const values = encloseImages(poles, points, this.limits);
+    for (let k = 0; k < points.count; k++) {
+      const { centre, radii } = boxAt(values, k);
+      for (const pole of poles.filter((_, i) => !(Math.abs(centre[i]) > radii[i]))) {
+        const isClear = yield* avoidsZero((yield* mapPoints([pole], [points.at(k)], this.limits))[0]);
+        if (isClear) continue;
+        const cause = `the denominator ${formatPolynomial(pole, states)} ${isClear === false ? "is" : "may be"} zero`;
+        const verdict = isClear === false ? "is not an equilibrium" : "cannot be proven to be near an equilibrium";
+        const message = `${points.describe(k)} ${verdict}: ${cause} where Newton's method leads from it`;
+        throw new QuadliftError(isClear === false ? "NOT_EQUILIBRIUM" : "UNDECIDED", message);
       }
     }
-    return { count, centres, radii, exact, describe, moves };
+  }
+
+  private shown({ centre }: Box, shared: number): string {
+    return formatPoint(Array.from(centre), this.system.states.slice(0, shared));
   }
 
   private residual(point: readonly Rational[]): string {
@@ -140,26 +200,29 @@ export class Locator {
   }
 }
 
-/** How far n coordinates moved, counting rounding as 0, and whether that is little. */
-function compare(
-  given: Float64Array,
-  found: Float64Array,
-  start: number,
-  n: number,
-): { distance: number; near: boolean } {
-  let largest = 0;
-  let distance = 0;
+interface Move {
+  /** In the maximum norm, counting rounding as 0. */
+  readonly distance: number;
+  readonly near: boolean;
+  /** Whether the point is so small, in all or in part, that there may be another equilibrium as near. */
+  readonly doubtful: boolean;
+}
+
+/** How n coordinates have moved. */
+function compare(given: Float64Array, found: Float64Array, start: number, n: number): Move {
+  let [largest, distance, isTiny] = [0, 0, false];
   for (let i = start; i < start + n; i++) {
     largest = Math.max(largest, Math.abs(given[i]));
     distance = Math.max(distance, Math.abs(found[i] - given[i]));
+    isTiny ||= given[i] !== 0 && Math.abs(given[i]) < SMALLEST_ORDINARY;
   }
-  if (distance <= ROUNDING * largest) return { distance: 0, near: true };
+  if (distance <= ROUNDING * largest) return { distance: 0, near: true, doubtful: isTiny };
   let near = true;
   for (let i = start; i < start + n; i++) {
     near &&=
       Math.abs(found[i] - given[i]) <= NEAR_RELATIVE * Math.abs(given[i]) + NEAR_LARGEST * largest + NEAR_ABSOLUTE;
   }
-  return { distance, near };
+  return { distance, near, doubtful: isTiny || distance > NEAR_RELATIVE * largest };
 }
 
 function memoized<Value>(compute: (k: number) => Value): (k: number) => Value {

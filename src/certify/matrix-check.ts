@@ -1,17 +1,21 @@
 // Is a matrix of polynomials in (x, λ) dissipative at these equilibria? The four methods meet here.
+
 import type { Block } from "../algebra/blocks.js";
 import { classifyRoots } from "../algebra/hurwitz.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
-import type { BoxKernel, Judge } from "../kernel/stability.js";
+import type { Boxes, BoxKernel, Judge } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
-import { type Characteristic, ExactMatrix, type Verdict } from "./exact.js";
-import type { Located } from "./locate.js";
+import type { Steps } from "../steps.js";
+import { ballVerdict } from "./ball-verdict.js";
+import type { EnclosedPoints } from "./enclosed.js";
+import { boxAt } from "./enclosed.js";
+import { type Characteristic, ExactMatrix, type Verdict, worse } from "./exact.js";
 import { classifyByRoots } from "./symbolic.js";
 
 /**
- * - `certified`: a proof in floating point with error bounds, and an exact one where that is inconclusive.
+ * - `certified`: a proof in floating point with error bounds, and with more bits or exactly where that is inconclusive.
  * - `numeric`: eigenvalues in floating point, with no guarantee.
  * - `hurwitz`: the Routh–Hurwitz criterion, exactly.
  * - `symbolic`: the eigenvalues of the exact characteristic polynomial.
@@ -29,6 +33,7 @@ export interface Failure {
 }
 
 export class MatrixCheck {
+  private readonly blocks: readonly Block[];
   private readonly method: Method;
   private readonly judge: Judge;
   private readonly exact: ExactMatrix;
@@ -37,6 +42,7 @@ export class MatrixCheck {
   private readonly dimension: number;
 
   constructor(blocks: readonly Block[], dimension: number, method: Method, kernel: BoxKernel, limits: Limits) {
+    this.blocks = blocks;
     this.method = method;
     this.judge = kernel.judge(blocks);
     this.exact = new ExactMatrix(blocks, method === "symbolic" ? classifyByRoots : classifyRoots, limits);
@@ -45,9 +51,9 @@ export class MatrixCheck {
   }
 
   /** The first equilibrium from `start` up to `end` that is not shown to be dissipative. */
-  firstFailure(points: Located, lambda: Rational, start = 0, end = points.count): Failure | undefined {
+  *firstFailure(points: EnclosedPoints, lambda: Rational, start = 0, end = points.count): Steps<Failure | undefined> {
     for (let at = start; at < end; ) {
-      const verdicts = this.verdicts(points, lambda, at, end, true);
+      const verdicts = yield* this.verdicts(points, lambda, at, end, true);
       const index = verdicts.findIndex((verdict) => verdict !== "dissipative");
       if (index >= 0) return { index: at + index, verdict: verdicts[index] };
       at += verdicts.length;
@@ -56,10 +62,16 @@ export class MatrixCheck {
   }
 
   /** With `failFast` there may be fewer verdicts than points, and `marginal` may stand for `unstable`. */
-  verdicts(points: Located, lambda: Rational, start = 0, end = points.count, failFast = false): Verdict[] {
+  *verdicts(
+    points: EnclosedPoints,
+    lambda: Rational,
+    start = 0,
+    end = points.count,
+    failFast = false,
+  ): Steps<Verdict[]> {
     if (isExact(this.method)) {
       const exact = Array.from({ length: end - start }, (_, k) => this.exactPoint(points, start + k, lambda));
-      const verdicts = this.exact.verdicts(
+      const verdicts = yield* this.exact.verdicts(
         exact.filter((point) => point !== undefined),
         failFast,
       );
@@ -68,25 +80,41 @@ export class MatrixCheck {
       }
       return exact.map((point) => (point === undefined ? "undecided" : (verdicts.shift() as Verdict)));
     }
-    return this.judge.verdicts(points, Q.toNumber(lambda), start, end, failFast).map((verdict, k) => {
-      if (verdict !== "undecided" || this.method === "numeric") return verdict;
-      const point = this.exactPoint(points, start + k, lambda);
-      return point === undefined ? verdict : this.exact.verdicts([point], failFast)[0];
-    });
+    const verdicts: Verdict[] = yield* this.judge.verdicts(points, Q.toNumber(lambda), start, end, failFast);
+    for (let k = 0; k < verdicts.length && this.method === "certified"; k++) {
+      if (verdicts[k] === "undecided") verdicts[k] = yield* this.beyondDoubles(points, start + k, lambda, failFast);
+    }
+    return verdicts;
   }
 
   /** In floating point, as (re, im) pairs. */
-  spectrum({ centres }: Located, k: number, lambda: Rational): Float64Array {
-    return this.judge.spectrum(centres.subarray(k * this.dimension, (k + 1) * this.dimension), Q.toNumber(lambda));
+  spectrum(points: Boxes, k: number, lambda: Rational): Steps<Float64Array> {
+    return this.judge.spectrum(boxAt(points, k).centre, Q.toNumber(lambda));
   }
 
-  characteristics(points: Located, k: number, lambda: Rational): Characteristic[] | undefined {
+  *characteristics(points: EnclosedPoints, k: number, lambda: Rational): Steps<Characteristic[] | undefined> {
     const point = this.exactPoint(points, k, lambda);
-    return point && this.exact.characteristics(point);
+    return point && (yield* this.exact.characteristics(point));
   }
 
-  private exactPoint(points: Located, k: number, lambda: Rational): Rational[] | undefined {
-    const x = this.constant ? new Array<Rational>(this.dimension).fill(Q.ZERO) : points.exact(k);
+  private *beyondDoubles(points: EnclosedPoints, k: number, lambda: Rational, failFast: boolean): Steps<Verdict> {
+    yield;
+    const exact = this.exactPoint(points, k, lambda);
+    let verdict = exact === undefined ? "undecided" : (yield* this.exact.verdicts([exact], failFast))[0];
+    if (verdict !== "undecided") return verdict;
+    verdict = "dissipative";
+    const point = points.at(k);
+    for (const [b, block] of this.blocks.entries()) {
+      if (failFast ? verdict !== "dissipative" : verdict === "unstable") break;
+      const rough =
+        this.blocks.length > 1 ? yield* this.judge.blockVerdict(points, k, Q.toNumber(lambda), b) : "undecided";
+      verdict = worse(verdict, rough === "undecided" ? yield* ballVerdict(block, point, lambda) : rough);
+    }
+    return verdict;
+  }
+
+  private exactPoint(points: EnclosedPoints, k: number, lambda: Rational): Rational[] | undefined {
+    const x = this.constant ? new Array<Rational>(this.dimension).fill(Q.ZERO) : points.at(k).exact;
     return x && [...x, lambda];
   }
 }

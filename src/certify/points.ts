@@ -1,22 +1,14 @@
 // Reads the equilibria that a caller gives, a batch at a time, so that any number of them takes little memory.
+
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { counted, excerpt, listOf, QuadliftError } from "../errors.js";
 import type { Point, Points } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { invalidOption } from "../options.js";
-
-/** How the points that a caller gives become points of a system that has other states. */
-export interface Chart {
-  /** The states in which points are given. */
-  readonly states: readonly string[];
-  /** So many of the system's states, the first, are among those. */
-  readonly shared: number;
-  /** `describe` names the point in a message. */
-  readonly map: (point: readonly Rational[], describe: () => string) => Rational[];
-  /** Whether an array of points may be in the system's own states instead. */
-  readonly optional?: boolean;
-}
+import type { Chart } from "../recast/chart.js";
+import type { EnclosedPoint } from "./enclosed.js";
+import { packBoxes } from "./enclosed.js";
 
 export interface Batch {
   /** The position of its first point among all. */
@@ -28,6 +20,8 @@ export interface Batch {
   readonly coordinates: Float64Array;
   /** The points as they were given, unless they were doubles. */
   readonly given?: readonly Point[];
+  /** The points themselves, if they were found and need not be enclosed again. They cannot be sent to a worker. */
+  readonly enclosed?: readonly EnclosedPoint[];
   /** If a chart has mapped the points: what they were before. */
   readonly shown?: Pick<Chart, "states" | "shared"> & { readonly points: readonly Point[] };
 }
@@ -82,9 +76,74 @@ function mapped(batch: Batch, { states, shared, map }: Chart): Batch {
   };
 }
 
-export class PointSource {
+export interface PointSource {
   /** Known from a `length` or a `size`, and otherwise after the first pass. */
+  readonly total: number | undefined;
+  /** Known after the first pass. */
+  readonly batchCount: number | undefined;
+  /** The same object on every pass. */
+  readonly first: Batch | undefined;
+  /** An iterator can be read only once, so all that it gives is kept, unless no second pass can be needed. */
+  keepsAll: boolean;
+  /** One pass over all points. */
+  batches(): Iterator<Batch, void> & Iterable<Batch>;
+}
+
+/** Points that are enclosed already, each with how it is shown. */
+export function enclosedSource(
+  points: readonly EnclosedPoint[],
+  shown: NonNullable<Batch["shown"]>,
+  batchSize: number,
+): PointSource {
+  const batches = Array.from({ length: Math.ceil(points.length / batchSize) }, (_, b): Batch => {
+    const [start, end] = [b * batchSize, (b + 1) * batchSize];
+    const enclosed = points.slice(start, end);
+    const coordinates = packBoxes(enclosed).centres;
+    return {
+      start,
+      count: enclosed.length,
+      coordinates,
+      enclosed,
+      shown: { ...shown, points: shown.points.slice(start, end) },
+    };
+  });
+  return {
+    total: points.length,
+    batchCount: batches.length,
+    first: batches[0],
+    keepsAll: true,
+    batches: () => batches.values(),
+  };
+}
+
+/** A given coordinate that is less negative than this part of the largest may be a rounded 0. */
+const NOISE = 1e-9;
+
+/** The points that have no negative coordinate. What is no point is passed on, to be refused by its reader. */
+export function withoutNegative(points: Points, dimension: number): Points {
+  const isNegative = (point: Point): boolean => {
+    const values = Array.from(point ?? [], (value) => toDouble(value) ?? Number.NaN);
+    const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    return values.some((value) => value < -NOISE * largest);
+  };
+  function* kept(): Generator<Point, void, void> {
+    if (!(points instanceof Float64Array)) for (const point of points) yield* isNegative(point) ? [] : [point];
+    else {
+      for (let at = 0; at < points.length; at += dimension) {
+        const point = points.subarray(at, at + dimension);
+        if (!isNegative(point)) yield point;
+      }
+    }
+  }
+  if (typeof points !== "object" || points === null || !(Symbol.iterator in points)) return points;
+  return Array.isArray(points) ? [...kept()] : "next" in points ? kept() : { [Symbol.iterator]: kept };
+}
+
+/** Points as a caller gives them. */
+export class GivenPoints implements PointSource {
   total: number | undefined;
+  batchCount: number | undefined;
+  keepsAll = true;
   private readonly points: Points;
   private readonly states: readonly string[];
   private readonly batchSize: number;
@@ -93,8 +152,6 @@ export class PointSource {
   /** The first batches, and the iterator that has given them and no more. */
   private readonly kept: Batch[] = [];
   private rest: Iterator<Point> | undefined;
-  /** An iterator can be read only once, so all that it gives is kept, unless no second pass can be needed. */
-  keepsAll = true;
 
   constructor(points: Points, systemStates: readonly string[], batchSize: number, chart?: Chart) {
     if (typeof points !== "object" || points === null || !(Symbol.iterator in points)) {
@@ -117,19 +174,18 @@ export class PointSource {
     else if ("size" in points && typeof points.size === "number") this.total = points.size;
   }
 
-  /** The first batch is the same object on every pass. */
   get first(): Batch | undefined {
     return this.batches().next().value ?? undefined;
   }
 
-  /** One pass over all points. */
   *batches(): Generator<Batch, void, void> {
     let start = 0;
+    let count = this.kept.length;
     for (const batch of this.kept) {
       start += batch.count;
       yield batch;
     }
-    if (start === this.total && start > 0) return;
+    if (count === this.batchCount) return;
     const { points } = this;
     let iterator: Iterator<Point> | undefined;
     for (;;) {
@@ -141,6 +197,7 @@ export class PointSource {
       if (keep) this.kept.push(batch);
       this.rest = keep ? iterator : undefined;
       start += batch.count;
+      count++;
       yield batch;
     }
     if ((this.total ?? start) !== start) {
@@ -151,6 +208,7 @@ export class PointSource {
       );
     }
     this.total = start;
+    this.batchCount = count;
   }
 
   private slice(points: Float64Array, start: number): Batch {

@@ -37,6 +37,7 @@ export function selectShard(batch: Batch, { index, count }: Shard): Batch {
     count: chosen.length,
     coordinates,
     given: pick(batch.given),
+    enclosed: pick(batch.enclosed),
     shown,
   };
 }

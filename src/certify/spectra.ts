@@ -1,7 +1,10 @@
 // The eigenvalues that are shown to people: those of the paper's Table 1.
+
 import type { Rational } from "../algebra/rational.js";
-import { type Verdict, worse } from "./exact.js";
-import type { Located } from "./locate.js";
+import type { Steps } from "../steps.js";
+import type { EnclosedPoints } from "./enclosed.js";
+import { boxAt } from "./enclosed.js";
+import type { Characteristic, Verdict } from "./exact.js";
 import type { MatrixCheck, Method } from "./matrix-check.js";
 import { type Eigenvalue, exactEigenvalues, formatCharacteristic } from "./symbolic.js";
 
@@ -24,25 +27,25 @@ export const MAX_SPECTRA = 16;
  * The spectrum at the k-th point of the block triangular matrix that has these matrices on its diagonal.
  * Of the point, `shown` coordinates are reported.
  */
-export function spectrumAt(
+export function* spectrumAt(
   checks: readonly MatrixCheck[],
-  points: Located,
+  points: EnclosedPoints,
   k: number,
   lambda: Rational,
-  method: Method,
-  shown: number,
-): Spectrum {
-  const n = points.centres.length / points.count;
-  const point = Array.from(points.centres.subarray(k * n, k * n + shown), (value) => value + 0);
-  const stability = checks.map((check) => check.verdicts(points, lambda, k, k + 1)[0]).reduce(worse);
+  { method, shown, stability }: { readonly method: Method; readonly shown: number; readonly stability: Verdict },
+): Steps<Spectrum> {
+  const point = Array.from(boxAt(points, k).centre.subarray(0, shown), (value) => value + 0);
   const ordered = (values: Eigenvalue[]): Eigenvalue[] =>
     values.every(({ re, im }) => Number.isFinite(re + im)) ? values.sort((a, b) => a.re - b.re || b.im - a.im) : [];
   if (method === "symbolic") {
-    const blocks = checks.flatMap((check) => check.characteristics(points, k, lambda) ?? []);
-    const eigenvalues = ordered(blocks.flatMap(exactEigenvalues));
-    return { point, stability, eigenvalues, characteristicPolynomial: formatCharacteristic(blocks) };
+    const blocks: Characteristic[] = [];
+    const values: Eigenvalue[] = [];
+    for (const check of checks) blocks.push(...((yield* check.characteristics(points, k, lambda)) ?? []));
+    for (const block of blocks) values.push(...(yield* exactEigenvalues(block)));
+    return { point, stability, eigenvalues: ordered(values), characteristicPolynomial: formatCharacteristic(blocks) };
   }
-  const parts = checks.flatMap((check) => [...check.spectrum(points, k, lambda)]);
+  let parts: number[] = [];
+  for (const check of checks) parts = [...parts, ...(yield* check.spectrum(points, k, lambda))];
   const pairs = Array.from({ length: parts.length / 2 }, (_, i) => ({
     re: parts[2 * i] + 0,
     im: parts[2 * i + 1] + 0,

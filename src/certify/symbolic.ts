@@ -1,4 +1,5 @@
 // The method `symbolic`: eigenvalues from the exact characteristic polynomial, in closed form or enclosed.
+
 import { complexRoots, type Disc, type Roots } from "../algebra/complex-roots.js";
 import { formatPolynomial } from "../algebra/format.js";
 import { classifyRoots, type Stability } from "../algebra/hurwitz.js";
@@ -11,6 +12,7 @@ import * as U from "../algebra/univariate.js";
 import { QuadliftError } from "../errors.js";
 import { eigenvalues } from "../kernel/stability.js";
 import { DEFAULT_LIMITS } from "../limits.js";
+import type { Steps } from "../steps.js";
 import type { Characteristic } from "./exact.js";
 
 export interface Eigenvalue {
@@ -25,7 +27,7 @@ export interface Eigenvalue {
 /** Square factors are taken out of a root by trial division up to here, and if what is left is a square. */
 const TRIAL_DIVISORS = 10_000n;
 
-function rootsOf(squarefree: Univariate): Roots {
+function* rootsOf(squarefree: Univariate): Steps<Roots> {
   const n = squarefree.length - 1;
   if (n === 1) return { factors: [squarefree], discs: [] };
   const unit = 1n << BigInt(U.rootBits(squarefree));
@@ -34,17 +36,17 @@ function rootsOf(squarefree: Univariate): Roots {
     companion[n - 1 - k] = -Q.toNumber({ num: squarefree[k], den: unit ** BigInt(n - k) });
     if (k > 0) companion[k * n + k - 1] = 1;
   }
-  const roots = complexRoots(squarefree, eigenvalues(companion, n, DEFAULT_LIMITS));
+  const roots = yield* complexRoots(squarefree, eigenvalues(companion, n, DEFAULT_LIMITS));
   if (roots !== undefined) return roots;
   throw new QuadliftError("UNDECIDED", "the eigenvalues are too close together to be enclosed; use the method hurwitz");
 }
 
 /** The side of the axis that the roots lie on. A disc that meets the axis leaves it to Routh and Hurwitz. */
-export function classifyByRoots(polynomial: Univariate): Stability {
-  const { factors, discs } = rootsOf(U.squarefree(polynomial));
+export function* classifyByRoots(polynomial: Univariate): Steps<Stability> {
+  const { factors, discs } = yield* rootsOf(U.squarefree(polynomial));
   if (discs.some(({ re, radius }) => Q.compare(re, radius) > 0) || factors.flat().some((c) => c < 0n))
     return "unstable";
-  if (discs.some(({ re, radius }) => Q.compare(Q.neg(re), radius) <= 0)) return classifyRoots(polynomial);
+  if (discs.some(({ re, radius }) => Q.compare(Q.neg(re), radius) <= 0)) return yield* classifyRoots(polynomial);
   return factors.flat().includes(0n) ? "marginal" : "dissipative";
 }
 
@@ -82,17 +84,19 @@ function enclosed(disc: Disc, scale: Rational): Eigenvalue {
   return { re, im: real ? 0 : im, radius: 3 * radius + Number.EPSILON * (Math.abs(re) + Math.abs(im)) };
 }
 
-export function exactEigenvalues({ polynomial, scale }: Characteristic): Eigenvalue[] {
-  return U.squarefreeFactors(polynomial).flatMap((factor, repeats) => {
-    if (factor.length === 1) return [];
-    const { factors, discs } = rootsOf(factor);
+export function* exactEigenvalues({ polynomial, scale }: Characteristic): Steps<Eigenvalue[]> {
+  const values: Eigenvalue[] = [];
+  for (const [repeats, factor] of U.squarefreeFactors(polynomial).entries()) {
+    if (factor.length === 1) continue;
+    const { factors, discs } = yield* rootsOf(factor);
     const closed = factors.flatMap((f) => {
       const root = Q.mul(Q.of(-f[0]), scale);
       return f.length === 2 ? [{ re: Q.toNumber(root), im: 0, exact: Q.format(root) }] : quadraticRoots(f, scale);
     });
     const distinct = [...closed, ...discs.map((disc) => enclosed(disc, scale))];
-    return distinct.flatMap((value) => new Array<Eigenvalue>(repeats + 1).fill(value));
-  });
+    values.push(...distinct.flatMap((value) => new Array<Eigenvalue>(repeats + 1).fill(value)));
+  }
+  return values;
 }
 
 /** det(sI − J) for the matrix with these diagonal blocks. */

@@ -1,9 +1,11 @@
 // The options that several commands share, and the reading of their values.
+
 import { extname } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import * as Q from "../algebra/rational.js";
 import type { FindOptions } from "../api/equilibria.js";
 import { METHODS } from "../certify/matrix-check.js";
+import { listOf, QuadliftError } from "../errors.js";
 import type { Format } from "../export/format.js";
 import { type Limits, resolveLimits } from "../limits.js";
 import { toRational } from "../model/scalar.js";
@@ -31,6 +33,10 @@ const BY_EXTENSION: Readonly<Record<string, Format>> = {
   ".js": "javascript",
   ".mjs": "javascript",
 };
+
+/** Files that other programs would expect in a format that no command writes. */
+const FOREIGN_ENDING =
+  /\.(mat|np[yz]|h5|hdf5?|nc|xlsx?|ods|tsv|xml|sbml|mtx|pkl|jld2?|ya?ml|toml|pdf|png|jpe?g|svg|html?|docx?|ipynb|zip|gz|c|cpp|r|ts)$/i;
 
 export function number(text: string): number {
   if (/^(inf|infinity|none)$/i.test(text)) return Infinity;
@@ -76,7 +82,12 @@ export function withOutput(command: Command, formats: readonly string[]): Comman
     .hook("preAction", (self) => {
       const { format, output = "" } = self.opts<CommonFlags>();
       const implied = BY_EXTENSION[extname(output).toLowerCase()];
-      if (format === undefined && formats.includes(implied)) self.setOptionValue("format", implied);
+      if (format !== undefined) return;
+      if (formats.includes(implied)) self.setOptionValue("format", implied);
+      else if (implied !== undefined || FOREIGN_ENDING.test(output)) {
+        const remedy = `choose another name, or give --format: ${listOf(formats, formats.length)}`;
+        throw new QuadliftError("INVALID_OPTION", `${self.name()} cannot write ${extname(output)} files; ${remedy}`);
+      }
     });
 }
 
@@ -98,6 +109,7 @@ export function withModel(command: Command, formats: readonly string[], examples
 export function withFinding(command: Command): Command {
   return command
     .option("--box <x=0..10,y=0..1>", "look for equilibria only here", box)
+    .option("--nonnegative", "leave out equilibria with a negative state")
     .option("--max-paths <count>", "refuse to look for equilibria along more paths (default: 60000)", number);
 }
 

@@ -1,7 +1,9 @@
 // The commands `equilibria`, `check` and `merge`.
+
 import type { Command } from "commander";
-import { type CheckOptions, type CheckReport, mergeChecks } from "../api/check.js";
+import { CHECK_OPTIONS, type CheckOptions, type CheckReport, mergeChecks } from "../api/check.js";
 import type { FindOptions } from "../api/equilibria.js";
+import { EQUILIBRIA_OPTIONS } from "../api/equilibria.js";
 import { formatsOf } from "../export/format.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import { parseJson } from "../read/json.js";
@@ -18,7 +20,7 @@ import {
   withPlot,
 } from "./arguments.js";
 import { checkOutput, parseFile } from "./files.js";
-import { printResult, readInputs, withJobs, writePlot } from "./inputs.js";
+import { jobOptions, printResult, readInputs, withJobs, writePlot } from "./inputs.js";
 
 export function addEquilibria(program: Command): void {
   const command = program.command("equilibria").description("find, enclose and classify the equilibria");
@@ -30,9 +32,10 @@ export function addEquilibria(program: Command): void {
       "quadlift equilibria examples/toggle.ode --box u=0..1,v=0..5 --format json",
     ],
   ).action(async (path: string, flags: CommonFlags & FindOptions) => {
-    const { model, options } = await readInputs(path, flags);
+    const inputs = await readInputs(path, flags);
+    const { model } = inputs;
     const equilibria = await withJobs(flags, (jobs, job) =>
-      jobs.findEquilibria(model, { ...flags, ...options, ...job }),
+      jobs.findEquilibria(model, { ...jobOptions(EQUILIBRIA_OPTIONS, flags, inputs), ...job }),
     );
     printResult(equilibria, flags, model);
     await writePlot(flags, (plots) => plots.plotPhasePlane(model, { equilibria, states: flags.plotStates }));
@@ -41,17 +44,17 @@ export function addEquilibria(program: Command): void {
 
 export function addCheck(program: Command): void {
   const command = program.command("check").description("tell whether the system is dissipative at the equilibria");
-  withMethod(withFinding(withEquilibria(command))).option(
-    "--shard <i/n>",
-    "check every n-th point, starting with the i-th",
-  );
+  withMethod(withFinding(withEquilibria(command)))
+    .option("--shard <i/n>", "check every n-th point, starting with the i-th")
+    .option("--conservation", "first eliminate the states that conservation laws determine");
   withModel(command, formatsOf("check"), [
     "quadlift check examples/bistable.ode",
     "quadlift check lift.json --equilibria points.csv --shard 3/8 -o shard3.json",
   ]).action(async (path: string, flags: CommonFlags & Omit<CheckOptions, "equilibria">) => {
-    const { model, options } = await readInputs(path, flags);
+    const inputs = await readInputs(path, flags);
+    const { model } = inputs;
     const report = await withJobs(flags, (jobs, job) =>
-      jobs.checkDissipativity(model, { ...flags, equilibria: undefined, ...options, ...job }),
+      jobs.checkDissipativity(model, { ...jobOptions(CHECK_OPTIONS, flags, inputs), ...job }),
     );
     printResult(report, flags, model);
     if (!report.dissipative) process.exitCode ??= 3;

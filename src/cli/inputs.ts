@@ -1,8 +1,10 @@
 // One run of a command: its inputs, where its jobs run, and its output.
+
 import { checkDissipativityAsync } from "../api/check.js";
-import { type EquilibriaChoice, findEquilibriaAsync } from "../api/equilibria.js";
+import { findEquilibriaAsync } from "../api/equilibria.js";
 import { quadratizeAsync } from "../api/quadratize.js";
 import { dissipativeQuadratizeAsync } from "../api/stabilize.js";
+import type { EquilibriaChoice } from "../equilibria/choice.js";
 import { QuadliftError } from "../errors.js";
 import { formatResult, type Result } from "../export/format.js";
 import type { OperatorOptions } from "../export/operators.js";
@@ -66,6 +68,18 @@ export async function readInputs(path: string, flags: CommonFlags): Promise<Inpu
     modelWith,
     options: { limits, timeLimitMs, equilibria: keyword ?? listed },
   };
+}
+
+/** Those of the flags and the inputs that are options of a job. The model has been read with `--set` already. */
+export function jobOptions<Flags extends object>(
+  known: readonly string[],
+  flags: Flags,
+  { options }: Inputs,
+): Omit<Flags, "equilibria" | "set"> & Inputs["options"] {
+  const entries = Object.entries({ ...flags, ...options }).filter(
+    ([name]) => name === "limits" || known.includes(name),
+  );
+  return Object.fromEntries(entries) as Omit<Flags, "equilibria" | "set"> & Inputs["options"];
 }
 
 /** Runs jobs with a progress line and Ctrl-C, on workers if the flags ask for them. */

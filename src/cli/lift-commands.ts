@@ -1,7 +1,10 @@
 // The commands `stabilize` and `quadratize`.
+
 import type { Command } from "commander";
 import type { QuadratizeOptions } from "../api/quadratize.js";
+import { QUADRATIZE_OPTIONS } from "../api/quadratize.js";
 import type { StabilizeOptions } from "../api/stabilize.js";
+import { STABILIZE_OPTIONS } from "../api/stabilize.js";
 import { formatsOf } from "../export/format.js";
 import {
   type CommonFlags,
@@ -14,7 +17,7 @@ import {
   withMethod,
   withModel,
 } from "./arguments.js";
-import { printResult, readInputs, withJobs, writePlot } from "./inputs.js";
+import { jobOptions, printResult, readInputs, withJobs, writePlot } from "./inputs.js";
 
 const REWRITE = "how to write a term that is a new variable";
 
@@ -50,10 +53,11 @@ export function addStabilize(program: Command): void {
     "quadlift stabilize examples/multistable.ode --trace",
     "quadlift stabilize examples/multistable.ode --set a=100 --rewrite best --format python",
   ]).action(async (path: string, flags: CommonFlags & Omit<StabilizeOptions, "equilibria">) => {
-    const { model, options } = await readInputs(path, flags);
+    const inputs = await readInputs(path, flags);
+    const { model } = inputs;
     const trace = flags.trace ?? flags.plot !== undefined;
     const result = await withJobs(flags, (jobs, job) =>
-      jobs.dissipativeQuadratize(model, { ...flags, equilibria: undefined, trace, ...options, ...job }),
+      jobs.dissipativeQuadratize(model, { ...jobOptions(STABILIZE_OPTIONS, flags, inputs), trace, ...job }),
     );
     printResult(result, flags, model);
     await writePlot(flags, (plots) => plots.plotSpectrum(result));
@@ -70,10 +74,11 @@ export function addQuadratize(program: Command): void {
     `echo "x' = x^5" | quadlift quadratize - --plain`,
     "quadlift quadratize examples/stabilizers.ode --all --format latex",
   ]).action(async (path: string, flags: CommonFlags & QuadratizeOptions & { readonly plain?: boolean }) => {
-    const { model, options } = await readInputs(path, flags);
+    const inputs = await readInputs(path, flags);
+    const { model } = inputs;
     printResult(
       await withJobs(flags, (jobs, job) =>
-        jobs.quadratize(model, { ...flags, inner: !flags.plain, ...options, ...job }),
+        jobs.quadratize(model, { ...jobOptions(QUADRATIZE_OPTIONS, flags, inputs), inner: !flags.plain, ...job }),
       ),
       flags,
       model,

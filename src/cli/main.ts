@@ -1,6 +1,7 @@
 #!/usr/bin/env node
+import { existsSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { type ErrorCode, QuadliftError } from "../errors.js";
+import { closest, type ErrorCode, QuadliftError } from "../errors.js";
 import { examplesText } from "./arguments.js";
 import { addCheck, addEquilibria, addMerge } from "./check-commands.js";
 import { addQuadratize, addStabilize } from "./lift-commands.js";
@@ -49,6 +50,15 @@ function buildProgram(): Command {
   return program;
 }
 
+/** A first word that is no command is the model of the default one, unless there is no such file and it looks like one. */
+function refuseMisspeltCommand(program: Command, word: string): void {
+  const commands = program.commands.map((command) => command.name());
+  const meant =
+    commands.includes(word) || !/^[a-z]+$/i.test(word) || existsSync(word) ? undefined : closest(word, commands);
+  if (meant !== undefined)
+    throw new QuadliftError("INVALID_OPTION", `there is no command or file ${word}; did you mean ${meant}?`);
+}
+
 function exitCodeOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   const known = error instanceof QuadliftError;
@@ -66,6 +76,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 try {
   const program = buildProgram();
   if (process.argv.length === 2) program.help({ error: true });
+  refuseMisspeltCommand(program, process.argv[2]);
   await program.parseAsync();
 } catch (error) {
   process.exitCode = exitCodeOf(error);

@@ -1,14 +1,17 @@
 // The commands `simulate` and `reach`.
+
 import type { Command } from "commander";
 import { type Equilibria, findEquilibria } from "../api/equilibria.js";
-import { type ReachOptions, reachAsync } from "../api/reach.js";
-import { type SimulateOptions, type Simulation, simulate, simulateAsync } from "../api/simulate.js";
+import { REACH_OPTIONS, type ReachOptions, reachAsync } from "../api/reach.js";
+import { SIMULATE_OPTIONS, type SimulateOptions, type Simulation, simulate, simulateAsync } from "../api/simulate.js";
 import type { StabilizeOptions } from "../api/stabilize.js";
+import { STABILIZE_OPTIONS } from "../api/stabilize.js";
 import { QuadliftError } from "../errors.js";
 import { formatsOf } from "../export/format.js";
 import { liftedSummary, simulationFailures } from "../export/tables.js";
 import { SCHEMES } from "../kernel/simulation.js";
 import type { Model } from "../model/model.js";
+import { copyOf } from "../model/model.js";
 import {
   assignments,
   type CommonFlags,
@@ -19,7 +22,7 @@ import {
   withModel,
   withPlot,
 } from "./arguments.js";
-import { printResult, readInputs, writePlot } from "./inputs.js";
+import { jobOptions, printResult, readInputs, writePlot } from "./inputs.js";
 import { withLiftChoice } from "./lift-commands.js";
 import { attended, note, warn } from "./terminal.js";
 
@@ -50,18 +53,24 @@ function equilibriaIfAny(model: Model): Equilibria | undefined {
 async function runSimulate(path: string, flags: SimulateFlags): Promise<void> {
   if (flags.plot === undefined && (flags.phase || flags.compare))
     throw new QuadliftError("INVALID_OPTION", "--phase and --compare need --plot");
-  const { model, modelWith, options } = await readInputs(path, flags);
-  const { rewrite, margin, box, maxPaths } = flags;
+  const inputs = await readInputs(path, flags);
+  const { model, modelWith } = inputs;
   const run = (
     subject: Model,
     lambda: StabilizeOptions["lambda"],
     samples: number | undefined,
   ): Promise<Simulation> => {
     const lifted =
-      flags.lifted || lambda !== undefined ? { ...options, rewrite, margin, lambda, box, maxPaths } : false;
+      flags.lifted || lambda !== undefined ? { ...jobOptions(STABILIZE_OPTIONS, flags, inputs), lambda } : false;
     const tolerances = { relativeTolerance: flags.rtol, absoluteTolerance: flags.atol };
     return attended((job) =>
-      simulateAsync(subject, { ...flags, ...tolerances, samples, lifted, limits: options.limits, ...job }),
+      simulateAsync(subject, {
+        ...jobOptions(SIMULATE_OPTIONS, flags, inputs),
+        ...tolerances,
+        samples,
+        lifted,
+        ...job,
+      }),
     );
   };
   const result = await run(model, flags.lambda, flags.samples);
@@ -125,12 +134,13 @@ export function addReach(program: Command): void {
     "quadlift reach examples/duffing.ode --t-end 10 --reevaluate 4 --plot reach.svg",
     "quadlift reach examples/duffing.ode --t-end 10 --radius 0.02 --format csv",
   ]).action(async (path: string, flags: CommonFlags & Omit<ReachOptions, "equilibria">) => {
-    const { model, options } = await readInputs(path, flags);
-    const result = await attended((job) => reachAsync(model, { ...flags, equilibria: undefined, ...options, ...job }));
+    const inputs = await readInputs(path, flags);
+    const { model } = inputs;
+    const result = await attended((job) => reachAsync(model, { ...jobOptions(REACH_OPTIONS, flags, inputs), ...job }));
     printResult(result, flags, model);
     await writePlot(flags, (plots) =>
       plots.plotEnclosure(result, {
-        trajectory: simulate(model, { tEnd: flags.tEnd, samples: PLOT_SAMPLES }),
+        trajectory: simulate(copyOf(model, { startTime: undefined }), { tEnd: flags.tEnd, samples: PLOT_SAMPLES }),
         states: flags.plotStates,
       }),
     );

@@ -1,5 +1,8 @@
 // Exact solving. The zeros are written as x = r(t) for the roots t of one polynomial, whose real roots are isolated.
-import { exactEvaluator } from "../algebra/evaluation.js";
+
+import type { Ball } from "../algebra/ball.js";
+import * as B from "../algebra/ball.js";
+import { Arithmetic } from "../algebra/ball.js";
 import { type Ideal, OutOfWork } from "../algebra/groebner.js";
 import { dependencies } from "../algebra/linear.js";
 import * as M from "../algebra/monomial.js";
@@ -7,14 +10,18 @@ import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import { isShorter, narrowed, type RealRoot, rationalRoot, realRoots, signAbove } from "../algebra/real-roots.js";
+import { hasBits, narrowed, type RealRoot, rationalRoot, realRoots, signAbove } from "../algebra/real-roots.js";
 import type { Univariate } from "../algebra/univariate.js";
 import * as U from "../algebra/univariate.js";
-import { exactZero, type Solution, STOPPED, type Zero } from "./zeros.js";
+import { boxAround, enclosedExactly } from "../certify/enclosed.js";
+import { Zeros } from "../certify/zeros.js";
+import type { Steps } from "../steps.js";
+import { type Solution, STOPPED, type Zero } from "./zeros.js";
 
-/** A coordinate is enclosed to 2⁻⁶⁰ of its size or, if it may be zero, to 2⁻²⁰⁰. */
-const RELATIVE_BITS = 60n;
-const ABSOLUTE_BITS = 200n;
+/** A coordinate is enclosed to 2⁻⁶⁰ of its size or, if it may be zero, to less than any double. */
+const RELATIVE_BITS = 60;
+const ABSOLUTE_BITS = 1100;
+const FIRST_BITS = 128;
 const SEPARATING_ATTEMPTS = 12;
 
 function toUnivariate(p: Polynomial): Univariate {
@@ -28,25 +35,36 @@ function fromCoefficients(coefficients: readonly Rational[], variable: number): 
   return P.sum(coefficients.map((c, k) => P.term(c, M.variable(variable, k))));
 }
 
-/** Encloses r(t) for each r, by the mean value theorem on an interval that is narrowed as far as needed. */
-function encloseCoordinates(p: Univariate, root: RealRoot, coordinates: readonly Polynomial[]): Zero {
-  const reach = Q.of(Q.floor(Q.abs(root.low)) + Q.floor(Q.abs(root.high)) + 1n);
-  const [centre, radii] = [new Float64Array(coordinates.length), new Float64Array(coordinates.length)];
+/** The root to about so many bits: by Newton's method where that stays in its interval, and else by bisection. */
+function* rootInBall(p: Univariate, root: RealRoot, arithmetic: Arithmetic): Steps<Ball> {
+  const zeros = new Zeros([
+    fromCoefficients(
+      p.map((c) => Q.of(c)),
+      0,
+    ),
+  ]);
   let interval = root;
-  coordinates.forEach((r, i) => {
-    const slope = (P.gradient(r).get(0) ?? P.ZERO).map((term) => ({ ...term, coefficient: Q.abs(term.coefficient) }));
-    const steepest = Q.floor(P.evaluate(slope, [reach])) + 1n;
-    for (let bits = RELATIVE_BITS + 4n; ; bits *= 2n) {
-      interval = narrowed(p, interval, (candidate) => isShorter(candidate, steepest << bits));
-      const { numerators, denominator } = exactEvaluator([r])([interval.low]);
-      const value = Q.toNumber({ num: numerators[0], den: denominator });
-      const error = 2 ** -Number(bits);
-      [centre[i], radii[i]] =
-        Math.abs(value) <= error ? [0, 2 * error] : [value, error + Number.EPSILON * Math.abs(value)];
-      if (bits >= ABSOLUTE_BITS || error <= Math.abs(value) * 2 ** -Number(RELATIVE_BITS)) return;
-    }
-  });
-  return { centre, radii, irrational: true };
+  for (let bits = 16; bits < 2 * arithmetic.bits; bits *= 2) {
+    interval = yield* narrowed(p, interval, (candidate) => hasBits(candidate, bits));
+    const [ball] = (yield* zeros.from([arithmetic.of(interval.low)], arithmetic)) ?? [];
+    if (ball !== undefined && B.liesWithin(ball, interval.low, interval.high)) return ball;
+  }
+  return arithmetic.between(interval.low, interval.high);
+}
+
+/** Encloses r(t) for each r, with as many bits as their cancellation takes. */
+function* encloseCoordinates(p: Univariate, root: RealRoot, coordinates: readonly Polynomial[]): Steps<Zero> {
+  function* withBits(bits: number): Steps<Ball[]> {
+    const arithmetic = new Arithmetic(bits);
+    const t = yield* rootInBall(p, root, arithmetic);
+    return coordinates.map((r) => arithmetic.evaluate(r, [t]));
+  }
+  const isNarrow = (ball: Ball): boolean =>
+    Q.magnitude(ball.mid) >= ball.radius << BigInt(RELATIVE_BITS) || B.size(ball) < -ABSOLUTE_BITS;
+  for (let bits = FIRST_BITS; ; bits *= 4) {
+    const balls = yield* withBits(bits);
+    if (balls.every(isNarrow)) return { ...boxAround(balls), sharpen: (more) => withBits(bits + more) };
+  }
 }
 
 /** The points r(t) for the real roots t of p, which has no repeated ones. */
@@ -61,11 +79,11 @@ function* parametrizedZeros(
     yield;
     if (stop()) return { zeros, doubt: STOPPED };
     if (root === undefined) continue;
-    const t = rationalRoot(p, root);
+    const t = yield* rationalRoot(p, root);
     const zero =
       t === undefined
-        ? encloseCoordinates(p, root, coordinates)
-        : exactZero(coordinates.map((r) => P.evaluate(r, [t])));
+        ? yield* encloseCoordinates(p, root, coordinates)
+        : enclosedExactly(coordinates.map((r) => P.evaluate(r, [t])));
     // Roots too close for doubles to order are kept in order here.
     zeros.splice(root.low.num < 0n ? 0 : zeros.length, 0, { ...zero, slope: slopeAt(root) });
   }

@@ -1,8 +1,11 @@
 // Removes the variables that an equation gives explicitly.
+
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
+import type { Steps } from "../steps.js";
+import { mapInSteps, pacer } from "../steps.js";
 
 export interface Elimination {
   /** The variables that remain. All polynomials here are in their numbering. */
@@ -18,7 +21,7 @@ const MAX_NONLINEAR_DIMENSION = 24;
 const MAX_TERMS = 5_000;
 
 /** The variables x for which p is c·x + (terms without x), each with the value that p = 0 gives it. */
-function explicitVariables(p: Polynomial): { variable: number; value: () => Polynomial }[] {
+export function explicitVariables(p: Polynomial): { variable: number; value: () => Polynomial }[] {
   const linear = p.filter(({ monomial }) => M.degree(monomial) === 1);
   const entangled = P.variablesOf(p.filter(({ monomial }) => M.degree(monomial) > 1));
   return linear
@@ -37,7 +40,7 @@ function highestPower(p: Polynomial, variable: number): number {
   return p.reduce((most, { monomial }) => Math.max(most, M.exponentOf(monomial, variable)), 0);
 }
 
-function replace(p: Polynomial, variable: number, value: Polynomial): Polynomial {
+export function replace(p: Polynomial, variable: number, value: Polynomial): Polynomial {
   return highestPower(p, variable) === 0
     ? p
     : P.substitute(p, (index, exponent) => (index === variable ? P.pow(value, exponent) : undefined));
@@ -57,11 +60,12 @@ function pathBits(equations: readonly Polynomial[], variable: number, degree: nu
  * Uses the affine equations, and then others for as long as that saves paths or leaves a single variable: at the same
  * number of paths, substitution only worsens the conditioning. Variables for which `isDear` holds go last, if at all.
  */
-export function eliminate(
+export function* eliminate(
   given: readonly Polynomial[],
   dimension: number,
   isDear: (variable: number) => boolean,
-): Elimination {
+): Steps<Elimination> {
+  const isDue = pacer();
   let equations = given.filter((p) => p.length > 0);
   const steps: { variable: number; value: Polynomial }[] = [];
   const growth = (variable: number, terms: number): number =>
@@ -107,6 +111,7 @@ export function eliminate(
       .map((p) => replace(p, variable, value))
       .filter((p) => p.length > 0);
     steps.push({ variable, value });
+    if (isDue()) yield;
   }
 
   const gone = new Set(steps.map((step) => step.variable));
@@ -115,6 +120,9 @@ export function eliminate(
   kept.forEach((variable, position) => {
     images[variable] = P.variable(position);
   });
-  for (const { variable, value } of steps.reverse()) images[variable] = P.compose(value, images);
-  return { kept, images, equations: equations.map((p) => P.compose(p, images)) };
+  for (const { variable, value } of steps.reverse()) {
+    images[variable] = P.compose(value, images);
+    if (isDue()) yield;
+  }
+  return { kept, images, equations: yield* mapInSteps(equations, (p) => P.compose(p, images)) };
 }

@@ -1,92 +1,143 @@
 // Theorem 1 needs all dissipative equilibria: this finds, encloses and classifies the equilibria of a system.
+
+import * as B from "../algebra/ball.js";
+import { Arithmetic } from "../algebra/ball.js";
 import { diagonalBlocks } from "../algebra/blocks.js";
-import { exactEvaluator } from "../algebra/evaluation.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
+import type { EnclosedPoint } from "../certify/enclosed.js";
+import {
+  avoidsZero,
+  ballsOf,
+  enclosedExactly,
+  isFiniteBox,
+  mapPoints,
+  narrowedUntil,
+  packPoints,
+} from "../certify/enclosed.js";
 import type { Verdict } from "../certify/exact.js";
-import { ExactZeros } from "../certify/locate.js";
 import { MatrixCheck } from "../certify/matrix-check.js";
+import { batchSizeFor } from "../certify/model-check.js";
+import { inRangeOfDoubles } from "../certify/zeros.js";
 import { listOf, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
-import { type Box, encloseImages } from "../kernel/solving.js";
+import { isInterruption } from "../job.js";
+import type { Box } from "../kernel/solving.js";
 import { BoxKernel } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
+import type { Prepared } from "../recast/recast.js";
 import { modelJacobian, type PolynomialForm } from "../recast/reciprocals.js";
-import { batchSizeFor } from "../stabilize/checker.js";
+import type { Steps } from "../steps.js";
+import { findContinua } from "./continua.js";
 import { eliminate } from "./eliminate.js";
 import { type SolveSettings, solve } from "./solve.js";
-import { boxAt, exactZero, packBoxes, type Zero } from "./zeros.js";
+import type { Zero } from "./zeros.js";
+import { STOPPED } from "./zeros.js";
+
+/** A box is narrowed with more bits if a side is longer than this part of the largest coordinate. */
+const TIGHT = 1e-6;
+
+const NO_TOTALS =
+  "they are not isolated, since each total of the conservation laws has its own, and no initial values pick one; these are for totals of 0";
 
 export type Range = readonly [low: Rational, high: Rational];
 
 export interface FindSettings extends Omit<SolveSettings, "corners"> {
-  /** The states to report, as polynomials in those of the form; and the range, if any, that each must lie in. */
-  readonly outputs: readonly { readonly name: string; readonly value: Polynomial; readonly range?: Range }[];
+  /** The range, if any, that each of the model's states must lie in. */
+  readonly ranges: ReadonlyMap<string, Range>;
+  /** Whether to leave out those that are proven to have a negative state. */
+  readonly nonnegative: boolean;
   readonly limits: Limits;
   readonly stop: () => boolean;
 }
 
-/** In the coordinates of the outputs. */
-export interface Classified extends Zero {
-  readonly stability: Verdict;
+export interface FoundEquilibrium {
+  /** In the states of the polynomial form. */
+  readonly point: EnclosedPoint & { readonly stability: Verdict };
+  /** In all states of the model. */
+  readonly shown: EnclosedPoint;
 }
 
-/** The images of zeros under a polynomial map, exact where they are. */
-function mapZeros(polynomials: readonly Polynomial[], zeros: readonly Zero[], limits: Limits): Zero[] {
-  if (zeros.length === 0) return [];
-  const images = encloseImages(polynomials, packBoxes(zeros), limits);
-  const evaluate = exactEvaluator(polynomials);
-  return zeros.map(({ exact, slope }, k) => {
-    const values = exact && evaluate(exact);
-    return {
-      ...(values ? exactZero(values.numerators.map((num) => Q.of(num, values.denominator))) : boxAt(images, k)),
-      slope,
-    };
+export interface Findings {
+  readonly equilibria: readonly FoundEquilibrium[];
+  /** Why some may be missing; undefined if it is proven that none is. */
+  readonly doubt?: string;
+  /** Sets that consist of equilibria, each as its equations. */
+  readonly continua: readonly string[];
+}
+
+/** The point with the reciprocals of its denominators, which are not zero there, as further coordinates. */
+function withReciprocals(point: EnclosedPoint, denominators: EnclosedPoint): EnclosedPoint {
+  if (point.exact && denominators.exact)
+    return enclosedExactly([...point.exact, ...denominators.exact.map((value) => Q.div(Q.ONE, value))]);
+  const radii = denominators.radii.map((radius, i) => {
+    const size = Math.abs(denominators.centre[i]);
+    return (1.001 * (radius / Math.max(size - radius, 0) + Number.EPSILON)) / size + 2 * Number.MIN_VALUE;
   });
-}
-
-/** The zero with the reciprocals of its denominators, which are not zero on their boxes, as further coordinates. */
-function withReciprocals(zero: Zero, denominators: Zero): Zero {
-  if (denominators.centre.length === 0) return zero;
-  if (zero.exact && denominators.exact)
-    return exactZero([...zero.exact, ...denominators.exact.map((value) => Q.div(Q.ONE, value))]);
-  const sizes = denominators.centre.map(Math.abs);
-  const radii = denominators.radii.map(
-    (radius, i) => (1.001 * (radius / (sizes[i] - radius) + Number.EPSILON)) / sizes[i],
-  );
   return {
-    centre: Float64Array.of(...zero.centre, ...denominators.centre.map((value) => 1 / value)),
-    radii: Float64Array.of(...zero.radii, ...radii),
+    centre: Float64Array.of(...point.centre, ...denominators.centre.map((value) => 1 / value)),
+    radii: Float64Array.of(...point.radii, ...radii),
+    *sharpen(bits) {
+      const arithmetic = new Arithmetic(bits);
+      const [x, values] = [yield* ballsOf(point, arithmetic), yield* ballsOf(denominators, arithmetic)];
+      if (x === undefined || !values?.every((value) => B.sign(value) !== 0)) return undefined;
+      return [...x, ...values.map((value) => arithmetic.div(B.ONE, value))];
+    },
   };
 }
 
-function* classify(form: PolynomialForm, zeros: readonly Zero[], limits: Limits): Job<Verdict[]> {
+/** Cancellation, overflow or underflow may have left the box of an image far wider than its point allows. */
+function isTight({ centre, radii }: Box): boolean {
+  const largest = centre.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  return radii.every((radius) => radius <= TIGHT * largest && radius < Infinity);
+}
+
+function* tightImages(
+  map: readonly Polynomial[],
+  points: readonly EnclosedPoint[],
+  limits: Limits,
+): Steps<EnclosedPoint[]> {
+  const images = yield* mapPoints(map, points, limits);
+  for (const [k, image] of images.entries()) images[k] = yield* narrowedUntil(image, isTight);
+  return images;
+}
+
+function* classify(form: PolynomialForm, points: readonly EnclosedPoint[], limits: Limits): Job<Verdict[]> {
   const n = form.system.states.length;
   const batchSize = batchSizeFor(n, "certified");
   const kernel = new BoxKernel(n, batchSize, true, limits);
+  const verdicts: Verdict[] = [];
   try {
     const check = new MatrixCheck(diagonalBlocks(modelJacobian(form)), n, "certified", kernel, limits);
-    const verdicts: Verdict[] = [];
-    while (verdicts.length < zeros.length) {
-      const batch = zeros.slice(verdicts.length, verdicts.length + batchSize);
-      verdicts.push(...check.verdicts({ ...packBoxes(batch), exact: (k) => batch[k].exact }, Q.ZERO));
-      yield { phase: "check", done: verdicts.length, total: zeros.length };
+    while (verdicts.length < points.length) {
+      const batch = packPoints(points.slice(verdicts.length, verdicts.length + batchSize));
+      verdicts.push(...(yield* check.verdicts(batch, Q.ZERO)));
+      yield { phase: "check", done: verdicts.length, total: points.length };
     }
-    const bySlope = ({ slope }: Zero): Verdict | undefined =>
-      (["dissipative", "marginal", "unstable"] as const)[(slope ?? 2) + 1];
-    return verdicts.map((verdict, k) => (n === 1 ? bySlope(zeros[k]) : undefined) ?? verdict);
+  } catch (error) {
+    if (!isInterruption(error)) throw error;
   } finally {
     kernel.close();
   }
+  return points.map((_, k) => verdicts[k] ?? "undecided");
+}
+
+function verdictBySlope({ slope }: Zero): Verdict | undefined {
+  return slope === undefined ? undefined : (["dissipative", "marginal", "unstable"] as const)[slope + 1];
 }
 
 /** False only if the i-th coordinate is surely outside. */
-function mayLieIn({ centre, radii, exact }: Zero, i: number, [low, high]: Range): boolean {
+function mayLieIn({ centre, radii, exact }: EnclosedPoint, i: number, [low, high]: Range): boolean {
   if (exact !== undefined) return Q.compare(low, exact[i]) <= 0 && Q.compare(exact[i], high) <= 0;
   const slack = 2 * radii[i] + 2 * Number.EPSILON * Math.abs(centre[i]);
   return !(centre[i] + slack < Q.toNumber(low) || centre[i] - slack > Q.toNumber(high));
+}
+
+/** True only if the i-th coordinate is surely below 0. */
+export function isNegative({ centre, radii, exact }: EnclosedPoint, i: number): boolean {
+  return exact === undefined ? -centre[i] > radii[i] : exact[i].num < 0n;
 }
 
 function compareBoxes(a: Box, b: Box): number {
@@ -94,67 +145,68 @@ function compareBoxes(a: Box, b: Box): number {
   return i < 0 ? 0 : a.centre[i] - b.centre[i];
 }
 
-export function* findZeros(
-  form: PolynomialForm,
-  settings: FindSettings,
-): Job<{ equilibria: Classified[]; doubt?: string }> {
-  const { outputs, limits, stop } = settings;
+/** The corners of a box of doubles that holds the ranges. */
+function cornersOf(states: readonly string[], ranges: readonly (Range | undefined)[]): [number[], number[]] {
+  const open = states.filter((_, i) => ranges[i] === undefined);
+  if (open.length > 0) throw new QuadliftError("INVALID_OPTION", `the box also needs a range for ${listOf(open)}`);
+  const corner = (side: number): number[] =>
+    ranges
+      .map((range) => Q.toNumber((range as Range)[side]))
+      .map((end) => end + (2 * side - 1) * (Number.EPSILON * Math.abs(end) + 1e-100));
+  return [corner(0), corner(1)];
+}
+
+export function* findZeros({ model, reduction, form }: Prepared, settings: FindSettings): Job<Findings> {
+  const { ranges, nonnegative, limits, stop } = settings;
   const { numerators, denominators, poles } = form;
-  const outputOf = new Map(outputs.map((output) => [output.name, output]));
-  const rangeOf = (state: number): Range | undefined => outputOf.get(form.system.states[state])?.range;
-  const { kept, equations, images } = eliminate(numerators, numerators.length, (state) => rangeOf(state) !== undefined);
-  const corners = (): [number[], number[]] => {
-    const open = kept.filter((state) => rangeOf(state) === undefined).map((state) => form.system.states[state]);
-    if (open.length > 0) throw new QuadliftError("INVALID_OPTION", `the box also needs a range for ${listOf(open)}`);
-    const corner = (side: number): number[] =>
-      kept
-        .map((state) => Q.toNumber((rangeOf(state) as Range)[side]))
-        .map((end) => end + (2 * side - 1) * (Number.EPSILON * Math.abs(end) + 1e-100));
-    return [corner(0), corner(1)];
-  };
-  const problem = { dimension: kept.length, equations, poles: poles.map((p) => P.compose(p, images)), limits, stop };
-  const solution = yield* solve(problem, {
-    ...settings,
-    corners: outputs.some(({ range }) => range) ? corners : undefined,
-  });
+  const { states } = form.system;
+  const rangeOf = (state: number): Range | undefined => ranges.get(states[state]);
+  const { kept, equations, images } = yield* eliminate(
+    numerators,
+    numerators.length,
+    (state) => rangeOf(state) !== undefined,
+  );
+  const corners = (): [number[], number[]] =>
+    cornersOf(
+      kept.map((state) => states[state]),
+      kept.map(rangeOf),
+    );
+  const solution = yield* solve(
+    {
+      dimension: kept.length,
+      equations: equations.map(inRangeOfDoubles),
+      poles: poles.map((p) => P.compose(p, images)),
+      limits,
+      stop,
+    },
+    { ...settings, corners: ranges.size > 0 ? corners : undefined },
+  );
   let { doubt } = solution;
 
-  const exact = new ExactZeros(equations);
-  const reduced: Zero[] = [];
-  for (const zero of solution.zeros) {
-    // A box that holds a simple zero holds no other, so a rational zero in it is that one.
-    reduced.push(
-      zero.exact !== undefined || zero.irrational ? zero : { ...zero, exact: exact.inBox(zero.centre, zero.radii) },
-    );
-    if (reduced.length % 128 === 0) yield { phase: "equilibria", done: reduced.length, total: solution.zeros.length };
+  const zeros = yield* tightImages(images, solution.zeros, limits);
+  const shown = yield* tightImages(reduction.images, zeros, limits);
+  const poleValues = yield* mapPoints([...denominators, ...poles], zeros, limits);
+  const wanted: number[] = [];
+  for (const k of zeros.keys()) {
+    if (![...ranges].every(([name, range]) => mayLieIn(shown[k], model.states.indexOf(name), range))) continue;
+    if (nonnegative && model.states.some((_, i) => isNegative(shown[k], i))) continue;
+    const isClear = yield* avoidsZero(poleValues[k]);
+    if (isClear === undefined) doubt ??= "a solution could not be told from a zero of a denominator";
+    else if (isClear && (shown[k].exact || isFiniteBox(shown[k]))) wanted.push(k);
+    else if (isClear) doubt ??= "one lies past the range of floating point";
   }
-  const zeros = mapZeros(images, reduced, limits);
-  const poleValues = mapZeros([...denominators, ...poles], zeros, limits);
-  const shown = mapZeros(
-    outputs.map((output) => output.value),
-    zeros,
-    limits,
-  );
-  const wanted = [...zeros.keys()].filter((k) => {
-    if (!outputs.every(({ range }, i) => range === undefined || mayLieIn(shown[k], i, range))) return false;
-    const { centre, radii, exact: values } = poleValues[k];
-    if (values !== undefined) return values.every((value) => value.num !== 0n);
-    const isClear = centre.every((value, i) => Math.abs(value) > 2 * radii[i]);
-    if (!isClear) doubt ??= "a solution could not be told from a zero of a denominator";
-    return isClear;
+  let points = wanted.map((k) => zeros[k]);
+  if (denominators.length > 0) {
+    const values = yield* mapPoints(denominators, points, limits);
+    points = points.map((point, k) => withReciprocals(point, values[k]));
+  }
+  const verdicts = yield* classify(form, points, limits);
+  const equilibria = wanted.map((k, position) => {
+    const stability = (states.length === 1 ? verdictBySlope(solution.zeros[k]) : undefined) ?? verdicts[position];
+    return { point: { ...points[position], stability }, shown: shown[k] };
   });
-  const leading = ({ centre, radii, exact: values }: Zero): Zero => ({
-    centre: centre.subarray(0, denominators.length),
-    radii: radii.subarray(0, denominators.length),
-    exact: values?.slice(0, denominators.length),
-  });
-  const verdicts = yield* classify(
-    form,
-    wanted.map((k) => withReciprocals(zeros[k], leading(poleValues[k]))),
-    limits,
-  );
-  return {
-    equilibria: wanted.map((k, position) => ({ ...shown[k], stability: verdicts[position] })).sort(compareBoxes),
-    doubt,
-  };
+  const continua = doubt === undefined || doubt === STOPPED ? [] : yield* findContinua(numerators, poles, states);
+  if (continua.length > 0) doubt = `the equilibria are not isolated: all of ${continua.join(", and all of ")}`;
+  if (reduction.kept.length < model.states.length && model.initial.every((value) => value === "0")) doubt ??= NO_TOTALS;
+  return { equilibria: equilibria.sort((a, b) => compareBoxes(a.shown, b.shown)), doubt, continua };
 }

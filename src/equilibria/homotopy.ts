@@ -1,15 +1,18 @@
 // Finds zeros by homotopy continuation, and proves each by Krawczyk's test.
+
 import { jacobian } from "../algebra/blocks.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
-import { ExactZeros } from "../certify/locate.js";
+import { boxAt, enclosedExactly } from "../certify/enclosed.js";
+import { Zeros } from "../certify/zeros.js";
 import type { Job, Progress } from "../job.js";
 import type { Box, PathEnds, Tracking } from "../kernel/solving.js";
 import { BoxKernel } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
-import { boxAt, type Equations, exactZero, findOverlaps, type Zero } from "./zeros.js";
+import { mapInSteps } from "../steps.js";
+import { type Equations, findOverlaps, type Zero } from "./zeros.js";
 
 /** Tracks each batch of paths, here or on workers, and records each outcome once, in any order. */
 export type TrackAll = (tasks: Iterable<Tracking>, record: (task: Tracking, ends: PathEnds) => Progress) => Job<void>;
@@ -37,10 +40,9 @@ export function pathCount(equations: readonly Polynomial[]): number {
 
 /** The powers of two to scale the variables by, so that the terms of each equation come out alike in size. */
 function balancingExponents({ equations, dimension }: Equations): number[] {
-  const bits = ({ num, den }: Q.Rational): number => Q.bitLength(num) - Q.bitLength(den);
   const exponents = new Array<number>(dimension).fill(0);
   const sizeOf = ({ coefficient, monomial }: P.Term): number =>
-    M.powersOf(monomial).reduce((size, [variable, power]) => size + power * exponents[variable], bits(coefficient));
+    M.powersOf(monomial).reduce((size, [variable, power]) => size + power * exponents[variable], Q.log2(coefficient));
   // Least squares on the logarithms, one variable at a time. The 1 keeps a variable that nothing pins at scale 1.
   for (let sweep = 0; sweep < 30; sweep++) {
     for (let variable = 0; variable < dimension; variable++) {
@@ -109,7 +111,7 @@ function* proven(
     const boxes: (Box | undefined)[] = [];
     while (boxes.length < guesses.length) {
       const batch = guesses.slice(boxes.length, boxes.length + batchSize);
-      const located = locate(Float64Array.from(batch.flatMap((guess) => [...guess])));
+      const located = yield* locate(Float64Array.from(batch.flatMap((guess) => [...guess])));
       boxes.push(...located.locations.map((location, k) => (location === "settled" ? boxAt(located, k) : undefined)));
       yield progress;
     }
@@ -148,16 +150,16 @@ function endOf({ points, reached }: PathEnds, k: number, exponents: readonly num
 /** A multiple zero has no Krawczyk box, but if it is rational, the simplest fractions near a stalled path find it. */
 function singularZeros(problem: Equations, ends: readonly End[], exponents: readonly number[]): Zero[] {
   const n = problem.dimension;
-  const exact = new ExactZeros(problem.equations);
+  const exact = new Zeros(problem.equations);
   const stalled = ends.filter((end) => end.box === undefined && end.unreality < 0.05 && end.reached > NEARLY_THERE);
   return stalled.slice(0, MAX_SINGULAR_GUESSES).flatMap(({ point }) => {
     const centre = (point as Float64Array).subarray(0, n);
     for (const slack of [1e-6, 1e-4, 1e-2]) {
-      const found = exact.inBox(
+      const found = exact.near({
         centre,
-        centre.map((value, i) => slack * (Math.abs(value) + 2 ** exponents[i])),
-      );
-      if (found !== undefined) return [exactZero(found)];
+        radii: centre.map((value, i) => slack * (Math.abs(value) + 2 ** exponents[i])),
+      });
+      if (found !== undefined) return [enclosedExactly(found)];
     }
     return [];
   });
@@ -228,7 +230,8 @@ export function* continueToZeros(problem: Equations, trackAll: TrackAll): Job<Co
   }
 
   const known = ends.filter((end) => end !== undefined);
-  const simple = known.filter(isReal).map((end) => end.box as Box);
+  const zeros = new Zeros(equations);
+  const simple = yield* mapInSteps(known.filter(isReal), (end) => zeros.onlyOneIn(end.box as Box));
   const candidates = [...simple, ...singularZeros(problem, known, exponents)];
   const twins = findOverlaps(candidates);
   const complex = known.flatMap((end) => (end.box === undefined || isReal(end) ? [] : [end.box]));

@@ -1,13 +1,15 @@
 // Chooses how to solve the equations that are left after elimination, and settles whether any zero is missing.
+
 import { Ideal, OutOfWork } from "../algebra/groebner.js";
 import * as P from "../algebra/polynomial.js";
+import { boxAt, enclosedExactly, packBoxes } from "../certify/enclosed.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { encloseImages } from "../kernel/solving.js";
 import { solveFinite, solveUnivariate } from "./algebraic.js";
 import { type Continued, continueToZeros, pathCount, realForm, type TrackAll } from "./homotopy.js";
 import { subdivideToZeros } from "./subdivision.js";
-import { boxAt, type Equations, exactZero, packBoxes, type Solution, STOPPED } from "./zeros.js";
+import { type Equations, type Solution, STOPPED } from "./zeros.js";
 
 export interface SolveSettings {
   readonly maxPaths: number;
@@ -23,7 +25,7 @@ const MAX_ALGEBRA_DIMENSION = 16;
 const NOT_ISOLATED =
   "the equations have infinitely many solutions, perhaps complex, and only equilibria that are proven isolated are listed";
 
-function* paced<Result>(steps: Generator<void, Result, void>, stop: () => boolean = () => false): Job<Result> {
+function* paced<Result>(steps: Generator<unknown, Result, void>, stop: () => boolean = () => false): Job<Result> {
   for (let step = steps.next(); ; step = steps.next()) {
     if (step.done) return step.value;
     if (stop()) throw new OutOfWork();
@@ -71,10 +73,14 @@ function* byAlgebra(problem: Equations, found: Solution, provenCount: number): J
 export function* solve(problem: Equations, { maxPaths, trackAll, corners }: SolveSettings): Job<Solution> {
   const { equations, poles, dimension, stop } = problem;
   if (equations.some((p) => P.degree(p) === 0) || poles.some((p) => p.length === 0)) return { zeros: [] };
-  if (dimension === 0) return { zeros: [exactZero([])] };
+  if (dimension === 0) return { zeros: [enclosedExactly([])] };
   if (equations.length === 0) return { zeros: [], doubt: "the equilibria are not isolated: they form a continuum" };
   if (equations.length < dimension)
-    return yield* byAlgebra(problem, { zeros: [], doubt: "no equilibrium is isolated" }, -1);
+    return yield* byAlgebra(
+      problem,
+      { zeros: [], doubt: "there are fewer equations than states, and no exact count was within reach" },
+      -1,
+    );
   if (dimension === 1) return yield* paced(solveUnivariate(equations, poles, stop));
   if (corners !== undefined) {
     const found = yield* subdivideToZeros(problem, ...corners());

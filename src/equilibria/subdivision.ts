@@ -1,9 +1,10 @@
 // Finds the zeros in a box by interval subdivision.
 
-import { ExactZeros } from "../certify/locate.js";
+import { enclosedExactly } from "../certify/enclosed.js";
+import { Zeros } from "../certify/zeros.js";
 import type { Job } from "../job.js";
 import { type Box, subdivide } from "../kernel/solving.js";
-import { type Equations, exactZero, findOverlaps, type Solution, STOPPED, type Zero } from "./zeros.js";
+import { type Equations, findOverlaps, type Solution, STOPPED, type Zero } from "./zeros.js";
 
 /** More unresolved boxes than this mean a curve of zeros, or a very flat one, and would go on for ever. */
 const MAX_UNRESOLVED = 2_000;
@@ -20,7 +21,7 @@ export function* subdivideToZeros(
   lower: readonly number[],
   upper: readonly number[],
 ): Job<Solution> {
-  const exact = new ExactZeros(problem.equations);
+  const exact = new Zeros(problem.equations);
   const regions: Box[] = [];
   const simple: Zero[] = [];
   const singular: Zero[] = [];
@@ -29,14 +30,11 @@ export function* subdivideToZeros(
   for (const finding of subdivide(problem.equations, lower, upper, problem.limits)) {
     if (finding?.zero !== undefined) {
       regions.push(finding.region);
-      simple.push(finding.zero);
+      simple.push(exact.onlyOneIn(finding.zero));
     } else if (finding !== undefined) {
       const { centre, radii } = finding.region;
-      const point = exact.inBox(
-        centre,
-        radii.map((radius) => 1000 * radius),
-      );
-      if (point !== undefined) singular.push(exactZero(point));
+      const point = exact.near({ centre, radii: radii.map((radius) => 1000 * radius) });
+      if (point !== undefined) singular.push(enclosedExactly(point));
       doubt ??= `the box could not be resolved everywhere, as happens at multiple roots and where equilibria are not isolated`;
       if (++unresolved > MAX_UNRESOLVED) break;
     }

@@ -1,9 +1,8 @@
 // What the solvers share.
+
 import type { Polynomial } from "../algebra/polynomial.js";
-import type { Rational } from "../algebra/rational.js";
-import * as Q from "../algebra/rational.js";
+import type { EnclosedPoint } from "../certify/enclosed.js";
 import type { Box } from "../kernel/solving.js";
-import type { Boxes } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
 
 /** Polynomial equations in the variables 0 to `dimension` − 1. */
@@ -17,9 +16,7 @@ export interface Equations {
 }
 
 /** A box that is proven to hold a real zero, which no other box stands for. */
-export interface Zero extends Box {
-  readonly exact?: readonly Rational[];
-  readonly irrational?: true;
+export interface Zero extends EnclosedPoint {
   /** For one equation in one variable: the sign of its derivative there. */
   readonly slope?: number;
 }
@@ -31,26 +28,6 @@ export interface Solution {
 }
 
 export const STOPPED = "the search was stopped before its end";
-
-export function exactZero(exact: readonly Rational[]): Zero {
-  const centre = Float64Array.from(exact, Q.toNumber);
-  return { centre, radii: centre.map((value) => Number.EPSILON * Math.abs(value) + Number.MIN_VALUE), exact };
-}
-
-export function packBoxes(boxes: readonly Box[]): Boxes {
-  const n = boxes[0]?.centre.length ?? 0;
-  const [centres, radii] = [new Float64Array(n * boxes.length), new Float64Array(n * boxes.length)];
-  boxes.forEach((box, k) => {
-    centres.set(box.centre, k * n);
-    radii.set(box.radii, k * n);
-  });
-  return { count: boxes.length, centres, radii };
-}
-
-export function boxAt({ count, centres, radii }: Boxes, k: number): Box {
-  const n = centres.length / count;
-  return { centre: centres.subarray(k * n, (k + 1) * n), radii: radii.subarray(k * n, (k + 1) * n) };
-}
 
 /** False proves that two boxes are disjoint. */
 function mayOverlap(a: Box, b: Box): boolean {

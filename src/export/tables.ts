@@ -31,11 +31,15 @@ export function equilibriaTable({ states, equilibria }: Equilibria): Table {
   return [[...states, label], ...equilibria.map(({ point, stability }) => [...point, stability])];
 }
 
-export function equilibriaSummary({ equilibria, complete, box }: Equilibria): string {
+export function equilibriaSummary({ equilibria, complete, box, nonnegative, continua }: Equilibria): string {
   const counts = (["dissipative", "unstable", "marginal", "undecided"] as const)
     .map((verdict) => [equilibria.filter(({ stability }) => stability === verdict).length, verdict] as const)
     .flatMap(([count, verdict]) => (count > 0 ? `${count.toLocaleString("en-US")} ${verdict}` : []));
-  const found = `${counted(equilibria.length, "equilibrium", "equilibria")}${box ? " in the box" : ""}${counts.length > 0 ? `: ${counts.join(", ")}` : ""}`;
+  const kind = continua ? "isolated " : "";
+  const where = `${box ? " in the box" : ""}${nonnegative ? " with no negative state" : ""}`;
+  const found = `${counted(equilibria.length, `${kind}equilibrium`, `${kind}equilibria`)}${where}${counts.length > 0 ? `: ${counts.join(", ")}` : ""}`;
+  if (continua)
+    return `The equilibria are not isolated: all of ${continua.join(", and all of ")}${equilibria.length > 0 ? `; and ${found}` : ""}`;
   return `${found} (${complete ? "proven complete" : "some may be missing"})`;
 }
 

@@ -1,10 +1,12 @@
 // Results for people to read. The summary comes last, where a terminal leaves it in view.
+
 import type { CheckReport } from "../api/check.js";
 import type { Quadratization } from "../api/result.js";
-import type { DissipativeQuadratization, TraceStep } from "../api/stabilize.js";
+import type { DissipativeQuadratization } from "../api/stabilize.js";
 import { MAX_SPECTRA, type Spectrum } from "../certify/spectra.js";
 import type { Eigenvalue } from "../certify/symbolic.js";
 import { counted } from "../errors.js";
+import type { TraceStep } from "../stabilize/trace.js";
 
 const STOP_REASONS = {
   timeLimit: "stopped at the time limit",
@@ -150,5 +152,9 @@ export function checkText(report: CheckReport): string[] {
   ]);
   const all = report.equilibria.length === report.equilibriaChecked;
   const title = all ? "Equilibria" : report.dissipative ? "The first equilibria" : "The first equilibria that fail";
-  return [...section(`${title}, as (${report.states.join(", ")})`, lines), checkSummary(report)];
+  return [
+    ...section(`${title}, as (${report.states.join(", ")})`, lines),
+    ...eliminatedSection(report),
+    checkSummary(report),
+  ];
 }

@@ -8,6 +8,14 @@ export interface KernelFunctions {
   ranOutOfMemory(): number;
   rewind(maxBytes: number): void;
 
+  pausedFrames(): Address;
+  /** Added by Asyncify. The state is 0 when running, 1 when saving the frames, and 2 when restoring them. */
+  asyncify_get_state(): number;
+  asyncify_start_unwind(frames: Address): void;
+  asyncify_stop_unwind(): void;
+  asyncify_start_rewind(frames: Address): void;
+  asyncify_stop_rewind(): void;
+
   loadSystem(data: Address): void;
   workDone(): number;
 
@@ -53,6 +61,7 @@ export interface KernelFunctions {
     stopAtFailure: number,
     verdicts: Address,
   ): number;
+  judgeBlock(judge: Address, lambda: number, centres: Address, radii: Address, k: number, block: number): number;
   spectrumAt(judge: Address, lambda: number, point: Address, out: Address): void;
 
   encloseAll(

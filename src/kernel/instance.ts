@@ -1,7 +1,9 @@
 // The WebAssembly module, compiled once, and its instances. A job borrows an instance for as long as it runs, so jobs
 // that interleave or nest share nothing.
+
 import { QuadliftError } from "../errors.js";
 import { type Limits, pastLimit } from "../limits.js";
+import type { Steps } from "../steps.js";
 import { KERNELS_BASE64 } from "./binary.js";
 import type { Address, KernelFunctions } from "./exports.js";
 
@@ -45,16 +47,27 @@ function diagnose(bytes: Uint8Array<ArrayBuffer>): string {
   return "quadlift needs WebAssembly SIMD, which came with Node 16.4, Chrome 91, Firefox 89 and Safari 16.4";
 }
 
+function instantiate(module: WebAssembly.Module, pause: () => void): WebAssembly.Exports {
+  try {
+    return new WebAssembly.Instance(module, { pause: { pause } }).exports;
+  } catch (error) {
+    const cause = "each instance reserves 10 GB of addresses, which a limit such as ulimit -v may forbid";
+    const remedy = "raise it, or run Node with --disable-wasm-trap-handler, which NODE_OPTIONS may hold";
+    throw new QuadliftError("PLATFORM", `WebAssembly cannot start (${(error as Error).message}): ${cause}; ${remedy}`);
+  }
+}
+
 export class Kernel {
   /** A trap in any of these becomes a `QuadliftError`. */
   readonly call: KernelFunctions;
   private readonly memory: WebAssembly.Memory;
   private limits: Limits;
   private trapped = false;
+  private mayPause = false;
 
   private constructor(limits: Limits) {
     compiled ??= compile();
-    const { memory, ...functions } = new WebAssembly.Instance(compiled).exports;
+    const { memory, ...functions } = instantiate(compiled, () => this.pause());
     this.memory = memory as WebAssembly.Memory;
     this.limits = limits;
     const guarded = Object.entries(functions).map(([name, f]) => [
@@ -79,6 +92,19 @@ export class Kernel {
       return work(kernel);
     } finally {
       kernel.release();
+    }
+  }
+
+  /** Makes one call to the kernel, which may pause. `call` is repeated to resume it, so it must do nothing else. */
+  *inSteps<Result>(call: () => Result): Steps<Result> {
+    for (;;) {
+      this.mayPause = true;
+      const result = call();
+      this.mayPause = false;
+      if (this.call.asyncify_get_state() === 0) return result;
+      this.call.asyncify_stop_unwind();
+      yield;
+      this.call.asyncify_start_rewind(this.call.pausedFrames());
     }
   }
 
@@ -115,6 +141,12 @@ export class Kernel {
   /** A copy of a list that starts with its length. */
   readList(address: Address): Int32Array {
     return this.ints(address + 4, this.ints(address, 1)[0]).slice();
+  }
+
+  /** See assembly/host/pause.ts. A kernel that resumes comes back to this same call. */
+  private pause(): void {
+    if (this.call.asyncify_get_state() !== 0) this.call.asyncify_stop_rewind();
+    else if (this.mayPause) this.call.asyncify_start_unwind(this.call.pausedFrames());
   }
 
   private guard(f: (...args: number[]) => number): (...args: number[]) => number {

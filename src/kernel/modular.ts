@@ -1,7 +1,10 @@
 // Exact characteristic polynomials: the kernel finds them modulo primes, and we lift them to the integers.
+
 import * as Q from "../algebra/rational.js";
 import type { Univariate } from "../algebra/univariate.js";
 import type { Limits } from "../limits.js";
+import type { Steps } from "../steps.js";
+import { mapInSteps, pacer } from "../steps.js";
 import { pushLimbs } from "./encoding.js";
 import { Kernel } from "./instance.js";
 
@@ -17,13 +20,11 @@ function inverseModulo(value: bigint, prime: bigint): bigint {
   return (x + prime) % prime;
 }
 
-function findModuli(kernel: Kernel, count: number): void {
-  while (moduli.length < count) {
-    const last = moduli.at(-1);
-    const prime = BigInt(kernel.call.primeBelow(last === undefined ? 2 ** 31 - 1 : Number(last.prime)));
-    const product = last === undefined ? 1n : last.product * last.prime;
-    moduli.push({ prime, product, inverse: inverseModulo(product, prime) });
-  }
+function addModulus(kernel: Kernel): void {
+  const last = moduli.at(-1);
+  const prime = BigInt(kernel.call.primeBelow(last === undefined ? 2 ** 31 - 1 : Number(last.prime)));
+  const product = last === undefined ? 1n : last.product * last.prime;
+  moduli.push({ prime, product, inverse: inverseModulo(product, prime) });
 }
 
 /**
@@ -39,11 +40,11 @@ export function coefficientBits(matrix: readonly bigint[], size: number): number
 }
 
 /** det(sI − A) for integer matrices of one size, each given row by row. */
-export function characteristicPolynomials(
+export function* characteristicPolynomials(
   matrices: readonly (readonly bigint[])[],
   size: number,
   limits: Limits,
-): Univariate[] {
+): Steps<Univariate[]> {
   const bits = matrices.reduce((most, matrix) => Math.max(most, coefficientBits(matrix, size)), 0);
   const primeCount = Math.ceil((bits + 1) / BITS);
   let largest = 1n;
@@ -52,25 +53,26 @@ export function characteristicPolynomials(
   const data: number[] = [];
   for (const matrix of matrices) for (const entry of matrix) pushLimbs(data, entry, limbs, BITS);
 
-  const residues = Kernel.use(limits, (kernel) => {
-    findModuli(kernel, primeCount + 1);
+  const kernel = Kernel.borrow(limits);
+  let residues: Int32Array;
+  try {
+    for (const isDue = pacer(); moduli.length <= primeCount; ) {
+      addModulus(kernel);
+      if (isDue()) yield;
+    }
     const primes = kernel.writeInts(moduli.slice(0, primeCount).map(({ prime }) => Number(prime)));
     const length = matrices.length * primeCount * (size + 1);
-    const out = kernel.call.allocate(4 * length);
-    kernel.call.characteristicPolynomials(
-      size,
-      matrices.length,
-      kernel.writeInts(data),
-      limbs,
-      primes,
-      primeCount,
-      out,
+    const [entries, out] = [kernel.writeInts(data), kernel.call.allocate(4 * length)];
+    yield* kernel.inSteps(() =>
+      kernel.call.characteristicPolynomials(size, matrices.length, entries, limbs, primes, primeCount, out),
     );
-    return kernel.ints(out, length).slice();
-  });
+    residues = kernel.ints(out, length).slice();
+  } finally {
+    kernel.release();
+  }
 
   const modulus = moduli[primeCount].product;
-  return matrices.map((_, m) =>
+  return yield* mapInSteps(matrices, (_, m) =>
     Array.from({ length: size + 1 }, (_, power) => {
       // Garner's form of the Chinese remainder theorem.
       let value = 0n;

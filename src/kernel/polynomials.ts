@@ -18,7 +18,7 @@ function encodePolynomials(polynomials: readonly Polynomial[]): { data: number[]
       let node = 0;
       for (let k = 0; k < monomial.length; k += 2) {
         for (let power = 0; power < monomial[k + 1]; power++) {
-          const edge = node * 2 ** 20 + monomial[k];
+          const edge = node * 2 ** 26 + monomial[k];
           if (!children.has(edge)) {
             children.set(edge, parents.push(node) - 1);
             variables.push(monomial[k]);

@@ -32,8 +32,11 @@ export interface Integration {
   readonly samples: () => Float64Array;
 }
 
-/** Yields the state of the integration after each slice of steps. */
-export function* integrate(problem: InitialValueProblem, limits: Limits): Generator<Integration, void, void> {
+/** Yields the state of the integration after each slice of steps, and nothing at a pause within one. */
+export function* integrate(
+  problem: InitialValueProblem,
+  limits: Limits,
+): Generator<Integration | undefined, void, void> {
   const { rates, denominators, jacobian, initial, sampleCount } = problem;
   const n = rates.length;
   const kernel = Kernel.borrow(limits);
@@ -55,7 +58,7 @@ export function* integrate(problem: InitialValueProblem, limits: Limits): Genera
     for (let stiffBefore = 0, mayBeStiff = false; ; ) {
       const stepCost = explicitCost + (mayBeStiff ? n * n * (1 + n / 100) : 0);
       const status = (["paused", "finished", "stuck", "needsJacobian"] as const)[
-        call.integrate(integrator, Math.ceil(2e5 / stepCost))
+        yield* kernel.inSteps(() => call.integrate(integrator, Math.ceil(2e5 / stepCost)))
       ];
       if (status === "needsJacobian") {
         call.supplyJacobian(field, loadBlocks(kernel, [principalBlock(jacobian())]));

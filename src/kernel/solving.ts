@@ -90,7 +90,7 @@ export function* subdivide(
     for (;;) {
       // In the order of `Finding` in assembly/equilibria/subdivision.ts.
       const finding = (["paused", "zero", "unresolved", "finished"] as const)[
-        call.subdivide(subdivision, boxesPerSlice, region, found)
+        yield* kernel.inSteps(() => call.subdivide(subdivision, boxesPerSlice, region, found))
       ];
       if (finding === "finished") return;
       yield finding === "paused"

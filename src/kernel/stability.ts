@@ -1,7 +1,9 @@
 // The floating-point checks, on a batch of points at a time.
+
 import { type Block, principalBlock, type SparseMatrix } from "../algebra/blocks.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import type { Limits } from "../limits.js";
+import type { Steps } from "../steps.js";
 import type { Address } from "./exports.js";
 import { Kernel } from "./instance.js";
 import { loadBlocks, loadPolynomials } from "./polynomials.js";
@@ -19,12 +21,18 @@ export interface Boxes {
   readonly radii: Float64Array;
 }
 
+export interface Refined extends Boxes {
+  readonly locations: readonly Location[];
+}
+
 /** Judges a matrix of polynomials in the coordinates and λ. */
 export interface Judge {
   /** The verdicts on the boxes from `start` up to `end`; with `stopAtFailure`, up to the first that is not dissipative. */
-  verdicts(boxes: Boxes, lambda: number, start: number, end: number, stopAtFailure: boolean): FloatVerdict[];
+  verdicts(boxes: Boxes, lambda: number, start: number, end: number, stopAtFailure: boolean): Steps<FloatVerdict[]>;
+  /** The proof for one diagonal block. Blocks are asked for in turn, from the first on. */
+  blockVerdict(boxes: Boxes, k: number, lambda: number, block: number): Steps<FloatVerdict>;
   /** As (re, im) pairs. */
-  spectrum(point: ArrayLike<number>, lambda: number): Float64Array;
+  spectrum(point: ArrayLike<number>, lambda: number): Steps<Float64Array>;
 }
 
 /** A kernel with room for `capacity` boxes. With `rigorous` its answers are proofs, and otherwise estimates. */
@@ -51,58 +59,72 @@ export class BoxKernel {
   }
 
   /** A function that refines approximate zeros of the field into boxes. */
-  locator(
-    field: readonly Polynomial[],
-    jacobian: SparseMatrix,
-  ): (points: Float64Array) => Boxes & { locations: Location[] } {
+  locator(field: readonly Polynomial[], jacobian: SparseMatrix): (points: Float64Array) => Steps<Refined> {
     const { kernel } = this;
-    const locator = kernel.call.openLocator(
-      loadPolynomials(kernel, field),
-      loadBlocks(kernel, [principalBlock(jacobian)]),
-    );
-    return (points) => {
-      const count = points.length / this.dimension;
-      this.loaded = undefined;
-      kernel.doubles(this.centres, points.length).set(points);
-      kernel.call.locatePoints(locator, this.rigorous, this.centres, this.radii, count, this.statuses);
-      return {
-        count,
-        centres: kernel.doubles(this.centres, points.length).slice(),
-        radii: kernel.doubles(this.radii, points.length).slice(),
-        locations: Array.from(kernel.ints(this.statuses, count), (status) => LOCATIONS[status]),
-      };
-    };
+    const matrix = loadBlocks(kernel, [principalBlock(jacobian)]);
+    const locator = kernel.call.openLocator(loadPolynomials(kernel, field), matrix);
+    return (points) => this.locate(locator, points);
   }
 
   judge(blocks: readonly Block[]): Judge {
-    const { kernel, centres, radii, statuses } = this;
+    const { kernel } = this;
     const judge = kernel.call.openJudge(loadBlocks(kernel, blocks), this.dimension);
     const size = blocks.reduce((total, block) => total + block.size, 0);
     const eigenvalues = kernel.call.allocate(16 * size);
     return {
-      verdicts: (boxes, lambda, start, end, stopAtFailure) => {
-        this.load(boxes);
-        const stop = Number(stopAtFailure);
-        const reached = kernel.call.judgeBoxes(
-          judge,
-          this.rigorous,
-          lambda,
-          centres,
-          radii,
-          start,
-          end,
-          stop,
-          statuses,
-        );
-        return Array.from(kernel.ints(statuses, reached).subarray(start), (status) => VERDICTS[status]);
-      },
-      spectrum: (point, lambda) => {
-        this.loaded = undefined;
-        kernel.doubles(centres, point.length).set(point);
-        kernel.call.spectrumAt(judge, lambda, centres, eigenvalues);
-        return kernel.doubles(eigenvalues, 2 * size).slice();
-      },
+      verdicts: (...task) => this.verdicts(judge, ...task),
+      blockVerdict: (...task) => this.blockVerdict(judge, ...task),
+      spectrum: (point, lambda) => this.spectrum(judge, point, lambda, eigenvalues, size),
     };
+  }
+
+  private *locate(locator: Address, points: Float64Array): Steps<Refined> {
+    const { kernel, rigorous, centres, radii, statuses } = this;
+    const count = points.length / this.dimension;
+    this.loaded = undefined;
+    kernel.doubles(centres, points.length).set(points);
+    yield* kernel.inSteps(() => kernel.call.locatePoints(locator, rigorous, centres, radii, count, statuses));
+    return {
+      count,
+      centres: kernel.doubles(centres, points.length).slice(),
+      radii: kernel.doubles(radii, points.length).slice(),
+      locations: Array.from(kernel.ints(statuses, count), (status) => LOCATIONS[status]),
+    };
+  }
+
+  private *verdicts(
+    judge: Address,
+    ...[boxes, lambda, start, end, stop]: Parameters<Judge["verdicts"]>
+  ): Steps<FloatVerdict[]> {
+    const { kernel, rigorous, centres, radii, statuses } = this;
+    this.load(boxes);
+    const reached = yield* kernel.inSteps(() =>
+      kernel.call.judgeBoxes(judge, rigorous, lambda, centres, radii, start, end, Number(stop), statuses),
+    );
+    return Array.from(kernel.ints(statuses, reached).subarray(start), (status) => VERDICTS[status]);
+  }
+
+  private *blockVerdict(
+    judge: Address,
+    ...[boxes, k, lambda, block]: Parameters<Judge["blockVerdict"]>
+  ): Steps<FloatVerdict> {
+    const { kernel, centres, radii } = this;
+    this.load(boxes);
+    return VERDICTS[yield* kernel.inSteps(() => kernel.call.judgeBlock(judge, lambda, centres, radii, k, block))];
+  }
+
+  private *spectrum(
+    judge: Address,
+    point: ArrayLike<number>,
+    lambda: number,
+    out: Address,
+    size: number,
+  ): Steps<Float64Array> {
+    const { kernel, centres } = this;
+    this.loaded = undefined;
+    kernel.doubles(centres, point.length).set(point);
+    yield* kernel.inSteps(() => kernel.call.spectrumAt(judge, lambda, centres, out));
+    return kernel.doubles(out, 2 * size).slice();
   }
 
   private load(boxes: Boxes): void {

@@ -55,6 +55,8 @@ export interface Model {
   readonly equations: Readonly<Record<string, string>>;
   /** The exact initial value of each state; "0" where none is given. */
   readonly initial: readonly string[];
+  /** The time at which the initial values hold, if a file sets one other than 0. */
+  readonly startTime?: string;
   /** The equilibria that the model lists, if it lists any. */
   readonly equilibria: Iterable<Point> | undefined;
   /** Whether the equations mention time. The last state is then a clock. */
@@ -94,12 +96,27 @@ export function createModel(system: System, details: Partial<Omit<Model, "states
       return equations;
     },
     initial: Object.freeze(details.initial ?? system.states.map(() => "0")),
+    ...(details.startTime === undefined ? {} : { startTime: details.startTime }),
     equilibria: details.equilibria,
     timeDependent: details.timeDependent ?? false,
     warnings: Object.freeze(details.warnings ?? []),
   });
   systems.set(model, system);
   return model;
+}
+
+/** The same system with other details. */
+export function copyOf(model: Model, changes: Partial<Omit<Model, "states" | "equations">>): Model {
+  const { parameters, initial, startTime, equilibria, timeDependent, warnings } = model;
+  return createModel(systemOf(model), {
+    parameters,
+    initial,
+    startTime,
+    equilibria,
+    timeDependent,
+    warnings,
+    ...changes,
+  });
 }
 
 export function systemOf(model: Model): System {

@@ -3,5 +3,5 @@ import workerpool from "workerpool";
 import { openPool, type Pool, type PoolOptions } from "./pool.js";
 
 export function createPool(options: PoolOptions = {}): Pool {
-  return openPool(workerpool, options, new URL("./worker.browser.js", import.meta.url).href);
+  return openPool(workerpool, options, new URL("./worker.browser.js", import.meta.url), (script) => script.href);
 }

@@ -1,15 +1,17 @@
 // Runs the long parts of a job on a workerpool pool.
+
 import type { Pool } from "workerpool";
 import type { Engine } from "../api/engine.js";
+import type { Survey } from "../certify/model-check.js";
 import { QuadliftError } from "../errors.js";
 import type { Job, Progress } from "../job.js";
 import { type Found, searchVariables, withinOrder } from "../quadratize/search.js";
-import type { Checker } from "../stabilize/checker.js";
+import type { Trial } from "../stabilize/lift-check.js";
 import type { CheckerReference, Reply, SearchNews, Tasks } from "./protocol.js";
 
 /** A task whose worker dies is given to another, so many times in all. */
 const MAX_ATTEMPTS = 4;
-/** How often a waiting search looks at its signal. */
+/** How often a waiting job looks at its signal. */
 const POLL_MS = 10;
 /** Longer tasks hide the time that messages take. */
 const BATCH_SCALE = 4;
@@ -21,6 +23,22 @@ interface Control {
 }
 
 let checkerKeys = 0;
+/** The key of each check, and how many of its tasks have been sent. */
+const checkers = new WeakMap<object, { readonly key: number; sent: number }>();
+
+/** Waits for one of the promises, or until it is time to look at the signal. */
+function soonest(promises: Iterable<Promise<void>>): Promise<void> {
+  let timer: ReturnType<typeof setTimeout>;
+  const poll = new Promise<void>((resolve) => {
+    timer = setTimeout(resolve, POLL_MS);
+  });
+  return Promise.race([...promises, poll]).finally(() => clearTimeout(timer));
+}
+
+function cancel(control: Control): void {
+  control.cancelled = true;
+  control.cancel?.();
+}
 
 export function poolEngine(pool: Pool, size: number, isClosed: () => boolean): Engine {
   async function remote<Name extends keyof Tasks>(
@@ -50,69 +68,78 @@ export function poolEngine(pool: Pool, size: number, isClosed: () => boolean): E
   /** Keeps every worker busy. Of several failures it throws that of the earliest task, as one thread would. */
   function* spread<Task, Outcome>(
     tasks: Iterable<Task>,
-    run: (task: Task) => Promise<Outcome>,
+    run: (task: Task, control: Control) => Promise<Outcome>,
     record: (task: Task, outcome: Outcome) => Progress,
   ): Job<void> {
-    const running = new Set<Promise<void>>();
+    const running = new Map<Promise<void>, Control>();
     const finished: [Task, Outcome][] = [];
     let failure: { position: number; error: unknown } | undefined;
     const fail = (position: number, error: unknown): void => {
       if (failure === undefined || position < failure.position) failure = { position, error };
     };
     const iterator = tasks[Symbol.iterator]();
-    for (let position = 0, more = true; more || running.size + finished.length > 0; ) {
-      more &&= failure === undefined;
-      if (finished.length > 0) {
-        yield record(...(finished.shift() as [Task, Outcome]));
-      } else if (more && running.size < 2 * size) {
-        const own = position++;
-        try {
-          const { done, value: task } = iterator.next();
-          more = !done;
-          if (done) continue;
-          const promise: Promise<void> = run(task)
-            .then(
-              (outcome) => void finished.push([task, outcome]),
-              (error) => fail(own, error),
-            )
-            .finally(() => running.delete(promise));
-          running.add(promise);
-        } catch (error) {
-          fail(own, error);
+    const start = (task: Task, position: number): void => {
+      const control = { cancelled: false };
+      const promise: Promise<void> = run(task, control)
+        .then(
+          (outcome) => void finished.push([task, outcome]),
+          (error) => fail(position, error),
+        )
+        .finally(() => running.delete(promise));
+      running.set(promise, control);
+    };
+    try {
+      for (let position = 0, more = true; more || running.size + finished.length > 0; ) {
+        more &&= failure === undefined;
+        if (finished.length > 0) {
+          yield record(...(finished.shift() as [Task, Outcome]));
+        } else if (more && running.size < 2 * size) {
+          try {
+            const { done, value: task } = iterator.next();
+            more = !done;
+            if (!done) start(task, position++);
+          } catch (error) {
+            fail(position, error);
+          }
+        } else if (running.size > 0) {
+          yield soonest(running.keys());
+          yield;
         }
-      } else if (running.size > 0) {
-        yield Promise.race(running);
       }
+    } finally {
+      for (const control of running.values()) cancel(control);
     }
     if (failure !== undefined) throw failure.error;
   }
 
   function withChecker<Task, Outcome>(
-    checker: Checker,
-    ask: (reference: CheckerReference, task: Task) => Promise<Outcome | undefined>,
-  ): (task: Task) => Promise<Outcome> {
-    const key = checkerKeys++;
-    const described = { key, description: { setup: checker.setup, blocks: checker.transverseBlocks } };
-    let sent = 0;
-    return async (task) =>
-      (sent++ < size ? undefined : await ask({ key }, task)) ?? ((await ask(described, task)) as Outcome);
+    check: object,
+    description: CheckerReference["description"],
+    ask: (reference: CheckerReference, task: Task, control: Control) => Promise<Outcome | undefined>,
+  ): (task: Task, control: Control) => Promise<Outcome> {
+    const known = checkers.get(check) ?? { key: checkerKeys++, sent: 0 };
+    const { key } = known;
+    checkers.set(check, known);
+    return async (task, control) =>
+      (known.sent++ < size ? undefined : await ask({ key }, task, control)) ??
+      ((await ask({ key, description }, task, control)) as Outcome);
   }
 
   return {
     batchScale: BATCH_SCALE,
-    climb: (checker, tasks, record) =>
-      spread(
-        tasks,
-        withChecker(checker, (reference, task) => remote("climb", [reference, task])),
-        record,
-      ),
-    survey: (checker, tasks, record) =>
-      spread(
-        tasks,
-        withChecker(checker, (reference, task) => remote("survey", [reference, task])),
-        record,
-      ),
-    track: (tasks, record) => spread(tasks, (task) => remote("track", [task]), record),
+    trial(check, tasks, record) {
+      const description = { setup: check.model.setup, blocks: check.blocks };
+      const run = withChecker(check, description, (key, task: Trial, control) => remote("trial", [key, task], control));
+      return spread(tasks, run, record);
+    },
+    survey(check, tasks, record) {
+      const description = { setup: check.setup };
+      const run = withChecker(check, description, (key, task: Survey, control) =>
+        remote("survey", [key, task], control),
+      );
+      return spread(tasks, run, record);
+    },
+    track: (tasks, record) => spread(tasks, (task, control) => remote("track", [task], control), record),
 
     // One worker does the whole search: which optimal set comes out, and so λ, must not depend on a race.
     *search(system, settings) {
@@ -123,13 +150,12 @@ export function poolEngine(pool: Pool, size: number, isClosed: () => boolean): E
       });
       try {
         while (state.found === undefined && !settings.signal?.aborted) {
-          yield Promise.race([searching, new Promise<void>((resolve) => setTimeout(resolve, POLL_MS))]);
+          yield soonest([searching]);
           if (state.news !== undefined) yield state.news.progress;
         }
       } finally {
         searching.catch(() => undefined);
-        control.cancelled = true;
-        if (state.found === undefined) control.cancel?.();
+        if (state.found === undefined) cancel(control);
       }
       const best = state.found ?? state.news?.best;
       return best === undefined ? yield* searchVariables(system, settings) : withinOrder(best, settings);

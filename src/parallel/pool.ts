@@ -6,14 +6,14 @@ import type { Quadratization } from "../api/result.js";
 import { type DissipativeQuadratization, type StabilizeOptions, stabilizeJob } from "../api/stabilize.js";
 import { runAsync } from "../job.js";
 import type { Model } from "../model/model.js";
-import { checkOptions, wholeNumber } from "../options.js";
+import { checkOptions, invalidOption, wholeNumber } from "../options.js";
 import { poolEngine } from "./engine.js";
 
 export interface PoolOptions {
   /** The default is the number of processors. */
   readonly workers?: number;
   /** Where the worker's script is, if a bundler has put it where the pool cannot find it. */
-  readonly script?: string;
+  readonly script?: string | URL;
 }
 
 /** The jobs of the main module, with the same options and the same results. Several may run at once. */
@@ -31,11 +31,16 @@ const MAX_WORKERS = 256;
 export function openPool(
   workerpool: Pick<typeof Workerpool, "pool" | "cpus">,
   options: PoolOptions,
-  defaultScript: string,
+  defaultScript: URL,
+  locate: (script: URL) => string,
 ): Pool {
   checkOptions(options);
   const size = wholeNumber("workers", options.workers ?? Math.min(workerpool.cpus || 2, MAX_WORKERS), 1, MAX_WORKERS);
-  const pool = workerpool.pool(options.script ?? defaultScript, {
+  const { script = defaultScript } = options;
+  if (typeof script !== "string" && !(script instanceof URL))
+    throw invalidOption("script", "a string or a URL", script);
+  const isUrl = script instanceof URL || script.startsWith("file:");
+  const pool = workerpool.pool(isUrl ? locate(new URL(script)) : script, {
     maxWorkers: size,
     // A search does not listen while it runs, so there is no use in waiting for it to agree to end.
     workerTerminateTimeout: 1,

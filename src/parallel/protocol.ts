@@ -1,21 +1,23 @@
 // What a pool and its workers say to each other.
+
 import type { Block } from "../algebra/blocks.js";
+import type { CheckSetup, Survey, Surveyed } from "../certify/model-check.js";
 import type { ErrorCode } from "../errors.js";
 import type { Progress } from "../job.js";
 import type { PathEnds, Tracking } from "../kernel/solving.js";
 import type { System } from "../model/model.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
-import type { CheckSetup, Climb, Climbed, Survey, Surveyed } from "../stabilize/checker.js";
+import type { Trial, Tried } from "../stabilize/lift-check.js";
 
 /** Names a checker. The description is sent only to a worker that has answered `undefined` for lack of it. */
 export interface CheckerReference {
   readonly key: number;
-  readonly description?: { readonly setup: CheckSetup; readonly blocks: readonly Block[] };
+  readonly description?: { readonly setup: CheckSetup; readonly blocks?: readonly Block[] };
 }
 
 export interface Tasks {
   search(system: System, settings: SearchSettings): Found;
-  climb(checker: CheckerReference, task: Climb): Climbed | undefined;
+  trial(checker: CheckerReference, task: Trial): Tried | undefined;
   survey(checker: CheckerReference, task: Survey): Surveyed | undefined;
   track(task: Tracking): PathEnds;
 }

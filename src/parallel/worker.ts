@@ -1,25 +1,26 @@
 // The script that each worker runs.
+
 import workerpool from "workerpool";
+import { ModelCheck } from "../certify/model-check.js";
 import { QuadliftError } from "../errors.js";
 import { runSync } from "../job.js";
 import { trackPaths } from "../kernel/solving.js";
 import { Search } from "../quadratize/search.js";
-import { Checker } from "../stabilize/checker.js";
+import { LiftCheck } from "../stabilize/lift-check.js";
+import { withoutPausing } from "../steps.js";
 import type { CheckerReference, Reply, SearchNews, Tasks } from "./protocol.js";
 
 const NEWS_INTERVAL_MS = 25;
 
-let latest: { key: number; checker: Checker } | undefined;
+let latest: { key: number; check: LiftCheck } | undefined;
 
-function checkerFor({ key, description }: CheckerReference): Checker | undefined {
+function checkFor({ key, description }: CheckerReference): LiftCheck | undefined {
   if (latest?.key !== key && description !== undefined) {
-    latest?.checker.close();
+    latest?.check.model.close();
     latest = undefined;
-    const checker = new Checker(description.setup);
-    checker.setTransverse(description.blocks);
-    latest = { key, checker };
+    latest = { key, check: new LiftCheck(new ModelCheck(description.setup), description.blocks ?? []) };
   }
-  return latest?.key === key ? latest.checker : undefined;
+  return latest?.key === key ? latest.check : undefined;
 }
 
 const tasks: Tasks = {
@@ -34,8 +35,14 @@ const tasks: Tasks = {
       },
     });
   },
-  climb: (checker, task) => checkerFor(checker)?.climb(task),
-  survey: (checker, task) => checkerFor(checker)?.survey(task),
+  trial(checker, task) {
+    const check = checkFor(checker);
+    return check && withoutPausing(check.trial(task));
+  },
+  survey(checker, task) {
+    const check = checkFor(checker);
+    return check && withoutPausing(check.model.survey(task));
+  },
   track: trackPaths,
 };
 

@@ -4,13 +4,13 @@ import * as Q from "../algebra/rational.js";
 import type { Equilibria } from "../api/equilibria.js";
 import type { Reachability } from "../api/reach.js";
 import type { Simulation } from "../api/simulate.js";
-import type { TraceStep } from "../api/stabilize.js";
 import type { Spectrum } from "../certify/spectra.js";
 import { listOf, QuadliftError } from "../errors.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import { type Model, systemOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { evaluateRows } from "../simulate/trajectory.js";
+import type { TraceStep } from "../stabilize/trace.js";
 import { COLOURS, type Figure, GREY, type Series, type Xy } from "./figure.js";
 
 /** A picture stays legible with so many states; the others are left out unless they are asked for. */

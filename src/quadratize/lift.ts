@@ -1,4 +1,5 @@
 // From a set of new variables y = g(x) to the quadratic system x' = q₁(x, y), y' = q₂(x, y) and its stabilizers.
+
 import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
@@ -8,6 +9,8 @@ import { QuadliftError } from "../errors.js";
 import { type Limits, pastLimit } from "../limits.js";
 import type { System } from "../model/model.js";
 import type { PolynomialForm } from "../recast/reciprocals.js";
+import type { Steps } from "../steps.js";
+import { mapInSteps } from "../steps.js";
 import { groupByStates } from "./terms.js";
 
 /**
@@ -65,17 +68,17 @@ export class Lift {
     return this.definitions.flatMap(M.variablesOf).reduce((total, state) => total + this.model.rhs[state].length, 0);
   }
 
-  system(rewriting: Rewriting): System {
+  *system(rewriting: Rewriting): Steps<System> {
     const { states, atoms, rhs, inverses } = this.model;
     if (this.termCount > this.limits.terms)
       throw pastLimit("the number of terms of the quadratic system", "terms", this.limits);
-    const derivatives = this.definitions.map((g) => P.cancel(P.lieDerivative(P.term(Q.ONE, g), rhs), inverses));
+    const derivative = (g: Monomial): Polynomial => P.cancel(P.lieDerivative(P.term(Q.ONE, g), rhs), inverses);
     return {
       states: [...states, ...this.names],
       atoms: atoms.map(({ name, sum }) => ({ name, sum: sum && P.rename(sum, (index) => this.shifted(index)) })),
       rhs: [
-        ...rhs.map((p) => this.rewrite(p, rewriting.inModel)),
-        ...derivatives.map((p) => this.rewrite(p, rewriting.inNewEquations)),
+        ...(yield* mapInSteps(rhs, (p) => this.rewrite(p, rewriting.inModel))),
+        ...(yield* mapInSteps(this.definitions, (g) => this.rewrite(derivative(g), rewriting.inNewEquations))),
       ],
     };
   }

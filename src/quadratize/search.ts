@@ -1,4 +1,5 @@
 // The branch and bound: owns the incumbent and the lower bound of each part, shares out the work, and keeps the limits.
+
 import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
 import { QuadliftError } from "../errors.js";
@@ -6,9 +7,10 @@ import { abandon, type Job, type JobOptions, type Progress } from "../job.js";
 import { encodeSystem } from "../kernel/encoding.js";
 import type { Effort, Room } from "../kernel/search.js";
 import type { System } from "../model/model.js";
+import type { Steps } from "../steps.js";
 import { readySolution } from "./fallback.js";
 import { isThin, type Part, splitIntoParts } from "./parts.js";
-import { type Contest, deepen, enumerate, improve, isOpen, type Steps, sweep } from "./strategies.js";
+import { type Contest, deepen, enumerate, improve, isOpen, sweep } from "./strategies.js";
 
 export interface SearchSettings extends Room {
   readonly inner: boolean;

@@ -1,10 +1,10 @@
 // The three ways in which the search narrows the gap between a part's incumbent and its lower bound. Each is a
 // generator that pauses after a slice of work.
+
 import type { Monomial } from "../algebra/monomial.js";
 import { Draft, type Effort, type Outcome, type Room, Tree } from "../kernel/search.js";
+import type { Steps } from "../steps.js";
 import { expiriesFor, type Part } from "./parts.js";
-
-export type Steps<Result = void> = Generator<void, Result, void>;
 
 /** What the strategies for one part share. */
 export interface Contest {

@@ -1,7 +1,10 @@
-// Affine arithmetic: a quantity that depends on unknowns ξ₁, ξ₂, … in [−1, 1], to first order and with a bound on the rest.
+// Affine arithmetic: a quantity that depends on unknowns ξ₁, ξ₂, … in [−1, 1], to first order and with a bound on the
+// rest, which takes in every rounding error.
+
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
+import { gamma, TINY, up } from "./rounding.js";
 
 /** The set centre + Σ slopes[k]·ξₖ ± rest. All that are used together have equally many slopes. */
 export interface Affine {
@@ -11,35 +14,60 @@ export interface Affine {
 }
 
 export function radiusOf({ slopes, rest }: Affine): number {
-  return slopes.reduce((sum, slope) => sum + Math.abs(slope), rest);
+  return up(slopes.reduce((sum, slope) => sum + Math.abs(slope), rest));
 }
 
-export function constant(value: number, like: Affine): Affine {
-  return { centre: value, slopes: like.slopes.map(() => 0), rest: 0 };
+/** A bound on the absolute values in the set. */
+export function sizeOf(a: Affine): number {
+  return up(Math.abs(a.centre) + radiusOf(a));
 }
 
-/** a + factor·b. */
+/** A number within `rest` of the value. */
+export function constant(value: number, like: Affine, rest = 0): Affine {
+  return { centre: value, slopes: like.slopes.map(() => 0), rest };
+}
+
+/** a + factor·b, for a factor that up to three roundings have changed. */
 export function addScaled(a: Affine, factor: number, b: Affine): Affine {
+  const rounding = gamma(1) * sizeOf(a) + (gamma(5) * Math.abs(factor) + TINY) * sizeOf(b);
   return {
     centre: a.centre + factor * b.centre,
     slopes: a.slopes.map((slope, k) => slope + factor * b.slopes[k]),
-    rest: a.rest + Math.abs(factor) * b.rest,
+    rest: up(a.rest + Math.abs(factor) * b.rest + rounding),
   };
 }
 
 export function times(a: Affine, b: Affine): Affine {
+  const rounding = gamma(2) * (sizeOf(a) * sizeOf(b));
   return {
     centre: a.centre * b.centre,
     slopes: a.slopes.map((slope, k) => slope * b.centre + a.centre * b.slopes[k]),
-    rest: Math.abs(a.centre) * b.rest + Math.abs(b.centre) * a.rest + radiusOf(a) * radiusOf(b),
+    rest: up(Math.abs(a.centre) * b.rest + Math.abs(b.centre) * a.rest + radiusOf(a) * radiusOf(b) + rounding),
   };
 }
 
-/** 1/(c + d) = 1/c − d/c² + d²/(c²(c + d)). The rest is infinite if the set holds 0. */
-export function reciprocal(a: Affine): Affine {
-  const [c, radius] = [a.centre, radiusOf(a)];
-  const linear = addScaled(constant(2 / c, a), -1 / (c * c), a);
-  return { ...linear, rest: linear.rest + (radius * radius) / (c * c * Math.max(Math.abs(c) - radius, 0)) };
+/** 1/(c + d) = 2/c − (c + d)/c² + d²/(c²(c + d)). The rest is infinite if the set holds 0. */
+function reciprocal(a: Affine): Affine {
+  const inverse = 1 / a.centre;
+  const ratio = up(radiusOf(a) / Math.abs(a.centre));
+  const rest = up(up(Math.abs(inverse)) * (gamma(2) + up(ratio * ratio) / Math.max(1 - ratio, 0)));
+  return addScaled(constant(2 * inverse, a, rest), -inverse * inverse, a);
+}
+
+/** The least and the greatest member, rounded outwards. */
+export function endsOf(a: Affine): [number, number] {
+  const radius = up(radiusOf(a) + gamma(2) * Math.abs(a.centre));
+  return [a.centre - radius, a.centre + radius];
+}
+
+/** The set centre ± radius, with an unknown for each side. Each centre stands for all that rounds to it. */
+export function boxSet(centre: readonly number[], radii: readonly number[]): Affine[] {
+  const wide = [...radii.keys()].filter((i) => radii[i] > 0);
+  return centre.map((value, i) => ({
+    centre: value,
+    slopes: wide.map((k) => (k === i ? radii[i] : 0)),
+    rest: up(gamma(1) * (Math.abs(value) + radii[i])),
+  }));
 }
 
 /** The polynomial may have negative exponents. */

@@ -1,6 +1,8 @@
 // The little dense algebra that choosing a norm takes. Matrices here have a few dozen rows at most.
+
 import { eigenvalues } from "../kernel/stability.js";
 import { DEFAULT_LIMITS } from "../limits.js";
+import { gamma, up } from "./rounding.js";
 
 export type Vector = readonly number[];
 export type Dense = readonly Vector[];
@@ -20,8 +22,25 @@ export function dot(a: Vector, b: Vector): number {
   return sum;
 }
 
+export function largest(a: Vector): number {
+  return a.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+}
+
+/** The Euclidean norm. No square that matters underflows. */
 export function length(a: Vector): number {
-  return Math.sqrt(dot(a, a));
+  const square = dot(a, a);
+  if (square > 1e-200 && square < Infinity) return Math.sqrt(square);
+  const unit = largest(a);
+  return unit === 0 ? 0 : unit * Math.sqrt(a.reduce((sum, value) => sum + (value / unit) * (value / unit), 0));
+}
+
+/** At least the Frobenius norm, and so the 2-norm. */
+export function normUp(a: Dense): number {
+  return up(length(a.map((row) => up(length(row)))));
+}
+
+export function absolute(a: Dense): number[][] {
+  return a.map((row) => row.map(Math.abs));
 }
 
 export function transposed(a: Dense): number[][] {
@@ -41,9 +60,38 @@ export function abscissa(a: Dense): number {
   );
 }
 
-/** The 2-norm of a matrix with few rows. */
+/** AAᵀ/unit² for a matrix with few rows, where the unit is its largest entry. */
+function scaledGram(a: Dense): { gram: Dense; unit: number } {
+  const unit = largest(a.map(largest)) || 1;
+  const rows = a.map((row) => row.map((entry) => entry / unit));
+  return { gram: square(a.length, (i, j) => dot(rows[i], rows[j])), unit };
+}
+
+/** About the 2-norm of a matrix with few rows. */
 export function spectralNorm(a: Dense): number {
-  return Math.sqrt(Math.max(abscissa(square(a.length, (i, j) => dot(a[i], a[j]))), 0));
+  const { gram, unit } = scaledGram(a);
+  return unit * Math.sqrt(Math.max(abscissa(gram), 0));
+}
+
+/** At least that norm. The error of the Gram matrix is at most γ times its trace. */
+export function spectralNormUp(a: Dense): number {
+  const { gram, unit } = scaledGram(a);
+  const trace = gram.reduce((sum, row, i) => sum + row[i], 0);
+  return up(unit * Math.sqrt(up(Math.max(eigenvalueUp(gram), 0) + gamma(a[0].length + 3) * trace)));
+}
+
+/**
+ * At least the largest eigenvalue of a symmetric H, or NaN. For any m and L, it is at most m + ‖mI − H − LᵀL‖, which
+ * is tight where m is just above it and L is Cholesky's factor.
+ */
+export function eigenvalueUp(h: Dense): number {
+  const d = h.length;
+  const m = abscissa(h) + up(gamma(100 * d) * normUp(h));
+  const gap = square(d, (i, j) => (i === j ? m : 0) - h[i][j]);
+  const factor = cholesky(gap);
+  const squared = product(transposed(factor), factor);
+  const residual = normUp(square(d, (i, j) => gap[i][j] - squared[i][j]));
+  return m + up(residual + gamma(d + 2) * (normUp(gap) + normUp(factor) * normUp(factor) + Math.abs(m)));
 }
 
 /** The upper triangular T with TᵀT = P; NaN in it if P is not positive definite. */

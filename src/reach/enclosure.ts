@@ -1,15 +1,17 @@
 // Section 5.1: boxes that hold every trajectory from a set of initial values, by way of a dissipative lift.
-import * as M from "../algebra/monomial.js";
-import * as P from "../algebra/polynomial.js";
-import * as Q from "../algebra/rational.js";
+
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
-import type { System } from "../model/model.js";
+import type { Steps } from "../steps.js";
+import { pacer } from "../steps.js";
 import type { Affine } from "./affine.js";
 import * as A from "./affine.js";
-import { applyRow, Carleman } from "./carleman.js";
-import { square } from "./dense.js";
-import { type Aim, chooseWeight, errorOver, type Quadratic, radiusIn, ratioAt, type Weight } from "./weighted-bound.js";
+import { applyRow, Carleman, LONGEST_STEP } from "./carleman.js";
+import { up } from "./rounding.js";
+import type { ShiftedLift } from "./shifted-lift.js";
+import type { Aim } from "./weight-search.js";
+import { chooseWeight } from "./weight-search.js";
+import { errorOver, growthUpTo, radiusIn, ratioAt, type Weight } from "./weighted-bound.js";
 
 export interface Segment {
   readonly t: readonly [number, number];
@@ -17,58 +19,9 @@ export interface Segment {
   readonly upper: readonly number[];
 }
 
-/** Each box is widened by this much of the size of the leg's initial set for each step taken, and of the equilibrium. */
-const ROUNDING_PER_STEP = 1e-13;
-const ROUNDING_OF_EQUILIBRIUM = 1e-12;
 const MAX_WORK = 2e9;
 const FIRST_EFFORT = 3e6;
 const LATER_EFFORT = 2e5;
-
-/** A lift, seen from one of its equilibria. */
-export class ShiftedLift implements Quadratic {
-  readonly linear: number[][];
-  readonly quadratic: Quadratic["quadratic"];
-  /** In the original states. */
-  readonly equilibrium: readonly number[];
-  private readonly definitions: System;
-  private readonly origin: readonly number[];
-
-  constructor({ rhs, definitions }: System, equilibrium: readonly number[]) {
-    this.definitions = definitions as System;
-    this.equilibrium = equilibrium;
-    this.origin = this.lifted(equilibrium.map((centre) => ({ centre, slopes: [], rest: 0 }))).map(
-      (value) => value.centre,
-    );
-    const exactOrigin = this.origin.map(Q.fromDouble);
-    const partials = rhs.map(P.gradient);
-    this.linear = square(rhs.length, (i, j) => Q.toNumber(P.evaluate(partials[i].get(j) ?? P.ZERO, exactOrigin)));
-    this.quadratic = rhs.map((p) =>
-      p
-        .filter(({ monomial }) => M.degree(monomial) === 2)
-        .map(({ monomial, coefficient }) => ({
-          j: monomial[0],
-          k: monomial[monomial.length - 2],
-          coefficient: Q.toNumber(coefficient),
-        })),
-    );
-  }
-
-  /** The set (x, g(x)), with the equilibrium at 0. */
-  shifted(x: readonly Affine[]): Affine[] {
-    return this.lifted(x).map((value, i) => ({ ...value, centre: value.centre - this.origin[i] }));
-  }
-
-  private lifted(x: readonly Affine[]): Affine[] {
-    const values = [...x, ...this.definitions.atoms.map(({ sum }) => A.evaluate(sum ?? P.ZERO, x))];
-    return [...x, ...this.definitions.rhs.map((g) => A.evaluate(g, values))];
-  }
-}
-
-/** The set centre ± radius, with an unknown for each side. */
-export function boxSet(centre: readonly number[], radii: readonly number[]): Affine[] {
-  const wide = [...radii.keys()].filter((i) => radii[i] > 0);
-  return centre.map((value, i) => ({ centre: value, slopes: wide.map((k) => (k === i ? radii[i] : 0)), rest: 0 }));
-}
 
 /** The same set with its rests as further unknowns, so that the next leg turns them with the flow and does not wrap them. */
 function withoutRests(x: readonly Affine[]): Affine[] {
@@ -85,9 +38,14 @@ export function weightFor(
   duration: number,
   order: number,
   former?: Weight,
-): Weight {
-  const aim: Aim = { start: lift.shifted(x), duration, order, shown: x.length };
+): Steps<Weight> {
+  const aim: Aim = { start: lift.shifted(x), duration: lift.speed * duration, order, shown: x.length };
   return chooseWeight(lift, aim, former === undefined ? FIRST_EFFORT : LATER_EFFORT, former);
+}
+
+/** q for the set x after so long, in the model's time. */
+export function ratioFor(lift: ShiftedLift, weight: Weight, x: readonly Affine[], duration: number): number {
+  return ratioAt(weight, radiusIn(weight, lift.shifted(x)), lift.speed * duration);
 }
 
 export interface Course {
@@ -109,48 +67,50 @@ function* leg(
 ): Job<{ segments: Segment[]; end: Affine[] }> {
   const start = lift.shifted(x);
   const r = radiusIn(weight, start);
-  const scales = weight.reach.map((reach) => reach * (r || 1e-100));
-  const carleman = new Carleman(lift, scales, order);
-  const monomials = carleman.lift(start.map((z, i) => A.addScaled(A.constant(0, z), 1 / scales[i], z)));
-  const sizes = Float64Array.from(monomials, (m) => Math.abs(m.centre) + A.radiusOf(m));
-  const duration = times[times.length - 1] - times[0];
-  if (x.length * carleman.entryCount * (times.length + carleman.norm * duration) > MAX_WORK) {
+  const scales = weight.reach.map((reach) => up(reach * r));
+  const carleman = yield* Carleman.of(lift, scales, order);
+  const monomials = yield* carleman.lift(start.map((z, i) => A.addScaled(A.constant(0, z), 1 / scales[i], z)));
+  const sizes = Float64Array.from(monomials, A.sizeOf);
+  const elapsed = (k: number): number => lift.speed * (times[k] - times[0]);
+  const duration = elapsed(times.length - 1);
+  if (!(x.length * carleman.entryCount * (times.length + carleman.norm * duration) <= MAX_WORK)) {
     throw new QuadliftError("LIMIT", "the linearization is too large or too stiff to follow; lower --order or --t-end");
   }
   const rows = x.map((_, i) => carleman.unitRow(i));
-  let states = rows.map((row) => applyRow(row, monomials));
-  let stepsTaken = 0;
-  const slack = (i: number, from: number, to: number): number =>
-    weight.reach[i] * errorOver(weight, r, order, from, to) +
-    ROUNDING_PER_STEP * (stepsTaken + 10) * scales[i] +
-    ROUNDING_OF_EQUILIBRIUM * Math.abs(lift.equilibrium[i]);
+  let states = rows.map((row) => applyRow(row, monomials, sizes));
+  // An error in a row meets the linearization's solution at some earlier time, which `growth` bounds.
+  const rowErrors = x.map(() => 0);
+  const growth = growthUpTo(weight, r, order, duration);
+  const inModel = (i: number, state: Affine, bulge: number, from: number, to: number): Affine => {
+    const truncation = weight.reach[i] * errorOver(weight, r, order, from, to);
+    return lift.unshifted(i, scales[i], state, up(truncation + scales[i] * up(bulge + growth * rowErrors[i])));
+  };
 
   const segments: Segment[] = [];
-  for (let k = 1; k < times.length; k++) {
+  for (let k = 1, isDue = pacer(); k < times.length; k++) {
     const [lower, upper] = [x.map(() => Infinity), x.map(() => -Infinity)];
-    const steps = Math.max(1, Math.ceil((carleman.norm * (times[k] - times[k - 1])) / 2));
-    const h = (times[k] - times[k - 1]) / steps;
-    for (let step = 0; step < steps; step++, stepsTaken++) {
-      const from = times[k - 1] - times[0] + step * h;
-      states = states.map((before, i) => {
-        const bulge = carleman.advance(rows[i], h, sizes);
-        const after = applyRow(rows[i], monomials);
-        for (const end of [before, after]) {
-          const centre = lift.equilibrium[i] + scales[i] * end.centre;
-          const radius = scales[i] * (A.radiusOf(end) + bulge) + slack(i, from, from + h);
-          [lower[i], upper[i]] = [Math.min(lower[i], centre - radius), Math.max(upper[i], centre + radius)];
+    const span = lift.speed * (times[k] - times[k - 1]);
+    const steps = Math.max(1, Math.ceil((carleman.norm * span) / LONGEST_STEP));
+    for (let step = 0, h = span / steps; step < steps; step++) {
+      const from = elapsed(k - 1) + step * h;
+      const before = states;
+      states = [];
+      for (const [i, row] of rows.entries()) {
+        const { bulge, error } = carleman.advance(row, h, sizes);
+        rowErrors[i] = up(rowErrors[i] + error);
+        states.push(applyRow(row, monomials, sizes));
+        for (const end of [before[i], states[i]]) {
+          const [low, high] = A.endsOf(inModel(i, end, bulge, from, from + h));
+          [lower[i], upper[i]] = [Math.min(lower[i], low), Math.max(upper[i], high)];
         }
-        return after;
-      });
-      if (stepsTaken % 8 === 0) yield { phase: "time", done: times[k - 1], total: all[all.length - 1] };
-      if (stop()) throw new QuadliftError("INTERRUPTED", "stopped before the enclosure was complete");
+        if (stop()) throw new QuadliftError("INTERRUPTED", "stopped before the enclosure was complete");
+        if (isDue() || segments.length + step + i === 0)
+          yield { phase: "time", done: times[k - 1], total: all[all.length - 1] };
+      }
     }
     segments.push({ t: [times[k - 1], times[k]], lower, upper });
   }
-  const end = states.map((state, i) =>
-    A.addScaled({ ...A.constant(lift.equilibrium[i], state), rest: slack(i, duration, duration) }, scales[i], state),
-  );
-  return { segments, end };
+  return { segments, end: states.map((state, i) => inModel(i, state, 0, duration, duration)) };
 }
 
 /** The boxes for the whole course, or the time from which the bound does not last to the next restart. */
@@ -166,8 +126,8 @@ export function* enclose(
   for (const [k, from] of [0, ...restarts].entries()) {
     const to = restarts[k] ?? times.length - 1;
     const duration = times[to] - times[from];
-    weight = weightFor(lift, x, duration, order, weight);
-    if (!(ratioAt(weight, radiusIn(weight, lift.shifted(x)), duration) < 1)) return { failedAt: times[from] };
+    weight = yield* weightFor(lift, x, duration, order, weight);
+    if (!(ratioFor(lift, weight, x, duration) < 1)) return { failedAt: times[from] };
     const result = yield* leg(lift, x, weight, times.slice(from, to + 1), course);
     for (const segment of result.segments) segments.push(segment);
     x = withoutRests(result.end);

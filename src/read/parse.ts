@@ -1,7 +1,9 @@
 import type { Rational } from "../algebra/rational.js";
-import { QuadliftError } from "../errors.js";
+import * as Q from "../algebra/rational.js";
+import { listOf, QuadliftError } from "../errors.js";
 import { type Limits, resolveLimits } from "../limits.js";
 import type { Model, Scalar } from "../model/model.js";
+import { copyOf } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
 import { checkOptions } from "../options.js";
 import { readOde } from "./ode/read.js";
@@ -14,25 +16,50 @@ export interface ParseOptions {
   readonly limits?: Partial<Limits>;
 }
 
+type Values = ReadonlyMap<string, Rational>;
+
+/** How each model that came from a text is read again, with further values. */
+const rereaders = new WeakMap<Model, (more: Values) => Model>();
+
+function exactValues(entries: readonly [string, Scalar][], limits?: Limits): Values {
+  return new Map(entries.map(([name, value]) => [name, rationalOption(`the value of ${name}`, value, limits)]));
+}
+
 /** Runs the reader of one format on a file's bytes or text. */
 export function readWith(
-  reader: (source: Source, given: ReadonlyMap<string, Rational>) => Model,
+  reader: (source: Source, given: Values) => Model,
   input: string | Uint8Array,
   options: ParseOptions,
 ): Model {
   checkOptions(options);
   const limits = resolveLimits(options.limits);
-  const given = Object.entries(options.set ?? {}).map(([name, value]): [string, Rational] => [
-    name,
-    rationalOption(`the value of ${name}`, value, limits),
-  ]);
-  try {
-    return reader(new Source(decodeText(input, limits), limits), new Map(given));
-  } catch (error) {
-    // The engine's own limits, on the stack and on bigints, can be met once ours are raised.
-    if (!(error instanceof RangeError)) throw error;
-    throw new QuadliftError("LIMIT", `the model is too deeply nested or too large for this engine: ${error.message}`);
-  }
+  const text = decodeText(input, limits);
+  const read = (given: Values): Model => {
+    try {
+      const model = reader(new Source(text, limits), given);
+      rereaders.set(model, (more) => read(new Map([...given, ...more])));
+      return model;
+    } catch (error) {
+      // The engine's own limits, on the stack and on bigints, can be met once ours are raised.
+      if (!(error instanceof RangeError)) throw error;
+      throw new QuadliftError("LIMIT", `the model is too deeply nested or too large for this engine: ${error.message}`);
+    }
+  };
+  return read(exactValues(Object.entries(options.set ?? {}), limits));
+}
+
+/** The model with further values for its parameters and its states. One that was built has states alone. */
+export function withValues(model: Model, entries: readonly [string, Scalar][]): Model {
+  const values = exactValues(entries);
+  const reread = rereaders.get(model);
+  if (reread !== undefined) return reread(values);
+  const strangers = [...values.keys()].filter((name) => !model.states.includes(name));
+  if (strangers.length > 0)
+    throw new QuadliftError("INVALID_OPTION", `the model has no parameter or state named ${listOf(strangers)}`);
+  const initial = model.states.map((state, i) =>
+    values.has(state) ? Q.format(values.get(state) as Rational) : model.initial[i],
+  );
+  return copyOf(model, { initial });
 }
 
 export function isXml(text: string): boolean {

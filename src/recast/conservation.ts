@@ -38,7 +38,7 @@ function candidates(rhs: readonly Polynomial[]): number[] {
 }
 
 /** For each law, a state and the combination of other states that changes as it does. */
-function conservationLaws({ rhs, atoms }: System): { state: number; combination: Polynomial }[] {
+export function conservationLaws({ rhs, atoms }: System): { state: number; combination: Polynomial }[] {
   const states = candidates(rhs);
   if (states.length === 0) return [];
   // The later states are eliminated: let them be those that the fewest nonlinear terms would expand.

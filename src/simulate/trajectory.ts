@@ -69,6 +69,10 @@ export function* trajectoryOf(model: Model, settings: TrajectorySettings): Job<T
     return steps.explicit + steps.stiff + steps.rejected > settings.maxSteps ? "tooManySteps" : undefined;
   };
   for (const state of integrate(problem, settings.limits)) {
+    if (state === undefined) {
+      yield;
+      continue;
+    }
     const reason = reasonFor(state);
     if (state.status === "finished" || reason !== undefined) {
       // The time of a blow-up is only as exact as the tolerance, and a sample that near it may lie beyond it.

@@ -1,67 +1,79 @@
 // Algorithm 2, from the inner-quadratic new variables on.
-import { type Block, diagonalBlocks } from "../algebra/blocks.js";
+
+import { diagonalBlocks } from "../algebra/blocks.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
-import { isConstant } from "../certify/matrix-check.js";
-import type { PointSource } from "../certify/points.js";
+import * as Q from "../algebra/rational.js";
+import type { ModelCheck } from "../certify/model-check.js";
 import { QuadliftError } from "../errors.js";
-import type { Job, Progress } from "../job.js";
+import type { Job } from "../job.js";
+import { isInterruption } from "../job.js";
 import type { System } from "../model/model.js";
 import type { Lift, Rewriting } from "../quadratize/lift.js";
-import type { Checker, Climb, Climbed } from "./checker.js";
-import { Ladder, TOP_RUNG } from "./ladder.js";
+import { LiftCheck } from "./lift-check.js";
 import { transverseBlock } from "./transverse.js";
-
-/** Has the checker, or its copies on workers, do each task, and records each outcome once, in any order. */
-export type Dispatch<Task, Outcome> = (
-  checker: Checker,
-  tasks: Iterable<Task>,
-  record: (task: Task, outcome: Outcome) => Progress,
-) => Job<void>;
+import type { Trials } from "./trials.js";
 
 export interface StabilizeSettings {
   /** The one that needs the least λ is taken, and of those the first. */
   readonly rewritings: readonly Rewriting[];
   readonly margin: Rational;
-  /** Accept equilibria at which the model itself is not dissipative. */
-  readonly saddles: boolean;
   /** Check this value instead of looking for one. */
   readonly lambda: Rational | undefined;
-  readonly climb: Dispatch<Climb, Climbed>;
-  readonly stop: () => boolean;
 }
 
 export interface Stabilized {
   /** Before the stabilizers are added. */
   readonly quadratic: System;
-  readonly blocks: readonly Block[];
-  readonly ladder: Ladder;
+  readonly check: LiftCheck;
+  readonly lambda: Rational;
+  /** False only for a λ that was given. */
+  readonly dissipative: boolean;
+  /** The number of equilibria that were tried at it. */
+  readonly tried: number;
 }
 
-/** Finds λ for the lift. Undefined if it was stopped before it had one. */
+/** The last power of two that a double holds. */
+const TOP_OF_LADDER = Q.powerOfTwo(1023);
+
+/** λ = 0, 1, 2, 4, …, as long as it is below `bound`. */
+export function* ladder(bound = Q.add(TOP_OF_LADDER, Q.ONE)): Generator<Rational, void, void> {
+  for (let lambda = 0n; Q.compare(Q.of(lambda), bound) < 0; lambda = 2n * lambda || 1n) yield Q.of(lambda);
+}
+
+/** Step 3: the first λ at which the lift is dissipative at every equilibrium. */
+function* firstPassing(lambdas: Iterable<Rational>, check: LiftCheck, equilibria: Trials): Job<Rational | undefined> {
+  for (const lambda of lambdas) {
+    if (yield* equilibria.allPass(check, lambda)) return lambda;
+  }
+  return undefined;
+}
+
+/** Finds λ and a rewriting for the lift. Undefined if it is interrupted before it has any. */
 export function* stabilize(
   lift: Lift,
-  source: PointSource,
-  checker: Checker,
-  { rewritings, margin, saddles, lambda, climb, stop }: StabilizeSettings,
+  model: ModelCheck,
+  equilibria: Trials,
+  { rewritings, margin, lambda: given }: StabilizeSettings,
 ): Job<Stabilized | undefined> {
   let best: Stabilized | undefined;
-  for (const rewriting of rewritings) {
-    if (stop()) return best;
-    const quadratic = lift.system(rewriting);
-    const blocks = diagonalBlocks(transverseBlock(lift, quadratic, margin));
-    source.keepsAll = rewritings.length > 1 || !blocks.every((block) => isConstant(block, lift.model.states.length));
-    const top =
-      lambda !== undefined ? 0 : best !== undefined && !best.ladder.hasFailed ? best.ladder.rung - 1 : TOP_RUNG;
-    const ladder = new Ladder(source, { checkModel: best === undefined && !saddles, top, lambda });
-    checker.setTransverse(blocks);
-    while (!ladder.isDone && !stop()) yield* climb(checker, ladder.pending(stop), ladder.record);
-    if (!ladder.isDone) return best;
-    if (best === undefined || !ladder.hasFailed) best = { quadratic, blocks, ladder };
-    if (best.ladder.rung === 0) break;
+  try {
+    for (const rewriting of rewritings) {
+      const quadratic = yield* lift.system(rewriting);
+      const check = new LiftCheck(model, diagonalBlocks(yield* transverseBlock(lift, quadratic, margin)));
+      equilibria.expectOneRound(rewritings.length === 1 && check.isConstant);
+      const lambda = yield* firstPassing(given ? [given] : ladder(best?.lambda), check, equilibria);
+      const candidate = { quadratic, check, tried: equilibria.tried };
+      if (lambda !== undefined) best = { ...candidate, lambda, dissipative: true };
+      else if (given !== undefined) best ??= { ...candidate, lambda: given, dissipative: false };
+      if (lambda !== undefined && (given !== undefined || lambda.num === 0n)) break;
+    }
+  } catch (error) {
+    if (isInterruption(error)) return best;
+    throw error;
   }
-  if (lambda !== undefined || !best?.ladder.hasFailed) return best;
+  if (best !== undefined) return best;
   const cause =
     "the Jacobian of the lift is too badly scaled for floating point; rescale the states, or give the points exactly";
   throw new QuadliftError("UNDECIDED", `no λ up to 2^1023 could be shown to work: ${cause}`);

@@ -6,6 +6,8 @@ import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import type { System } from "../model/model.js";
 import type { Lift } from "../quadratize/lift.js";
+import type { Steps } from "../steps.js";
+import { mapInSteps } from "../steps.js";
 
 /**
  * At (x*, g(x*)) the lifted Jacobian is similar to a block triangular matrix, with J(p) and this transverse block on
@@ -16,15 +18,15 @@ import type { Lift } from "../quadratize/lift.js";
  * Its entries are polynomials in x and, as the variable after the states, λ. Adding the margin to the diagonal makes
  * "dissipative" mean "left of −margin".
  */
-export function transverseBlock(lift: Lift, quadratic: System, margin: Rational): SparseMatrix {
+export function* transverseBlock(lift: Lift, quadratic: System, margin: Rational): Steps<SparseMatrix> {
   const n = lift.model.states.length;
   const partialsInY = (p: Polynomial): [column: number, partial: Polynomial][] =>
     [...P.gradient(p.filter(({ monomial }) => monomial[monomial.length - 2] >= n))]
       .filter(([variable]) => variable >= n)
       .map(([variable, partial]) => [variable - n, lift.restrict(partial)]);
-  const partials = quadratic.rhs.map(partialsInY);
+  const partials = yield* mapInSteps(quadratic.rhs, partialsInY);
 
-  return lift.definitions.map((g, i) => {
+  return yield* mapInSteps(lift.definitions, (g, i) => {
     const row = new Map<number, Polynomial[]>([[i, [P.constant(margin)]]]);
     const add = (entries: readonly [number, Polynomial][], factor: Polynomial): void => {
       for (const [column, partial] of entries) row.set(column, [...(row.get(column) ?? []), P.mul(factor, partial)]);

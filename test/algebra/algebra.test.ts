@@ -1,10 +1,15 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { stronglyConnected } from "../../src/algebra/graph.js";
-import { classifyRoots } from "../../src/algebra/hurwitz.js";
+import * as hurwitz from "../../src/algebra/hurwitz.js";
 import * as Q from "../../src/algebra/rational.js";
 import * as U from "../../src/algebra/univariate.js";
-import { classifyByRoots, exactEigenvalues } from "../../src/certify/symbolic.js";
+import * as symbolic from "../../src/certify/symbolic.js";
+import { withoutPausing } from "../../src/steps.js";
+
+const classifyRoots = (p) => withoutPausing(hurwitz.classifyRoots(p));
+const classifyByRoots = (p) => withoutPausing(symbolic.classifyByRoots(p));
+const exactEigenvalues = (block) => withoutPausing(symbolic.exactEigenvalues(block));
 
 const SEEDED = { seed: 2, numRuns: 300 };
 

@@ -1,15 +1,20 @@
 // The floating-point proofs against exact arithmetic. A single wrong verdict is a failure.
 import { expect, test } from "vitest";
-import { diagonalBlocks, jacobian } from "../../src/algebra/blocks.js";
+import { diagonalBlocks, jacobian, principalBlock } from "../../src/algebra/blocks.js";
+import * as Q from "../../src/algebra/rational.js";
+import { ballVerdict } from "../../src/certify/ball-verdict.js";
+import { enclosedExactly } from "../../src/certify/enclosed.js";
 import { checkDissipativity, parseModel } from "../../src/index.js";
 import { BoxKernel } from "../../src/kernel/stability.js";
 import { DEFAULT_LIMITS } from "../../src/limits.js";
 import { systemOf } from "../../src/model/model.js";
+import { withoutPausing } from "../../src/steps.js";
 import { Fraction, matrixProduct } from "../support/exact.js";
 import { chance } from "../support/families.js";
 import { expectFailure } from "../support/lift.js";
+import { seeds, tell } from "../support/long-runs.js";
 
-const RUNS = Number(process.env.SEEDS ?? 250);
+const RUNS = seeds(250);
 const square = (n, entry) => Array.from({ length: n }, (_, i) => Array.from({ length: n }, (_, j) => entry(i, j)));
 const whole = (value) => new Fraction(value);
 const binomial = (n, k) => (k > n ? 0 : k === 0 ? 1 : (binomial(n - 1, k - 1) * n) / k);
@@ -21,9 +26,16 @@ function floatVerdict(model) {
   const n = model.states.length;
   const kernel = new BoxKernel(n, 1, true, DEFAULT_LIMITS);
   const origin = { count: 1, centres: new Float64Array(n), radii: new Float64Array(n) };
-  const [verdict] = kernel.judge(diagonalBlocks(jacobian(systemOf(model).rhs))).verdicts(origin, 0, 0, 1, false);
+  const [verdict] = withoutPausing(
+    kernel.judge(diagonalBlocks(jacobian(systemOf(model).rhs))).verdicts(origin, 0, 0, 1, false),
+  );
   kernel.close();
   return verdict;
+}
+
+function verdictInBalls(model) {
+  const block = principalBlock(jacobian(systemOf(model).rhs));
+  return withoutPausing(ballVerdict(block, enclosedExactly(model.states.map(() => Q.ZERO)), Q.ZERO));
 }
 
 const verdictBy = (method, model) =>
@@ -71,12 +83,14 @@ test.for(Object.keys(KINDS))(
       const float = floatVerdict(model);
       counts[float]++;
       expect([truth, "undecided"], `seed ${seed}`).toContain(float);
+      expect([truth, ...(sign === 0 ? ["undecided"] : [])], `seed ${seed}`).toContain(verdictInBalls(model));
       expect(
         ["certified", "hurwitz"].map((method) => verdictBy(method, model)),
         `seed ${seed}`,
       ).toEqual([truth, truth]);
     }
     expect(Math.min(counts.dissipative, counts.unstable)).toBeGreaterThan(RUNS / 10);
+    tell(`${kind} matrices`, RUNS);
   },
 );
 
@@ -102,7 +116,12 @@ test("a proof at an irrational equilibrium covers the true point, not the rounde
     });
   expect(at("-1e-9")).toMatchObject({ dissipative: true, certified: true });
   expect(at("1e-9")).toMatchObject({ dissipative: false, certified: true });
-  expectFailure(() => at("-1e-20"), "UNDECIDED", /cannot be proven/);
+  for (const size of ["1e-20", "1e-50", "1e-300"]) {
+    expect([at(`-${size}`), at(size)]).toMatchObject(
+      [true, false].map((dissipative) => ({ dissipative, certified: true })),
+    );
+  }
+  expectFailure(() => at("0"), "UNDECIDED", /cannot be proven/);
   const centre = checkDissipativity(parseModel("x' = 2 - x^2\ny' = z\nz' = -y + (x^2 - 2)*z"), {
     equilibria: [[Math.SQRT2, 0, 0]],
   });

@@ -1,5 +1,13 @@
 import { describe, expect, test } from "vitest";
-import { dissipativeQuadratize, duffing, findEquilibria, nagumo, parseModel } from "../../src/index.js";
+import {
+  checkDissipativity,
+  dissipativeQuadratize,
+  duffing,
+  findEquilibria,
+  formatResult,
+  nagumo,
+  parseModel,
+} from "../../src/index.js";
 import { chance } from "../support/families.js";
 import { expectFailure } from "../support/lift.js";
 
@@ -183,4 +191,49 @@ describe("Theorem 1", () => {
       /use quadratize/,
     );
   });
+});
+
+test.for([
+  ["S' = -S*I/2; I' = S*I/2 - I/4", ["I = 0"]],
+  ["S' = -S*I/2; I' = S*I/2 - I/4; R' = I/4; init S=1", ["I = 0"]],
+  ["x' = x*y; y' = -x*y^2", ["x = 0", "y = 0"]],
+  ["x' = (x - 2*y + 1)*(x + 3); y' = (x - 2*y + 1)*(y - 1)", ["y = 1/2 + 1/2*x"]],
+  ["x' = x*(1 - x^2 - y^2); y' = y*(1 - x^2 - y^2)", ["-1 + x^2 + y^2 = 0"]],
+  ["x' = x*(1 + x^2 + y^2); y' = y*(1 + x^2 + y^2)", undefined],
+])("the equilibria of %s that are not isolated are named", ([text, continua]) => {
+  const result = findEquilibria(parseModel(text));
+  expect(result.continua).toEqual(continua);
+  if (continua)
+    expect([result.complete, formatResult(result)]).toEqual([
+      false,
+      expect.stringContaining(`not isolated: all of ${continua[0]}`),
+    ]);
+});
+
+test("check names a conservation law, and can judge the model without it", () => {
+  const model = parseModel("X' = -2*X + Y; Y' = 2*X - Y; init X=2");
+  expect(() => checkDissipativity(model)).toThrow(/conservation law X \+ Y stays constant.*--conservation/);
+  expect(checkDissipativity(model, { equilibria: [[1, 2]] }).warnings[0]).toMatch(/X \+ Y stays constant/);
+  expect(checkDissipativity(model, { conservation: true })).toMatchObject({
+    dissipative: true,
+    certified: true,
+    eliminated: [{ name: "Y", definition: "2 - X" }],
+    equilibria: [{ point: [2 / 3], eigenvalues: [{ re: -3 }] }],
+  });
+});
+
+test("negative concentrations that set λ are told of, and can be left out", () => {
+  const model = parseModel("x' = x*(1 - x)*(x + 9)*(x + 8)*(x + 1); init x=2");
+  const [all, some] = [false, true].map((nonnegative) => dissipativeQuadratize(model, { nonnegative }));
+  const atOne = dissipativeQuadratize(model, { equilibria: [[1]] }).lambda;
+  expect(all.warnings).toEqual([expect.stringMatching(`negative concentrations.*--nonnegative.*λ = ${atOne}$`)]);
+  expect(some).toMatchObject({ lambda: atOne, nonnegative: true, equilibria: [{ exact: ["1"] }] });
+  for (const equilibria of [[[-9], [1]], Float64Array.of(-9, 1), [[-9], [1]].values()]) {
+    expect(dissipativeQuadratize(model, { equilibria, nonnegative: true })).toMatchObject({
+      lambda: atOne,
+      equilibriaChecked: 1,
+    });
+  }
+  expect(findEquilibria(model, { nonnegative: true }).equilibria.map(({ exact }) => exact)).toEqual([["0"], ["1"]]);
+  expect(dissipativeQuadratize(parseModel("x' = x - x^3; init x=2")).warnings).toBeUndefined();
 });

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { characteristicPolynomials } from "../../src/kernel/modular.js";
 import { eigenvalues } from "../../src/kernel/stability.js";
 import { DEFAULT_LIMITS } from "../../src/limits.js";
+import { withoutPausing } from "../../src/steps.js";
 import { characteristic, Fraction } from "../support/exact.js";
 import { chance } from "../support/families.js";
 
@@ -122,7 +123,9 @@ test("characteristic polynomials are those of Faddeev and LeVerrier", () => {
   fc.assert(
     fc.property(matrices, (rows) => {
       const expected = characteristic(rows.map((row) => row.map((value) => new Fraction(value)))).map((c) => c.num);
-      expect(characteristicPolynomials([rows.flat()], rows.length, DEFAULT_LIMITS)).toEqual([expected.reverse()]);
+      expect(withoutPausing(characteristicPolynomials([rows.flat()], rows.length, DEFAULT_LIMITS))).toEqual([
+        expected.reverse(),
+      ]);
     }),
     { seed: 1, numRuns: 150 },
   );

@@ -1,6 +1,18 @@
 // Slow, plain exact algebra that shares nothing with src/, for expected values.
 
-const gcd = (a, b) => (b === 0n ? (a < 0n ? -a : a) : gcd(b, a % b));
+function gcd(first, second) {
+  let [a, b] = [first, second];
+  while (b !== 0n) [a, b] = [b, a % b];
+  return a < 0n ? -a : a;
+}
+
+/** √a to so many bits, as a fraction. */
+export function squareRoot(a, bits = 200n) {
+  const scaled = BigInt(a) << (2n * bits);
+  let root = BigInt(a) << bits;
+  while (root * root > scaled) root = (root + scaled / root) / 2n;
+  return new Fraction(root, 1n << bits);
+}
 
 export class Fraction {
   constructor(num, den = 1n) {

@@ -1,44 +1,29 @@
-// From a model to the polynomial system that the algorithms work on.
+// The map of points, from the states of a model to those of its polynomial system.
+
 import { formatPolynomial } from "../algebra/format.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import type { Chart } from "../certify/points.js";
 import { QuadliftError } from "../errors.js";
-import type { Limits } from "../limits.js";
-import { type Model, type System, systemOf } from "../model/model.js";
+import type { System } from "../model/model.js";
+import { systemOf } from "../model/model.js";
 import { liftPoint } from "../read/saved.js";
-import { type Reduction, reduceByConservation, unreduced } from "../recast/conservation.js";
-import { type PolynomialForm, polynomialForm } from "../recast/reciprocals.js";
+import type { Prepared } from "./recast.js";
 
-/** A state that a conservation law and the initial values determine. */
-export interface Eliminated {
-  readonly name: string;
-  /** In the states that are kept. */
-  readonly definition: string;
-}
-
-export interface Prepared {
-  readonly model: Model;
-  readonly reduction: Reduction;
-  readonly form: PolynomialForm;
+/** How the points that a caller gives become points of a system that has other states. */
+export interface Chart {
+  /** The states in which points are given. */
+  readonly states: readonly string[];
+  /** So many of the system's states, the first, are among those. */
+  readonly shared: number;
+  /** `describe` names the point in a message. */
+  readonly map: (point: readonly Rational[], describe: () => string) => Rational[];
+  /** Whether an array of points may be in the system's own states instead. */
+  readonly optional?: boolean;
 }
 
 /** A given point may miss its conservation laws by so much of their terms. */
 const TOTAL_TOLERANCE = Q.of(1n, 200n);
-
-/** `mu` is the rate at which the reciprocals return to their definitions. */
-export function prepare(model: Model, conservation: boolean, mu: Rational, limits: Limits): Prepared {
-  const reduction = conservation ? reduceByConservation(model, limits) : unreduced(systemOf(model));
-  return { model, reduction, form: polynomialForm(reduction.system, mu, model.states) };
-}
-
-export function eliminatedStates({ model, reduction }: Prepared): Eliminated[] {
-  const kept = new Set(reduction.kept);
-  return model.states.flatMap((name, i) =>
-    kept.has(i) ? [] : { name, definition: formatPolynomial(reduction.images[i], reduction.system.states) },
-  );
-}
 
 function requireNoPole(
   { poles = [], states }: Pick<System, "poles" | "states">,

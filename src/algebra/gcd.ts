@@ -1,0 +1,41 @@
+// Common factors of polynomials in several variables, by the heuristic of Char, Geddes and Gonnet.
+
+import * as M from "./monomial.js";
+import type { Polynomial } from "./polynomial.js";
+import * as P from "./polynomial.js";
+import * as Q from "./rational.js";
+
+/** Each variable multiplies the length of the integers by its degree. */
+const MAX_BITS = 20_000;
+
+function primitive(p: Polynomial): Polynomial {
+  const integers = Q.proportionalIntegers(p.map((term) => term.coefficient));
+  return p.map((term, k) => ({ ...term, coefficient: Q.of(integers[k]) }));
+}
+
+/** Puts a large integer for the first variable, finds the gcd of what is left, and reads its digits as coefficients. */
+function candidate(a: Polynomial, b: Polynomial): Polynomial | undefined {
+  const [variable] = P.variablesOf([...a, ...b]);
+  const sizes = [...a, ...b].map((term) => Q.magnitude(term.coefficient.num));
+  if (variable === undefined) return P.constant(Q.of(sizes.reduce(Q.gcd, 0n)));
+  const base = 1000n * sizes.reduce((bound, size) => bound | size) + 3n;
+  if (Q.bitLength(base) > MAX_BITS) return undefined;
+  const at = (p: Polynomial): Polynomial =>
+    P.substitute(p, (index, exponent) => (index === variable ? P.constant(Q.pow(Q.of(base), exponent)) : undefined));
+  const terms: P.Term[] = [];
+  const common = candidate(at(a), at(b));
+  for (const { coefficient, monomial } of common ?? []) {
+    for (let rest = coefficient.num, power = 0; rest !== 0n; power++) {
+      const digit = rest - base * Q.floor(Q.of(2n * rest + base, 2n * base));
+      terms.push({ coefficient: Q.of(digit), monomial: M.mul(monomial, M.variable(variable, power)) });
+      rest = (rest - digit) / base;
+    }
+  }
+  return common && P.collect(terms);
+}
+
+/** A polynomial that divides both, and as a rule the greatest. Neither is 0, nor has a negative exponent. */
+export function commonFactor(a: Polynomial, b: Polynomial): Polynomial | undefined {
+  const factor = candidate(primitive(a), primitive(b));
+  return factor?.length && P.divideExactly(a, factor) && P.divideExactly(b, factor) ? factor : undefined;
+}

@@ -1,0 +1,67 @@
+// The options that every job takes.
+
+import * as Q from "../algebra/rational.js";
+import { closest, counted, excerpt, listOf, QuadliftError } from "../errors.js";
+import type { JobOptions } from "../job.js";
+import type { Limits } from "../limits.js";
+import type { Model, Point, Scalar } from "../model/model.js";
+import { copyOf, systemOf } from "../model/model.js";
+import { toRational } from "../model/scalar.js";
+import { checkOptions, invalidOption, positive } from "../options.js";
+import { isRecord } from "../read/json.js";
+import { withValues } from "../read/parse.js";
+
+export interface ModelOptions extends JobOptions {
+  /** Values for parameters, and initial values for states, in place of the model's own. */
+  readonly set?: Readonly<Record<string, Scalar>>;
+  /** Initial values: one for each state, or some by name. */
+  readonly initial?: Point | Readonly<Record<string, Scalar>>;
+  readonly limits?: Partial<Limits>;
+}
+
+const COMMON: readonly string[] = ["set", "initial", "limits", "signal", "onProgress"];
+
+function initialByName(model: Model, initial: NonNullable<ModelOptions["initial"]>): [string, Scalar][] {
+  const states = model.states.slice(0, model.states.length - Number(model.timeDependent));
+  if (Array.isArray(initial) || ArrayBuffer.isView(initial)) {
+    const values = Array.from(initial as Point);
+    const lengths = [states.length, systemOf(model).definitions?.states.length];
+    if (lengths.includes(values.length)) return values.map((value, i) => [states[i], value]);
+    const needed = `the model has ${counted(states.length, "state")}: ${listOf(states)}`;
+    throw new QuadliftError("INVALID_OPTION", `initial has ${counted(values.length, "value")}, but ${needed}`);
+  }
+  if (!isRecord(initial)) throw invalidOption("initial", "an array of values, or an object of values by name", initial);
+  const strangers = Object.keys(initial).filter((name) => !states.includes(name));
+  if (strangers.length === 0) return Object.entries(initial);
+  throw new QuadliftError("INVALID_OPTION", `initial names ${listOf(strangers)}, but the states are ${listOf(states)}`);
+}
+
+/** The model with the values of `set` and `initial`, and with a warning for each option that is not among `known`. */
+export function modelFor(model: Model, options: ModelOptions, known: readonly string[]): Model {
+  checkOptions(options);
+  systemOf(model);
+  const { set = {}, initial = {} } = options;
+  if (!isRecord(set)) throw invalidOption("set", "an object of values by name", set);
+  const values = [...Object.entries(set), ...initialByName(model, initial)];
+  const changed = values.length > 0 ? withValues(model, values) : model;
+  const strangers = Object.entries(options).filter(
+    ([name, value]) => value !== undefined && !COMMON.includes(name) && !known.includes(name),
+  );
+  if (strangers.length === 0) return changed;
+  const warnings = strangers.map(([name]) => {
+    const meant = closest(name, [...known, ...COMMON]);
+    return `this job has no option ${excerpt(name)}, and has ignored it${meant ? `; did you mean ${meant}?` : ""}`;
+  });
+  return copyOf(changed, { warnings: [...changed.warnings, ...warnings] });
+}
+
+export function startOf(model: Model): number {
+  return Q.toNumber(toRational(model.startTime) ?? Q.ZERO);
+}
+
+/** The time from the model's start to `tEnd`. */
+export function durationOf(model: Model, tEnd: number): number {
+  if (model.startTime === undefined) return positive("tEnd", tEnd);
+  if (Number.isFinite(tEnd) && tEnd > startOf(model)) return tEnd - startOf(model);
+  throw invalidOption("tEnd", `later than the model's start, t0 = ${model.startTime}`, tEnd);
+}
