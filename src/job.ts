@@ -43,7 +43,7 @@ export type Dispatch<Owner, Task, Outcome> = (
 /** How long an asynchronous job keeps the event loop waiting, in milliseconds. */
 const TURN_MS = 10;
 /** A job that is asked to stop has so long to put together what it has. */
-const WINDING_UP_MS = 80;
+const WINDING_UP_MS = 100;
 
 /** A timer would wait a millisecond in Node, and four in a browser. */
 function nextTurn(): Promise<unknown> {

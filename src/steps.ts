@@ -13,16 +13,21 @@ export function withoutPausing<Result>(steps: Steps<Result>): Result {
 
 /** How long a loop runs between two pauses, in milliseconds. */
 const STEP_MS = 10;
+const TINY_MS = 0.02;
+const MOST_TURNS = 8;
+
+let [dueAt, readAt, turns, turnsLeft] = [0, 0, 1, 0];
 
 /** For a loop whose turns may be tiny or long: `if (isDue()) yield`. */
-export function pacer(): () => boolean {
-  let dueAt = performance.now() + STEP_MS;
-  return () => {
-    const now = performance.now();
-    if (now < dueAt) return false;
-    dueAt = now + STEP_MS;
-    return true;
-  };
+export function isDue(): boolean {
+  // Reading the clock costs more than a tiny turn, so after a run of those it is read less often.
+  if (--turnsLeft > 0) return false;
+  const now = performance.now();
+  turnsLeft = turns = now - readAt < TINY_MS ? Math.min(2 * turns, MOST_TURNS) : 1;
+  readAt = now;
+  if (now < dueAt) return false;
+  dueAt = now + STEP_MS;
+  return true;
 }
 
 /** `items.map(transform)`, with pauses. */
@@ -30,7 +35,6 @@ export function* mapInSteps<Item, Image>(
   items: readonly Item[],
   transform: (item: Item, index: number) => Image,
 ): Steps<Image[]> {
-  const isDue = pacer();
   const images: Image[] = [];
   for (const item of items) {
     images.push(transform(item, images.length));

@@ -96,7 +96,10 @@ export function addToDiagonal(a: Matrix, value: f64): void {
 /** B = Aᵀ, for distinct B. */
 export function transpose(b: Matrix, a: Matrix): void {
   b.reset(a.size);
-  for (let i = 0; i < a.size; i++) for (let j = 0; j < a.size; j++) b.put(j, i, a.at(i, j));
+  for (let i = 0; i < a.size; i++) {
+    pace(16 * a.stride);
+    for (let j = 0; j < a.size; j++) b.put(j, i, a.at(i, j));
+  }
 }
 
 /** A ← αA + βB. */

@@ -41,8 +41,8 @@ function reserve(bytes: f64): usize {
   return start;
 }
 
-/** Zeroed memory, aligned for SIMD. The size is a double so that a product of dimensions cannot wrap around. */
-export function allocate(bytes: f64): usize {
+/** Aligned for SIMD. The size is a double so that a product of dimensions cannot wrap around. */
+export function allocateUnzeroed(bytes: f64): usize {
   let start: usize;
   if (bytes > <f64>(CHUNK_BYTES / 4)) {
     start = reserve(bytes);
@@ -55,6 +55,11 @@ export function allocate(bytes: f64): usize {
     start = next;
     next += size;
   }
+  return start;
+}
+
+export function allocate(bytes: f64): usize {
+  const start = inline.always(allocateUnzeroed(bytes));
   memory.fill(start, 0, <usize>bytes);
   return start;
 }

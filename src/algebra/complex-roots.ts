@@ -2,7 +2,7 @@
 // disc around each other root.
 
 import type { Steps } from "../steps.js";
-import { mapInSteps, pacer } from "../steps.js";
+import { isDue, mapInSteps } from "../steps.js";
 import * as Q from "./rational.js";
 import type { Univariate } from "./univariate.js";
 import * as U from "./univariate.js";
@@ -73,7 +73,6 @@ function* separatingRadii(
 
 /** `guesses` are approximate roots over 2^`U.rootBits(p)`, as (re, im) pairs. Undefined if the iteration fails. */
 export function* complexRoots(p: Univariate, guesses: ArrayLike<number>): Steps<Roots | undefined> {
-  const isDue = pacer();
   const size = BigInt(U.rootBits(p));
   // Products of two roots must come out to well within a half.
   const accuracy = size + 64n;

@@ -1,4 +1,7 @@
 // Exact linear algebra over the rationals. A polynomial serves as a sparse vector.
+
+import type { Steps } from "../steps.js";
+import { isDue } from "../steps.js";
 import * as M from "./monomial.js";
 import type { Polynomial } from "./polynomial.js";
 import * as P from "./polynomial.js";
@@ -12,7 +15,7 @@ export interface Dependency {
 }
 
 /** The polynomials that are combinations of earlier ones, by Gaussian elimination. `spend` hears of the work. */
-export function dependencies(polynomials: readonly Polynomial[], spend?: (work: number) => void): Dependency[] {
+export function* dependencies(polynomials: readonly Polynomial[], spend?: (work: number) => void): Steps<Dependency[]> {
   // Each row of the echelon form, by its first monomial, with the combination that it is of the given polynomials.
   const echelon = new Map<string, { row: Polynomial; origin: Polynomial }>();
   const found: Dependency[] = [];
@@ -24,6 +27,7 @@ export function dependencies(polynomials: readonly Polynomial[], spend?: (work: 
       const factor = Q.neg(Q.div(row[0].coefficient, pivot.row[0].coefficient));
       spend?.((row.length + origin.length) * (200 + (Q.bitLength(factor.num) + Q.bitLength(factor.den)) ** 2 / 100));
       [row, origin] = [P.add(row, P.scale(pivot.row, factor)), P.add(origin, P.scale(pivot.origin, factor))];
+      if (isDue()) yield;
     }
     if (row.length > 0) {
       echelon.set(M.key(row[0].monomial), { row, origin });
@@ -38,9 +42,29 @@ export function dependencies(polynomials: readonly Polynomial[], spend?: (work: 
   return found;
 }
 
-/** The rows of the inverse of the matrix of n linear forms in n variables. Undefined if it is singular. */
-export function invert(forms: readonly Polynomial[]): Rational[][] | undefined {
-  const found = dependencies([...forms, ...forms.map((_, i) => P.variable(i))]);
-  if (found.some(({ index }) => index < forms.length)) return undefined;
-  return found.map(({ combination }) => forms.map((_, j) => combination.get(j) ?? Q.ZERO));
+/** Factors the matrix of n linear forms in n variables, for solving with any right-hand side. Undefined if it is singular. */
+export function solverOf(forms: readonly Polynomial[]): ((values: readonly Rational[]) => Rational[]) | undefined {
+  // The row of the echelon form that starts with each variable, and the multiples of earlier rows that made it.
+  const echelon = new Map<number, { row: Polynomial; source: number; steps: [variable: number, factor: Rational][] }>();
+  for (const [source, form] of forms.entries()) {
+    const steps: [number, Rational][] = [];
+    let row = form;
+    for (let pivot = echelon.get(row[0]?.monomial[0]); pivot; pivot = echelon.get(row[0]?.monomial[0])) {
+      const factor = Q.neg(Q.div(row[0].coefficient, pivot.row[0].coefficient));
+      steps.push([row[0].monomial[0], factor]);
+      row = P.add(row, P.scale(pivot.row, factor));
+    }
+    if (row.length === 0) return undefined;
+    echelon.set(row[0].monomial[0], { row, source, steps });
+  }
+  return (values) => {
+    const x: Rational[] = [];
+    for (const [variable, { source, steps }] of echelon)
+      x[variable] = steps.reduce((sum, [earlier, factor]) => Q.add(sum, Q.mul(factor, x[earlier])), values[source]);
+    for (let variable = forms.length - 1; variable >= 0; variable--) {
+      const [first, ...rest] = echelon.get(variable)?.row ?? P.ZERO;
+      x[variable] = Q.div(Q.sub(x[variable], P.evaluate(rest, x)), first.coefficient);
+    }
+    return x;
+  };
 }

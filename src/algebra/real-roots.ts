@@ -1,7 +1,7 @@
 // The real roots of an integer polynomial without repeated roots, isolated exactly by Descartes' rule of signs.
 
 import type { Steps } from "../steps.js";
-import { pacer } from "../steps.js";
+import { isDue } from "../steps.js";
 import type { Rational } from "./rational.js";
 import * as Q from "./rational.js";
 import type { Univariate } from "./univariate.js";
@@ -63,7 +63,6 @@ export function signAbove(p: Univariate, point: Rational): number {
 
 /** Bisects until `isNarrow` holds, or the root is hit. */
 export function* narrowed(p: Univariate, root: RealRoot, isNarrow: (root: RealRoot) => boolean): Steps<RealRoot> {
-  const isDue = pacer();
   let { low, high } = root;
   const below = signAbove(p, low);
   while (low !== high && Q.compare(low, high) < 0 && !isNarrow({ low, high })) {

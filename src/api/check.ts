@@ -109,12 +109,12 @@ export function* checkJob(given: Model, options: CheckOptions, workers: Engine =
   const shard = options.shard === undefined ? undefined : parseShard(options.shard);
   requireAutonomous(model);
   requireValues(model, "checking the equilibria");
-  const prepared = prepare(model, flag("conservation", options.conservation, false), Q.ONE, limits);
+  const prepared = yield* prepare(model, flag("conservation", options.conservation, false), Q.ONE, limits);
 
   const listed = options.equilibria ?? model.equilibria ?? "auto";
   const original = typeof listed === "string" ? originalOf(model) : model;
   const isOwn = original === model;
-  const subject = isOwn ? prepared : prepare(original, false, Q.ONE, limits);
+  const subject = isOwn ? prepared : yield* prepare(original, false, Q.ONE, limits);
   const chosen = yield* chooseEquilibria(subject, listed, findSettings(original, options, workers), {
     saddles: isOwn,
     signal: options.signal,
@@ -149,7 +149,7 @@ export function* checkJob(given: Model, options: CheckOptions, workers: Engine =
   }
   if (shard !== undefined)
     fingerprint.addText(JSON.stringify([model.equations, method, ...eliminatedStates(prepared)]));
-  const law = tally.counts.marginal + tally.counts.undecided > 0 ? conservationHint(prepared) : undefined;
+  const law = tally.counts.marginal + tally.counts.undecided > 0 ? yield* conservationHint(prepared) : undefined;
   return report(prepared.reduction.system.states, method, tally, {
     eliminated: nonEmpty(eliminatedStates(prepared)),
     shard: shard && { ...shard, total: source.total as number, fingerprint: String(fingerprint) },
@@ -168,13 +168,15 @@ export function checkDissipativityAsync(model: Model, options: CheckOptions = {}
 }
 
 function shardOf(part: CheckReport, position: number): NonNullable<CheckReport["shard"]> {
-  const { shard, counts, equilibria, states }: Partial<CheckReport> = isRecord(part) ? part : {};
+  const { shard, counts, equilibria, states, method, warnings = [] }: Partial<CheckReport> = isRecord(part) ? part : {};
   const numbers = [shard?.index, shard?.count, shard?.total, ...VERDICTS.map((verdict) => counts?.[verdict])];
   if (
     shard === undefined ||
-    !numbers.every(Number.isSafeInteger) ||
-    !Array.isArray(equilibria) ||
-    !Array.isArray(states)
+    !numbers.every((value) => Number.isSafeInteger(value) && (value as number) >= 0) ||
+    !(shard.index >= 1 && shard.index <= shard.count) ||
+    ![equilibria, states, warnings].every(Array.isArray) ||
+    !equilibria?.every(isRecord) ||
+    !METHODS.includes(method as Method)
   ) {
     throw new QuadliftError("INVALID_OPTION", `report ${position + 1} is not the JSON of a check with --shard`);
   }

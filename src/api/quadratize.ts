@@ -80,7 +80,7 @@ export function searchSettings(
 
 export function* quadratizeJob(given: Model, options: QuadratizeOptions, engine: Engine = LOCAL): Job<Quadratization> {
   const model = modelFor(given, options, QUADRATIZE_OPTIONS);
-  const prepared = prepare(model, false, Q.ZERO, resolveLimits(options.limits));
+  const prepared = yield* prepare(model, false, Q.ZERO, resolveLimits(options.limits));
   const { system } = prepared.form;
   const rewriting = oneOf("rewrite", options.rewrite, ["keep", "substitute"]) === "keep" ? KEEP : SUBSTITUTE;
   const settings = searchSettings(prepared.form, options, flag("inner", options.inner, true));

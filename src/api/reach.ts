@@ -117,7 +117,7 @@ function* reachJob(given: Model, options: ReachOptions): Job<Reachability> {
   if (order !== undefined) wholeNumber("order", order, 1, 30);
   requireValues(model, "reachability");
   requireAutonomous(model);
-  const prepared = prepare(model, true, Q.ONE, limits);
+  const prepared = yield* prepare(model, true, Q.ONE, limits);
   const { reduction } = prepared;
   if (reduction.kept.length < radii.length && radii.some((radius) => radius > 0)) {
     const cause =

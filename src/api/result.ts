@@ -55,8 +55,9 @@ const EAGER_TERMS = 5_000;
 /** Freezes plain data throughout, and drops the fields that JSON would. */
 export function freeze<Data>(data: Data): Data {
   if (typeof data !== "object" || data === null || Object.isFrozen(data)) return data;
-  if (Array.isArray(data)) data.forEach(freeze);
-  else {
+  if (Array.isArray(data)) {
+    if (typeof data[0] !== "number") data.forEach(freeze);
+  } else {
     for (const [key, { value, get }] of Object.entries(Object.getOwnPropertyDescriptors(data))) {
       if (value === undefined && get === undefined) Reflect.deleteProperty(data, key);
       else freeze(value);

@@ -12,6 +12,7 @@ import {
   type TrajectorySettings,
   trajectoryOf,
 } from "../simulate/trajectory.js";
+import { mapInSteps } from "../steps.js";
 import type { ModelOptions } from "./options.js";
 import { durationOf, modelFor, startOf } from "./options.js";
 import { quadratizeJob } from "./quadratize.js";
@@ -146,11 +147,7 @@ function* liftedRun(
   requireValues(lifted, "a simulation");
   const { rows, steps, failure } = yield* trajectoryOf(lifted, settings);
   const n = lift.states.length;
-  const images = evaluateRows(
-    systemOf(lifted).definitions as System,
-    rows.map((row) => row.slice(0, n)),
-    settings.limits,
-  );
+  const images = yield* evaluateRows(systemOf(lifted).definitions as System, rows, settings.limits);
   return {
     states: lifted.states,
     values: rows,
@@ -191,17 +188,19 @@ function* simulateJob(given: Model, options: SimulateOptions): Job<Simulation> {
   const warnings = [...model.warnings];
   const lift = options.lifted ? yield* liftFor(model, options, warnings) : undefined;
   const lifted = lift && (yield* liftedRun(model, lift, original, settings));
-  const t = Array.from({ length: Math.max(original.rows.length, lifted?.values.length ?? 0) }, (_, k) =>
-    k === settings.sampleCount - 1 ? options.tEnd : start + settings.end * (k / (settings.sampleCount - 1)),
-  );
+  const t: number[] = [];
+  for (let k = 0; k < Math.max(original.rows.length, lifted?.values.length ?? 0); k++) {
+    t.push(k === settings.sampleCount - 1 ? options.tEnd : start + settings.end * (k / (settings.sampleCount - 1)));
+    if (k % 100_000 === 99_999) yield;
+  }
   // The clock is the column t.
   const n = model.states.length - Number(model.timeDependent);
   const outputs =
     columns === undefined
       ? []
-      : evaluateRows(
+      : yield* evaluateRows(
           columns,
-          original.rows.map((row, k) => [...row.slice(0, n), t[k]].slice(0, columns.states.length)),
+          yield* mapInSteps(original.rows, (row, k) => [...row.slice(0, n), t[k]]),
           settings.limits,
         );
   return freeze({
@@ -211,7 +210,7 @@ function* simulateJob(given: Model, options: SimulateOptions): Job<Simulation> {
     values:
       n === model.states.length && wanted.length === 0
         ? original.rows
-        : original.rows.map((row, k) => [...row.slice(0, n), ...(outputs[k] ?? [])]),
+        : yield* mapInSteps(original.rows, (row, k) => freeze([...row.slice(0, n), ...(outputs[k] ?? [])])),
     steps: original.steps,
     failure: dated(original.failure, start),
     lifted: lifted && { ...lifted, failure: dated(lifted.failure, start) },

@@ -30,6 +30,7 @@ import { addStabilizers, ladder, type Stabilized, type StabilizeSettings, stabil
 import type { TraceStep } from "../stabilize/trace.js";
 import { traceOf } from "../stabilize/trace.js";
 import { Trials } from "../stabilize/trials.js";
+import type { Steps } from "../steps.js";
 import { withoutPausing } from "../steps.js";
 import { type Engine, engineFor, LOCAL } from "./engine.js";
 import type { Equilibrium, FindOptions } from "./equilibria.js";
@@ -111,11 +112,11 @@ function restoringRate(margin: Q.Rational): Q.Rational {
   return Q.of(Q.floor(margin) + 1n);
 }
 
-function planOf(model: Model, options: StabilizeOptions): Plan {
+function* planOf(model: Model, options: StabilizeOptions): Steps<Plan> {
   requireAutonomous(model);
   const margin = rationalOption("margin", options.margin ?? 0);
   if (margin.num < 0n) throw invalidOption("margin", "at least 0", options.margin);
-  const prepared = prepare(
+  const prepared = yield* prepare(
     model,
     flag("conservation", options.conservation, true),
     restoringRate(margin),
@@ -263,7 +264,7 @@ export function* stabilizeJob(
   engine: Engine = LOCAL,
 ): Job<DissipativeQuadratization> {
   const model = modelFor(given, options, STABILIZE_OPTIONS);
-  const plan = planOf(model, options);
+  const plan = yield* planOf(model, options);
   const listed = options.equilibria ?? model.equilibria;
   if (goesUnchecked(model, options, listed !== undefined))
     return unchecked(plan, yield* engine.search(plan.prepared.form.system, plan.search));

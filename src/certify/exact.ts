@@ -9,6 +9,7 @@ import type { Univariate } from "../algebra/univariate.js";
 import { characteristicPolynomials, coefficientBits } from "../kernel/modular.js";
 import type { Limits } from "../limits.js";
 import type { Steps } from "../steps.js";
+import { isDue } from "../steps.js";
 
 /** `undecided` only where a block is past `MAX_COST`. */
 export type Verdict = Stability | "undecided";
@@ -63,7 +64,7 @@ export class ExactMatrix {
       keys.forEach((key, k) => {
         if (key !== undefined) verdicts[k] = worse(verdicts[k], this.cache.get(key) ?? "undecided");
       });
-      if (b % 256 === 255) yield;
+      if (isDue()) yield;
     }
     return verdicts;
   }

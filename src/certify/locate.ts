@@ -14,6 +14,7 @@ import type { BoxKernel, Refined } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
 import type { System } from "../model/model.js";
 import type { Steps } from "../steps.js";
+import { isDue } from "../steps.js";
 import type { EnclosedPoint, EnclosedPoints } from "./enclosed.js";
 import { avoidsZero, boxAround, boxAt, enclosedExactly, mapPoints, PRECISIONS, packPoints } from "./enclosed.js";
 import { type Batch, describePoint, exactPoint, formatPoint } from "./points.js";
@@ -84,12 +85,14 @@ export class Locator {
     const describe = (k: number): string => describePoint(batch, k, states);
     if (batch.enclosed !== undefined) return { ...packPoints(batch.enclosed), describe, moves: undefined };
 
+    if (isDue()) yield;
     const shared = batch.shown?.shared ?? states.length;
     const asGiven = memoized((k) => this.zeros.verified(exactPoint(batch, k)));
     const allExact = this.exactFirst && Array.from({ length: count }).every((_, k) => asGiven(k) !== undefined);
     const boxes: Refined = allExact
       ? { count, centres: coordinates.slice(), radii: coordinates.slice(), locations: [] }
       : yield* this.refine(coordinates);
+    if (isDue()) yield;
     const others = new Map<number, EnclosedPoint>();
     let moves: Moves | undefined;
     for (let k = 0; k < count; k++) {

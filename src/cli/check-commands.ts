@@ -37,7 +37,7 @@ export function addEquilibria(program: Command): void {
     const equilibria = await withJobs(flags, (jobs, job) =>
       jobs.findEquilibria(model, { ...jobOptions(EQUILIBRIA_OPTIONS, flags, inputs), ...job }),
     );
-    printResult(equilibria, flags, model);
+    await printResult(equilibria, flags, model);
     await writePlot(flags, (plots) => plots.plotPhasePlane(model, { equilibria, states: flags.plotStates }));
   });
 }
@@ -56,7 +56,7 @@ export function addCheck(program: Command): void {
     const report = await withJobs(flags, (jobs, job) =>
       jobs.checkDissipativity(model, { ...jobOptions(CHECK_OPTIONS, flags, inputs), ...job }),
     );
-    printResult(report, flags, model);
+    await printResult(report, flags, model);
     if (!report.dissipative) process.exitCode ??= 3;
   });
 }
@@ -75,7 +75,7 @@ export function addMerge(program: Command): void {
       const reports: unknown[] = [];
       for (const path of paths) reports.push(await parseFile(path, DEFAULT_LIMITS, read));
       const report = mergeChecks(reports as CheckReport[]);
-      printResult(report, flags);
+      await printResult(report, flags);
       if (!report.dissipative) process.exitCode = 3;
     });
 }

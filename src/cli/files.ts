@@ -69,11 +69,16 @@ export function checkOutput(path: string | undefined, inputs: readonly (string |
   }
 }
 
-export function writeOutput(path: string | undefined, text: string): void {
-  try {
-    if (path === undefined || path === "-") process.stdout.write(text);
-    else writeFileSync(path, text);
-  } catch (error) {
-    throw fileError("write", path ?? "-", error);
+/** A file is touched only once there is a first piece to write. */
+export async function writeOutput(path: string | undefined, pieces: Iterable<string>): Promise<void> {
+  let flag = "w";
+  for (const piece of pieces) {
+    try {
+      if (path !== undefined && path !== "-") writeFileSync(path, piece, { flag });
+      else if (await new Promise((resolve) => process.stdout.write(piece, resolve))) return;
+    } catch (error) {
+      throw fileError("write", path ?? "-", error);
+    }
+    flag = "a";
   }
 }

@@ -6,7 +6,8 @@ import { quadratizeAsync } from "../api/quadratize.js";
 import { dissipativeQuadratizeAsync } from "../api/stabilize.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
 import { QuadliftError } from "../errors.js";
-import { formatResult, type Result } from "../export/format.js";
+import type { Result } from "../export/format.js";
+import { piecesOf } from "../export/format.js";
 import type { OperatorOptions } from "../export/operators.js";
 import type { JobOptions } from "../job.js";
 import type { Limits } from "../limits.js";
@@ -42,6 +43,13 @@ export async function readInputs(path: string, flags: CommonFlags): Promise<Inpu
   const table = keyword === undefined ? flags.equilibria : undefined;
   if (path === "-" && table === "-") {
     throw new QuadliftError("INVALID_OPTION", "the model and the equilibria cannot both come from standard input");
+  }
+  if (/\.di[sf]$/i.test(path)) {
+    const remedy = "if these are differential equations, give the file the ending .ode";
+    throw new QuadliftError(
+      "UNSUPPORTED",
+      `${path}: XPPAUT reads a .dis or .dif file as a discrete map, and quadlift lifts ODEs only; ${remedy}`,
+    );
   }
   checkOutput(flags.output, [path, table]);
   checkOutput(flags.plot, [path, table]);
@@ -96,9 +104,9 @@ export async function withJobs<Value>(
 }
 
 /** The model's own warnings have been shown already. */
-export function printResult(result: Result, flags: CommonFlags & OperatorOptions, model?: Model): void {
+export async function printResult(result: Result, flags: CommonFlags & OperatorOptions, model?: Model): Promise<void> {
   warn(result.warnings?.filter((warning) => !model?.warnings.includes(warning)));
-  writeOutput(flags.output, formatResult(result, flags.format, { layout: flags.layout, dense: flags.dense }));
+  await writeOutput(flags.output, piecesOf(result, flags.format, { layout: flags.layout, dense: flags.dense }));
 }
 
 /** The plotting library is loaded only here. */
@@ -106,5 +114,5 @@ export async function writePlot(
   flags: CommonFlags,
   draw: (plots: typeof import("../plot/svg.js")) => string | Promise<string>,
 ): Promise<void> {
-  if (flags.plot !== undefined) writeOutput(flags.plot, await draw(await import("../plot/svg.js")));
+  if (flags.plot !== undefined) await writeOutput(flags.plot, [await draw(await import("../plot/svg.js"))]);
 }

@@ -59,7 +59,7 @@ export function addStabilize(program: Command): void {
     const result = await withJobs(flags, (jobs, job) =>
       jobs.dissipativeQuadratize(model, { ...jobOptions(STABILIZE_OPTIONS, flags, inputs), trace, ...job }),
     );
-    printResult(result, flags, model);
+    await printResult(result, flags, model);
     await writePlot(flags, (plots) => plots.plotSpectrum(result));
   });
 }
@@ -76,7 +76,7 @@ export function addQuadratize(program: Command): void {
   ]).action(async (path: string, flags: CommonFlags & QuadratizeOptions & { readonly plain?: boolean }) => {
     const inputs = await readInputs(path, flags);
     const { model } = inputs;
-    printResult(
+    await printResult(
       await withJobs(flags, (jobs, job) =>
         jobs.quadratize(model, { ...jobOptions(QUADRATIZE_OPTIONS, flags, inputs), inner: !flags.plain, ...job }),
       ),

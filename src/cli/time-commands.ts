@@ -74,7 +74,7 @@ async function runSimulate(path: string, flags: SimulateFlags): Promise<void> {
     );
   };
   const result = await run(model, flags.lambda, flags.samples);
-  printResult(result, flags, model);
+  await printResult(result, flags, model);
   if (flags.format === "csv") note(liftedSummary(result));
   warn(simulationFailures(result));
   if (result.failure ?? result.lifted?.failure) process.exitCode ??= 3;
@@ -137,7 +137,7 @@ export function addReach(program: Command): void {
     const inputs = await readInputs(path, flags);
     const { model } = inputs;
     const result = await attended((job) => reachAsync(model, { ...jobOptions(REACH_OPTIONS, flags, inputs), ...job }));
-    printResult(result, flags, model);
+    await printResult(result, flags, model);
     await writePlot(flags, (plots) =>
       plots.plotEnclosure(result, {
         trajectory: simulate(copyOf(model, { startTime: undefined }), { tEnd: flags.tEnd, samples: PLOT_SAMPLES }),

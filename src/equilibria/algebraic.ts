@@ -16,7 +16,7 @@ import * as U from "../algebra/univariate.js";
 import { boxAround, enclosedExactly } from "../certify/enclosed.js";
 import { Zeros } from "../certify/zeros.js";
 import type { Steps } from "../steps.js";
-import { type Solution, STOPPED, type Zero } from "./zeros.js";
+import type { Solution, Zero } from "./zeros.js";
 
 /** A coordinate is enclosed to 2⁻⁶⁰ of its size or, if it may be zero, to less than any double. */
 const RELATIVE_BITS = 60;
@@ -67,17 +67,15 @@ function* encloseCoordinates(p: Univariate, root: RealRoot, coordinates: readonl
   }
 }
 
-/** The points r(t) for the real roots t of p, which has no repeated ones. */
+/** The points r(t) for the real roots t of p, which has no repeated ones. Each goes into `zeros` as it is found. */
 function* parametrizedZeros(
   p: Univariate,
   coordinates: readonly Polynomial[],
   slopeAt: (root: RealRoot) => number | undefined,
-  stop: () => boolean,
-): Generator<void, Solution, void> {
-  const zeros: Zero[] = [];
+  zeros: Zero[] = [],
+): Steps<Solution> {
   for (const root of realRoots(p)) {
     yield;
-    if (stop()) return { zeros, doubt: STOPPED };
     if (root === undefined) continue;
     const t = yield* rationalRoot(p, root);
     const zero =
@@ -94,8 +92,8 @@ function* parametrizedZeros(
 export function* solveUnivariate(
   equations: readonly Polynomial[],
   poles: readonly Polynomial[],
-  stop: () => boolean,
-): Generator<void, Solution, void> {
+  zeros: Zero[],
+): Steps<Solution> {
   const [first, ...others] = equations.map(toUnivariate);
   const whole = others.reduce(U.gcd, first);
   let distinct = U.squarefree(whole);
@@ -108,22 +106,25 @@ export function* solveUnivariate(
     const signBelowHigh = (q: Univariate): number => signAbove(U.mirror(q), Q.neg(high));
     return signAbove(repeated, low) !== signBelowHigh(repeated) ? 0 : signBelowHigh(whole);
   };
-  return yield* parametrizedZeros(distinct, [P.variable(0)], slopeAt, stop);
+  return yield* parametrizedZeros(distinct, [P.variable(0)], slopeAt, zeros);
 }
 
 /**
  * The least polynomial that t satisfies modulo the ideal and, if the powers of t span the quotient, each of `others`
  * as a polynomial in t.
  */
-function expressInPowers(
+function* expressInPowers(
   ideal: Ideal,
   t: Polynomial,
   others: readonly Polynomial[],
-): { minimal: Rational[]; others?: Rational[][] } {
+): Steps<{ minimal: Rational[]; others?: Rational[][] }> {
   const count = ideal.standardMonomials().length;
   const powers = [P.ONE];
-  while (powers.length <= count) powers.push(P.collect(ideal.normalForm(P.mul(powers[powers.length - 1], t))));
-  const found = dependencies([...powers, ...others.map((p) => P.collect(ideal.normalForm(p)))], (work) =>
+  while (powers.length <= count) {
+    powers.push(P.collect(ideal.normalForm(P.mul(powers[powers.length - 1], t))));
+    yield;
+  }
+  const found = yield* dependencies([...powers, ...others.map((p) => P.collect(ideal.normalForm(p)))], (work) =>
     ideal.spend(work),
   );
   const dense = (combination: ReadonlyMap<number, Rational>, length: number): Rational[] =>
@@ -137,23 +138,17 @@ function expressInPowers(
 }
 
 /** The real zeros, in the first `wanted` of its `dimension` variables, of an ideal with finitely many complex ones. */
-export function* solveFinite(
-  ideal: Ideal,
-  dimension: number,
-  wanted: number,
-  stop: () => boolean,
-): Generator<void, Solution, void> {
+export function* solveFinite(ideal: Ideal, dimension: number, wanted: number): Generator<void, Solution, void> {
   const variables = Array.from({ length: dimension }, (_, i) => P.variable(i));
   const squarefreePart = (minimal: Rational[]): Univariate => U.squarefree(Q.proportionalIntegers(minimal));
   for (let attempt = 0; attempt < SEPARATING_ATTEMPTS; attempt++) {
     const t = P.sum(variables.slice(0, wanted).map((x, i) => P.scale(x, Q.integer((attempt + 2) ** i + attempt * i))));
-    const { minimal, others } = expressInPowers(ideal, t, variables.slice(0, wanted));
+    const { minimal, others } = yield* expressInPowers(ideal, t, variables.slice(0, wanted));
     if (others !== undefined) {
       return yield* parametrizedZeros(
         squarefreePart(minimal),
         others.map((r) => fromCoefficients(r, 0)),
         () => undefined,
-        stop,
       );
     }
     // Either t takes one value at two zeros, or a zero is multiple. With each variable's distinct values as further
@@ -161,7 +156,7 @@ export function* solveFinite(
     for (const [i, x] of attempt === 0 ? variables.entries() : []) {
       yield* ideal.add([
         fromCoefficients(
-          squarefreePart(expressInPowers(ideal, x, []).minimal).map((c) => Q.of(c)),
+          squarefreePart((yield* expressInPowers(ideal, x, [])).minimal).map((c) => Q.of(c)),
           i,
         ),
       ]);

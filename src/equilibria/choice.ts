@@ -10,6 +10,7 @@ import { chartOf } from "../recast/chart.js";
 import type { Prepared } from "../recast/recast.js";
 import { conservationHint } from "../recast/recast.js";
 import { restingPoint } from "../simulate/settle.js";
+import type { Steps } from "../steps.js";
 import type { Findings, FindSettings, FoundEquilibrium } from "./find.js";
 import { findZeros } from "./find.js";
 
@@ -55,14 +56,14 @@ function asGiven({ shown }: FoundEquilibrium): Point {
   return shown.exact?.map(Q.format) ?? Array.from(shown.centre);
 }
 
-function nothingFound(
+function* nothingFound(
   prepared: Prepared,
   all: number,
   undecided: number,
   notes: readonly string[],
   { nonnegative }: FindSettings,
-): QuadliftError {
-  const law = conservationHint(prepared);
+): Steps<QuadliftError> {
+  const law = yield* conservationHint(prepared);
   if (law !== undefined)
     return new QuadliftError("NOT_DISSIPATIVE", `no equilibrium is isolated or dissipative: ${law}`);
   const count = counted(all, "real equilibrium", "real equilibria") + (nonnegative ? " with no negative state" : "");
@@ -91,7 +92,7 @@ function* automatic(
   const warnings = doubtsOf(findings);
   if (undecided > 0)
     warnings.push(`left out ${counted(undecided, "equilibrium", "equilibria")} whose stability is undecided`);
-  if (found.length === 0) throw nothingFound(prepared, equilibria.length, undecided, warnings, settings);
+  if (found.length === 0) throw yield* nothingFound(prepared, equilibria.length, undecided, warnings, settings);
   const source = (batchSize: number): PointSource => foundSource(found, prepared, batchSize);
   return { source, points: found.map(asGiven), found, complete: warnings.length === 0, warnings };
 }

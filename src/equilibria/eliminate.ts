@@ -5,7 +5,7 @@ import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import type { Steps } from "../steps.js";
-import { mapInSteps, pacer } from "../steps.js";
+import { isDue, mapInSteps } from "../steps.js";
 
 export interface Elimination {
   /** The variables that remain. All polynomials here are in their numbering. */
@@ -65,7 +65,6 @@ export function* eliminate(
   dimension: number,
   isDear: (variable: number) => boolean,
 ): Steps<Elimination> {
-  const isDue = pacer();
   let equations = given.filter((p) => p.length > 0);
   const steps: { variable: number; value: Polynomial }[] = [];
   const growth = (variable: number, terms: number): number =>
@@ -106,10 +105,8 @@ export function* eliminate(
   for (let step = nextStep(); step !== undefined; step = nextStep()) {
     const { equation, variable, value } = step;
     const position = equations.indexOf(equation);
-    equations = equations
-      .filter((_, k) => k !== position)
-      .map((p) => replace(p, variable, value))
-      .filter((p) => p.length > 0);
+    const replaced = yield* mapInSteps(equations.toSpliced(position, 1), (p) => replace(p, variable, value));
+    equations = replaced.filter((p) => p.length > 0);
     steps.push({ variable, value });
     if (isDue()) yield;
   }

@@ -28,13 +28,13 @@ import type { Box } from "../kernel/solving.js";
 import { BoxKernel } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
 import type { Prepared } from "../recast/recast.js";
-import { modelJacobian, type PolynomialForm } from "../recast/reciprocals.js";
+import { modelJacobian, numeratorsOf, type PolynomialForm } from "../recast/reciprocals.js";
 import type { Steps } from "../steps.js";
 import { findContinua } from "./continua.js";
 import { eliminate } from "./eliminate.js";
 import { type SolveSettings, solve } from "./solve.js";
 import type { Zero } from "./zeros.js";
-import { STOPPED } from "./zeros.js";
+import { STOPPED, untilStopped } from "./zeros.js";
 
 /** A box is narrowed with more bits if a side is longer than this part of the largest coordinate. */
 const TIGHT = 1e-6;
@@ -158,14 +158,16 @@ function cornersOf(states: readonly string[], ranges: readonly (Range | undefine
 
 export function* findZeros({ model, reduction, form }: Prepared, settings: FindSettings): Job<Findings> {
   const { ranges, nonnegative, limits, stop } = settings;
-  const { numerators, denominators, poles } = form;
+  const { denominators, poles } = form;
+  const numerators = yield* numeratorsOf(form, limits);
   const { states } = form.system;
   const rangeOf = (state: number): Range | undefined => ranges.get(states[state]);
-  const { kept, equations, images } = yield* eliminate(
-    numerators,
-    numerators.length,
-    (state) => rangeOf(state) !== undefined,
+  const elimination = yield* untilStopped(
+    eliminate(numerators, numerators.length, (state) => rangeOf(state) !== undefined),
+    stop,
   );
+  if (elimination === undefined) return { equilibria: [], doubt: STOPPED, continua: [] };
+  const { kept, equations, images } = elimination;
   const corners = (): [number[], number[]] =>
     cornersOf(
       kept.map((state) => states[state]),

@@ -11,7 +11,8 @@ import type { Job, Progress } from "../job.js";
 import type { Box, PathEnds, Tracking } from "../kernel/solving.js";
 import { BoxKernel } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
-import { mapInSteps } from "../steps.js";
+import type { Steps } from "../steps.js";
+import { isDue, mapInSteps } from "../steps.js";
 import { type Equations, findOverlaps, type Zero } from "./zeros.js";
 
 /** Tracks each batch of paths, here or on workers, and records each outcome once, in any order. */
@@ -39,7 +40,7 @@ export function pathCount(equations: readonly Polynomial[]): number {
 }
 
 /** The powers of two to scale the variables by, so that the terms of each equation come out alike in size. */
-function balancingExponents({ equations, dimension }: Equations): number[] {
+function* balancingExponents({ equations, dimension }: Equations): Steps<number[]> {
   const exponents = new Array<number>(dimension).fill(0);
   const sizeOf = ({ coefficient, monomial }: P.Term): number =>
     M.powersOf(monomial).reduce((size, [variable, power]) => size + power * exponents[variable], Q.log2(coefficient));
@@ -56,6 +57,7 @@ function balancingExponents({ equations, dimension }: Equations): number[] {
         }
       }
       exponents[variable] -= slope / curvature;
+      if (isDue()) yield;
     }
   }
   return exponents.map(Math.round);
@@ -168,8 +170,8 @@ function singularZeros(problem: Equations, ends: readonly End[], exponents: read
 /** For as many equations as variables. */
 export function* continueToZeros(problem: Equations, trackAll: TrackAll): Job<Continued> {
   const { equations, dimension: n, limits, stop } = problem;
-  const exponents = balancingExponents(problem);
-  const target = equations.map((p) => homogenized(p, exponents));
+  const exponents = yield* balancingExponents(problem);
+  const target = yield* mapInSteps(equations, (p) => homogenized(p, exponents));
   const total = pathCount(equations);
   const batchSize = Math.ceil(2e5 / (n ** 3 + 10 * target.flat().length));
   const ends: End[] = [];

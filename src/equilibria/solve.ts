@@ -9,7 +9,8 @@ import { encloseImages } from "../kernel/solving.js";
 import { solveFinite, solveUnivariate } from "./algebraic.js";
 import { type Continued, continueToZeros, pathCount, realForm, type TrackAll } from "./homotopy.js";
 import { subdivideToZeros } from "./subdivision.js";
-import { type Equations, type Solution, STOPPED } from "./zeros.js";
+import type { Zero } from "./zeros.js";
+import { type Equations, type Solution, STOPPED, untilStopped } from "./zeros.js";
 
 export interface SolveSettings {
   readonly maxPaths: number;
@@ -24,14 +25,6 @@ const MAX_ALGEBRA_DIMENSION = 16;
 
 const NOT_ISOLATED =
   "the equations have infinitely many solutions, perhaps complex, and only equilibria that are proven isolated are listed";
-
-function* paced<Result>(steps: Generator<unknown, Result, void>, stop: () => boolean = () => false): Job<Result> {
-  for (let step = steps.next(); ; step = steps.next()) {
-    if (step.done) return step.value;
-    if (stop()) throw new OutOfWork();
-    yield { phase: "equilibria", done: 0, total: undefined };
-  }
-}
 
 /** How many of the simple zeros, real or not, are proven to be no poles. */
 function countAwayFromPoles({ poles, dimension, limits }: Equations, { zeros, simple, complex }: Continued): number {
@@ -58,12 +51,13 @@ function* byAlgebra(problem: Equations, found: Solution, provenCount: number): J
   const ideal = new Ideal(extended, MAX_ALGEBRA_WORK);
   const invertible = poles.map((pole, k) => P.sub(P.mul(pole, P.variable(dimension + k)), P.ONE));
   try {
-    yield* paced(ideal.add([...equations, ...invertible]), stop);
+    yield* untilStopped(ideal.add([...equations, ...invertible]), stop);
+    if (stop()) return found;
     if (ideal.isEverything) return { zeros: [] };
     // The zeros that are exact so far are the singular ones, which may be any points of a curve.
     if (!ideal.isFinite) return { zeros: found.zeros.filter((zero) => zero.exact === undefined), doubt: NOT_ISOLATED };
     if (ideal.standardMonomials().length === provenCount) return { zeros: found.zeros };
-    return yield* paced(solveFinite(ideal, extended, dimension, stop), stop);
+    return (yield* untilStopped(solveFinite(ideal, extended, dimension), stop)) ?? found;
   } catch (error) {
     if (error instanceof OutOfWork) return found;
     throw error;
@@ -81,7 +75,10 @@ export function* solve(problem: Equations, { maxPaths, trackAll, corners }: Solv
       { zeros: [], doubt: "there are fewer equations than states, and no exact count was within reach" },
       -1,
     );
-  if (dimension === 1) return yield* paced(solveUnivariate(equations, poles, stop));
+  if (dimension === 1) {
+    const zeros: Zero[] = [];
+    return (yield* untilStopped(solveUnivariate(equations, poles, zeros), stop)) ?? { zeros, doubt: STOPPED };
+  }
   if (corners !== undefined) {
     const found = yield* subdivideToZeros(problem, ...corners());
     return found.doubt === undefined ? found : yield* byAlgebra(problem, found, -1);

@@ -2,6 +2,7 @@
 
 import type { Polynomial } from "../algebra/polynomial.js";
 import type { EnclosedPoint } from "../certify/enclosed.js";
+import type { Job } from "../job.js";
 import type { Box } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
 
@@ -28,6 +29,18 @@ export interface Solution {
 }
 
 export const STOPPED = "the search was stopped before its end";
+
+/** The result of the steps, or undefined if the search is stopped first. */
+export function* untilStopped<Result>(
+  steps: Generator<unknown, Result, void>,
+  stop: () => boolean,
+): Job<Result | undefined> {
+  for (let step = steps.next(); ; step = steps.next()) {
+    if (step.done) return step.value;
+    if (stop()) return undefined;
+    yield { phase: "equilibria", done: 0, total: undefined };
+  }
+}
 
 /** False proves that two boxes are disjoint. */
 function mayOverlap(a: Box, b: Box): boolean {

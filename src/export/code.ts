@@ -47,6 +47,11 @@ const folded =
   (args: string[]): string =>
     args.reduce((a, b) => `${name}(${a}, ${b})`);
 
+const xppMod =
+  (remainder: (args: string[]) => string) =>
+  (args: string[]): string =>
+    `(${remainder(args)} + (${remainder(args)} < 0)*(${args[1]}))`;
+
 const PYTHON: Language = {
   firstIndex: 0,
   element: (array, index) => `${array}[${index}]`,
@@ -59,7 +64,7 @@ const PYTHON: Language = {
     min: folded("min"),
     max: folded("max"),
     sign: call("np.sign"),
-    mod: call("np.mod"),
+    mod: xppMod(call("math.fmod")),
     heav: ([a]) => `np.heaviside(${a}, 1)`,
   },
   write: ({ states, parameters, initial, lift, rhs, jacobian }) => `"""${TITLE}"""
@@ -116,7 +121,13 @@ const JULIA: Language = {
   element: PYTHON.element,
   power: "^",
   prefix: "",
-  functions: { ln: call("log"), flr: call("floor"), atan2: call("atan"), heav: ([a]) => `(${a} >= 0)` },
+  functions: {
+    ln: call("log"),
+    flr: call("floor"),
+    atan2: call("atan"),
+    mod: xppMod(call("rem")),
+    heav: ([a]) => `(${a} >= 0)`,
+  },
   write: ({ states, parameters, initial, lift, rhs, jacobian }) => `# ${TITLE}
 #
 #   using OrdinaryDiffEq
@@ -162,6 +173,7 @@ const MATLAB: Language = {
     flr: call("floor"),
     min: folded("min"),
     max: folded("max"),
+    mod: xppMod(call("rem")),
     heav: ([a]) => `(${a} >= 0)`,
   },
   write: ({ states, parameters, initial, lift, rhs, jacobian }) => {
@@ -202,7 +214,7 @@ const JAVASCRIPT: Language = {
     ln: call("Math.log"),
     flr: call("Math.floor"),
     heav: ([a]) => `Number(${a} >= 0)`,
-    mod: ([a, b]) => `(${a} - (${b})*Math.floor((${a})/(${b})))`,
+    mod: xppMod(([a, b]) => `((${a}) % (${b}))`),
   },
   write: ({ states, parameters, initial, lift, rhs, jacobian }) => `// ${TITLE}
 

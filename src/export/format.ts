@@ -4,13 +4,12 @@ import type { Reachability } from "../api/reach.js";
 import type { Quadratization } from "../api/result.js";
 import type { Simulation } from "../api/simulate.js";
 import { QuadliftError } from "../errors.js";
-import { DEFAULT_LIMITS } from "../limits.js";
 import { invalidOption, oneOf } from "../options.js";
 import { isRecord } from "../read/json.js";
-import { symbolsLine } from "../read/ode/read.js";
-import { checkFormat, liftedModel } from "../read/saved.js";
+import { checkFormat } from "../read/saved.js";
 import { LANGUAGES, programOf } from "./code.js";
 import { latexPoints, latexSystem } from "./latex.js";
+import { modelFile } from "./ode.js";
 import { type OperatorOptions, operatorsOf } from "./operators.js";
 import {
   csv,
@@ -26,29 +25,41 @@ import { checkSummary, checkText, liftText, rounded, summaryOf } from "./text.js
 
 export type Result = Quadratization | CheckReport | Equilibria | Simulation | Reachability;
 
-type Writers<Data> = Readonly<Record<string, (result: Data, options: OperatorOptions) => string>>;
+/** A long text comes in pieces. */
+type Writers<Data> = Readonly<Record<string, (result: Data, options: OperatorOptions) => string | Iterable<string>>>;
 
-const lines = (texts: readonly string[]): string => `${texts.join("\n")}\n`;
-const json = (data: object): string => `${JSON.stringify(data)}\n`;
-const comments = (mark: string, texts: readonly string[]): string =>
-  lines(texts.map((text) => `${mark} ${text.replace(/λ/g, "lambda").replace(/\s/g, " ")}`));
+const LINES_PER_PIECE = 5_000;
 
-/** A model file that reads back to the quadratic system, with the lifted initial values. */
-function modelFile(result: Quadratization): string {
-  const { states, equations, initial } = liftedModel(result, DEFAULT_LIMITS);
-  const definitions = [...result.newVariables, ...(result.eliminated ?? [])].map(
-    ({ name, definition }) => `${name} = ${definition}`,
-  );
-  return (
-    comments("#", [...summaryOf(result), ...definitions]) +
-    lines([
-      ...symbolsLine(result.parameters),
-      ...states.map((state) => `${state}' = ${equations[state]}`),
-      ...(result.initial === undefined ? [] : states.map((state, i) => `${state}(0) = ${initial[i]}`)),
-      "done",
-    ])
-  );
+function* lines(texts: Iterable<string>): Iterable<string> {
+  const piece: string[] = [];
+  for (const text of texts) if (piece.push(`${text}\n`) === LINES_PER_PIECE) yield piece.splice(0).join("");
+  yield piece.join("");
 }
+
+const json = (data: object): string => `${JSON.stringify(data)}\n`;
+
+/** The same text, with the long arrays of a table in pieces. */
+function* jsonOfTable(data: unknown, ending = "\n"): Iterable<string> {
+  if (Array.isArray(data) && data.length > LINES_PER_PIECE) {
+    for (let at = 0; at < data.length; at += LINES_PER_PIECE)
+      yield (at === 0 ? "[" : ",") + JSON.stringify(data.slice(at, at + LINES_PER_PIECE)).slice(1, -1);
+    yield `]${ending}`;
+  } else if (
+    isRecord(data) &&
+    Object.values(data).some((value) => Array.isArray(value) && value.length > LINES_PER_PIECE)
+  ) {
+    for (const [k, [key, value]] of Object.entries(data)
+      .filter(([, field]) => field !== undefined)
+      .entries()) {
+      yield `${k === 0 ? "{" : ","}${JSON.stringify(key)}:`;
+      yield* jsonOfTable(value, "");
+    }
+    yield `}${ending}`;
+  } else yield JSON.stringify(data) + ending;
+}
+
+const comments = (mark: string, texts: readonly string[]): string =>
+  texts.map((text) => `${mark} ${text.replace(/λ/g, "lambda").replace(/\s/g, " ")}\n`).join("");
 
 const LIFT = {
   text: (result) => lines(liftText(result)),
@@ -90,13 +101,13 @@ const EQUILIBRIA = {
 
 const SIMULATION = {
   text: (result) => lines(simulationText(result)),
-  json,
+  json: (result) => jsonOfTable(result),
   csv: (result) => lines(csv(simulationTable(result))),
 } satisfies Writers<Simulation>;
 
 const REACH = {
   text: (result) => lines(reachText(result)),
-  json,
+  json: (result) => jsonOfTable(result),
   csv: (result) => lines(csv(reachTable(result))),
 } satisfies Writers<Reachability>;
 
@@ -109,18 +120,32 @@ export function formatsOf(kind: "lift" | "check" | "equilibria" | "simulation" |
 
 /** What the command line prints with `--format`. The result may have been saved as JSON and parsed again. */
 export function formatResult(result: Result, format?: Format, options: OperatorOptions = {}): string {
-  const write = <Data>(writers: Writers<Data>, data: Data): string =>
-    writers[oneOf("the format", format, Object.keys(writers))](data, options);
+  try {
+    return [...piecesOf(result, format, options)].join("");
+  } catch (error) {
+    throw error instanceof RangeError ? tooLarge() : error;
+  }
+}
+
+function tooLarge(): QuadliftError {
+  return new QuadliftError("LIMIT", "the result is too large to be written as one text");
+}
+
+/** The same, for a writer that need not hold it all. */
+export function* piecesOf(result: Result, format: Format | undefined, options: OperatorOptions): Iterable<string> {
+  const write = <Data>(writers: Writers<Data>, data: Data): Iterable<string> => {
+    const text = writers[oneOf("the format", format, Object.keys(writers))](data, options);
+    return typeof text === "string" ? [text] : text;
+  };
   if (!isRecord(result as unknown)) throw invalidOption("the result", "one that quadlift returned", result);
   checkFormat({ format: result.format });
   try {
-    if ("newVariables" in result) return write(LIFT, result);
-    if ("counts" in result) return write(CHECK, result);
-    if ("segments" in result) return write(REACH, result);
-    return "values" in result ? write(SIMULATION, result) : write(EQUILIBRIA, result);
+    if ("newVariables" in result) yield* write(LIFT, result);
+    else if ("counts" in result) yield* write(CHECK, result);
+    else if ("segments" in result) yield* write(REACH, result);
+    else yield* "values" in result ? write(SIMULATION, result) : write(EQUILIBRIA, result);
   } catch (error) {
-    if (error instanceof RangeError)
-      throw new QuadliftError("LIMIT", "the result is too large to be written as one text");
+    if (error instanceof RangeError) throw tooLarge();
     throw error instanceof TypeError
       ? invalidOption("the result", "one that quadlift returned, with all its fields", result)
       : error;

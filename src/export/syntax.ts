@@ -10,6 +10,7 @@ const PLAIN: Scope = {
   value: ({ text, at }) => ({ kind: "name", name: text, at }),
   call: ({ text, at }, args) => ({ kind: "builtin", name: text, operands: args(), at }),
   juxtaposed: () => [],
+  declares: () => true,
   leibniz: () => undefined,
 };
 

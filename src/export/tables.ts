@@ -1,28 +1,32 @@
 // Results that are tables: equilibria, trajectories and enclosures, as CSV and as text.
+
 import type { Equilibria } from "../api/equilibria.js";
 import type { Reachability } from "../api/reach.js";
 import type { Run, Simulation } from "../api/simulate.js";
 import { counted } from "../errors.js";
-import { eliminatedSection, rounded, section, table } from "./text.js";
+import { eliminatedSection, linesOfTable, rounded, section, table } from "./text.js";
 
 type Cell = string | number;
-type Table = readonly (readonly Cell[])[];
+/** The rows of a long table are made as they are written. */
+type Table = Iterable<readonly Cell[]>;
 
 /** A text shows about so many rows of a long table. */
 const SHOWN_SEGMENTS = 10;
 
 /** A name that a spreadsheet would take for a formula gets the apostrophe that marks it as text. */
-export function csv(rows: Table): string[] {
+export function* csv(rows: Table): Iterable<string> {
   const field = (cell: Cell): string => {
     if (typeof cell === "number") return String(cell);
     const text = /^[-+=@\t\r]/.test(cell) && !/^-?[\d./e+-]+$/.test(cell) ? `'${cell}` : cell;
     return /[",\n\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   };
-  return rows.map((row) => row.map(field).join(","));
+  for (const row of rows) yield row.map(field).join(",");
 }
 
-function aligned(rows: Table, digits = 8): string[] {
-  return table(rows.map((row) => row.map((cell) => (typeof cell === "number" ? rounded(cell, digits) : cell))));
+function aligned(rows: () => Table, digits = 8): Iterable<string> {
+  return linesOfTable(function* () {
+    for (const row of rows()) yield row.map((cell) => (typeof cell === "number" ? rounded(cell, digits) : cell));
+  });
 }
 
 /** With doubles for the fractions, since a spreadsheet would read 1/3 as a date. */
@@ -49,20 +53,19 @@ export function equilibriaText(result: Equilibria): string[] {
     exact ? "exact" : `±${rounded(2 * radius, 1)}`,
     stability,
   ]);
-  const lines = rows.length === 0 ? [] : aligned([[...result.states, "", ""], ...rows], 16);
+  const lines = rows.length === 0 ? [] : [...aligned(() => [[...result.states, "", ""], ...rows], 16)];
   return [...section("Equilibria", lines), ...eliminatedSection(result), equilibriaSummary(result)];
 }
 
-export function simulationTable({ t, states, values, lifted }: Simulation): Table {
+export function* simulationTable({ t, states, values, lifted }: Simulation): Table {
   const runs: Run[] = [{ states, values } as Run, ...(lifted === undefined ? [] : [lifted])];
   const header = [
     ...states,
     ...(lifted?.states.map((name) => (states.includes(name) || name === "t" ? `${name} (lift)` : name)) ?? []),
   ];
-  return [
-    ["t", ...header],
-    ...t.map((time, k) => [time, ...runs.flatMap((run): readonly Cell[] => run.values[k] ?? run.states.map(() => ""))]),
-  ];
+  yield ["t", ...header];
+  for (const [k, time] of t.entries())
+    yield [time, ...runs.flatMap((run): readonly Cell[] => run.values[k] ?? run.states.map(() => ""))];
 }
 
 const FAILURES = {
@@ -86,10 +89,10 @@ export function liftedSummary({ lifted }: Simulation): string[] {
   ];
 }
 
-export function simulationText(result: Simulation): string[] {
+export function* simulationText(result: Simulation): Iterable<string> {
   const { explicit, stiff, rejected } = result.steps;
-  return [
-    ...aligned(simulationTable(result)),
+  yield* aligned(() => simulationTable(result));
+  yield* [
     "",
     `Steps: ${explicit} explicit, ${stiff} stiff, ${rejected} rejected`,
     ...liftedSummary(result),
@@ -97,9 +100,9 @@ export function simulationText(result: Simulation): string[] {
   ];
 }
 
-export function reachTable({ states, segments }: Reachability): Table {
-  const header = ["t from", "t to", ...states.flatMap((state) => [`${state} lower`, `${state} upper`])];
-  return [header, ...segments.map(({ t, lower, upper }) => [...t, ...lower.flatMap((low, i) => [low, upper[i]])])];
+export function* reachTable({ states, segments }: Reachability): Table {
+  yield ["t from", "t to", ...states.flatMap((state) => [`${state} lower`, `${state} upper`])];
+  for (const { t, lower, upper } of segments) yield [...t, ...lower.flatMap((low, i) => [low, upper[i]])];
 }
 
 /** Rounded outwards, so that the printed box holds the true one. */

@@ -23,14 +23,19 @@ export function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : [`${title}:`, ...lines.map((line) => `  ${line}`), ""];
 }
 
-export function table(rows: readonly (readonly string[])[]): string[] {
-  const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, row[column].length), 0));
-  return rows.map((row) =>
-    row
+/** Goes through the rows twice: for the widths of the columns, and then to write them. */
+export function* linesOfTable(rows: () => Iterable<readonly string[]>): Iterable<string> {
+  let widths: number[] = [];
+  for (const row of rows()) widths = row.map((cell, column) => Math.max(widths[column] ?? 0, cell.length));
+  for (const row of rows())
+    yield row
       .map((cell, column) => cell.padEnd(widths[column]))
       .join("   ")
-      .trimEnd(),
-  );
+      .trimEnd();
+}
+
+export function table(rows: readonly (readonly string[])[]): string[] {
+  return [...linesOfTable(() => rows)];
 }
 
 function formatEigenvalues(eigenvalues: readonly Eigenvalue[]): string {

@@ -1,6 +1,9 @@
 // Monomials and systems as the lists of integers that the search kernels read.
+
 import type { Inverses, Monomial } from "../algebra/monomial.js";
 import * as Q from "../algebra/rational.js";
+import type { Steps } from "../steps.js";
+import { isDue } from "../steps.js";
 
 /** Σ coefficient·(exponent of state), by increasing state. */
 export type LinearForm = readonly { readonly state: number; readonly coefficient: bigint }[];
@@ -64,7 +67,7 @@ function pushGroup(out: number[], group: CancellingGroup): void {
 }
 
 /** For `loadSystem` in assembly/search/system.ts. */
-export function encodeSystem({ inner, equations, inverses, prescribed, demands }: SearchProblem): Int32Array {
+export function* encodeSystem({ inner, equations, inverses, prescribed, demands }: SearchProblem): Steps<Int32Array> {
   const numbers = new Map<CancellingGroup | undefined, number>([[undefined, 0]]);
   const out = [equations.length, Number(inner), inverses.size];
   if (inverses.size > 0) for (const state of equations.keys()) out.push(inverses.get(state) ?? -1);
@@ -74,6 +77,7 @@ export function encodeSystem({ inner, equations, inverses, prescribed, demands }
       if (group === undefined || numbers.has(group)) continue;
       numbers.set(group, ++out[groupCountAt]);
       pushGroup(out, group);
+      if (isDue()) yield;
     }
   }
   for (const equation of equations) {
@@ -82,6 +86,7 @@ export function encodeSystem({ inner, equations, inverses, prescribed, demands }
       pushMonomial(out, monomial);
       out.push(numbers.get(group) as number);
     }
+    if (equation.length > 1000 && isDue()) yield;
   }
   for (const monomials of [prescribed, demands]) {
     out.push(monomials.length);

@@ -4,7 +4,7 @@ import * as Q from "../algebra/rational.js";
 import type { Univariate } from "../algebra/univariate.js";
 import type { Limits } from "../limits.js";
 import type { Steps } from "../steps.js";
-import { mapInSteps, pacer } from "../steps.js";
+import { isDue, mapInSteps } from "../steps.js";
 import { pushLimbs } from "./encoding.js";
 import { Kernel } from "./instance.js";
 
@@ -56,7 +56,7 @@ export function* characteristicPolynomials(
   const kernel = Kernel.borrow(limits);
   let residues: Int32Array;
   try {
-    for (const isDue = pacer(); moduli.length <= primeCount; ) {
+    while (moduli.length <= primeCount) {
       addModulus(kernel);
       if (isDue()) yield;
     }

@@ -1,5 +1,5 @@
 // Builders for ensembles of any size.
-import { invert } from "../algebra/linear.js";
+import { solverOf } from "../algebra/linear.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
@@ -115,23 +115,32 @@ function oscillators(n: number, options: OscillatorOptions, skew: Rational, well
 /** The points at rest with each uᵢ in one of two wells. In the order of a Gray code, one well changes at a time. */
 function* restingPoints(forms: readonly Polynomial[], wells: readonly Rational[]): Generator<Point> {
   const n = forms.length;
-  const inverse = invert(forms);
-  if (inverse === undefined) {
+  const solve = solverOf(forms);
+  if (solve === undefined) {
     throw new QuadliftError("NOT_DISSIPATIVE", "A is singular, so no equilibrium is isolated; use quadratize");
   }
-  const den = Q.denominator(inverse.flat()) * Q.denominator(wells);
-  const scaled = (a: Rational, u: Rational): bigint => Q.mul(Q.mul(a, u), Q.of(den)).num;
-  const jumps = inverse.map((row) => row.map((a) => scaled(a, Q.sub(wells[1], wells[0]))));
-  const numerators = inverse.map((row) => row.reduce((total, a) => total + scaled(a, wells[0]), 0n));
+  // All coordinates, and the jumps that a change of well makes, are whole multiples of 1/den.
+  let den = 1n;
+  const columns: bigint[][] = [];
+  const addColumn = (values: readonly Rational[]): void => {
+    const x = solve(values);
+    const finer = Q.lcm(den, Q.denominator(x));
+    for (const [k, column] of columns.entries()) columns[k] = column.map((num) => num * (finer / den));
+    columns.push(x.map((value) => value.num * (finer / value.den)));
+    den = finer;
+  };
+  addColumn(forms.map(() => wells[0]));
   const raised = new Array<boolean>(n).fill(false);
   const rest = new Array<Scalar>(n).fill(0);
-  const over = `/${den}`;
   for (let count = 1; ; count++) {
-    yield [...numerators.map((num) => num + over), ...rest];
+    const over = `/${den}`;
+    yield [...columns[0].map((num) => num + over), ...rest];
     let j = 0;
     while ((count / 2 ** j) % 2 === 0) j++;
     if (j >= n) return;
+    if (j + 1 === columns.length) addColumn(forms.map((_, i) => (i === j ? Q.sub(wells[1], wells[0]) : Q.ZERO)));
     raised[j] = !raised[j];
-    for (let i = 0; i < n; i++) numerators[i] += raised[j] ? jumps[i][j] : -jumps[i][j];
+    const [point, jump] = [columns[0], columns[j + 1]];
+    for (let i = 0; i < n; i++) point[i] += raised[j] ? jump[i] : -jump[i];
   }
 }

@@ -11,6 +11,7 @@ import { type Model, systemOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { evaluateRows } from "../simulate/trajectory.js";
 import type { TraceStep } from "../stabilize/trace.js";
+import { withoutPausing } from "../steps.js";
 import { COLOURS, type Figure, GREY, type Series, type Xy } from "./figure.js";
 
 /** A picture stays legible with so many states; the others are left out unless they are asked for. */
@@ -220,10 +221,12 @@ function flowArrows(model: Model, columns: readonly number[], xs: Xy, ys: Xy): S
       ys[0] + (sizes[1] * (Math.floor(k / ARROWS_PER_SIDE) + 0.5)) / ARROWS_PER_SIDE,
     ],
   );
-  const rates = evaluateRows(
-    systemOf(model),
-    grid.map((point) => columns.map((column) => point[column])),
-    DEFAULT_LIMITS,
+  const rates = withoutPausing(
+    evaluateRows(
+      systemOf(model),
+      grid.map((point) => columns.map((column) => point[column])),
+      DEFAULT_LIMITS,
+    ),
   );
   const arrows = grid.flatMap((point, k): [Xy, Xy][] => {
     const rate = columns.map((column) => rates[k][column]);
@@ -261,7 +264,9 @@ export function phaseFigure(
   }).reverse();
   if (isLine) {
     const grid = Array.from({ length: 401 }, (_, k) => [xs[0] + ((xs[1] - xs[0]) * k) / 400]);
-    const points = evaluateRows(systemOf(model), grid, DEFAULT_LIMITS).map(([rate], k): Xy => [grid[k][0], rate]);
+    const points = withoutPausing(evaluateRows(systemOf(model), grid, DEFAULT_LIMITS)).map(
+      ([rate], k): Xy => [grid[k][0], rate],
+    );
     const curve: Series = { label: `rate of ${names[0]}`, colour: GREY, mark: { kind: "line", points } };
     return {
       title: "Phase line with the equilibria",

@@ -2,12 +2,15 @@
 //
 // The factors of a monomial are made of its own states. So if no demand ever joins two sets of states, the variables
 // of a solution that lie in one set solve that set's problem, and the orders add up.
+
 import { breadthFirst, type Graph } from "../algebra/graph.js";
 import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
 import type { SearchProblem } from "../kernel/encoding.js";
 import type { System } from "../model/model.js";
-import { cancellingGroups, type StateTerm, stateTerms } from "./terms.js";
+import type { Steps } from "../steps.js";
+import { mapInSteps } from "../steps.js";
+import { cancellingGroups, groupByStates, type StateTerm } from "./terms.js";
 
 export interface Part {
   /** The model's number for each of the part's states. */
@@ -17,14 +20,14 @@ export interface Part {
   readonly neighbours: Graph;
 }
 
-export function splitIntoParts(system: System, inner: boolean, prescribed: readonly Monomial[]): Part[] {
-  const equations = stateTerms(system);
+export function* splitIntoParts(system: System, inner: boolean, prescribed: readonly Monomial[]): Steps<Part[]> {
+  const equations = yield* mapInSteps(system.rhs, (p) => groupByStates(p, system));
   const distinct = new Map<string, Monomial>();
-  for (const terms of equations) {
+  yield* mapInSteps(equations, (terms) => {
     for (const { monomial } of terms) if (M.degree(monomial) > 2) distinct.set(M.key(monomial), monomial);
-  }
+  });
   const demands = [...distinct.values()];
-  const { graph, relevant } = interactions(equations, [...demands, ...prescribed]);
+  const { graph, relevant } = yield* interactions(equations, [...demands, ...prescribed]);
 
   const partOf = new Int32Array(equations.length).fill(-1);
   const positionOf = new Int32Array(equations.length);
@@ -46,33 +49,39 @@ export function splitIntoParts(system: System, inner: boolean, prescribed: reado
     return shares;
   };
   const [demandShares, prescribedShares] = [distribute(demands), distribute(prescribed)];
-  return orders.map((states, k) => {
+  const parts: Part[] = [];
+  for (const [k, states] of orders.entries()) {
     const inverses = new Map<number, number>();
     for (const state of states) {
       const inverse = system.inverses?.get(state);
       if (inverse !== undefined && partOf[inverse] === k) inverses.set(positionOf[state], positionOf[inverse]);
     }
-    const terms = states.map((state) => equations[state].map((term) => ({ ...term, monomial: local(term.monomial) })));
-    return {
+    const terms = yield* mapInSteps(states, (state) =>
+      equations[state].map((term) => ({ ...term, monomial: local(term.monomial) })),
+    );
+    parts.push({
       states,
       neighbours: states.map((state) => graph[state].map((other) => positionOf[other])),
       problem: {
         inner,
-        equations: cancellingGroups(terms, system, inverses),
+        equations: yield* cancellingGroups(terms, system, inverses),
         inverses,
         prescribed: prescribedShares[k],
         demands: demandShares[k],
       },
-    };
-  });
+    });
+  }
+  return parts;
 }
 
 /** The states that a demand can ever contain, and which of them can come to stand in one demand directly. */
-function interactions(
+function* interactions(
   equations: readonly (readonly StateTerm[])[],
   seeds: readonly Monomial[],
-): { graph: Graph; relevant: number[] } {
-  const dependencies = equations.map((terms) => [...new Set(terms.flatMap((term) => M.variablesOf(term.monomial)))]);
+): Steps<{ graph: Graph; relevant: number[] }> {
+  const dependencies = yield* mapInSteps(equations, (terms) => [
+    ...new Set(terms.flatMap((term) => M.variablesOf(term.monomial))),
+  ]);
   const relevant = breadthFirst(dependencies, seeds.flatMap(M.variablesOf));
   const edges = equations.map(() => new Set<number>());
   const join = (a: number, b: number): void => {

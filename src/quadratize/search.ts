@@ -61,10 +61,10 @@ class PartSearch {
   private slice = FIRST_SLICE;
   private allowanceLeft = LAST_ALLOWANCE;
 
-  constructor(part: Part, settings: SearchSettings, effort: Effort) {
+  constructor(part: Part, system: Int32Array, settings: SearchSettings, effort: Effort) {
     this.contest = {
       part,
-      system: encodeSystem(part.problem),
+      system,
       room: settings,
       effort,
       maxNodes: settings.nodeLimit,
@@ -120,25 +120,27 @@ export class Search {
   private readonly settings: SearchSettings;
   private readonly deadline: number;
   private readonly effort: Effort = { nodes: 0, work: 0 };
-  private readonly parts: PartSearch[];
+  private readonly parts: PartSearch[] = [];
+  private readonly system: System;
   private stoppedBy: StopReason | undefined;
   private stoppedAt = Infinity;
   private lowerBound: number;
   /** The order of the incumbents, and the number of parts that have none yet. */
   private order: number;
-  private unsolved: number;
+  private unsolved = Infinity;
 
   constructor(system: System, settings: SearchSettings) {
     this.settings = settings;
     this.deadline = performance.now() + settings.timeLimitMs;
-    const parts = splitIntoParts(system, settings.inner, settings.prescribed);
-    this.parts = parts.map((part) => new PartSearch(part, settings, this.effort));
+    this.system = system;
     this.lowerBound = settings.reciprocals + settings.prescribed.length;
     this.order = this.lowerBound;
-    this.unsolved = parts.length;
   }
 
   *run(): Job<Found> {
+    for (const part of yield* splitIntoParts(this.system, this.settings.inner, this.settings.prescribed))
+      this.parts.push(new PartSearch(part, yield* encodeSystem(part.problem), this.settings, this.effort));
+    this.unsolved = this.parts.length;
     let open = this.parts;
     for (let allowance = FIRST_ALLOWANCE; open.length > 0 && !this.mustStop(); allowance *= 4) {
       for (const part of open) yield* this.advance(part, open.length > 1 ? allowance : Infinity);

@@ -1,10 +1,13 @@
 // What the search needs to know of the coefficients: which terms there are, and where they can cancel.
+
 import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial, Term } from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import type { CancellingGroup, SearchProblem } from "../kernel/encoding.js";
 import { clearDenominators, type System } from "../model/model.js";
+import type { Steps } from "../steps.js";
+import { isDue, mapInSteps } from "../steps.js";
 
 /** A monomial in the states, with its coefficient in the parameters. */
 export interface StateTerm {
@@ -26,19 +29,15 @@ export function groupByStates(p: Polynomial, system: Omit<System, "rhs">): State
   return terms.filter(({ coefficient }) => clearDenominators([coefficient], system)[0].length > 0);
 }
 
-export function stateTerms(system: System): StateTerm[][] {
-  return system.rhs.map((p) => groupByStates(p, system));
-}
-
 /** Finds the groups of assembly/search/cancellation.ts. A group whose coefficients have one sign never cancels. */
-export function cancellingGroups(
+export function* cancellingGroups(
   equations: readonly (readonly StateTerm[])[],
   system: System,
   inverses: M.Inverses,
-): SearchProblem["equations"] {
+): Steps<SearchProblem["equations"]> {
   type Member = { state: number; term: StateTerm };
   const byShift = new Map<string, Member[]>();
-  equations.forEach((terms, state) => {
+  yield* mapInSteps(equations, (terms, state) => {
     for (const term of terms) {
       if (M.exponentOf(term.monomial, state) === 0 && !inverses.has(state)) continue;
       const shift = M.key(M.cancel(M.div(term.monomial, M.variable(state)), inverses));
@@ -50,6 +49,7 @@ export function cancellingGroups(
   const groupOf = new Map<StateTerm, CancellingGroup>();
   for (const members of byShift.values()) {
     if (members.length < 2) continue;
+    if (isDue()) yield;
     const coefficients = members.map(({ term }) => term.coefficient);
     const byParameters = new Map<string, { states: number[]; values: Q.Rational[] }>();
     (system.atoms.length > 0 ? clearDenominators(coefficients, system) : coefficients).forEach((p, i) => {

@@ -3,7 +3,7 @@
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Steps } from "../steps.js";
-import { pacer } from "../steps.js";
+import { isDue } from "../steps.js";
 import type { Affine } from "./affine.js";
 import * as A from "./affine.js";
 import { applyRow, Carleman, LONGEST_STEP } from "./carleman.js";
@@ -87,7 +87,7 @@ function* leg(
   };
 
   const segments: Segment[] = [];
-  for (let k = 1, isDue = pacer(); k < times.length; k++) {
+  for (let k = 1; k < times.length; k++) {
     const [lower, upper] = [x.map(() => Infinity), x.map(() => -Infinity)];
     const span = lift.speed * (times[k] - times[k - 1]);
     const steps = Math.max(1, Math.ceil((carleman.norm * span) / LONGEST_STEP));

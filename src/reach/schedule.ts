@@ -10,11 +10,14 @@ export function timeGrid(
   segments: number,
   wanted: readonly number[],
 ): { times: number[]; restarts: number[] } {
-  const inside = [...new Set(wanted)].filter((t) => t < end);
-  const grid = Array.from({ length: segments + 1 }, (_, k) => end * (k / segments));
-  const kept = grid.filter((t) => inside.every((other) => Math.abs(t - other) > 1e-12 * end) || t === 0 || t === end);
-  const times = [...kept, ...inside].sort((a, b) => a - b);
-  return { times, restarts: inside.map((t) => times.indexOf(t)).sort((a, b) => a - b) };
+  const inside = [...new Set(wanted)].filter((t) => t < end).sort((a, b) => a - b);
+  const times = [0];
+  for (let k = 1, next = 0; k <= segments; k++) {
+    const t = end * (k / segments);
+    while (inside[next] < t + 1e-12 * end) times.push(inside[next++]);
+    if (k === segments || next === 0 || t - inside[next - 1] > 1e-12 * end) times.push(t);
+  }
+  return { times, restarts: inside.map((t) => times.indexOf(t)) };
 }
 
 export function automaticSchedules(times: readonly number[], decay: number): number[][] {

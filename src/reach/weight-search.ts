@@ -1,7 +1,7 @@
 // Chooses the norm of the error bound. Any norm gives a true bound, so nothing here needs to be rigorous.
 
 import type { Steps } from "../steps.js";
-import { mapInSteps, pacer } from "../steps.js";
+import { isDue, mapInSteps } from "../steps.js";
 import type { Affine } from "./affine.js";
 import type { Dense } from "./dense.js";
 import { abscissa, cholesky, gramian, length, spectralNorm, square, transposed } from "./dense.js";
@@ -54,7 +54,6 @@ function* firstGuesses({ linear }: Quadratic): Steps<Dense[]> {
 
 /** Improves the best guess by a coordinate search, with about `effort` operations. */
 export function* chooseWeight(system: Quadratic, aim: Aim, effort: number, former?: Weight): Steps<Weight> {
-  const isDue = pacer();
   const d = system.linear.length;
   const judged = (T: Dense): { weight: Weight; cost: number } => {
     const weight = estimatedWeight(system, T);

@@ -1,4 +1,5 @@
 // Turns expressions into polynomials in the states and the atoms. The readers of all formats share it.
+
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
@@ -6,7 +7,7 @@ import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { excerpt } from "../errors.js";
 import { Expansion, type Quantity } from "./expansion.js";
-import { type Expression, formatExpression, referencesOf } from "./expression.js";
+import { type Expression, formatExpression, isCondition, referencesOf } from "./expression.js";
 import { BUILTINS, type Builtin, fractionalPower } from "./functions.js";
 import type { Source } from "./text.js";
 import { Variables } from "./variables.js";
@@ -20,7 +21,20 @@ export interface Definition {
 /** Calls of functions may take so many steps for each term that is allowed, which stops those that double at each level. */
 const STEPS_PER_TERM = 0.5;
 
+/** Functions that jump at round numbers, beside conditions. */
+const JUMPS = /^(floor|flr|ceil|mod|rem|quotient|sign|heav|factorial|eq|neq|[lg]t|[lg]eq)$/;
+
+/** What is left of a value that was computed from rounded ones, without the digits that rounding may have changed. */
+function withoutNoise(value: Rational): Rational {
+  const x = Q.toNumber(value);
+  return Number.isFinite(x) ? Q.fromNumber(Number(x.toPrecision(14))) : value;
+}
+
 const MINUS_ONE = P.constant(Q.MINUS_ONE);
+
+function isJump(e: Expression): boolean {
+  return isCondition(e) || (e.kind === "builtin" && JUMPS.test(e.name));
+}
 
 export class Evaluator {
   readonly variables: Variables;
@@ -31,6 +45,8 @@ export class Evaluator {
   private readonly functions = new Map<string, Expression>();
   /** The definitions that are being evaluated. */
   private readonly open = new Set<string>();
+  /** The constants that a rounded value has gone into; undefined while none has been rounded. */
+  private rounded: WeakSet<Quantity> | undefined;
   private steps = 0;
 
   /** A name that is neither a state nor defined is a symbolic parameter, or the time if it is `timeName`. */
@@ -105,9 +121,26 @@ export class Evaluator {
       inner.operands[1].value.den === 1n
     ) {
       const base = this.valueOf(inner.operands[0], args, calls && calls + 2);
-      return this.power(base, P.constant(Q.neg(inner.operands[1].value)), inner);
+      return this.derived(this.power(base, P.constant(Q.neg(inner.operands[1].value)), inner), [base]);
     }
     const operands = e.operands.map((operand) => this.valueOf(operand, args, calls && calls + 1));
+    const value = this.combined(e, operands, calls);
+    return e.kind === "call" || isJump(e) ? value : this.derived(value, operands);
+  }
+
+  /** The value, marked as rounded if it is one term and an operand is. */
+  private derived(value: Quantity, operands: readonly Quantity[]): Quantity {
+    const isRounded = this.rounded !== undefined && operands.some((operand) => this.rounded?.has(operand));
+    return isRounded && Array.isArray(value) && value.length <= 1 ? this.asRounded([...value]) : value;
+  }
+
+  private asRounded(p: Polynomial): Polynomial {
+    this.rounded ??= new WeakSet();
+    this.rounded.add(p);
+    return p;
+  }
+
+  private combined(e: Extract<Expression, { operands: unknown }>, operands: Quantity[], calls: number): Quantity {
     switch (e.kind) {
       case "sum":
         return this.expansion.sum(operands, e.at);
@@ -121,10 +154,10 @@ export class Evaluator {
         return this.power(operands[0], operands[1], e);
       case "call":
         return this.valueOf(this.functions.get(e.name) as Expression, operands, calls + 4);
-      case "rate":
-        return this.rateOf(this.expansion.force(operands[0]), e.at);
       case "builtin":
         return this.applied(e, operands, e.apply ?? (BUILTINS.get(e.name) as Builtin).apply);
+      default:
+        return this.rateOf(this.expansion.force(operands[0]), e.at);
     }
   }
 
@@ -175,6 +208,8 @@ export class Evaluator {
       if (e.kind === "power" && !this.variables.varies(args[1]) && P.constantValue(args[1]) === undefined) {
         throw this.source.error("MISSING_PARAMETER", `the exponent of ${quoted()} needs a value`, e.at);
       }
+      if (isCondition(e))
+        throw this.source.error("UNSUPPORTED", `conditions on states or on time are not supported: ${quoted()}`, e.at);
       const remedy = "replace it by a polynomial or a rational function, or add it as a state with its own equation";
       throw this.source.error(
         "NOT_POLYNOMIAL",
@@ -191,11 +226,12 @@ export class Evaluator {
       const name = e.kind === "builtin" ? `${e.name}(${texts.join(", ")})` : `((${texts[0]})^(${texts[1]}))`;
       return P.variable(this.variables.opaque(name, args));
     }
-    const value = apply(values);
+    // So floor(ln(8)/ln(2)) is 3, on whichever side of it the quotient has come out.
+    const value = apply(values.map((x, k) => (isJump(e) && this.rounded?.has(operands[k]) ? withoutNoise(x) : x)));
     if (typeof value !== "number") return P.constant(value);
     if (!Number.isFinite(value)) throw this.source.error("INVALID_MODEL", `${quoted()} has no finite real value`, e.at);
     this.source.warn(`${quoted()} was rounded to ${value}`, e.at);
-    return P.constant(Q.fromNumber(value));
+    return this.asRounded([...P.constant(Q.fromNumber(value))]);
   }
 
   private reciprocal(divisor: Quantity, e: Expression): Quantity {

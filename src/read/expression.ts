@@ -25,6 +25,11 @@ export type Expression = { readonly at: number } & (
 
 const BINDING = { sum: 0, negative: 0, product: 1, reciprocal: 1, power: 2 } as const;
 
+/** Whether it is a model file's `if`, or one of its operators such as `<` and `&`. */
+export function isCondition(e: Expression): boolean {
+  return (e.kind === "piecewise" && e.name === "if") || (e.kind === "builtin" && /^\W/.test(e.name));
+}
+
 /** For messages. */
 export function formatExpression(e: Expression, context = 0): string {
   const join = (operands: readonly Expression[], inverse: string, signs: string[], binding: number): string =>
@@ -53,6 +58,8 @@ export function formatExpression(e: Expression, context = 0): string {
     case "power":
       return bracket(e.operands.map((operand) => formatExpression(operand, 3)).join("^"), BINDING.power);
     default:
+      if (isCondition(e) && e.kind === "builtin")
+        return bracket(e.operands.map((operand) => formatExpression(operand, 1)).join(` ${e.name} `), 0);
       return `${e.name}(${e.operands.map((operand) => formatExpression(operand)).join(", ")})`;
   }
 }

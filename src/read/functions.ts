@@ -10,7 +10,7 @@ export interface Builtin {
 }
 
 /** Each of these is irrational at rational points, except where it takes a whole value at a whole `exactAt`. */
-function transcendental(f: (x: number) => number, exactAt: (x: number) => boolean): Builtin {
+export function transcendental(f: (x: number) => number, exactAt: (x: number) => boolean): Builtin {
   return {
     arity: [1, 1],
     apply: ([a]) => {
@@ -19,6 +19,31 @@ function transcendental(f: (x: number) => number, exactAt: (x: number) => boolea
       return Number.isInteger(value) && exactAt(x) && Q.equals(a, Q.fromNumber(x)) ? Q.integer(value) : value;
     },
   };
+}
+
+export function truth(value: boolean): Rational {
+  return value ? Q.ONE : Q.ZERO;
+}
+
+/** The remainder with the sign of a. */
+export function remainder(a: Rational, b: Rational): Rational {
+  return Q.sub(a, Q.mul(b, Q.of((a.num * b.den) / (a.den * b.num))));
+}
+
+/** As XPPAUT has it, also for a negative b. */
+function mod([a, b]: readonly Rational[]): Rational | number {
+  if (b.num === 0n) return Number.NaN;
+  const rest = remainder(a, b);
+  return rest.num < 0n ? Q.add(rest, b) : rest;
+}
+
+/** Exact where a is a whole power of the base. */
+export function logarithm([a, base]: readonly Rational[]): Rational | number {
+  const rounded = Math.log(Q.toNumber(a)) / Math.log(Q.toNumber(base));
+  const whole = Math.round(rounded);
+  const isExact =
+    Math.abs(whole * Q.bitLength(base.num * base.den)) < 1e5 && base.num > 0n && Q.equals(Q.pow(base, whole), a);
+  return isExact ? Q.integer(whole) : rounded;
 }
 
 function exact(f: (a: Rational) => Rational): Builtin {
@@ -64,13 +89,7 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
   ["flr", floor],
   ["floor", floor],
   ["ceil", exact((a) => Q.of(-Q.floor(Q.neg(a))))],
-  [
-    "mod",
-    {
-      arity: [2, 2],
-      apply: ([a, b]) => (b.num === 0n ? Number.NaN : Q.sub(a, Q.mul(b, Q.of(Q.floor(Q.div(a, b)))))),
-    },
-  ],
+  ["mod", { arity: [2, 2], apply: mod }],
   ["min", extreme(-1)],
   ["max", extreme(1)],
 ]);

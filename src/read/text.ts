@@ -30,6 +30,19 @@ function decodeBytes(bytes: Uint8Array): string {
   }
 }
 
+const ARCHIVES: readonly (readonly [start: readonly number[], what: string])[] = [
+  [[0x1f, 0x8b], "compressed with gzip; unpack it first, as with gunzip"],
+  [
+    [0x50, 0x4b, 3, 4],
+    "a zip archive, as .omex and .xlsx files are; take the model out with unzip, or save the table as CSV",
+  ],
+];
+
+function refuseArchive(bytes: Uint8Array): void {
+  const [, what] = ARCHIVES.find(([start]) => start.every((byte, i) => bytes[i] === byte)) ?? [];
+  if (what !== undefined) throw new QuadliftError("UNSUPPORTED", `this file is ${what}`);
+}
+
 /**
  * The text of UTF-8, UTF-16 or Windows-1252 input, with "\n" ending its lines, and with no byte-order mark and no
  * Markdown fence.
@@ -39,6 +52,7 @@ export function decodeText(input: string | Uint8Array, limits: Limits): string {
     throw invalidOption("the input", "a string or a Uint8Array", input);
   }
   if (input.length > limits.textBytes) throw pastLimit("the size of the text in bytes", "textBytes", limits);
+  if (typeof input !== "string") refuseArchive(input);
   const text = typeof input === "string" ? input : decodeBytes(input);
   if (text.includes("\0")) {
     throw new QuadliftError("SYNTAX", "this is not plain text; save the file as text, in UTF-8");
@@ -54,6 +68,8 @@ export function decodeText(input: string | Uint8Array, limits: Limits): string {
 export class Source {
   readonly text: string;
   readonly limits: Limits;
+  /** The names that others stand for in this text. */
+  aliases: ReadonlyMap<string, string> | undefined;
   private readonly remarks = new Map<string, number>();
 
   constructor(text: string, limits: Limits) {

@@ -1,4 +1,5 @@
 // Linear conservation laws. Each makes the Jacobian singular, so one state is eliminated for each.
+
 import { formatPolynomial } from "../algebra/format.js";
 import { dependencies } from "../algebra/linear.js";
 import * as M from "../algebra/monomial.js";
@@ -11,6 +12,7 @@ import { type Model, namesOf, type System, systemOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { readOde, symbolsLine } from "../read/ode/read.js";
 import { Source } from "../read/text.js";
+import type { Steps } from "../steps.js";
 
 /** A model on the set that its conservation laws confine its initial values to. */
 export interface Reduction {
@@ -38,7 +40,7 @@ function candidates(rhs: readonly Polynomial[]): number[] {
 }
 
 /** For each law, a state and the combination of other states that changes as it does. */
-export function conservationLaws({ rhs, atoms }: System): { state: number; combination: Polynomial }[] {
+export function* conservationLaws({ rhs, atoms }: System): Steps<{ state: number; combination: Polynomial }[]> {
   const states = candidates(rhs);
   if (states.length === 0) return [];
   // The later states are eliminated: let them be those that the fewest nonlinear terms would expand.
@@ -53,7 +55,7 @@ export function conservationLaws({ rhs, atoms }: System): { state: number; combi
     }
   }
   states.sort((a, b) => (burden.get(b) ?? 0) - (burden.get(a) ?? 0));
-  return dependencies(states.map((state) => rhs[state])).map(({ index, combination }) => ({
+  return (yield* dependencies(states.map((state) => rhs[state]))).map(({ index, combination }) => ({
     state: states[index],
     combination: P.sum([...combination].map(([k, factor]) => P.term(factor, M.variable(states[k])))),
   }));
@@ -95,11 +97,15 @@ export function unreduced(system: System): Reduction {
 }
 
 /** The totals come from the initial values. Fixing them can reveal further laws, which are used too. */
-export function reduceByConservation(model: Model, limits: Limits): Reduction {
+export function* reduceByConservation(model: Model, limits: Limits): Steps<Reduction> {
   let reduction = unreduced(systemOf(model));
   const initial = model.initial.map((value) => toRational(value));
   if (!initial.every((value) => value !== undefined)) return reduction;
-  for (let laws = conservationLaws(reduction.system); laws.length > 0; laws = conservationLaws(reduction.system)) {
+  for (
+    let laws = yield* conservationLaws(reduction.system);
+    laws.length > 0;
+    laws = yield* conservationLaws(reduction.system)
+  ) {
     const { system, kept, images } = reduction;
     if (laws.length === kept.length) {
       throw new QuadliftError(

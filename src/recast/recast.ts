@@ -11,6 +11,7 @@ import { type Model, systemOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { type Reduction, reduceByConservation, unreduced } from "../recast/conservation.js";
 import { type PolynomialForm, polynomialForm } from "../recast/reciprocals.js";
+import type { Steps } from "../steps.js";
 import { conservationLaws } from "./conservation.js";
 
 /** A state that a conservation law and the initial values determine. */
@@ -27,8 +28,8 @@ export interface Prepared {
 }
 
 /** `mu` is the rate at which the reciprocals return to their definitions. */
-export function prepare(model: Model, conservation: boolean, mu: Rational, limits: Limits): Prepared {
-  const reduction = conservation ? reduceByConservation(model, limits) : unreduced(systemOf(model));
+export function* prepare(model: Model, conservation: boolean, mu: Rational, limits: Limits): Steps<Prepared> {
+  const reduction = conservation ? yield* reduceByConservation(model, limits) : unreduced(systemOf(model));
   return { model, reduction, form: polynomialForm(reduction.system, mu, model.states) };
 }
 
@@ -40,8 +41,8 @@ export function eliminatedStates({ model, reduction }: Prepared): Eliminated[] {
 }
 
 /** The model's conservation laws, such as "X + Y is conserved", and how to get round them; undefined if it has none. */
-export function conservationHint({ model, reduction }: Prepared): string | undefined {
-  const [law, ...others] = reduction.kept.length < model.states.length ? [] : conservationLaws(reduction.system);
+export function* conservationHint({ model, reduction }: Prepared): Steps<string | undefined> {
+  const [law, ...others] = reduction.kept.length < model.states.length ? [] : yield* conservationLaws(reduction.system);
   if (law === undefined) return undefined;
   const total = P.sub(P.variable(law.state), law.combination);
   const text = formatPolynomial(Q.sign(total[0].coefficient) < 0 ? P.neg(total) : total, model.states);

@@ -1,4 +1,5 @@
 // Makes a rational system polynomial, with a new state w = 1/D for each denominator D.
+
 import type { SparseMatrix } from "../algebra/blocks.js";
 import { formatPolynomial } from "../algebra/format.js";
 import * as M from "../algebra/monomial.js";
@@ -6,7 +7,11 @@ import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
+import { QuadliftError } from "../errors.js";
+import type { Limits } from "../limits.js";
 import { freshStem, namesOf, type System } from "../model/model.js";
+import type { Steps } from "../steps.js";
+import { isDue } from "../steps.js";
 
 export interface PolynomialForm {
   /** Its states are those of the rational system, then the reciprocals. */
@@ -17,8 +22,6 @@ export interface PolynomialForm {
   readonly denominators: readonly Polynomial[];
   /** Everything that the model divides by, even where it cancels. */
   readonly poles: readonly Polynomial[];
-  /** The right-hand sides over their least common denominators. */
-  readonly numerators: readonly Polynomial[];
   /** New variables are named by this and a number, the reciprocals first. */
   readonly stem: string;
 }
@@ -52,8 +55,7 @@ export function polynomialForm(rational: System, mu: Rational, reserved: readonl
   const { states, atoms, rhs, poles = [] } = rational;
   const n = states.length;
   const stem = freshStem("w", [...namesOf(rational), ...reserved]);
-  if (poles.length === 0)
-    return { system: { states, atoms, rhs }, field: rhs, denominators: [], poles, numerators: rhs, stem };
+  if (poles.length === 0) return { system: { states, atoms, rhs }, field: rhs, denominators: [], poles, stem };
 
   const sums = new Map<number, Polynomial>();
   for (const { monomial } of rhs.flat()) {
@@ -87,16 +89,6 @@ export function polynomialForm(rational: System, mu: Rational, reserved: readonl
     const drift = P.mul(w, P.sub(P.mul(w, denominator), P.ONE));
     return P.neg(P.add(P.mul(P.pow(w, 2), P.lieDerivative(denominator, field)), P.scale(drift, mu)));
   });
-  const cleared = (p: Polynomial): Polynomial => {
-    const highest = p.reduce((box: M.Monomial, term) => M.merge(box, term.monomial, Math.max), M.ONE);
-    const common = M.powersOf(highest).flatMap(([index, exponent]) =>
-      index >= n && index < n + base.length ? [index, -exponent] : [],
-    );
-    return P.substitute(P.scale(p, Q.ONE, common), (index, exponent) =>
-      index >= n && index < n + base.length ? P.pow(denominators[index - n], -exponent) : undefined,
-    );
-  };
-  let numerators: Polynomial[] | undefined;
   return {
     system: {
       states: [...states, ...base.map((_, k) => `${stem}${k + 1}`)],
@@ -107,12 +99,37 @@ export function polynomialForm(rational: System, mu: Rational, reserved: readonl
     field,
     denominators,
     poles: poles.map(convert),
-    get numerators() {
-      numerators ??= field.map(cleared);
-      return numerators;
-    },
     stem,
   };
+}
+
+/** The right-hand sides over their least common denominators. */
+export function* numeratorsOf({ field, denominators }: PolynomialForm, limits: Limits): Steps<readonly Polynomial[]> {
+  let numerators = field;
+  // One denominator at a time, by Horner's rule, so that no step is much larger than its result.
+  for (const [k, denominator] of denominators.entries()) {
+    const w = field.length + k;
+    const cleared: Polynomial[] = [];
+    for (const p of numerators) {
+      const highest = p.reduce((most, { monomial }) => Math.max(most, M.exponentOf(monomial, w)), 0);
+      let sum = highest === 0 ? p : P.ZERO;
+      for (let power = 0; highest > 0 && power <= highest; power++) {
+        if (sum.length * denominator.length > limits.terms / 20) {
+          const remedy = "list them, or take the one that the initial values lead to (--equilibria initial)";
+          throw new QuadliftError(
+            "LIMIT",
+            `to find all equilibria, the denominators must be cleared, which takes more than 1/20 of the limit on terms; ${remedy}`,
+          );
+        }
+        const terms = p.filter(({ monomial }) => M.exponentOf(monomial, w) === power);
+        sum = P.add(P.mul(sum, denominator), P.scale(terms, Q.ONE, M.variable(w, -power)));
+        if (isDue()) yield;
+      }
+      cleared.push(sum);
+    }
+    numerators = cleared;
+  }
+  return numerators;
 }
 
 /** The Jacobian of the rational system, in the states and the reciprocals: ∂w/∂x = −w²·∂D/∂x. */

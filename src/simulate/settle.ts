@@ -23,7 +23,7 @@ export function* restingPoint(model: Model, reduction: Reduction, limits: Limits
   return reduction.images.map((image) => Q.toNumber(P.evaluate(image, kept)));
 }
 
-function* settle(model: Model, limits: Limits, stop: () => boolean): Job<number[]> {
+function* settle(model: Model, limits: Limits, stop: () => boolean): Job<readonly number[]> {
   const maxSteps = Math.max(MAX_STEPS / (1 + (model.states.length / 20) ** 2), 5000);
   const settings = {
     end: FOR_EVER,

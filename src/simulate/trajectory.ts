@@ -1,4 +1,5 @@
 // The trajectory of one model.
+
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
@@ -9,6 +10,7 @@ import { encloseImages } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
 import { initialValues, type Model, type System, systemOf } from "../model/model.js";
 import { modelJacobian, polynomialForm } from "../recast/reciprocals.js";
+import type { Steps } from "../steps.js";
 
 export interface TrajectorySettings {
   readonly end: number;
@@ -29,13 +31,15 @@ export interface Failure {
 
 export interface Trajectory {
   /** One for each sample that was reached. */
-  readonly rows: number[][];
+  readonly rows: readonly (readonly number[])[];
   readonly steps: Integration["steps"];
   readonly failure?: Failure;
 }
 
 /** A state that is stuck at so many times the initial values has blown up. */
 const BLOW_UP = 100;
+
+const VALUES_PER_STEP = 50_000;
 
 /** Small enough for values near 1e-7 to keep six digits, and smaller where the model starts smaller. */
 function defaultAbsolute(initial: readonly number[]): number {
@@ -77,51 +81,62 @@ export function* trajectoryOf(model: Model, settings: TrajectorySettings): Job<T
     if (state.status === "finished" || reason !== undefined) {
       // The time of a blow-up is only as exact as the tolerance, and a sample that near it may lie beyond it.
       const trusted = reason === "blowUp" ? state.time * (1 - 100 * settings.relative) : Infinity;
-      const rows = toRows(state.samples(), n).filter(
-        (_, k) => k === 0 || (settings.end * k) / (settings.sampleCount - 1) < trusted,
-      );
-      return { rows, steps: state.steps, failure: reason && { time: state.time, reason } };
+      const rows = yield* toRows(state.samples(), n);
+      while (rows.length > 1 && (settings.end * (rows.length - 1)) / (settings.sampleCount - 1) >= trusted) rows.pop();
+      return { rows: Object.freeze(rows), steps: state.steps, failure: reason && { time: state.time, reason } };
     }
     yield { phase: "time", done: state.time, total: settings.end };
   }
   throw new QuadliftError("INTERNAL", "the integrator ended without a status; please report this");
 }
 
-function toRows(values: Float64Array, width: number): number[][] {
-  const rows: number[][] = [];
+/** The rows are frozen as they are made, which is the dearest part of a long result. */
+function* toRows(values: Float64Array, width: number): Steps<(readonly number[])[]> {
+  const rows: (readonly number[])[] = [];
   for (let at = 0; at < values.length; at += width) {
-    const row: number[] = [];
-    for (let i = 0; i < width; i++) row.push(values[at + i] + 0);
-    rows.push(row);
+    const row = new Array<number>(width);
+    for (let i = 0; i < width; i++) row[i] = values[at + i] + 0;
+    rows.push(Object.freeze(row));
+    if ((at + width) % VALUES_PER_STEP < width) yield;
   }
   return rows;
 }
 
-function valuesAt(
+function* valuesAt(
   polynomials: readonly Polynomial[],
   rows: readonly (readonly number[])[],
   limits: Limits,
-): number[][] {
+): Steps<(readonly number[])[]> {
   if (polynomials.length === 0) return rows.map(() => []);
   const centres = Float64Array.from(rows.flat());
-  return toRows(
+  return yield* toRows(
     encloseImages(polynomials, { count: rows.length, centres, radii: centres }, limits).centres,
     polynomials.length,
   );
 }
 
-/** The values of a system's right-hand sides, which may be rational and of any number, at each row of states. */
-export function evaluateRows(system: System, rows: readonly (readonly number[])[], limits: Limits): number[][] {
+/** The values of a system's right-hand sides, which may be rational and of any number, at each row that starts with its states. */
+export function* evaluateRows(
+  system: System,
+  rows: readonly (readonly number[])[],
+  limits: Limits,
+): Steps<(readonly number[])[]> {
   const n = system.states.length;
   // The polynomial form wants an equation for each state, so the expressions ride along after n zeros.
   const { field, denominators } = polynomialForm(
     { ...system, rhs: [...system.states.map(() => P.ZERO), ...system.rhs] },
     Q.ZERO,
   );
-  const reciprocals = valuesAt(denominators, rows, limits);
-  return valuesAt(
-    field.slice(n),
-    rows.map((row, k) => [...row, ...reciprocals[k].map((value) => 1 / value)]),
-    limits,
-  );
+  const values: (readonly number[])[] = [];
+  const rates = field.slice(n);
+  while (values.length < rows.length) {
+    const some = rows
+      .slice(values.length, values.length + Math.ceil(VALUES_PER_STEP / (n + 1)))
+      .map((row) => row.slice(0, n));
+    const reciprocals = yield* valuesAt(denominators, some, limits);
+    const extended = some.map((row, k) => [...row, ...reciprocals[k].map((value) => 1 / value)]);
+    values.push(...(yield* valuesAt(rates, extended, limits)));
+    if (values.length < rows.length) yield;
+  }
+  return values;
 }

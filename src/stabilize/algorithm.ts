@@ -61,7 +61,9 @@ export function* stabilize(
   try {
     for (const rewriting of rewritings) {
       const quadratic = yield* lift.system(rewriting);
-      const check = new LiftCheck(model, diagonalBlocks(yield* transverseBlock(lift, quadratic, margin)));
+      const blocks = diagonalBlocks(yield* transverseBlock(lift, quadratic, margin));
+      yield;
+      const check = new LiftCheck(model, blocks);
       equilibria.expectOneRound(rewritings.length === 1 && check.isConstant);
       const lambda = yield* firstPassing(given ? [given] : ladder(best?.lambda), check, equilibria);
       const candidate = { quadratic, check, tried: equilibria.tried };

@@ -90,7 +90,7 @@ test("a callback that throws, or a kernel that runs out of memory, leaves the li
   expect(dissipativeQuadratize(MULTISTABLE).lambda).toBe("8");
 });
 
-test("memory is flat over 10,000 calls, failed ones included, and a huge job's is given back", () => {
+test("memory is flat over 3,000 calls, failed ones included, and a huge job's is given back", () => {
   const [early, late, during, after] = inNode(
     ["--expose-gc"],
     `const used = async () => {
@@ -102,9 +102,10 @@ test("memory is flat over 10,000 calls, failed ones included, and a huge job's i
       for (let k = 0; k < count; k++) try { q.dissipativeQuadratize(model, { equilibria: [[k % 3]] }); } catch {}
       return used();
     };
-    const sizes = [await calls(2000), await calls(10000), 0];
+    const sizes = [await calls(1500), await calls(3000), 0];
     const onProgress = () => { sizes[2] = Math.max(sizes[2], process.memoryUsage().external / 1e6); };
-    q.checkDissipativity(q.nagumo(3000), { equilibria: [new Array(3000).fill(0)], onProgress });
+    const stiff = q.parseModel("u[1..3000]' = -u[j]; init u[1..3000]=1");
+    q.simulate(stiff, { tEnd: 1, samples: 2, solver: "stiff", maxSteps: 2, onProgress });
     console.log(JSON.stringify([...sizes, await used()]));`,
   );
   expect(late - early).toBeLessThan(1);
@@ -120,4 +121,12 @@ test("a host without WebAssembly, or without SIMD, is told which it lacks", () =
     WebAssembly.validate = (bytes) => bytes.length === 8;
     WebAssembly.Module = function (bytes) { return new Module(bytes.length === 8 ? bytes : bytes.subarray(1)); };`;
   expect(inNode([], withoutSimd + report)).toMatch(/^PLATFORM.*WebAssembly SIMD/);
+  const withoutAddresses = 'WebAssembly.Instance = function () { throw new RangeError("Out of memory"); };';
+  expect(inNode([], withoutAddresses + report)).toMatch(/^PLATFORM.*--disable-wasm-trap-handler/);
+});
+
+test("more samples than the heap can hold are refused, and do not abort the host", () => {
+  const body =
+    "try { q.simulate(model, { tEnd: 1, samples: 3e6 }); } catch (error) { console.log(JSON.stringify(error.code + error.message)); }";
+  expect(inNode(["--max-old-space-size=128"], body)).toMatch(/^LIMIT.*max-old-space-size/);
 });

@@ -128,3 +128,9 @@ test("files of format 1 open whole", () => {
     expect(formatResult(JSON.parse(stored(name)))).toMatch(text);
   expectFailure(() => parseModel(stored("lift").replace('"format":1', '"format":2')), "UNSUPPORTED", /has format 2/);
 });
+
+test("a long simulation is written in pieces that make up its JSON and its table", () => {
+  const result = simulate(parseModel("x' = -x - x^3; init x=1"), { tEnd: 1, samples: 10_001, lifted: true });
+  expect(formatResult(result, "json")).toBe(`${JSON.stringify(result)}\n`);
+  expect(formatResult(result, "csv").split("\n").length).toBe(10_003);
+});

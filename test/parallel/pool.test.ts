@@ -96,3 +96,9 @@ test("workers that cannot start, and a closed pool, give clear errors", async ()
   await broken.close();
   await expect(broken.quadratize(MULTISTABLE)).rejects.toMatchObject({ code: "INTERRUPTED" });
 });
+
+test("the workers' script may be given as a URL", async () => {
+  const own = createPool({ workers: 1, script: new URL("../../dist/worker.js", import.meta.url) });
+  expect((await own.quadratize(parseModel("x' = x^3"))).order).toBe(1);
+  await own.close();
+});

@@ -6,6 +6,7 @@ import { DEFAULT_LIMITS } from "../../src/limits.js";
 import { systemOf } from "../../src/model/model.js";
 import { splitIntoParts } from "../../src/quadratize/parts.js";
 import { deepen, sweep } from "../../src/quadratize/strategies.js";
+import { withoutPausing } from "../../src/steps.js";
 import { chance, disguised } from "../support/families.js";
 import { expectValidLift } from "../support/lift.js";
 import { LONG, seeds, tell } from "../support/long-runs.js";
@@ -17,10 +18,10 @@ const NAIVE_NODES = process.env.SEEDS ? 2000 : 600;
 
 /** One exact strategy with no incumbent to hide behind, in short slices. */
 function orderBy(strategy, text, inner, cacheBytes = 2 ** 27) {
-  return splitIntoParts(systemOf(parseModel(text)), inner, []).reduce((total, part) => {
+  return withoutPausing(splitIntoParts(systemOf(parseModel(text)), inner, [])).reduce((total, part) => {
     const contest = {
       part,
-      system: encodeSystem(part.problem),
+      system: withoutPausing(encodeSystem(part.problem)),
       room: { limits: DEFAULT_LIMITS, cacheBytes },
       effort: { nodes: 0, work: 0 },
       maxNodes: Infinity,

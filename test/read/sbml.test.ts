@@ -182,3 +182,22 @@ test("a file with a tag or an attribute missing gives a model or a QuadliftError
   }
   expect(read).toBeGreaterThan(50);
 });
+
+test("a logarithm that is a whole number stays one under floor", () => {
+  const log = (base, value) => `<apply><log/><logbase>${operand(base)}</logbase>${operand(value)}</apply>`;
+  const rateOfB = (law) => parseSbml(network({ law, k: 'value="125"' })).equations.B;
+  expect([log(2, 8), log(3, 243), log(5, "k"), log(2, 7)].map((law) => rateOfB(apply("floor", law)))).toEqual([
+    "3/2",
+    "5/2",
+    "3/2",
+    "1",
+  ]);
+});
+
+test("COPASI's rateOf is the rate, and a delay's address in a comment is no delay", () => {
+  const annotation =
+    '<annotation><symbols xmlns="http://sbml.org/annotations/symbols" definition="http://en.wikipedia.org/wiki/Derivative"/></annotation>';
+  const rateOf = `<functionDefinition id="speed">${annotation}${math("<lambda><bvar><ci>a</ci></bvar><notanumber/></lambda>")}</functionDefinition>`;
+  const more = `<!-- ${symbol("delay")} -->${listOf("FunctionDefinitions", rateOf)}${listOf("Rules", rule("rate", "c", apply("<ci>speed</ci>", "B")))}`;
+  expect(parseSbml(network({ more })).equations).toMatchObject({ B: "3/2*A", c: "3/2*A" });
+});

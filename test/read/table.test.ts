@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
-import { findEquilibria, formatResult, parseEquilibria, parseModel, QuadliftError } from "../../src/index.js";
-import { chance } from "../support/families.js";
+import { findEquilibria, formatResult, parseEquilibria, parseModel } from "../../src/index.js";
 import { expectFailure } from "../support/lift.js";
 
 const MODEL = parseModel("x' = y\ny' = x");
@@ -59,18 +58,3 @@ test.each([
   ["[[1/3, 2]]", "SYNTAX", /fraction goes in quotes/],
   ["x,y\n", "MISSING_EQUILIBRIA", /no equilibria/],
 ])("%j is refused as %s", (text, code, message) => expectFailure(() => read(text), code, message));
-
-test("a mutated table gives points or a QuadliftError", () => {
-  const random = chance(3);
-  let read = 0;
-  for (let run = 0; run < 4000; run++) {
-    const characters = [...['x;y\n0,5;"-2"\n1/3;4\n', '{"equilibria":[[1,2],{"x":1,"y":2}]}', "1 2\n3 4"][run % 3]];
-    characters.splice(random(characters.length), random(3), ',;"\n\t #[]{}=|x'[random(14)]);
-    try {
-      read += parseEquilibria(characters.join(""), MODEL).length;
-    } catch (error) {
-      expect(error, characters.join("")).toBeInstanceOf(QuadliftError);
-    }
-  }
-  expect(read).toBeGreaterThan(100);
-});

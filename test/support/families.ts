@@ -57,3 +57,11 @@ export function dense(n, degree, terms, seed) {
   const term = (m) => [(random(2) ? 1 : -1) * (1 + random(9)), ...m.map((j) => `x${j}`)].join("*");
   return lines(n, (i) => `x${i}' = ${shuffled(all, random).slice(0, terms).map(term).join(" + ")}`);
 }
+
+/** A heated rod of n points, which is dissipative at 0 by a margin that no Gershgorin disc shows. */
+export const rod = (n, gain = 1) =>
+  lines(
+    n,
+    (i) =>
+      `u${i}' = ${(n + 1) ** 2}*(${i > 0 ? `u${i - 1}` : 0} - 2*u${i} + ${i + 1 < n ? `u${i + 1}` : 0}) + ${gain}*u${i} - u${i}^3`,
+  );

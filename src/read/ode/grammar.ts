@@ -1,27 +1,32 @@
 // The grammar of expressions. What two readers could take in two ways is refused, with the ways to write it.
+
 import * as Q from "../../algebra/rational.js";
 import { excerpt } from "../../errors.js";
 import { type Expression, formatExpression } from "../expression.js";
 import type { Lexer, Token } from "./lexer.js";
+import { COMPARISONS, condition } from "./xpp-functions.js";
 
 export type NameToken = Extract<Token, { kind: "name" }>;
 
 /** What the names in an expression mean. */
 export interface Scope {
-  value(name: NameToken): Expression;
+  /** In square brackets, j is the index of an array even if the model has a j of its own. */
+  value(name: NameToken, inSquareBrackets?: boolean): Expression;
   /** The call, if the name is a function; `args` reads the parenthesis that follows. */
   call(name: NameToken, args: () => Expression[]): Expression | undefined;
   /** The meaning of a name that is no function, followed by this parenthesis. */
   juxtaposed(name: NameToken, args: () => Expression[]): Expression[];
+  declares(name: NameToken): boolean;
   /** The derivative that `dx/dt` means, if `dx` is not a name of its own. */
   leibniz(name: NameToken): NameToken | undefined;
 }
 
+const CONDITIONS = /^([<>]=?|[=!]=|[&|])$/;
 const CLOSERS: Readonly<Record<string, string>> = { "(": ")", "[": "]", "{": "}" };
 
 export function parseExpression(lexer: Lexer, scope: Scope): Expression {
   const parser = new Parser(lexer, scope);
-  const e = parser.sum();
+  const e = parser.formula();
   const [after] = lexer.peek(1);
   if (lexer.token.text === "," && after.kind === "number") throw parser.decimalComma();
   // Equations that were copied from a sentence end in its punctuation.
@@ -33,14 +38,60 @@ export function parseExpression(lexer: Lexer, scope: Scope): Expression {
 class Parser {
   private readonly lexer: Lexer;
   private readonly scope: Scope;
+  /** What stood in brackets of its own. */
+  private readonly grouped = new Set<Expression>();
   private depth = 0;
+  private inSquareBrackets = false;
 
   constructor(lexer: Lexer, scope: Scope) {
     this.lexer = lexer;
     this.scope = scope;
   }
 
-  sum(): Expression {
+  formula(): Expression {
+    const first = this.sum();
+    return CONDITIONS.test(this.lexer.token.text) ? this.joined("|", first) : first;
+  }
+
+  /** `&` binds more tightly than `|`, and a comparison more than either. */
+  private joined(sign: "|" | "&", first: Expression): Expression {
+    const part = (start: Expression): Expression => (sign === "|" ? this.joined("&", start) : this.comparison(start));
+    let left = part(first);
+    while (this.lexer.token.text === sign) {
+      const { at } = this.lexer.next();
+      left = condition(sign, [this.plain(left), this.plain(part(this.sum()))], at);
+    }
+    return left;
+  }
+
+  private comparison(left: Expression): Expression {
+    if (!COMPARISONS.has(this.lexer.token.text)) return left;
+    const { text, at } = this.lexer.next();
+    const right = this.sum();
+    if (right.kind !== "negative" || right.operands[0].kind !== "number") this.plain(right);
+    return condition(text, [this.plain(left), right], at);
+  }
+
+  /** XPPAUT reads a + b > c as a + (b > c), and nobody else does. */
+  private plain(e: Expression): Expression {
+    if (this.grouped.has(e) || !["sum", "product", "negative", "power"].includes(e.kind)) return e;
+    const message = `in a condition, XPPAUT and mathematics group ${excerpt(formatExpression(e))} differently; put it in parentheses`;
+    throw this.lexer.source.error("AMBIGUOUS", message, e.at);
+  }
+
+  /** `if(c)then(a)else(b)`, after its first word. */
+  private choice(at: number): Expression {
+    const [test, then, otherwise] = ["", "then", "else"].map((word) => {
+      if (word !== "" && this.lexer.token.text.toLowerCase() !== word)
+        throw this.lexer.unexpected(`"${word}", as in if(a>0)then(1)else(2)`);
+      if (word !== "") this.lexer.next();
+      if (this.lexer.token.text !== "(") throw this.lexer.unexpected('"("');
+      return this.bracketed(false)[0];
+    });
+    return { kind: "piecewise", name: "if", operands: [then, test, otherwise], at };
+  }
+
+  private sum(): Expression {
     const operands = [this.product()];
     while (this.lexer.token.text === "+" || this.lexer.token.text === "-") operands.push(this.product());
     return operands.length === 1 ? operands[0] : { kind: "sum", operands, at: operands[0].at };
@@ -147,7 +198,8 @@ class Parser {
       }
     }
     this.lexer.next();
-    if (this.lexer.token.text !== "(") return [this.scope.value(token)];
+    if (this.lexer.token.text !== "(") return [this.scope.value(token, this.inSquareBrackets)];
+    if (token.text.toLowerCase() === "if" && !this.scope.declares(token)) return [this.choice(token.at)];
     const call = this.scope.call(token, () => this.bracketed(true));
     return call === undefined ? this.scope.juxtaposed(token, () => this.bracketed(false)) : [call];
   }
@@ -157,8 +209,12 @@ class Parser {
     const opener = this.lexer.next();
     if (++this.depth > source.limits.nesting)
       throw source.pastLimit("the nesting of parentheses", "nesting", opener.at);
-    const items = [this.sum()];
-    while (commas && this.lexer.accept(",")) items.push(this.sum());
+    const outside = this.inSquareBrackets;
+    this.inSquareBrackets ||= opener.text === "[";
+    const items = [this.formula()];
+    while (commas && this.lexer.accept(",")) items.push(this.formula());
+    this.inSquareBrackets = outside;
+    this.grouped.add(items[0]);
     if (this.lexer.token.text === "," && this.lexer.peek(1)[0].kind === "number") throw this.decimalComma();
     if (!this.lexer.accept(CLOSERS[opener.text])) {
       const { line, column } = source.place(opener.at);

@@ -39,11 +39,13 @@ const PATTERNS = {
 };
 
 const SYMBOLS = new Map<string, string>([
-  ...[..."+-*/^()[]{},=!."].map((symbol): [string, string] => [symbol, symbol]),
+  ...[..."+-*/^()[]{},=!.<>&|"].map((symbol): [string, string] => [symbol, symbol]),
   ...[..."−–—‐‑‒"].map((symbol): [string, string] => [symbol, "-"]),
   ...[..."·×⋅∙•∗"].map((symbol): [string, string] => [symbol, "*"]),
   ...[..."÷⁄∕"].map((symbol): [string, string] => [symbol, "/"]),
 ]);
+
+const PAIRS = new Map([["**", "^"], ...["<=", ">=", "==", "!="].map((pair): [string, string] => [pair, pair])]);
 
 const PRIME_COUNTS: Readonly<Record<string, number>> = { "″": 2, "”": 2, '"': 2, "‴": 3, " ": 0, "\t": 0 };
 
@@ -112,9 +114,9 @@ export class Lexer {
     if (numeral !== undefined) return { kind: "number", text: numeral, at, value: this.numeral(numeral, at) };
     const symbol = SYMBOLS.get(this.source.text[at]);
     if (symbol !== undefined) {
-      const isPower = this.source.text.startsWith("**", at);
-      this.at += isPower ? 2 : 1;
-      return { kind: "symbol", text: isPower ? "^" : symbol, at };
+      const pair = PAIRS.get(this.source.text.slice(at, at + 2));
+      this.at += pair === undefined ? 1 : 2;
+      return { kind: "symbol", text: pair ?? symbol, at };
     }
     const stem = this.match(PATTERNS.name);
     if (stem !== undefined) return this.name(stem, at);
@@ -143,7 +145,7 @@ export class Lexer {
     const dotted =
       text.charCodeAt(0) > 127 || text.charCodeAt(1) > 127 ? /^(.)\u0307(.*)$/u.exec(text.normalize("NFD")) : null;
     if (dotted !== null) return { kind: "name", text: normalizeName(dotted[1] + dotted[2]), at, primes: primes + 1 };
-    return { kind: "name", text, at, primes };
+    return { kind: "name", text: this.source.aliases?.get(text) ?? text, at, primes };
   }
 
   /** The value of `[3]`, `[j]`, `[j-1]`, `[2*j+1]`, or of the range `[1..8]` that j runs through. */
@@ -171,9 +173,6 @@ export class Lexer {
     if (symbol !== undefined) return { kind: "symbol", text: symbol, at };
     const fraction = /^(\d)⁄(\d+)$/.exec(plain);
     if (fraction) return { kind: "number", text: character, at, value: Q.of(BigInt(fraction[1]), BigInt(fraction[2])) };
-    if (/[<>&|]/.test(character)) {
-      throw this.source.error("UNSUPPORTED", `conditions such as "${character}" are not supported`, at);
-    }
     const code = `U+${(character.codePointAt(0) as number).toString(16).toUpperCase().padStart(4, "0")}`;
     const hint = character === "\ufffd" ? "; the text was decoded wrongly, so pass its bytes or save it as UTF-8" : "";
     throw this.source.error("SYNTAX", `unexpected character "${excerpt(character)}" (${code})${hint}`, at);

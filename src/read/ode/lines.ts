@@ -55,12 +55,12 @@ export function* statementSpans(source: Source): Generator<Span> {
   let unrolled = 0;
   function* unroll(spans: readonly Span[], range: RegExpExecArray, at: number): Generator<Span> {
     const [first, last] = [Number(range[1]), Number(range[2])];
-    const count = last - first + 1;
-    if (!(count > 0)) throw source.error("INVALID_MODEL", `the range ${range[0]} is empty`, at);
-    if (count > source.limits.states) throw source.pastLimit(`the length of the array ${range[0]}`, "states", at);
+    const count = Math.abs(last - first) + 1;
+    if (!(count <= source.limits.states)) throw source.pastLimit(`the length of the array ${range[0]}`, "states", at);
     unrolled += count * spans.reduce((length, span) => length + span.end - span.start, 0);
     if (unrolled > source.limits.textBytes) throw source.pastLimit("the size of the unrolled arrays", "textBytes", at);
-    for (let k = 0; k < count; k++) for (const span of spans) yield { ...span, index: first + k };
+    for (let k = 0; k < count; k++)
+      for (const span of spans) yield { ...span, index: first <= last ? first + k : first - k };
   }
 
   let block: { range: RegExpExecArray; at: number; spans: Span[] } | undefined;

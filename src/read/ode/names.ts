@@ -1,4 +1,5 @@
 // What the names of a model file mean.
+
 import * as Q from "../../algebra/rational.js";
 import { counted, excerpt } from "../../errors.js";
 import { type Expression, referencesOf } from "../expression.js";
@@ -6,18 +7,9 @@ import { BUILTINS } from "../functions.js";
 import type { Source } from "../text.js";
 import type { NameToken, Scope } from "./grammar.js";
 import type { Statements } from "./statements.js";
+import { UNSUPPORTED_CALLS, XPP_FUNCTIONS } from "./xpp-functions.js";
 
 const TIME = "t";
-
-const UNSUPPORTED_CALLS = new Map([
-  ["delay", "delays"],
-  ["del_shft", "delays"],
-  ["if", "conditions"],
-  ["ran", "random numbers"],
-  ["normal", "random numbers"],
-  ["shift", "shifted indices"],
-  ["sum", "sums over an index"],
-]);
 
 /** Longer names are not tried as products. */
 const LONGEST_PRODUCT = 24;
@@ -85,21 +77,28 @@ export class Names {
 
   /** The scope of an expression, given the arguments of its function and the value of j in its array. */
   scope(args: readonly string[] = [], index?: number): Scope {
-    const argumentPosition = ({ text }: NameToken): number => {
-      if (args.length === 0 || args.includes(text) || this.declared.has(text)) return args.indexOf(text);
-      return args.findIndex((name) => name.toLowerCase() === text.toLowerCase());
+    const argumentPosition = ({ text, at }: NameToken): number => {
+      if (args.length === 0 || args.includes(text)) return args.indexOf(text);
+      const position = args.findIndex((name) => name.toLowerCase() === text.toLowerCase());
+      if (position >= 0 && this.declared.has(text)) {
+        this.source.warn(
+          `${text} was read as the argument ${args[position]}, as XPPAUT reads it; rename one of them`,
+          at,
+        );
+      }
+      return position;
     };
-    const value = (token: NameToken): Expression => {
+    const value: Scope["value"] = (token, inSquareBrackets) => {
       const { text: name, at } = token;
       const position = token.primes === 0 ? argumentPosition(token) : -1;
+      const isIndex = inSquareBrackets ? /^j$/i.test(name) : name === "j" && position < 0 && !this.declared.has(name);
+      if (isIndex && index !== undefined) return { kind: "number", value: Q.integer(index), at };
       if (position >= 0) return { kind: "argument", name, position, at };
-      if (name === "j" && index !== undefined && !this.declared.has(name)) {
-        return { kind: "number", value: Q.integer(index), at };
-      }
       return this.value(token);
     };
     return {
       value,
+      declares: (token) => this.lookUp(token.text) !== undefined,
       call: (token, read) => (argumentPosition(token) < 0 ? this.call(token, read) : undefined),
       juxtaposed: (token, read) =>
         argumentPosition(token) < 0 ? this.juxtaposed(token, value, read) : [value(token), ...read()],
@@ -139,6 +138,7 @@ export class Names {
 
   private checkUndeclared({ text, at }: NameToken): void {
     if (text === TIME) return;
+    if (text === "T") this.source.warn("T was read as a parameter with no value; XPPAUT takes it for the time t", at);
     if (text === "int") throw this.source.error("UNSUPPORTED", "integrals (int{…}) are not supported", at);
     if (/^(nan|inf|infinity)$/i.test(text))
       throw this.source.error("INVALID_MODEL", `${text} is not a finite number`, at);
@@ -162,11 +162,13 @@ export class Names {
       throw this.source.error("UNSUPPORTED", `${feature} (${text}) are not supported`, at);
     }
     const own = this.declared.get(name);
-    const arity = declared === undefined ? BUILTINS.get(name)?.arity : own === undefined ? undefined : [own, own];
+    const extra = declared === undefined ? XPP_FUNCTIONS.get(name) : undefined;
+    const arity =
+      declared === undefined ? (extra ?? BUILTINS.get(name))?.arity : own === undefined ? undefined : [own, own];
     if (primes > 0 || (declared === undefined && name === "pow")) {
       if (primes > 0) return undefined;
-      const [base, exponent, extra] = read();
-      if (exponent !== undefined && extra === undefined) return { kind: "power", operands: [base, exponent], at };
+      const [base, exponent, third] = read();
+      if (exponent !== undefined && third === undefined) return { kind: "power", operands: [base, exponent], at };
       throw this.source.error("SYNTAX", "pow takes 2 arguments", at);
     }
     if (arity === undefined || arity[1] === 0) return undefined;
@@ -174,7 +176,13 @@ export class Names {
     if (operands.length < arity[0] || operands.length > arity[1]) {
       throw this.source.error("SYNTAX", `${text} takes ${counted(arity[0], "argument")}, not ${operands.length}`, at);
     }
-    return { kind: declared === undefined ? "builtin" : "call", name, operands, at };
+    return {
+      kind: declared === undefined ? "builtin" : "call",
+      name,
+      operands,
+      at,
+      ...(extra && { apply: extra.apply }),
+    };
   }
 
   /** `x(t)` is x and `x(x - 1)` a product, but `x(t - 1)` may be a delay, `x(0)` a value, and `g(x)` anything. */

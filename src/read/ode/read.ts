@@ -1,4 +1,5 @@
 // The reader of model files: XPPAUT's .ode format, with higher derivatives and equilibria added.
+
 import * as P from "../../algebra/polynomial.js";
 import type { Rational } from "../../algebra/rational.js";
 import * as Q from "../../algebra/rational.js";
@@ -7,19 +8,36 @@ import { createModel, type Model } from "../../model/model.js";
 import { type Definition, Evaluator } from "../evaluate.js";
 import type { Quantity } from "../expansion.js";
 import { type Expression, referencesOf } from "../expression.js";
-import type { Source } from "../text.js";
+import { Source } from "../text.js";
 import { parseExpression } from "./grammar.js";
 import { Lexer, normalizeName, type Span } from "./lexer.js";
 import { Names, spell } from "./names.js";
+import { readSettings } from "./settings.js";
 import { type Assignment, readStatements } from "./statements.js";
 
 /** `given` replaces the values of parameters, or the initial values of states. */
 export function readOde(source: Source, given: ReadonlyMap<string, Rational>): Model {
-  const statements = readStatements(source);
+  try {
+    return readModel(source, given, false);
+  } catch (error) {
+    // XPPAUT reads on after "end". What cannot be read there is taken for notes.
+    const end = source.text.search(/(?<=^|;)[ \t]*end[ \t]*(?=$|[;#])/im);
+    if (end < 0 || !(error instanceof QuadliftError)) throw error;
+    const shorter = new Source(source.text, source.limits);
+    shorter.warn(`what follows "end" was left out, since it cannot be read: ${error.message}`, end);
+    return readModel(shorter, given, true);
+  }
+}
+
+function readModel(source: Source, given: ReadonlyMap<string, Rational>, stopAtEnd: boolean): Model {
+  const settings = readSettings(source);
+  source.aliases = settings.aliases;
+  const statements = readStatements(source, settings, stopAtEnd);
   const names = new Names(source, statements, [...given.keys()].map(normalizeName));
   const unused = new Map([...given].map(([name, value]) => [names.lookUp(normalizeName(name), 0) as string, value]));
   const overrides = new Map(unused);
-  const parse = (body: Span, args?: readonly string[]): Expression => {
+  const parse = (body: Span | undefined, args?: readonly string[]): Expression => {
+    if (body === undefined) return { kind: "number", value: Q.ZERO, at: 0 };
     const e = parseExpression(new Lexer(source, body), names.scope(args, body.index));
     if (unused.size > 0) for (const name of referencesOf(e).keys()) unused.delete(name);
     return e;
@@ -27,6 +45,9 @@ export function readOde(source: Source, given: ReadonlyMap<string, Rational>): M
 
   const definitions = new Map<string, Definition>();
   for (const { name, body, args } of statements.definitions) {
+    const isBare = body === undefined;
+    if (isBare && !overrides.has(name.text))
+      source.warn(`${excerpt(name.text)} has no value, so it is 0, as in XPPAUT`, name.at);
     const e = parse(body, args);
     definitions.set(name.text, { arity: args?.length, body: () => e });
   }
@@ -51,7 +72,7 @@ export function readOde(source: Source, given: ReadonlyMap<string, Rational>): M
   );
 
   /** A value that depends on the model's symbolic parameters stays an expression, which no check will accept. */
-  const readPoint = (assignments: readonly Assignment[]): Map<string, string> => {
+  const readPoint = (assignments: readonly Assignment[], lastWins: boolean): Map<string, string> => {
     const point = new Map<string, string>();
     for (const { name, body } of assignments) {
       const state = names.state(name);
@@ -63,18 +84,23 @@ export function readOde(source: Source, given: ReadonlyMap<string, Rational>): M
         throw source.error(code, `the value of ${state} must be a number, but depends on ${excerpt(stray)}`, name.at);
       }
       const text = evaluator.variables.format(p);
-      if ((point.get(state) ?? text) !== text)
-        throw source.error("INVALID_MODEL", `${state} is given two values`, name.at);
+      if ((point.get(state) ?? text) !== text) {
+        if (!lastWins) throw source.error("INVALID_MODEL", `${state} is given two values`, name.at);
+        source.warn(`${state} is given two initial values, and the last is used`, name.at);
+      }
       point.set(state, text);
     }
     return point;
   };
 
-  const initial = readPoint(statements.initial);
+  const initial = readPoint(statements.initial, true);
+  const { startTime } = settings;
+  if (timeDependent) initial.set(names.timeName, Q.format(startTime));
   for (const [name, value] of overrides) if (names.isState(name)) initial.set(name, Q.format(value));
   const equilibria = statements.equilibria.map((assignments) => {
-    const point = readPoint(assignments);
-    const missing = [...names.derivatives.keys()].filter((state) => !point.has(state));
+    const point = readPoint(assignments, false);
+    const bare = assignments.filter(({ body }) => body === undefined).map(({ name }) => name.text);
+    const missing = [...names.derivatives.keys()].filter((state) => !point.has(state) || bare.includes(state));
     if (missing.length > 0) {
       throw source.error(
         "INVALID_POINT",
@@ -94,6 +120,7 @@ export function readOde(source: Source, given: ReadonlyMap<string, Rational>): M
     parameters,
     timeDependent,
     initial: system.states.map((state) => initial.get(state) ?? "0"),
+    startTime: startTime.num === 0n ? undefined : Q.format(startTime),
     equilibria: equilibria.length > 0 ? Object.freeze(equilibria) : undefined,
     warnings: source.warnings(),
   });

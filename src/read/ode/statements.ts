@@ -1,14 +1,17 @@
 // What each statement of a model file declares. Right-hand sides are left unread, since their names may come later.
+
 import { excerpt, QuadliftError } from "../../errors.js";
 import type { Source } from "../text.js";
 import type { NameToken } from "./grammar.js";
 import { Lexer, NAME, NAME_CHARACTER, PRIME, type Span } from "./lexer.js";
 import { statementSpans } from "./lines.js";
+import type { Settings } from "./settings.js";
 
 /** `name = body`, where primes on the name give the order of a derivative. */
 export interface Assignment {
   readonly name: NameToken;
-  readonly body: Span;
+  /** Undefined for a name that stands alone in a list, which XPPAUT sets to 0. */
+  readonly body: Span | undefined;
 }
 
 export interface Statements {
@@ -38,27 +41,54 @@ const KEYWORDS: readonly (readonly [words: string, meaning: string])[] = [
   ["export", "external code (export)"],
 ];
 
+/** It also reads no further than it must, so that `parm` and `initialize` are keywords too. */
+const LONG_FORM = /^(par|init|num|aux).+/;
+const BOUNDARY_IN_BRACKETS = /^b\w*\s+\([^=]*$/i;
+const INTEGRAL = /\bint\s*(\[[^\]]*\])?\s*\{/i;
+/** An event that happens at t = 0 alone, by which XPPAUT computes initial values from parameters. */
+const AT_START = /^global\s+0\s+(?:t|\{t\})\s+\{([^{}]*)\}\s*$/di;
 const KEYWORD = /^([a-z]+)\s+(?![\s='′’(/])/i;
 const AFTER_COEFFICIENT = new RegExp(`^\\w+\\s+${NAME}(?:${PRIME}+|\\s*/\\s*dt)[^=]*=`, "u");
-const HEAD = `(?<!${NAME_CHARACTER})${NAME}(?:\\[[^\\]]{1,80}\\]\\w*)?${PRIME}*(?:\\(0\\))?\\s*=`;
-const STRAY_NAME = new RegExp(`^[-+\\d./eE]+[\\s,]+(${NAME})[\\s,]*$`, "u");
+const HEAD = `(?<!${NAME_CHARACTER})${NAME}(?:\\[[^\\]]{1,80}\\]\\w*)?${PRIME}*(?:\\(0\\))?\\s*=(?!=)`;
+const STRAY_NAME = new RegExp(`^[-+\\d./eE]+\\s+(${NAME})[\\s,]*$`, "u");
+const BRACKET_OR_NEXT_NAME = new RegExp(`[()[\\]{}]|,\\s*(?=${NAME})`, "gu");
 const LIST_ITEM = new RegExp(`${HEAD}|#.*`, "gu");
-const NEXT_EQUATION = new RegExp(`,\\s*(?=${NAME}(?:${PRIME}+|/dt|\\(0\\))?(?:\\([t0]\\))?\\s*=)|#.*`, "gu");
+const NEXT_EQUATION = new RegExp(`,\\s*(?=${NAME}(?:${PRIME}+|/dt|\\(0\\))?(?:\\([t0]\\))?\\s*=(?!=))|#.*`, "gu");
 const LEIBNIZ = new RegExp(
   `^d\\s*(?:\\^?(?<order>[2-9²³]))?\\s*(?<name>${NAME}(?:\\[[^\\]]*\\]\\w*)?)(?:\\(t\\))?\\s*/\\s*d(?<time>[a-zα-ω])\\^?(?<again>[2-9²³])?\\s*=`,
   "diu",
 );
 
-export function readStatements(source: Source): Statements {
+/** With `stopAtEnd`, a line `end` ends the model as `done` does. */
+export function readStatements(source: Source, { startTime, symbolic }: Settings, stopAtEnd: boolean): Statements {
   const statements: Statements = { equations: [], definitions: [], symbols: [], initial: [], equilibria: [] };
   let states = 0;
   let lastStart = -1;
+  let endAt: number | undefined;
+  const computed: Assignment[] = [];
   for (const span of statementSpans(source)) {
     const text = source.text.slice(span.start, span.end);
-    if (/^(?:d|done|end)\s*$/i.test(text)) break;
-    if (text.startsWith("@")) continue;
+    if (/^end\s*$/i.test(text)) endAt = span.start;
+    if (/^(?:d\s*|done\b[^=]*)$/i.test(text) || (stopAtEnd && endAt !== undefined)) break;
+    if (text.startsWith("@") || endAt === span.start || BOUNDARY_IN_BRACKETS.test(text)) continue;
+    if (endAt !== undefined)
+      source.warn('what follows "end" is read too, as XPPAUT reads it; "done" ends a model', endAt);
+    if (INTEGRAL.test(text))
+      throw source.error("UNSUPPORTED", "Volterra's integral equations (int{…}) are not supported", span.start);
+    const [start, end] = (startTime.num === 0n && AT_START.exec(text)?.indices?.[1]) || [];
+    if (start !== undefined && end !== undefined) {
+      for (const { 0: item, index } of text.slice(start, end).matchAll(/[^;\s][^;]*/g))
+        computed.push(
+          ...readList(source, {
+            ...span,
+            start: span.start + start + index,
+            end: span.start + start + index + item.length,
+          }),
+        );
+      continue;
+    }
     const keyword = KEYWORD.exec(text);
-    const word = keyword?.[1].toLowerCase() ?? "?";
+    const word = keyword?.[1].toLowerCase().replace(LONG_FORM, "$1") ?? "?";
     const meaning = KEYWORDS.find(([words]) => words.split(" ").some((full) => full.startsWith(word)))?.[1];
     const rest = { ...span, start: span.start + (keyword?.[0].length ?? 0) };
     // In "b x' = -x", the b is a coefficient, which we refuse, and not a keyword that would hide the equation.
@@ -69,7 +99,11 @@ export function readStatements(source: Source): Statements {
       for (const { name } of statements.equations.slice(known)) states += name.primes;
       if (states > source.limits.states) throw source.pastLimit("the number of states", "states", span.start);
     } else if (meaning === "definitions" || meaning === "initial") {
-      for (const item of readList(source, rest)) statements[meaning].push(item);
+      for (const item of readList(source, rest)) {
+        if (meaning === "definitions" && item.body === undefined && symbolic.has(item.name.text))
+          statements.symbols.push(item.name);
+        else statements[meaning].push(item);
+      }
     } else if (meaning === "symbols") {
       for (const lexer = new Lexer(source, rest); lexer.token.kind !== "end"; lexer.accept(",")) {
         if (lexer.token.kind !== "name") throw lexer.unexpected("the name of a parameter");
@@ -87,7 +121,7 @@ export function readStatements(source: Source): Statements {
   if (statements.equations.length === 0) {
     throw new QuadliftError("INVALID_MODEL", "the model has no equations; write one as x' = -x + x^3");
   }
-  return statements;
+  return { ...statements, initial: [...statements.initial, ...computed] };
 }
 
 /** `x' = y, y' = -x` is two statements. */
@@ -109,22 +143,39 @@ function readList(source: Source, span: Span): Assignment[] {
     const remedy = `write ${name}=…; a parameter that is not declared at all stays symbolic`;
     throw source.error("MISSING_PARAMETER", `${name} has no value; ${remedy}`, at);
   };
-  if (heads[0]?.index !== 0) {
-    const lexer = new Lexer(source, span);
-    if (lexer.token.kind === "name") refuseBareName(span.start, excerpt(lexer.token.text));
-    throw lexer.unexpected("name=value");
-  }
-  return heads.map((head, i) => {
+  const bareNames = (start: number, end: number): Assignment[] => {
+    const lexer = new Lexer(source, { ...span, start: span.start + start, end: span.start + end });
+    const items: Assignment[] = [];
+    while (lexer.token.kind !== "end") {
+      if (lexer.accept(",")) continue;
+      if (lexer.token.kind !== "name") throw lexer.unexpected("name=value");
+      items.push({ name: lexer.next() as NameToken, body: undefined });
+    }
+    return items;
+  };
+  const valued = heads.flatMap((head, i) => {
     const name = new Lexer(source, { ...span, start: span.start + head.index }).token as NameToken;
     const start = head.index + head[0].length;
-    const end = heads[i + 1]?.index ?? text.length;
+    const next = heads[i + 1]?.index ?? text.length;
+    const end = start + valueLength(text.slice(start, next));
     const value = text.slice(start, end).trim();
     if (value === "" || value === ",") refuseBareName(name.at, excerpt(name.text));
-    // In "a=1 b" and "a=1, b", the b has lost its value; it is no factor.
+    // In "a=1 b", the b may have lost its value, or be a factor.
     const stray = STRAY_NAME.exec(value);
     if (stray) refuseBareName(span.start + text.lastIndexOf(stray[1], end - stray[1].length), excerpt(stray[1]));
-    return { name, body: { ...span, start: span.start + start, end: span.start + end } };
+    return [{ name, body: { ...span, start: span.start + start, end: span.start + end } }, ...bareNames(end, next)];
   });
+  return [...bareNames(0, heads[0]?.index ?? text.length), ...valued];
+}
+
+/** A value ends at the first comma outside brackets that a name follows. */
+function valueLength(text: string): number {
+  let depth = 0;
+  for (const { 0: mark, index } of text.matchAll(BRACKET_OR_NEXT_NAME)) {
+    if (mark[0] !== ",") depth += "([{".includes(mark) ? 1 : -1;
+    else if (depth === 0) return index;
+  }
+  return text.length;
 }
 
 function readDeclaration(source: Source, span: Span, statements: Statements): void {

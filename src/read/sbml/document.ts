@@ -47,8 +47,12 @@ function refuseUnsupported(source: Source, root: Element, model: Element): void 
     itemsOf(model, "listOfReactions", "reaction").find((reaction) => isSet(reaction, "fast")),
   );
   // A delay is refused wherever it stands, even in a rule that no state depends on.
-  const delay = source.text.search(/definitionURL\s*=\s*["']\s*http:\/\/www\.sbml\.org\/sbml\/symbols\/delay/);
-  if (delay >= 0) throw source.error("UNSUPPORTED", "delays are not supported", delay);
+  const elements = [model];
+  for (const element of source.text.includes("symbols/delay") ? elements : []) {
+    if (localName(element) === "csymbol" && attribute(element, "definitionURL")?.endsWith("symbols/delay"))
+      refuse("delays", element);
+    if (!/^(notes|annotation)$/.test(localName(element))) for (const child of elementsOf(element)) elements.push(child);
+  }
 }
 
 export function readDocument(source: Source): SbmlModel {

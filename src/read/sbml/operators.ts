@@ -1,8 +1,9 @@
 // MathML's operators, as expressions.
+
 import type { Rational } from "../../algebra/rational.js";
 import * as Q from "../../algebra/rational.js";
 import type { Expression } from "../expression.js";
-import { BUILTINS, type Builtin } from "../functions.js";
+import { BUILTINS, type Builtin, logarithm, remainder, truth } from "../functions.js";
 
 export interface Operator {
   /** The least and the most operands. */
@@ -23,7 +24,6 @@ export const builtin = (name: string, operands: Expression[], at: number): Expre
   at,
 });
 
-const truth = (value: boolean): Rational => (value ? Q.ONE : Q.ZERO);
 const isTrue = (value: Rational): boolean => value.num !== 0n;
 const truncated = (a: Rational, b: Rational): Rational => Q.of((a.num * b.den) / (a.den * b.num));
 
@@ -66,9 +66,10 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map<string, Operator
     "log",
     unary((a, at, base) => {
       const isCommon = base === undefined || (base.kind === "number" && Q.equals(base.value, Q.integer(10)));
-      return isCommon
-        ? builtin("log10", [a], at)
-        : product([builtin("ln", [a], at), reciprocal(builtin("ln", [base], at))], at);
+      if (isCommon) return builtin("log10", [a], at);
+      const ofSymbols = product([builtin("ln", [a], at), reciprocal(builtin("ln", [base], at))], at);
+      const areNumbers = a.kind === "number" && base.kind === "number";
+      return areNumbers ? { kind: "builtin", name: "log", operands: [a, base], at, apply: logarithm } : ofSymbols;
     }),
   ],
   ["ceiling", unary((a, at) => builtin("ceil", [a], at))],
@@ -83,7 +84,7 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map<string, Operator
   ]),
   numeric("factorial", [1, 1], factorial),
   numeric("quotient", [2, 2], ([a, b]) => (b.num === 0n ? Number.NaN : truncated(a, b))),
-  numeric("rem", [2, 2], ([a, b]) => (b.num === 0n ? Number.NaN : Q.sub(a, Q.mul(b, truncated(a, b))))),
+  numeric("rem", [2, 2], ([a, b]) => (b.num === 0n ? Number.NaN : remainder(a, b))),
   numeric("and", [0, Infinity], (values) => truth(values.every(isTrue))),
   numeric("or", [0, Infinity], (values) => truth(values.some(isTrue))),
   numeric("xor", [0, Infinity], (values) => truth(values.filter(isTrue).length % 2 === 1)),

@@ -17,6 +17,14 @@ import { attribute, childrenOf, type Element, elementsOf, isSet, localName } fro
 type When = "" | typeof AT_START;
 export const AT_START = "(0)";
 
+/** Before Level 3 Version 2, COPASI and libSBML write `rateOf` as a function with this annotation and no real body. */
+function isDerivative(entity: Entity | undefined): boolean {
+  const annotations = entity?.kind === "function" ? childrenOf(entity.element, "annotation").flatMap(elementsOf) : [];
+  return annotations.some(
+    (element) => localName(element) === "symbols" && /\/Derivative$/.test(attribute(element, "definition") ?? ""),
+  );
+}
+
 export class Semantics {
   readonly definitions = new Map<string, Definition>();
   readonly states: readonly string[];
@@ -98,6 +106,8 @@ export class Semantics {
       time: (at) => (when === AT_START ? number(Q.ZERO, at) : { kind: "name", name: this.timeName, at }),
       rateOf: (operand, at) => this.rateOf(operand, when, at),
       call: (name, operands, at) => {
+        if (operands.length === 1 && isDerivative(this.model.entities.get(name)))
+          return this.rateOf(operands[0], when, at);
         const arity = this.definitions.get(name)?.arity;
         if (arity === operands.length) return { kind: "call", name, operands, at };
         const cause = arity === undefined ? "is not defined as a function" : `takes ${counted(arity, "argument")}`;
