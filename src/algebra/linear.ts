@@ -14,6 +14,31 @@ export interface Dependency {
   readonly combination: ReadonlyMap<number, Rational>;
 }
 
+/** A prime small enough for a product of residues to be exact in a double. */
+export const PRIME = 67_108_859;
+
+/** True proves that no polynomial is a combination of the others: a dependency would survive modulo the prime. */
+export function* areSurelyIndependent(polynomials: readonly Polynomial[]): Steps<boolean> {
+  const modulus = BigInt(PRIME);
+  const echelon: Map<string, number>[] = [];
+  for (const p of polynomials) {
+    const integers = Q.proportionalIntegers(p.map((term) => term.coefficient));
+    const row = new Map(p.map(({ monomial }, k) => [M.key(monomial), Number(integers[k] % modulus)]));
+    for (const earlier of echelon) {
+      const [[first, pivot]] = earlier;
+      const factor = row.get(first);
+      if (!factor) continue;
+      for (const [key, value] of row) row.set(key, (value * pivot) % PRIME);
+      for (const [key, value] of earlier) row.set(key, ((row.get(key) ?? 0) - factor * value) % PRIME);
+    }
+    const reduced = new Map([...row].filter(([, value]) => value !== 0));
+    if (reduced.size === 0) return false;
+    echelon.push(reduced);
+    if (isDue()) yield;
+  }
+  return true;
+}
+
 /** The polynomials that are combinations of earlier ones, by Gaussian elimination. `spend` hears of the work. */
 export function* dependencies(polynomials: readonly Polynomial[], spend?: (work: number) => void): Steps<Dependency[]> {
   // Each row of the echelon form, by its first monomial, with the combination that it is of the given polynomials.

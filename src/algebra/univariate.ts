@@ -1,4 +1,5 @@
 // Polynomials in one variable with integer coefficients.
+import { PRIME } from "./linear.js";
 import * as Q from "./rational.js";
 
 /** The constant term first; the last coefficient is not zero. Zero is the empty list. */
@@ -57,9 +58,6 @@ function pseudoRemainder(a: Univariate, b: Univariate): Univariate {
   }
   return rest;
 }
-
-/** A prime small enough for a product of residues to be exact in a double. */
-const PRIME = 67_108_859;
 
 /** True proves that a and b have no common root: a common factor would survive modulo the prime. */
 function areSurelyCoprime(a: Univariate, b: Univariate): boolean {

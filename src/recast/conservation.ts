@@ -1,7 +1,7 @@
 // Linear conservation laws. Each makes the Jacobian singular, so one state is eliminated for each.
 
 import { formatPolynomial } from "../algebra/format.js";
-import { dependencies } from "../algebra/linear.js";
+import { areSurelyIndependent, dependencies } from "../algebra/linear.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
@@ -42,7 +42,7 @@ function candidates(rhs: readonly Polynomial[]): number[] {
 /** For each law, a state and the combination of other states that changes as it does. */
 export function* conservationLaws({ rhs, atoms }: System): Steps<{ state: number; combination: Polynomial }[]> {
   const states = candidates(rhs);
-  if (states.length === 0) return [];
+  if (yield* areSurelyIndependent(states.map((state) => rhs[state]))) return [];
   // The later states are eliminated: let them be those that the fewest nonlinear terms would expand.
   const burden = new Map<number, number>();
   for (const [terms, least] of [

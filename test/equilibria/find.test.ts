@@ -237,3 +237,10 @@ test("negative concentrations that set λ are told of, and can be left out", () 
   expect(findEquilibria(model, { nonnegative: true }).equilibria.map(({ exact }) => exact)).toEqual([["0"], ["1"]]);
   expect(dissipativeQuadratize(parseModel("x' = x - x^3; init x=2")).warnings).toBeUndefined();
 });
+
+test("a box with a curve of equilibria, which cannot be resolved, is not called complete", () => {
+  const result = findEquilibria(parseModel("x' = x^2 - y^2; y' = (x - y)*(x + 2*y^2)"), {
+    box: { x: [1, 2], y: [1, 2] },
+  });
+  expect(result).toMatchObject({ complete: false, equilibria: [], continua: ["y = x"] });
+});
