@@ -58,10 +58,11 @@ function nextTurn(): Promise<unknown> {
 
 /** A function that takes the job on from its latest pause, and interrupts it if it has had its time to wind up. */
 function stepper<Result>(job: Job<Result>, options: JobOptions | undefined): () => ReturnType<Job<Result>["next"]> {
-  const isOverdue = overtime(options?.signal, WINDING_UP_MS);
+  let deadline = Infinity;
   let interruptible = false;
   return () => {
-    const interrupt = isOverdue() && interruptible;
+    if (deadline === Infinity && options?.signal?.aborted) deadline = performance.now() + WINDING_UP_MS;
+    const interrupt = interruptible && deadline < Infinity && performance.now() > deadline;
     const step = interrupt
       ? job.throw(new QuadliftError("INTERRUPTED", "stopped before there was a result"))
       : job.next();
@@ -114,14 +115,4 @@ export function* unlessInterrupted<Result>(job: Job<Result>): Job<Result | undef
 /** Lets an unfinished generator run its `finally` blocks, which give back its kernels. */
 export function abandon(job: Generator<unknown, unknown, void>): void {
   job.return(undefined);
-}
-
-/** Tells whether a job that was asked to stop has gone on for more than `graceMs` since it noticed. */
-function overtime(signal: JobOptions["signal"], graceMs: number): () => boolean {
-  let noticedAt: number | undefined;
-  return () => {
-    if (!signal?.aborted) return false;
-    noticedAt ??= performance.now();
-    return performance.now() - noticedAt >= graceMs;
-  };
 }

@@ -3,7 +3,7 @@ import type { Verdict } from "../certify/exact.js";
 import { addMoves, describeMoves, type Moves } from "../certify/locate.js";
 import { METHODS, type Method } from "../certify/matrix-check.js";
 import type { Surveyed } from "../certify/model-check.js";
-import { batchSizeFor, checkSetup, ModelCheck } from "../certify/model-check.js";
+import { batchSizeFor, ModelCheck } from "../certify/model-check.js";
 import type { Batch } from "../certify/points.js";
 import { Fingerprint, parseShard, selectShard } from "../certify/shard.js";
 import { MAX_SPECTRA, type Spectrum } from "../certify/spectra.js";
@@ -89,17 +89,8 @@ function report(
   const equilibriaChecked = VERDICTS.reduce((total, verdict) => total + counts[verdict], 0);
   const dissipative = counts.dissipative === equilibriaChecked;
   const certified = method !== "numeric" && (dissipative || counts.unstable + counts.marginal > 0);
-  return freeze({
-    format: FORMAT,
-    states,
-    dissipative,
-    method,
-    certified,
-    equilibriaChecked,
-    counts,
-    equilibria,
-    ...rest,
-  });
+  const verdict = { dissipative, method, certified, equilibriaChecked };
+  return freeze({ format: FORMAT, states, ...verdict, counts, equilibria, ...rest });
 }
 
 export function* checkJob(given: Model, options: CheckOptions, workers: Engine = LOCAL): Job<CheckReport> {
@@ -136,7 +127,7 @@ export function* checkJob(given: Model, options: CheckOptions, workers: Engine =
       if (batch.count > 0) yield { batch, showPassing: whole.start < MAX_SPECTRA * (shard?.count ?? 1) };
     }
   }
-  const checker = new ModelCheck(checkSetup(prepared.form, method, limits, batchSize));
+  const checker = new ModelCheck({ form: prepared.form, method, limits, batchSize });
   try {
     yield* engine.survey(checker, tasks(), ({ batch }, surveyed: Surveyed) => {
       tally = addTallies(tally, surveyed);

@@ -6,6 +6,7 @@ import { trackPaths } from "../kernel/solving.js";
 import type { System } from "../model/model.js";
 import { type Found, type SearchSettings, searchVariables } from "../quadratize/search.js";
 import type { LiftCheck, Trial, Tried } from "../stabilize/lift-check.js";
+import { trialsHere } from "../stabilize/trials.js";
 
 /** Where the long parts of a job run: on this thread, or on workers. */
 export interface Engine {
@@ -25,12 +26,7 @@ export function engineFor(chosen: Chosen, engine: Engine): Engine {
 export const LOCAL: Engine = {
   batchScale: 1,
   search: searchVariables,
-  *trial(check, tasks, record) {
-    for (const task of tasks) {
-      yield;
-      yield record(task, yield* check.trial(task));
-    }
-  },
+  trial: trialsHere,
   *survey(check, tasks, record) {
     for (const task of tasks) yield record(task, yield* check.survey(task));
   },

@@ -7,8 +7,8 @@ import type { Model } from "../model/model.js";
 import { flag, invalidOption, nonNegative, oneOf } from "../options.js";
 import { KEEP, Lift, SUBSTITUTE } from "../quadratize/lift.js";
 import type { SearchSettings } from "../quadratize/search.js";
+import type { PolynomialForm } from "../recast/polynomial-form.js";
 import { prepare } from "../recast/recast.js";
-import type { PolynomialForm } from "../recast/reciprocals.js";
 import { withoutPausing } from "../steps.js";
 import { type Engine, LOCAL } from "./engine.js";
 import type { ModelOptions } from "./options.js";
@@ -54,7 +54,7 @@ function readMonomial(text: string, states: readonly string[], limits: Limits): 
 }
 
 export function searchSettings(
-  { system, denominators }: PolynomialForm,
+  { system, blocks }: PolynomialForm,
   options: SearchOptions,
   inner: boolean,
 ): SearchSettings {
@@ -66,7 +66,7 @@ export function searchSettings(
     .filter((m) => M.degree(m) > 1);
   return {
     inner,
-    reciprocals: denominators.length,
+    blockCount: blocks.length,
     limits,
     prescribed: [...new Map(prescribed.map((m) => [M.key(m), m])).values()],
     maxOrder: nonNegative("maxOrder", options.maxOrder, Infinity),

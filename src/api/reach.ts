@@ -59,15 +59,7 @@ export interface Reachability {
   readonly warnings?: readonly string[];
 }
 
-export const REACH_OPTIONS = [
-  "tEnd",
-  "order",
-  "radius",
-  "reevaluate",
-  "segments",
-  "equilibria",
-  "timeLimitMs",
-] as const;
+export const REACH_OPTIONS = ["tEnd", "order", "radius", "reevaluate", "segments", "equilibria", "timeLimitMs"];
 
 function radiiOf(radius: ReachOptions["radius"] = 0, n: number): number[] {
   const radii = typeof radius === "number" ? new Array<number>(n).fill(radius) : radius;

@@ -1,19 +1,15 @@
 // Results: immutable, and the same as objects and as JSON.
 
 import { formatPolynomial } from "../algebra/format.js";
-import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
-import * as P from "../algebra/polynomial.js";
-import type { Rational } from "../algebra/rational.js";
-import * as Q from "../algebra/rational.js";
-import { formatEquations, namesOf, type System } from "../model/model.js";
-import { toRational } from "../model/scalar.js";
+import { formatEquations, type System } from "../model/model.js";
+import { liftedInitial } from "../quadratize/initial.js";
 import { type Lift, sortVariables } from "../quadratize/lift.js";
 import type { Found, StopReason } from "../quadratize/search.js";
 import { FORMAT } from "../read/saved.js";
+import { definitionWriter } from "../recast/blocks.js";
 import type { Eliminated, Prepared } from "../recast/recast.js";
 import { eliminatedStates } from "../recast/recast.js";
-import { definitionWriter } from "../recast/reciprocals.js";
 
 export interface NewVariable {
   readonly name: string;
@@ -79,34 +75,6 @@ function defineLazily<Owner>(owner: Owner, key: keyof Owner, compute: () => unkn
   Object.defineProperty(owner, key, { enumerable: true, get });
 }
 
-/** Undefined if all are 0, or if a denominator is. */
-function liftedInitial(
-  { model, reduction, form }: Prepared,
-  lift: Lift,
-  variables: readonly Monomial[],
-): Record<string, string> | undefined {
-  const given = reduction.kept.map((state) => model.initial[state]);
-  if (form.denominators.length === 0 && given.every((value) => value === "0")) return undefined;
-  const values = given.map((value) => toRational(value));
-  for (const denominator of form.denominators) {
-    const isKnown = [...P.variablesOf(denominator)].every((index) => values[index] !== undefined);
-    const value = isKnown ? P.evaluate(denominator, values as Rational[]) : undefined;
-    if (value?.num === 0n) return undefined;
-    values.push(value && Q.div(Q.ONE, value));
-  }
-  const write = definitionWriter(
-    form,
-    namesOf(form.system).map((name, i) => (i < given.length ? `(${given[i]})` : name)),
-  );
-  const lifted = variables.map((g) =>
-    M.variablesOf(g).every((index) => values[index] !== undefined)
-      ? Q.format(P.evaluate(P.term(Q.ONE, g), values as Rational[]))
-      : write(g),
-  );
-  const all = [...given, ...lifted];
-  return Object.fromEntries([...lift.model.states, ...lift.names].map((name, i) => [name, all[i]]));
-}
-
 export interface ResultParts<Extra> {
   readonly prepared: Prepared;
   readonly lift: Lift;
@@ -123,11 +91,11 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
   const { states } = reduction.system;
   const names = [...lift.model.states, ...lift.names];
   const write = definitionWriter(form);
-  const reciprocals = form.denominators.map((_, k) => M.variable(states.length + k));
-  const variables = [...reciprocals, ...lift.definitions];
+  const blocks = form.blocks.map((_, k) => M.variable(states.length + k));
+  const variables = [...blocks, ...lift.definitions];
   const newVariables = (): NewVariable[] =>
     variables.map((g, i) => {
-      const stabilizer = i < reciprocals.length ? undefined : lift.stabilizer(i - reciprocals.length);
+      const stabilizer = i < blocks.length ? undefined : lift.stabilizer(i - blocks.length);
       return {
         name: names[states.length + i],
         definition: write(g),
@@ -135,6 +103,7 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
       };
     });
   const equations = (): Quadratization["equations"] => formatEquations(lifted());
+  const initial = liftedInitial(prepared, variables);
   const eager = lift.termCount <= EAGER_TERMS;
   const result: Quadratization & Extra = {
     format: FORMAT,
@@ -149,10 +118,10 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
     stoppedBy: found.stoppedBy,
     ...extra,
     optimalSets: found.optimalSets && {
-      sets: found.optimalSets.sets.map((set) => [...reciprocals, ...sortVariables(set)].map(write)),
+      sets: found.optimalSets.sets.map((set) => [...blocks, ...sortVariables(set)].map(write)),
       complete: found.optimalSets.complete,
     },
-    initial: liftedInitial(prepared, lift, variables),
+    initial: initial && Object.fromEntries(names.map((name, i) => [name, initial[i]])),
     warnings: nonEmpty([...model.warnings, ...warnings]),
   };
   if (!eager) {

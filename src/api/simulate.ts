@@ -2,16 +2,12 @@ import { listOf, QuadliftError } from "../errors.js";
 import { type Job, runAsync, runSync } from "../job.js";
 import { SCHEMES, type Scheme } from "../kernel/simulation.js";
 import { pastLimit, requireHeap, resolveLimits } from "../limits.js";
-import { type Model, requireValues, type System, systemOf } from "../model/model.js";
+import { type Model, requireValues, systemOf } from "../model/model.js";
 import { checkOptions, invalidOption, nonNegative, oneOf, positive, wholeNumber } from "../options.js";
-import { FORMAT, liftedModel } from "../read/saved.js";
-import {
-  evaluateRows,
-  type Failure,
-  type Trajectory,
-  type TrajectorySettings,
-  trajectoryOf,
-} from "../simulate/trajectory.js";
+import { FORMAT } from "../read/saved.js";
+import type { LiftedRun, Run } from "../simulate/lifted.js";
+import { liftedRun } from "../simulate/lifted.js";
+import { evaluateRows, type Failure, type TrajectorySettings, trajectoryOf } from "../simulate/trajectory.js";
 import { mapInSteps } from "../steps.js";
 import type { ModelOptions } from "./options.js";
 import { durationOf, modelFor, startOf } from "./options.js";
@@ -38,23 +34,6 @@ export interface SimulateOptions extends ModelOptions {
   readonly lifted?: boolean | Quadratization | StabilizeOptions;
 }
 
-export interface Run {
-  /** The names of the columns. */
-  readonly states: readonly string[];
-  /** A row for each time of the simulation; fewer if this run failed. */
-  readonly values: readonly (readonly number[])[];
-  readonly steps: Trajectory["steps"];
-  readonly failure?: Failure;
-}
-
-export interface LiftedRun extends Run {
-  readonly lambda: string;
-  /** The largest distance, over the samples, of a state from that of the original. */
-  readonly deviation: number;
-  /** The largest |y − g(x)| over the samples. */
-  readonly drift: number;
-}
-
 export interface Simulation extends Run {
   readonly format: 1;
   /** The times of the rows that were reached. */
@@ -63,16 +42,8 @@ export interface Simulation extends Run {
   readonly warnings?: readonly string[];
 }
 
-export const SIMULATE_OPTIONS = [
-  "tEnd",
-  "samples",
-  "solver",
-  "relativeTolerance",
-  "absoluteTolerance",
-  "maxSteps",
-  "outputs",
-  "lifted",
-] as const;
+const TOLERANCES = ["relativeTolerance", "absoluteTolerance"];
+export const SIMULATE_OPTIONS = ["tEnd", "samples", "solver", ...TOLERANCES, "maxSteps", "outputs", "lifted"];
 
 /** A stored number takes about 8 bytes in a row, and as much again on its way there. */
 const BYTES_PER_VALUE = 64;
@@ -99,19 +70,6 @@ function settingsOf(model: Model, options: SimulateOptions): TrajectorySettings 
   };
 }
 
-function largestDifference(
-  a: readonly (readonly number[])[],
-  b: readonly (readonly number[])[],
-  pairs: readonly (readonly number[])[],
-): number {
-  let largest = 0;
-  for (let k = 0; k < Math.min(a.length, b.length); k++) {
-    for (const [i, j] of pairs) largest = Math.max(largest, Math.abs(a[k][i] - b[k][j]));
-  }
-  // JSON has no infinity.
-  return Number.isFinite(largest) ? largest : Number.MAX_VALUE;
-}
-
 /** Where there is nothing to keep stable, or it cannot be found, the lift is the one with λ = 0. */
 function* liftFor(model: Model, options: SimulateOptions, warnings: string[]): Job<Quadratization> {
   const given = options.lifted === true ? {} : (options.lifted as Quadratization | StabilizeOptions);
@@ -132,39 +90,6 @@ function* liftFor(model: Model, options: SimulateOptions, warnings: string[]): J
       rewrite: given.rewrite === "substitute" ? "substitute" : "keep",
     });
   }
-}
-
-function* liftedRun(
-  model: Model,
-  lift: Quadratization,
-  original: Trajectory,
-  settings: TrajectorySettings,
-): Job<LiftedRun> {
-  const strangers = lift.states.filter((state) => !model.states.includes(state));
-  if (strangers.length > 0)
-    throw new QuadliftError("INVALID_OPTION", `the lift is of another model: this one has no ${listOf(strangers)}`);
-  const lifted = liftedModel(lift, settings.limits, model);
-  requireValues(lifted, "a simulation");
-  const { rows, steps, failure } = yield* trajectoryOf(lifted, settings);
-  const n = lift.states.length;
-  const images = yield* evaluateRows(systemOf(lifted).definitions as System, rows, settings.limits);
-  return {
-    states: lifted.states,
-    values: rows,
-    steps,
-    failure,
-    lambda: "lambda" in lift ? String(lift.lambda) : "0",
-    deviation: largestDifference(
-      rows,
-      original.rows,
-      lift.states.map((state, i) => [i, model.states.indexOf(state)]),
-    ),
-    drift: largestDifference(
-      rows,
-      images,
-      lift.newVariables.map((_, k) => [n + k, k]),
-    ),
-  };
 }
 
 function dated(failure: Failure | undefined, start: number): Failure | undefined {

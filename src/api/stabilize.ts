@@ -1,14 +1,11 @@
-import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { describeMoves } from "../certify/locate.js";
 import { METHODS, type Method } from "../certify/matrix-check.js";
-import { batchSizeFor, checkSetup, ModelCheck } from "../certify/model-check.js";
+import { batchSizeFor, ModelCheck } from "../certify/model-check.js";
 import type { Batch } from "../certify/points.js";
 import { MAX_SPECTRA } from "../certify/spectra.js";
 import type { Chosen, EquilibriaChoice } from "../equilibria/choice.js";
-import { chooseEquilibria, foundSource } from "../equilibria/choice.js";
-import type { FoundEquilibrium } from "../equilibria/find.js";
-import { isNegative } from "../equilibria/find.js";
+import { chooseEquilibria } from "../equilibria/choice.js";
 import { type Job, runAsync, runSync, unlessInterrupted } from "../job.js";
 import { resolveLimits } from "../limits.js";
 import {
@@ -25,8 +22,16 @@ import { flag, invalidOption, oneOf } from "../options.js";
 import { KEEP, Lift, type Rewriting, SUBSTITUTE } from "../quadratize/lift.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
 import type { Prepared } from "../recast/recast.js";
-import { concentrations, prepare } from "../recast/recast.js";
-import { addStabilizers, ladder, type Stabilized, type StabilizeSettings, stabilize } from "../stabilize/algorithm.js";
+import { prepare } from "../recast/recast.js";
+import {
+  addStabilizers,
+  ladder,
+  restoringRate,
+  type Stabilized,
+  type StabilizeSettings,
+  stabilize,
+} from "../stabilize/algorithm.js";
+import { negativeWarnings } from "../stabilize/negative.js";
 import type { TraceStep } from "../stabilize/trace.js";
 import { traceOf } from "../stabilize/trace.js";
 import { Trials } from "../stabilize/trials.js";
@@ -85,17 +90,8 @@ const REWRITINGS = {
   best: [KEEP, SUBSTITUTE, { inModel: false, inNewEquations: true }, { inModel: true, inNewEquations: false }],
 } satisfies Record<string, Rewriting[]>;
 
-export const STABILIZE_OPTIONS = [
-  ...SEARCH_OPTIONS,
-  ...FIND_OPTIONS,
-  "equilibria",
-  "method",
-  "rewrite",
-  "lambda",
-  "margin",
-  "saddles",
-  "trace",
-] as const;
+const OWN_OPTIONS = ["equilibria", "method", "rewrite", "lambda", "margin", "saddles", "trace"];
+export const STABILIZE_OPTIONS = [...SEARCH_OPTIONS, ...FIND_OPTIONS, ...OWN_OPTIONS];
 
 /** The options, checked. */
 interface Plan extends StabilizeSettings {
@@ -107,21 +103,12 @@ interface Plan extends StabilizeSettings {
   readonly trace: boolean;
 }
 
-/** μ, the rate at which a reciprocal returns to its definition. */
-function restoringRate(margin: Q.Rational): Q.Rational {
-  return Q.of(Q.floor(margin) + 1n);
-}
-
 function* planOf(model: Model, options: StabilizeOptions): Steps<Plan> {
   requireAutonomous(model);
   const margin = rationalOption("margin", options.margin ?? 0);
   if (margin.num < 0n) throw invalidOption("margin", "at least 0", options.margin);
-  const prepared = yield* prepare(
-    model,
-    flag("conservation", options.conservation, true),
-    restoringRate(margin),
-    resolveLimits(options.limits),
-  );
+  const conservation = flag("conservation", options.conservation, true);
+  const prepared = yield* prepare(model, conservation, restoringRate(margin), resolveLimits(options.limits));
   const { lambda } = options;
   return {
     prepared,
@@ -144,28 +131,10 @@ function unchecked(
 ): DissipativeQuadratization {
   const lift = new Lift(prepared.form, found.variables, search.limits);
   const symbol = freshStem("lambda", [...namesOf(lift.model), ...prepared.model.states], /$/);
-  const lifted = (): System => {
-    const quadratic = withoutPausing(lift.system(rewritings[0]));
-    if (lambda !== undefined) return addStabilizers(lift, quadratic, P.constant(lambda));
-    const withSymbol = { ...quadratic, atoms: [...quadratic.atoms, { name: symbol }] };
-    return addStabilizers(lift, withSymbol, P.variable(namesOf(quadratic).length));
-  };
-  const extra = {
-    lambda: lambda === undefined ? symbol : Q.format(lambda),
-    method,
-    certified: false,
-    equilibriaChecked: 0,
-    dissipative: false,
-  };
-  return buildResult({
-    prepared,
-    lift,
-    found,
-    lifted,
-    extra,
-    parameters: lambda === undefined ? [symbol] : [],
-    warnings,
-  });
+  const lifted = (): System => addStabilizers(lift, withoutPausing(lift.system(rewritings[0])), lambda ?? symbol);
+  const [shown, parameters] = lambda === undefined ? [symbol, [symbol]] : [Q.format(lambda), []];
+  const extra = { lambda: shown, method, certified: false, equilibriaChecked: 0, dissipative: false };
+  return buildResult({ prepared, lift, found, lifted, extra, parameters, warnings });
 }
 
 function hasTrace({ trace, method }: Plan): boolean {
@@ -177,32 +146,6 @@ function tracedLambdas({ trace, lambda: given }: Plan, { lambda }: Stabilized): 
   return [...(trace && given === undefined ? ladder(lambda) : []), lambda];
 }
 
-/** A warning if found equilibria with negative concentrations are all that there are, or make λ larger. */
-function* negativeWarnings(
-  plan: Plan,
-  lift: Lift,
-  check: ModelCheck,
-  found: readonly FoundEquilibrium[],
-  lambda: Q.Rational,
-): Job<string[]> {
-  const amounts = concentrations(plan.prepared.model);
-  const others = found.filter(({ shown }) => !amounts.some((i) => isNegative(shown, i)));
-  const negative = found.length - others.length;
-  if (negative === 0) return [];
-  const remedy = "--nonnegative leaves such points out";
-  if (others.length === 0) {
-    const all = negative === 1 ? "the only equilibrium has" : `all ${negative} equilibria have`;
-    return [
-      `${all} negative concentrations; ${remedy}, and --equilibria initial takes the one that the model comes to`,
-    ];
-  }
-  const trials = new Trials(foundSource(others, plan.prepared, check.setup.batchSize), LOCAL.trial, true);
-  const without = plan.lambda ? undefined : yield* stabilize(lift, check, trials, plan);
-  if (without === undefined || Q.compare(without.lambda, lambda) >= 0) return [];
-  const which = `${negative} of the ${found.length} equilibria`;
-  return [`negative concentrations, at ${which}, set λ; ${remedy}, which gives λ = ${Q.format(without.lambda)}`];
-}
-
 function* stabilizeAt(plan: Plan, chosen: Chosen, engine: Engine): Job<DissipativeQuadratization> {
   const { prepared, search, method, margin, saddles } = plan;
   const { system } = prepared.form;
@@ -212,7 +155,7 @@ function* stabilizeAt(plan: Plan, chosen: Chosen, engine: Engine): Job<Dissipati
   );
   const source = chosen.source(batchSize);
   const first = source.first as Batch;
-  const check = new ModelCheck(checkSetup(prepared.form, method, search.limits, batchSize));
+  const check = new ModelCheck({ form: prepared.form, method, limits: search.limits, batchSize });
   try {
     // A bad point should not have to wait for a long search.
     yield* unlessInterrupted<unknown>(saddles ? check.locate(first) : check.requireDissipative(first));
@@ -241,7 +184,7 @@ function* stabilizeAt(plan: Plan, chosen: Chosen, engine: Engine): Job<Dissipati
     if (chosen.found) warnings.push(...(yield* negativeWarnings(plan, lift, check, chosen.found, lambda)));
     if (!dissipative)
       warnings.push(`at λ = ${extra.lambda} the lift is not shown to be dissipative at every equilibrium`);
-    const lifted = (): System => addStabilizers(lift, quadratic, P.constant(lambda));
+    const lifted = (): System => addStabilizers(lift, quadratic, lambda);
     return buildResult({ prepared, lift, found, lifted, extra, warnings });
   } finally {
     check.close();

@@ -12,6 +12,7 @@ import type { Box } from "../kernel/solving.js";
 import { encloseImages } from "../kernel/solving.js";
 import type { Boxes } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
+import type { BuildingBlock } from "../recast/blocks.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
 import type { Verdict } from "./exact.js";
@@ -127,4 +128,39 @@ export function* avoidsZero(point: EnclosedPoint): Steps<boolean | undefined> {
     if (balls?.every((ball) => B.sign(ball) !== 0)) return true;
   }
   return undefined;
+}
+
+/** The point with the reciprocals of its denominators, which are not zero there, as further coordinates. */
+function withReciprocals(point: EnclosedPoint, denominators: EnclosedPoint): EnclosedPoint {
+  if (point.exact && denominators.exact)
+    return enclosedExactly([...point.exact, ...denominators.exact.map((value) => Q.div(Q.ONE, value))]);
+  const radii = denominators.radii.map((radius, i) => {
+    const size = Math.abs(denominators.centre[i]);
+    return (1.001 * (radius / Math.max(size - radius, 0) + Number.EPSILON)) / size + 2 * Number.MIN_VALUE;
+  });
+  return {
+    centre: Float64Array.of(...point.centre, ...denominators.centre.map((value) => 1 / value)),
+    radii: Float64Array.of(...point.radii, ...radii),
+    *sharpen(bits) {
+      const arithmetic = new Arithmetic(bits);
+      const [x, values] = [yield* ballsOf(point, arithmetic), yield* ballsOf(denominators, arithmetic)];
+      if (x === undefined || !values?.every((value) => B.sign(value) !== 0)) return undefined;
+      return [...x, ...values.map((value) => arithmetic.div(B.ONE, value))];
+    },
+  };
+}
+
+/** The points with the values of the blocks, which are defined there, as further coordinates. */
+export function* pointsWithBlocks(
+  blocks: readonly BuildingBlock[],
+  points: readonly EnclosedPoint[],
+  limits: Limits,
+): Steps<readonly EnclosedPoint[]> {
+  if (blocks.length === 0) return points;
+  const values = yield* mapPoints(
+    blocks.map((block) => block.argument),
+    points,
+    limits,
+  );
+  return points.map((point, k) => withReciprocals(point, values[k]));
 }

@@ -2,7 +2,6 @@
 
 import * as B from "../algebra/ball.js";
 import { Arithmetic } from "../algebra/ball.js";
-import type { SparseMatrix } from "../algebra/blocks.js";
 import { jacobian } from "../algebra/blocks.js";
 import { formatPolynomial } from "../algebra/format.js";
 import type { Rational } from "../algebra/rational.js";
@@ -13,16 +12,17 @@ import { encloseImages } from "../kernel/solving.js";
 import type { BoxKernel, Refined } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
 import type { System } from "../model/model.js";
+import type { PolynomialForm } from "../recast/polynomial-form.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
 import type { EnclosedPoint, EnclosedPoints } from "./enclosed.js";
-import { avoidsZero, boxAround, boxAt, enclosedExactly, mapPoints, PRECISIONS, packPoints } from "./enclosed.js";
+import { avoidsZero, boxAround, boxAt, enclosedExactly, mapPoints, PRECISIONS } from "./enclosed.js";
 import { type Batch, describePoint, exactPoint, formatPoint } from "./points.js";
 import { inRangeOfDoubles, Zeros } from "./zeros.js";
 
 export interface LocatedBatch extends EnclosedPoints {
   describe(k: number): string;
-  readonly moves: Moves | undefined;
+  readonly moves?: Moves;
 }
 
 /** The points that lay further from their equilibrium than rounding explains. */
@@ -66,24 +66,25 @@ export class Locator {
 
   /** With `exactFirst`, points that are equilibria as given do not go through the kernel. */
   constructor(
-    system: System,
-    matrix: SparseMatrix,
+    { system, field, blocks, poles }: PolynomialForm,
     kernel: BoxKernel,
-    settings: { exactFirst: boolean; limits: Limits },
+    exactFirst: boolean,
+    limits: Limits,
   ) {
-    const field = system.rhs.map(inRangeOfDoubles);
-    this.system = system;
-    this.zeros = new Zeros(system.rhs);
-    this.refine = kernel.locator(field, field.every((p, i) => p === system.rhs[i]) ? matrix : jacobian(field));
-    this.exactFirst = settings.exactFirst;
-    this.limits = settings.limits;
+    // The blocks' relations have the same solutions as their own equations, and are far better conditioned.
+    const rhs = [...field, ...blocks.map((block) => block.relation)];
+    const scaled = rhs.map(inRangeOfDoubles);
+    this.system = { ...system, poles };
+    this.zeros = new Zeros(rhs);
+    this.refine = kernel.locator(scaled, jacobian(scaled));
+    this.exactFirst = exactFirst;
+    this.limits = limits;
   }
 
   *locate(batch: Batch): Steps<LocatedBatch> {
     const { count, coordinates } = batch;
     const { states } = this.system;
     const describe = (k: number): string => describePoint(batch, k, states);
-    if (batch.enclosed !== undefined) return { ...packPoints(batch.enclosed), describe, moves: undefined };
 
     if (isDue()) yield;
     const shared = batch.shown?.shared ?? states.length;

@@ -5,12 +5,11 @@ import { classifyRoots } from "../algebra/hurwitz.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
-import type { Boxes, BoxKernel, Judge } from "../kernel/stability.js";
+import { type Boxes, type BoxKernel, Judge } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
 import type { Steps } from "../steps.js";
 import { ballVerdict } from "./ball-verdict.js";
 import type { EnclosedPoints } from "./enclosed.js";
-import { boxAt } from "./enclosed.js";
 import { type Characteristic, ExactMatrix, type Verdict, worse } from "./exact.js";
 import { classifyByRoots } from "./symbolic.js";
 
@@ -41,13 +40,13 @@ export class MatrixCheck {
   private readonly constant: boolean;
   private readonly dimension: number;
 
-  constructor(blocks: readonly Block[], dimension: number, method: Method, kernel: BoxKernel, limits: Limits) {
+  constructor(blocks: readonly Block[], method: Method, kernel: BoxKernel, limits: Limits) {
     this.blocks = blocks;
     this.method = method;
-    this.judge = kernel.judge(blocks);
+    this.judge = new Judge(kernel, blocks);
     this.exact = new ExactMatrix(blocks, method === "symbolic" ? classifyByRoots : classifyRoots, limits);
-    this.constant = blocks.every((block) => isConstant(block, dimension));
-    this.dimension = dimension;
+    this.constant = blocks.every((block) => isConstant(block, kernel.dimension));
+    this.dimension = kernel.dimension;
   }
 
   /** The first equilibrium from `start` up to `end` that is not shown to be dissipative. */
@@ -89,7 +88,7 @@ export class MatrixCheck {
 
   /** In floating point, as (re, im) pairs. */
   spectrum(points: Boxes, k: number, lambda: Rational): Steps<Float64Array> {
-    return this.judge.spectrum(boxAt(points, k).centre, Q.toNumber(lambda));
+    return this.judge.spectrum(points, k, Q.toNumber(lambda));
   }
 
   *characteristics(points: EnclosedPoints, k: number, lambda: Rational): Steps<Characteristic[] | undefined> {

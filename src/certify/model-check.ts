@@ -2,32 +2,27 @@
 // can do the same.
 
 import type { Block } from "../algebra/blocks.js";
-import { diagonalBlocks, jacobian } from "../algebra/blocks.js";
-import type { Polynomial } from "../algebra/polynomial.js";
-import * as P from "../algebra/polynomial.js";
+import { diagonalBlocks } from "../algebra/blocks.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import { BoxKernel } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
-import type { System } from "../model/model.js";
-import type { PolynomialForm } from "../recast/reciprocals.js";
-import { modelJacobian } from "../recast/reciprocals.js";
+import { chainedJacobian } from "../recast/blocks.js";
+import type { PolynomialForm } from "../recast/polynomial-form.js";
 import type { Steps } from "../steps.js";
+import { packPoints } from "./enclosed.js";
 import type { Verdict } from "./exact.js";
 import type { LocatedBatch, Moves } from "./locate.js";
 import { Locator } from "./locate.js";
 import type { Failure, Method } from "./matrix-check.js";
 import { isExact, MatrixCheck } from "./matrix-check.js";
 import type { Batch } from "./points.js";
-import { positionOf } from "./points.js";
+import { describePoint, positionOf } from "./points.js";
 import type { Spectrum } from "./spectra.js";
 import { MAX_SPECTRA, spectrumAt } from "./spectra.js";
 
 export interface CheckSetup {
-  readonly system: System;
-  /** If the last states are the reciprocals of these, J(p) is to be that of the rational system. */
-  readonly denominators: readonly Polynomial[];
-  readonly poles: readonly Polynomial[];
+  readonly form: PolynomialForm;
   readonly method: Method;
   readonly limits: Limits;
   readonly batchSize: number;
@@ -51,18 +46,6 @@ export function batchSizeFor(dimension: number, method: Method): number {
   return Math.max(1, Math.min(1024, Math.floor(4e6 / perPoint)));
 }
 
-export function checkSetup(form: PolynomialForm, method: Method, limits: Limits, batchSize?: number): CheckSetup {
-  const { system, denominators, poles } = form;
-  return {
-    system,
-    denominators,
-    poles,
-    method,
-    limits,
-    batchSize: batchSize ?? batchSizeFor(system.states.length, method),
-  };
-}
-
 /** Past this many states, an exact check that a point is an equilibrium is cheaper than inverting the Jacobian. */
 const LARGE_DIMENSION = 100;
 
@@ -71,24 +54,15 @@ export class ModelCheck {
   /** J(p). */
   readonly jacobian: MatrixCheck;
   private readonly kernel: BoxKernel;
-  private readonly locator: Locator;
+  /** Made for the first point that is not enclosed already. */
+  private locator: Locator | undefined;
   private latest: { batch: Batch; points: LocatedBatch; passed: boolean } | undefined;
 
   constructor(setup: CheckSetup) {
-    const { system, denominators, poles, method, limits, batchSize } = setup;
-    const n = system.states.length;
-    // Equations wD = 1 have the same solutions as the reciprocals' own, and are far better conditioned.
-    const first = n - denominators.length;
-    const rhs = system.rhs.map((p, i) => (i < first ? p : P.sub(P.mul(P.variable(i), denominators[i - first]), P.ONE)));
+    const { form, method, limits, batchSize } = setup;
     this.setup = setup;
-    this.kernel = new BoxKernel(n, batchSize, method !== "numeric", limits);
-    const exactFirst = isExact(method) || (method === "certified" && n > LARGE_DIMENSION);
-    const matrix = modelJacobian(setup);
-    this.locator = new Locator({ ...system, rhs, poles }, n === first ? matrix : jacobian(rhs), this.kernel, {
-      exactFirst,
-      limits,
-    });
-    this.jacobian = this.checkOf(diagonalBlocks(matrix));
+    this.kernel = new BoxKernel(form.system.states.length, batchSize, method !== "numeric", limits);
+    this.jacobian = this.checkOf(diagonalBlocks(chainedJacobian(form.field, form.blocks)));
   }
 
   close(): void {
@@ -97,16 +71,21 @@ export class ModelCheck {
 
   /** A check of another matrix at the same points. */
   checkOf(blocks: readonly Block[]): MatrixCheck {
-    const { system, method, limits } = this.setup;
-    return new MatrixCheck(blocks, system.states.length, method, this.kernel, limits);
+    return new MatrixCheck(blocks, this.setup.method, this.kernel, this.setup.limits);
   }
 
   *locate(batch: Batch): Steps<LocatedBatch> {
     if (this.latest?.batch === batch) return this.latest.points;
-    const points = yield* this.locator.locate(batch);
-    for (let k = 0; k < points.count && isExact(this.setup.method); k++) {
+    const { form, method, limits } = this.setup;
+    const describe = (k: number): string => describePoint(batch, k, form.system.states);
+    const exactFirst = isExact(method) || (method === "certified" && form.system.states.length > LARGE_DIMENSION);
+    if (batch.enclosed === undefined) this.locator ??= new Locator(form, this.kernel, exactFirst, limits);
+    const points = batch.enclosed
+      ? { ...packPoints(batch.enclosed), describe }
+      : yield* (this.locator as Locator).locate(batch);
+    for (let k = 0; k < points.count && isExact(method); k++) {
       if (points.at(k).exact !== undefined) continue;
-      const cause = `the method ${this.setup.method} needs it exactly, and it is no fraction that could be found`;
+      const cause = `the method ${method} needs it exactly, and it is no fraction that could be found`;
       throw new QuadliftError("UNDECIDED", `${points.describe(k)} is near an equilibrium, but ${cause}; use certified`);
     }
     this.latest = { batch, points, passed: false };
@@ -132,12 +111,12 @@ export class ModelCheck {
     const verdicts = yield* this.verdicts(batch);
     const counts = { dissipative: 0, unstable: 0, marginal: 0, undecided: 0 };
     for (const verdict of verdicts) counts[verdict]++;
-    const { system, denominators, method } = this.setup;
+    const { form, method } = this.setup;
     const allPass = counts.dissipative === batch.count;
     const wanted = [...verdicts.keys()].filter((k) => (allPass ? showPassing : verdicts[k] !== "dissipative"));
     const equilibria: Surveyed["equilibria"][number][] = [];
     for (const k of wanted.slice(0, MAX_SPECTRA)) {
-      const report = { method, shown: system.states.length - denominators.length, stability: verdicts[k] };
+      const report = { method, shown: form.field.length, stability: verdicts[k] };
       equilibria.push({
         index: positionOf(batch, k),
         ...(yield* spectrumAt([this.jacobian], points, k, Q.ZERO, report)),

@@ -90,30 +90,14 @@ export interface PointSource {
 }
 
 /** Points that are enclosed already, each with how it is shown. */
-export function enclosedSource(
-  points: readonly EnclosedPoint[],
-  shown: NonNullable<Batch["shown"]>,
-  batchSize: number,
-): PointSource {
+export function enclosedSource(points: readonly EnclosedPoint[], batchSize: number, all?: Batch["shown"]): PointSource {
   const batches = Array.from({ length: Math.ceil(points.length / batchSize) }, (_, b): Batch => {
     const [start, end] = [b * batchSize, (b + 1) * batchSize];
-    const enclosed = points.slice(start, end);
-    const coordinates = packBoxes(enclosed).centres;
-    return {
-      start,
-      count: enclosed.length,
-      coordinates,
-      enclosed,
-      shown: { ...shown, points: shown.points.slice(start, end) },
-    };
+    const [enclosed, shown] = [points.slice(start, end), all && { ...all, points: all.points.slice(start, end) }];
+    return { start, count: enclosed.length, coordinates: packBoxes(enclosed).centres, enclosed, shown };
   });
-  return {
-    total: points.length,
-    batchCount: batches.length,
-    first: batches[0],
-    keepsAll: true,
-    batches: () => batches.values(),
-  };
+  const [first] = batches;
+  return { total: points.length, batchCount: batches.length, first, keepsAll: true, batches: () => batches.values() };
 }
 
 /** A given coordinate that is less negative than this part of the largest may be a rounded 0. */

@@ -45,11 +45,8 @@ export function foundSource(
   batchSize: number,
 ): PointSource {
   const shown = { states: model.states, shared: reduction.kept.length, points: found.map(asGiven) };
-  return enclosedSource(
-    found.map(({ point }) => point),
-    shown,
-    batchSize,
-  );
+  const points = found.map(({ point }) => point);
+  return enclosedSource(points, batchSize, shown);
 }
 
 function asGiven({ shown }: FoundEquilibrium): Point {

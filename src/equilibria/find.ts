@@ -1,37 +1,26 @@
 // Theorem 1 needs all dissipative equilibria: this finds, encloses and classifies the equilibria of a system.
 
-import * as B from "../algebra/ball.js";
-import { Arithmetic } from "../algebra/ball.js";
-import { diagonalBlocks } from "../algebra/blocks.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import type { EnclosedPoint } from "../certify/enclosed.js";
-import {
-  avoidsZero,
-  ballsOf,
-  enclosedExactly,
-  isFiniteBox,
-  mapPoints,
-  narrowedUntil,
-  packPoints,
-} from "../certify/enclosed.js";
+import { avoidsZero, isFiniteBox, mapPoints, narrowedUntil, pointsWithBlocks } from "../certify/enclosed.js";
 import type { Verdict } from "../certify/exact.js";
-import { MatrixCheck } from "../certify/matrix-check.js";
-import { batchSizeFor } from "../certify/model-check.js";
+import { batchSizeFor, ModelCheck } from "../certify/model-check.js";
+import { enclosedSource } from "../certify/points.js";
 import { inRangeOfDoubles } from "../certify/zeros.js";
 import { listOf, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { isInterruption } from "../job.js";
 import type { Box } from "../kernel/solving.js";
-import { BoxKernel } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
+import type { PolynomialForm } from "../recast/polynomial-form.js";
 import type { Prepared } from "../recast/recast.js";
-import { modelJacobian, numeratorsOf, type PolynomialForm } from "../recast/reciprocals.js";
 import type { Steps } from "../steps.js";
 import { findContinua } from "./continua.js";
 import { eliminate } from "./eliminate.js";
+import { numeratorsOf } from "./numerators.js";
 import { type SolveSettings, solve } from "./solve.js";
 import type { Zero } from "./zeros.js";
 import { STOPPED, untilStopped } from "./zeros.js";
@@ -68,26 +57,6 @@ export interface Findings {
   readonly continua: readonly string[];
 }
 
-/** The point with the reciprocals of its denominators, which are not zero there, as further coordinates. */
-function withReciprocals(point: EnclosedPoint, denominators: EnclosedPoint): EnclosedPoint {
-  if (point.exact && denominators.exact)
-    return enclosedExactly([...point.exact, ...denominators.exact.map((value) => Q.div(Q.ONE, value))]);
-  const radii = denominators.radii.map((radius, i) => {
-    const size = Math.abs(denominators.centre[i]);
-    return (1.001 * (radius / Math.max(size - radius, 0) + Number.EPSILON)) / size + 2 * Number.MIN_VALUE;
-  });
-  return {
-    centre: Float64Array.of(...point.centre, ...denominators.centre.map((value) => 1 / value)),
-    radii: Float64Array.of(...point.radii, ...radii),
-    *sharpen(bits) {
-      const arithmetic = new Arithmetic(bits);
-      const [x, values] = [yield* ballsOf(point, arithmetic), yield* ballsOf(denominators, arithmetic)];
-      if (x === undefined || !values?.every((value) => B.sign(value) !== 0)) return undefined;
-      return [...x, ...values.map((value) => arithmetic.div(B.ONE, value))];
-    },
-  };
-}
-
 /** Cancellation, overflow or underflow may have left the box of an image far wider than its point allows. */
 function isTight({ centre, radii }: Box): boolean {
   const largest = centre.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
@@ -105,21 +74,18 @@ function* tightImages(
 }
 
 function* classify(form: PolynomialForm, points: readonly EnclosedPoint[], limits: Limits): Job<Verdict[]> {
-  const n = form.system.states.length;
-  const batchSize = batchSizeFor(n, "certified");
-  const kernel = new BoxKernel(n, batchSize, true, limits);
+  const batchSize = batchSizeFor(form.system.states.length, "certified");
+  const check = new ModelCheck({ form, method: "certified", limits, batchSize });
   const verdicts: Verdict[] = [];
   try {
-    const check = new MatrixCheck(diagonalBlocks(modelJacobian(form)), n, "certified", kernel, limits);
-    while (verdicts.length < points.length) {
-      const batch = packPoints(points.slice(verdicts.length, verdicts.length + batchSize));
-      verdicts.push(...(yield* check.verdicts(batch, Q.ZERO)));
+    for (const batch of enclosedSource(points, batchSize).batches()) {
+      verdicts.push(...(yield* check.verdicts(batch)));
       yield { phase: "check", done: verdicts.length, total: points.length };
     }
   } catch (error) {
     if (!isInterruption(error)) throw error;
   } finally {
-    kernel.close();
+    check.close();
   }
   return points.map((_, k) => verdicts[k] ?? "undecided");
 }
@@ -158,7 +124,7 @@ function cornersOf(states: readonly string[], ranges: readonly (Range | undefine
 
 export function* findZeros({ model, reduction, form }: Prepared, settings: FindSettings): Job<Findings> {
   const { ranges, nonnegative, limits, stop } = settings;
-  const { denominators, poles } = form;
+  const { blocks, poles } = form;
   const numerators = yield* numeratorsOf(form, limits);
   const { states } = form.system;
   const rangeOf = (state: number): Range | undefined => ranges.get(states[state]);
@@ -187,7 +153,7 @@ export function* findZeros({ model, reduction, form }: Prepared, settings: FindS
 
   const zeros = yield* tightImages(images, solution.zeros, limits);
   const shown = yield* tightImages(reduction.images, zeros, limits);
-  const poleValues = yield* mapPoints([...denominators, ...poles], zeros, limits);
+  const poleValues = yield* mapPoints([...blocks.map((block) => block.argument), ...poles], zeros, limits);
   const wanted: number[] = [];
   for (const k of zeros.keys()) {
     if (![...ranges].every(([name, range]) => mayLieIn(shown[k], model.states.indexOf(name), range))) continue;
@@ -197,11 +163,11 @@ export function* findZeros({ model, reduction, form }: Prepared, settings: FindS
     else if (isClear && (shown[k].exact || isFiniteBox(shown[k]))) wanted.push(k);
     else if (isClear) doubt ??= "one lies past the range of floating point";
   }
-  let points = wanted.map((k) => zeros[k]);
-  if (denominators.length > 0) {
-    const values = yield* mapPoints(denominators, points, limits);
-    points = points.map((point, k) => withReciprocals(point, values[k]));
-  }
+  const points = yield* pointsWithBlocks(
+    blocks,
+    wanted.map((k) => zeros[k]),
+    limits,
+  );
   const verdicts = yield* classify(form, points, limits);
   const equilibria = wanted.map((k, position) => {
     const stability = (states.length === 1 ? verdictBySlope(solution.zeros[k]) : undefined) ?? verdicts[position];

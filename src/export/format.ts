@@ -7,7 +7,11 @@ import { QuadliftError } from "../errors.js";
 import { invalidOption, oneOf } from "../options.js";
 import { isRecord } from "../read/json.js";
 import { checkFormat } from "../read/saved.js";
-import { LANGUAGES, programOf } from "./code.js";
+import { JAVASCRIPT } from "./code/javascript.js";
+import { JULIA } from "./code/julia.js";
+import { MATLAB } from "./code/matlab.js";
+import { programOf } from "./code/program.js";
+import { PYTHON } from "./code/python.js";
 import { latexPoints, latexSystem } from "./latex.js";
 import { modelFile } from "./ode.js";
 import { type OperatorOptions, operatorsOf } from "./operators.js";
@@ -66,10 +70,10 @@ const LIFT = {
   json,
   latex: (result) => comments("%", summaryOf(result)) + latexSystem(result),
   ode: modelFile,
-  python: (result) => programOf(result, LANGUAGES.python),
-  julia: (result) => programOf(result, LANGUAGES.julia),
-  matlab: (result) => programOf(result, LANGUAGES.matlab),
-  javascript: (result) => programOf(result, LANGUAGES.javascript),
+  python: (result) => programOf(result, PYTHON),
+  julia: (result) => programOf(result, JULIA),
+  matlab: (result) => programOf(result, MATLAB),
+  javascript: (result) => programOf(result, JAVASCRIPT),
   operators: (result, options) => json(operatorsOf(result, options)),
 } satisfies Writers<Quadratization>;
 

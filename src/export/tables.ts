@@ -2,8 +2,9 @@
 
 import type { Equilibria } from "../api/equilibria.js";
 import type { Reachability } from "../api/reach.js";
-import type { Run, Simulation } from "../api/simulate.js";
+import type { Simulation } from "../api/simulate.js";
 import { counted } from "../errors.js";
+import type { Run } from "../simulate/lifted.js";
 import { eliminatedSection, linesOfTable, rounded, section, table } from "./text.js";
 
 type Cell = string | number;

@@ -78,7 +78,7 @@ export interface KernelFunctions {
   openSubdivision(locator: Address, corners: Address): Address;
   subdivide(subdivision: Address, maxBoxes: number, region: Address, found: Address): number;
 
-  openField(rates: Address, denominators: Address): Address;
+  openField(rates: Address, blocks: Address): Address;
   supplyJacobian(field: Address, jacobian: Address): void;
   openIntegrator(
     field: Address,

@@ -8,10 +8,10 @@ import { loadBlocks, loadPolynomials } from "./polynomials.js";
 export const SCHEMES = ["auto", "explicit", "stiff"] as const;
 export type Scheme = (typeof SCHEMES)[number];
 
-/** The rates and the Jacobian are in the states and then the reciprocals of the denominators. */
+/** The rates and the Jacobian are in the states and then the building blocks. */
 export interface InitialValueProblem {
   readonly rates: readonly Polynomial[];
-  readonly denominators: readonly Polynomial[];
+  readonly blocks: readonly { readonly argument: Polynomial }[];
   /** Asked for only if the stiff method comes into use. */
   readonly jacobian: () => SparseMatrix;
   readonly initial: readonly number[];
@@ -37,12 +37,18 @@ export function* integrate(
   problem: InitialValueProblem,
   limits: Limits,
 ): Generator<Integration | undefined, void, void> {
-  const { rates, denominators, jacobian, initial, sampleCount } = problem;
+  const { rates, blocks, jacobian, initial, sampleCount } = problem;
   const n = rates.length;
   const kernel = Kernel.borrow(limits);
   try {
     const { call } = kernel;
-    const field = call.openField(loadPolynomials(kernel, rates), loadPolynomials(kernel, denominators));
+    const field = call.openField(
+      loadPolynomials(kernel, rates),
+      loadPolynomials(
+        kernel,
+        blocks.map((block) => block.argument),
+      ),
+    );
     const samples = call.allocate(8 * n * sampleCount);
     kernel.doubles(samples, n).set(initial);
     const integrator = call.openIntegrator(

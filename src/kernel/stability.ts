@@ -25,24 +25,14 @@ export interface Refined extends Boxes {
   readonly locations: readonly Location[];
 }
 
-/** Judges a matrix of polynomials in the coordinates and λ. */
-export interface Judge {
-  /** The verdicts on the boxes from `start` up to `end`; with `stopAtFailure`, up to the first that is not dissipative. */
-  verdicts(boxes: Boxes, lambda: number, start: number, end: number, stopAtFailure: boolean): Steps<FloatVerdict[]>;
-  /** The proof for one diagonal block. Blocks are asked for in turn, from the first on. */
-  blockVerdict(boxes: Boxes, k: number, lambda: number, block: number): Steps<FloatVerdict>;
-  /** As (re, im) pairs. */
-  spectrum(point: ArrayLike<number>, lambda: number): Steps<Float64Array>;
-}
-
 /** A kernel with room for `capacity` boxes. With `rigorous` its answers are proofs, and otherwise estimates. */
 export class BoxKernel {
-  private readonly kernel: Kernel;
-  private readonly dimension: number;
-  private readonly rigorous: number;
-  private readonly centres: Address;
-  private readonly radii: Address;
-  private readonly statuses: Address;
+  readonly kernel: Kernel;
+  readonly dimension: number;
+  readonly rigorous: number;
+  readonly centres: Address;
+  readonly radii: Address;
+  readonly statuses: Address;
   private loaded: Boxes | undefined;
 
   constructor(dimension: number, capacity: number, rigorous: boolean, limits: Limits) {
@@ -60,29 +50,22 @@ export class BoxKernel {
 
   /** A function that refines approximate zeros of the field into boxes. */
   locator(field: readonly Polynomial[], jacobian: SparseMatrix): (points: Float64Array) => Steps<Refined> {
-    const { kernel } = this;
-    const matrix = loadBlocks(kernel, [principalBlock(jacobian)]);
-    const locator = kernel.call.openLocator(loadPolynomials(kernel, field), matrix);
+    const matrix = loadBlocks(this.kernel, [principalBlock(jacobian)]);
+    const locator = this.kernel.call.openLocator(loadPolynomials(this.kernel, field), matrix);
     return (points) => this.locate(locator, points);
   }
 
-  judge(blocks: readonly Block[]): Judge {
-    const { kernel } = this;
-    const judge = kernel.call.openJudge(loadBlocks(kernel, blocks), this.dimension);
-    const size = blocks.reduce((total, block) => total + block.size, 0);
-    const eigenvalues = kernel.call.allocate(16 * size);
-    return {
-      verdicts: (...task) => this.verdicts(judge, ...task),
-      blockVerdict: (...task) => this.blockVerdict(judge, ...task),
-      spectrum: (point, lambda) => this.spectrum(judge, point, lambda, eigenvalues, size),
-    };
+  load(boxes: Boxes): void {
+    if (boxes === this.loaded) return;
+    this.kernel.doubles(this.centres, boxes.centres.length).set(boxes.centres);
+    this.kernel.doubles(this.radii, boxes.radii.length).set(boxes.radii);
+    this.loaded = boxes;
   }
 
   private *locate(locator: Address, points: Float64Array): Steps<Refined> {
     const { kernel, rigorous, centres, radii, statuses } = this;
     const count = points.length / this.dimension;
-    this.loaded = undefined;
-    kernel.doubles(centres, points.length).set(points);
+    this.load({ count, centres: points, radii: points });
     yield* kernel.inSteps(() => kernel.call.locatePoints(locator, rigorous, centres, radii, count, statuses));
     return {
       count,
@@ -91,47 +74,46 @@ export class BoxKernel {
       locations: Array.from(kernel.ints(statuses, count), (status) => LOCATIONS[status]),
     };
   }
+}
 
-  private *verdicts(
-    judge: Address,
-    ...[boxes, lambda, start, end, stop]: Parameters<Judge["verdicts"]>
-  ): Steps<FloatVerdict[]> {
-    const { kernel, rigorous, centres, radii, statuses } = this;
-    this.load(boxes);
+/** Judges a matrix of polynomials in the coordinates and λ. */
+export class Judge {
+  private readonly room: BoxKernel;
+  private readonly judge: Address;
+  private readonly size: number;
+  private readonly eigenvalues: Address;
+
+  constructor(room: BoxKernel, blocks: readonly Block[]) {
+    this.room = room;
+    this.judge = room.kernel.call.openJudge(loadBlocks(room.kernel, blocks), room.dimension);
+    this.size = blocks.reduce((total, block) => total + block.size, 0);
+    this.eigenvalues = room.kernel.call.allocate(16 * this.size);
+  }
+
+  /** The verdicts on the boxes from `start` up to `end`; with `stop`, up to the first that is not dissipative. */
+  *verdicts(boxes: Boxes, lambda: number, start: number, end: number, stop: boolean): Steps<FloatVerdict[]> {
+    const { kernel, rigorous, centres, radii, statuses } = this.room;
+    this.room.load(boxes);
     const reached = yield* kernel.inSteps(() =>
-      kernel.call.judgeBoxes(judge, rigorous, lambda, centres, radii, start, end, Number(stop), statuses),
+      kernel.call.judgeBoxes(this.judge, rigorous, lambda, centres, radii, start, end, Number(stop), statuses),
     );
     return Array.from(kernel.ints(statuses, reached).subarray(start), (status) => VERDICTS[status]);
   }
 
-  private *blockVerdict(
-    judge: Address,
-    ...[boxes, k, lambda, block]: Parameters<Judge["blockVerdict"]>
-  ): Steps<FloatVerdict> {
-    const { kernel, centres, radii } = this;
-    this.load(boxes);
-    return VERDICTS[yield* kernel.inSteps(() => kernel.call.judgeBlock(judge, lambda, centres, radii, k, block))];
+  /** The proof for one diagonal block. Blocks are asked for in turn, from the first on. */
+  *blockVerdict(boxes: Boxes, k: number, lambda: number, block: number): Steps<FloatVerdict> {
+    const { kernel, centres, radii } = this.room;
+    this.room.load(boxes);
+    return VERDICTS[yield* kernel.inSteps(() => kernel.call.judgeBlock(this.judge, lambda, centres, radii, k, block))];
   }
 
-  private *spectrum(
-    judge: Address,
-    point: ArrayLike<number>,
-    lambda: number,
-    out: Address,
-    size: number,
-  ): Steps<Float64Array> {
-    const { kernel, centres } = this;
-    this.loaded = undefined;
-    kernel.doubles(centres, point.length).set(point);
-    yield* kernel.inSteps(() => kernel.call.spectrumAt(judge, lambda, centres, out));
-    return kernel.doubles(out, 2 * size).slice();
-  }
-
-  private load(boxes: Boxes): void {
-    if (boxes === this.loaded) return;
-    this.kernel.doubles(this.centres, boxes.centres.length).set(boxes.centres);
-    this.kernel.doubles(this.radii, boxes.radii.length).set(boxes.radii);
-    this.loaded = boxes;
+  /** As (re, im) pairs. */
+  *spectrum(boxes: Boxes, k: number, lambda: number): Steps<Float64Array> {
+    const { kernel, centres, dimension } = this.room;
+    this.room.load(boxes);
+    const point = centres + 8 * k * dimension;
+    yield* kernel.inSteps(() => kernel.call.spectrumAt(this.judge, lambda, point, this.eigenvalues));
+    return kernel.doubles(this.eigenvalues, 2 * this.size).slice();
   }
 }
 

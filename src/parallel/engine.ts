@@ -2,11 +2,9 @@
 
 import type { Pool } from "workerpool";
 import type { Engine } from "../api/engine.js";
-import type { Survey } from "../certify/model-check.js";
 import { QuadliftError } from "../errors.js";
 import type { Job, Progress } from "../job.js";
 import { type Found, searchVariables, withinOrder } from "../quadratize/search.js";
-import type { Trial } from "../stabilize/lift-check.js";
 import type { CheckerReference, Reply, SearchNews, Tasks } from "./protocol.js";
 
 /** A task whose worker dies is given to another, so many times in all. */
@@ -112,33 +110,26 @@ export function poolEngine(pool: Pool, size: number, isClosed: () => boolean): E
     if (failure !== undefined) throw failure.error;
   }
 
-  function withChecker<Task, Outcome>(
+  /** Sends a check's description with its first tasks, and afterwards only to a worker that lacks it. */
+  function checking<Task, Outcome>(
+    name: "trial" | "survey",
     check: object,
     description: CheckerReference["description"],
-    ask: (reference: CheckerReference, task: Task, control: Control) => Promise<Outcome | undefined>,
-  ): (task: Task, control: Control) => Promise<Outcome> {
+  ) {
     const known = checkers.get(check) ?? { key: checkerKeys++, sent: 0 };
-    const { key } = known;
     checkers.set(check, known);
-    return async (task, control) =>
-      (known.sent++ < size ? undefined : await ask({ key }, task, control)) ??
-      ((await ask({ key, description }, task, control)) as Outcome);
+    return async (task: Task, control: Control): Promise<Outcome> => {
+      const ask = (reference: CheckerReference) => remote(name, [reference, task] as never, control);
+      const { key } = known;
+      return ((known.sent++ < size ? undefined : await ask({ key })) ?? (await ask({ key, description }))) as Outcome;
+    };
   }
 
   return {
     batchScale: BATCH_SCALE,
-    trial(check, tasks, record) {
-      const description = { setup: check.model.setup, blocks: check.blocks };
-      const run = withChecker(check, description, (key, task: Trial, control) => remote("trial", [key, task], control));
-      return spread(tasks, run, record);
-    },
-    survey(check, tasks, record) {
-      const description = { setup: check.setup };
-      const run = withChecker(check, description, (key, task: Survey, control) =>
-        remote("survey", [key, task], control),
-      );
-      return spread(tasks, run, record);
-    },
+    trial: (check, tasks, record) =>
+      spread(tasks, checking("trial", check, { setup: check.model.setup, blocks: check.blocks }), record),
+    survey: (check, tasks, record) => spread(tasks, checking("survey", check, { setup: check.setup }), record),
     track: (tasks, record) => spread(tasks, (task, control) => remote("track", [task], control), record),
 
     // One worker does the whole search: which optimal set comes out, and so λ, must not depend on a race.

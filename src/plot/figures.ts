@@ -221,13 +221,8 @@ function flowArrows(model: Model, columns: readonly number[], xs: Xy, ys: Xy): S
       ys[0] + (sizes[1] * (Math.floor(k / ARROWS_PER_SIDE) + 0.5)) / ARROWS_PER_SIDE,
     ],
   );
-  const rates = withoutPausing(
-    evaluateRows(
-      systemOf(model),
-      grid.map((point) => columns.map((column) => point[column])),
-      DEFAULT_LIMITS,
-    ),
-  );
+  const points = grid.map((point) => columns.map((column) => point[column]));
+  const rates = withoutPausing(evaluateRows(systemOf(model), points, DEFAULT_LIMITS));
   const arrows = grid.flatMap((point, k): [Xy, Xy][] => {
     const rate = columns.map((column) => rates[k][column]);
     const scale = 0.3 / ARROWS_PER_SIDE / Math.hypot((2 * rate[0]) / sizes[0], rate[1] / sizes[1]);

@@ -8,7 +8,7 @@ import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import { type Limits, pastLimit } from "../limits.js";
 import type { System } from "../model/model.js";
-import type { PolynomialForm } from "../recast/reciprocals.js";
+import type { PolynomialForm } from "../recast/polynomial-form.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
 import { groupByStates } from "./terms.js";
@@ -48,7 +48,7 @@ export class Lift {
     this.model = model;
     this.limits = limits;
     this.definitions = sortVariables(variables);
-    this.names = variables.map((_, k) => `${form.stem}${form.denominators.length + k + 1}`);
+    this.names = variables.map((_, k) => `${form.stem}${form.blocks.length + k + 1}`);
     this.monomials = [...model.states.map((_, state) => M.variable(state)), ...this.definitions];
     this.indices = new Map(this.monomials.map((m, index) => [M.key(m), index]));
     this.byFirstState = model.states.map(() => []);

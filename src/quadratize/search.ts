@@ -16,7 +16,7 @@ export interface SearchSettings extends Room {
   readonly inner: boolean;
   readonly prescribed: readonly Monomial[];
   /** New variables that the system has already. They count towards every order that the search reports. */
-  readonly reciprocals: number;
+  readonly blockCount: number;
   readonly maxOrder: number;
   readonly listAll: boolean;
   readonly timeLimitMs: number;
@@ -133,7 +133,7 @@ export class Search {
     this.settings = settings;
     this.deadline = performance.now() + settings.timeLimitMs;
     this.system = system;
-    this.lowerBound = settings.reciprocals + settings.prescribed.length;
+    this.lowerBound = settings.blockCount + settings.prescribed.length;
     this.order = this.lowerBound;
   }
 
@@ -149,7 +149,7 @@ export class Search {
     for (const part of this.parts) yield* this.advance(part, 0);
     const variables = this.combine(this.parts.map(({ contest }) => contest.incumbent ?? this.lastResort(contest)));
     const { lowerBound } = this;
-    const order = this.settings.reciprocals + variables.length;
+    const order = this.settings.blockCount + variables.length;
     const optimal = lowerBound === order;
     const found = { variables, lowerBound, stoppedBy: optimal ? undefined : (this.stoppedBy ?? "size") };
     if (!this.settings.listAll || order > this.settings.maxOrder) return found;
@@ -257,8 +257,8 @@ export function* searchVariables(system: System, settings: SearchSettings): Job<
   return withinOrder(yield* new Search(system, settings).run(), settings);
 }
 
-export function withinOrder(found: Found, { maxOrder, reciprocals }: SearchSettings): Found {
-  const order = reciprocals + found.variables.length;
+export function withinOrder(found: Found, { maxOrder, blockCount }: SearchSettings): Found {
+  const order = blockCount + found.variables.length;
   if (order <= maxOrder) return found;
   const verdict =
     found.lowerBound > maxOrder

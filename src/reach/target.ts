@@ -5,14 +5,14 @@ import { Arithmetic } from "../algebra/ball.js";
 import * as Q from "../algebra/rational.js";
 import type { EnclosedPoint } from "../certify/enclosed.js";
 import { ballsOf, boxAt, isFiniteBox, PRECISIONS, sideOf } from "../certify/enclosed.js";
-import { checkSetup, ModelCheck } from "../certify/model-check.js";
+import { batchSizeFor, ModelCheck } from "../certify/model-check.js";
 import type { PointSource } from "../certify/points.js";
 import { givenPoint } from "../certify/points.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Limits } from "../limits.js";
 import type { Point } from "../model/model.js";
-import type { PolynomialForm } from "../recast/reciprocals.js";
+import type { PolynomialForm } from "../recast/polynomial-form.js";
 import { length } from "./dense.js";
 
 export interface Target {
@@ -34,7 +34,12 @@ export function* chooseTarget(
   start: readonly number[],
   limits: Limits,
 ): Job<Target> {
-  const check = new ModelCheck(checkSetup(form, "certified", limits));
+  const check = new ModelCheck({
+    form,
+    method: "certified",
+    limits,
+    batchSize: batchSizeFor(form.system.states.length, "certified"),
+  });
   let best: { given: Point; point: EnclosedPoint; decay: number; distance: number } | undefined;
   try {
     for (const batch of source(check.setup.batchSize).batches()) {

@@ -59,10 +59,12 @@ function relifted(lifted: Model, definitions: System): string[] {
   requireValues(lifted, "lifting the initial values");
   const point = liftPoint(definitions, initialValues(lifted).slice(0, definitions.states.length));
   if (point !== undefined) return point.map(Q.format);
-  throw new QuadliftError(
-    "INVALID_POINT",
-    "a denominator is zero at the initial values; give others with init or --set",
-  );
+  throw undefinedAtStart();
+}
+
+export function undefinedAtStart(): QuadliftError {
+  const remedy = "give others with init or --set";
+  return new QuadliftError("INVALID_POINT", `a denominator is zero at the initial values; ${remedy}`);
 }
 
 export function readSaved(source: Source, given: ReadonlyMap<string, Rational>): Model {

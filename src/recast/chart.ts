@@ -8,6 +8,7 @@ import { QuadliftError } from "../errors.js";
 import type { System } from "../model/model.js";
 import { systemOf } from "../model/model.js";
 import { liftPoint } from "../read/saved.js";
+import { withBlocks } from "./blocks.js";
 import type { Prepared } from "./recast.js";
 
 /** How the points that a caller gives become points of a system that has other states. */
@@ -25,11 +26,7 @@ export interface Chart {
 /** A given point may miss its conservation laws by so much of their terms. */
 const TOTAL_TOLERANCE = Q.of(1n, 200n);
 
-function requireNoPole(
-  { poles = [], states }: Pick<System, "poles" | "states">,
-  x: readonly Rational[],
-  describe: () => string,
-): void {
+function requireNoPole({ poles = [], states }: System, x: readonly Rational[], describe: () => string): void {
   const pole = poles.find((p) => P.evaluate(p, x).num === 0n);
   if (pole === undefined) return;
   throw new QuadliftError(
@@ -58,7 +55,7 @@ export function chartOf({ model, reduction, form }: Prepared): Chart | undefined
       );
     });
     requireNoPole(system, x, describe);
-    return [...x, ...form.denominators.map((denominator) => Q.div(Q.ONE, P.evaluate(denominator, x)))];
+    return withBlocks(form.blocks, x) as Rational[];
   };
   return { states: model.states, shared: kept.length, map };
 }

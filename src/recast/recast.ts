@@ -10,9 +10,10 @@ import type { Limits } from "../limits.js";
 import { type Model, systemOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { type Reduction, reduceByConservation, unreduced } from "../recast/conservation.js";
-import { type PolynomialForm, polynomialForm } from "../recast/reciprocals.js";
 import type { Steps } from "../steps.js";
 import { conservationLaws } from "./conservation.js";
+import type { PolynomialForm } from "./polynomial-form.js";
+import { polynomialForm } from "./polynomial-form.js";
 
 /** A state that a conservation law and the initial values determine. */
 export interface Eliminated {

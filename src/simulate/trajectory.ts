@@ -9,7 +9,9 @@ import { type Integration, integrate, type Scheme } from "../kernel/simulation.j
 import { encloseImages } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
 import { initialValues, type Model, type System, systemOf } from "../model/model.js";
-import { modelJacobian, polynomialForm } from "../recast/reciprocals.js";
+import { undefinedAtStart } from "../read/saved.js";
+import { chainedJacobian, withBlocks } from "../recast/blocks.js";
+import { polynomialForm } from "../recast/polynomial-form.js";
 import type { Steps } from "../steps.js";
 
 export interface TrajectorySettings {
@@ -50,18 +52,15 @@ export function* trajectoryOf(model: Model, settings: TrajectorySettings): Job<T
   const n = model.states.length;
   const start = initialValues(model);
   const form = polynomialForm(systemOf(model), Q.ZERO);
-  if (form.denominators.some((denominator) => P.evaluate(denominator, start).num === 0n)) {
-    throw new QuadliftError(
-      "INVALID_POINT",
-      "a denominator is zero at the initial values; give others with init or --set",
-    );
+  if (withBlocks(form.blocks, start) === undefined) {
+    throw undefinedAtStart();
   }
   const initial = start.map(Q.toNumber);
   const problem = {
     ...settings,
     rates: form.field,
-    denominators: form.denominators,
-    jacobian: () => modelJacobian(form),
+    blocks: form.blocks,
+    jacobian: () => chainedJacobian(form.field, form.blocks),
     initial,
     absolute: settings.absolute ?? defaultAbsolute(initial),
   };
@@ -123,7 +122,7 @@ export function* evaluateRows(
 ): Steps<(readonly number[])[]> {
   const n = system.states.length;
   // The polynomial form wants an equation for each state, so the expressions ride along after n zeros.
-  const { field, denominators } = polynomialForm(
+  const { field, blocks } = polynomialForm(
     { ...system, rhs: [...system.states.map(() => P.ZERO), ...system.rhs] },
     Q.ZERO,
   );
@@ -133,7 +132,11 @@ export function* evaluateRows(
     const some = rows
       .slice(values.length, values.length + Math.ceil(VALUES_PER_STEP / (n + 1)))
       .map((row) => row.slice(0, n));
-    const reciprocals = yield* valuesAt(denominators, some, limits);
+    const reciprocals = yield* valuesAt(
+      blocks.map((block) => block.argument),
+      some,
+      limits,
+    );
     const extended = some.map((row, k) => [...row, ...reciprocals[k].map((value) => 1 / value)]);
     values.push(...(yield* valuesAt(rates, extended, limits)));
     if (values.length < rows.length) yield;

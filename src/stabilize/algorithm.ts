@@ -10,6 +10,7 @@ import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { isInterruption } from "../job.js";
 import type { System } from "../model/model.js";
+import { namesOf } from "../model/model.js";
 import type { Lift, Rewriting } from "../quadratize/lift.js";
 import { LiftCheck } from "./lift-check.js";
 import { transverseBlock } from "./transverse.js";
@@ -81,9 +82,16 @@ export function* stabilize(
   throw new QuadliftError("UNDECIDED", `no λ up to 2^1023 could be shown to work: ${cause}`);
 }
 
-/** Σ_λ: x' = q₁, y' = q₂ − λh. The polynomial λ is a number, or an atom of the quadratic system. */
-export function addStabilizers(lift: Lift, quadratic: System, lambda: Polynomial): System {
+/** Σ_λ: x' = q₁, y' = q₂ − λh, for a number λ or the name of a symbol. */
+export function addStabilizers(lift: Lift, quadratic: System, lambda: Rational | string): System {
   const n = lift.model.states.length;
-  const rhs = quadratic.rhs.map((q, i) => (i < n ? q : P.sub(q, P.mul(lambda, lift.stabilizer(i - n) as Polynomial))));
-  return { ...quadratic, rhs };
+  const isSymbol = typeof lambda === "string";
+  const factor = isSymbol ? P.variable(namesOf(quadratic).length) : P.constant(lambda);
+  const rhs = quadratic.rhs.map((q, i) => (i < n ? q : P.sub(q, P.mul(factor, lift.stabilizer(i - n) as Polynomial))));
+  return { ...quadratic, atoms: isSymbol ? [...quadratic.atoms, { name: lambda }] : quadratic.atoms, rhs };
+}
+
+/** μ, the rate at which a block returns to its definition. */
+export function restoringRate(margin: Q.Rational): Q.Rational {
+  return Q.of(Q.floor(margin) + 1n);
 }

@@ -15,19 +15,19 @@ export interface TraceStep {
   readonly equilibria: readonly Spectrum[];
 }
 
-/** `mu` is the rate at which the reciprocals return to their definitions. */
+/** `mu` is the rate at which the blocks return to their definitions. */
 export function* traceOf(
   { model, blocks }: LiftCheck,
   first: Batch,
   lambdas: readonly Rational[],
   mu: Rational,
 ): Steps<TraceStep[]> {
-  const { system, denominators, method } = model.setup;
+  const { form, method } = model.setup;
   const restoring = { size: 1, entries: [{ row: 0, column: 0, value: P.constant(Q.neg(mu)) }] };
-  const { constant, varying } = new LiftCheck(model, [...blocks, ...denominators.map(() => restoring)]);
+  const { constant, varying } = new LiftCheck(model, [...blocks, ...form.blocks.map(() => restoring)]);
   const points = yield* model.locate(first);
   const ownVerdicts = yield* model.verdicts(first);
-  const shown = system.states.length - denominators.length;
+  const shown = form.field.length;
   const trace: TraceStep[] = [];
   for (const lambda of lambdas) {
     const equilibria: Spectrum[] = [];

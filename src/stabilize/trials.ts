@@ -80,3 +80,10 @@ export class Trials {
     return undefined;
   }
 }
+
+export const trialsHere: Dispatch<LiftCheck, Trial, Tried> = function* (check, tasks, record) {
+  for (const task of tasks) {
+    yield;
+    yield record(task, yield* check.trial(task));
+  }
+};

@@ -5,7 +5,7 @@ import * as Q from "../../src/algebra/rational.js";
 import { ballVerdict } from "../../src/certify/ball-verdict.js";
 import { enclosedExactly } from "../../src/certify/enclosed.js";
 import { checkDissipativity, parseModel } from "../../src/index.js";
-import { BoxKernel } from "../../src/kernel/stability.js";
+import { BoxKernel, Judge } from "../../src/kernel/stability.js";
 import { DEFAULT_LIMITS } from "../../src/limits.js";
 import { systemOf } from "../../src/model/model.js";
 import { withoutPausing } from "../../src/steps.js";
@@ -27,7 +27,7 @@ function floatVerdict(model) {
   const kernel = new BoxKernel(n, 1, true, DEFAULT_LIMITS);
   const origin = { count: 1, centres: new Float64Array(n), radii: new Float64Array(n) };
   const [verdict] = withoutPausing(
-    kernel.judge(diagonalBlocks(jacobian(systemOf(model).rhs))).verdicts(origin, 0, 0, 1, false),
+    new Judge(kernel, diagonalBlocks(jacobian(systemOf(model).rhs))).verdicts(origin, 0, 0, 1, false),
   );
   kernel.close();
   return verdict;

@@ -1,0 +1,72 @@
+// A lift integrated beside its model.
+
+import { listOf, QuadliftError } from "../errors.js";
+import type { Job } from "../job.js";
+import type { Model, System } from "../model/model.js";
+import { requireValues, systemOf } from "../model/model.js";
+import { liftedModel } from "../read/saved.js";
+import type { Failure, Trajectory, TrajectorySettings } from "./trajectory.js";
+import { evaluateRows, trajectoryOf } from "./trajectory.js";
+
+export interface Run {
+  /** The names of the columns. */
+  readonly states: readonly string[];
+  /** A row for each time of the simulation; fewer if this run failed. */
+  readonly values: readonly (readonly number[])[];
+  readonly steps: Trajectory["steps"];
+  readonly failure?: Failure;
+}
+
+export interface LiftedRun extends Run {
+  readonly lambda: string;
+  /** The largest distance, over the samples, of a state from that of the original. */
+  readonly deviation: number;
+  /** The largest |y − g(x)| over the samples. */
+  readonly drift: number;
+}
+
+function largestDifference(
+  a: readonly (readonly number[])[],
+  b: readonly (readonly number[])[],
+  pairs: readonly (readonly number[])[],
+): number {
+  let largest = 0;
+  for (let k = 0; k < Math.min(a.length, b.length); k++) {
+    for (const [i, j] of pairs) largest = Math.max(largest, Math.abs(a[k][i] - b[k][j]));
+  }
+  // JSON has no infinity.
+  return Number.isFinite(largest) ? largest : Number.MAX_VALUE;
+}
+
+export function* liftedRun(
+  model: Model,
+  lift: { readonly states: readonly string[]; readonly newVariables: readonly unknown[] },
+  original: Trajectory,
+  settings: TrajectorySettings,
+): Job<LiftedRun> {
+  const strangers = lift.states.filter((state) => !model.states.includes(state));
+  if (strangers.length > 0)
+    throw new QuadliftError("INVALID_OPTION", `the lift is of another model: this one has no ${listOf(strangers)}`);
+  const lifted = liftedModel(lift, settings.limits, model);
+  requireValues(lifted, "a simulation");
+  const { rows, steps, failure } = yield* trajectoryOf(lifted, settings);
+  const n = lift.states.length;
+  const images = yield* evaluateRows(systemOf(lifted).definitions as System, rows, settings.limits);
+  return {
+    states: lifted.states,
+    values: rows,
+    steps,
+    failure,
+    lambda: "lambda" in lift ? String(lift.lambda) : "0",
+    deviation: largestDifference(
+      rows,
+      original.rows,
+      lift.states.map((state, i) => [i, model.states.indexOf(state)]),
+    ),
+    drift: largestDifference(
+      rows,
+      images,
+      lift.newVariables.map((_, k) => [n + k, k]),
+    ),
+  };
+}
