@@ -8,7 +8,7 @@ import { checkDissipativity, dissipativeQuadratize, duffing, parseModel, quadrat
 import { DEFAULT_LIMITS } from "../src/limits.js";
 import { systemOf } from "../src/model/model.js";
 import { KEEP, Lift } from "../src/quadratize/lift.js";
-import { polynomialForm } from "../src/recast/reciprocals.js";
+import { polynomialForm } from "../src/recast/polynomial-form.js";
 import { transverseBlock } from "../src/stabilize/transverse.js";
 import { withoutPausing } from "../src/steps.js";
 import { duffingText } from "./support/families.js";
