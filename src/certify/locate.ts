@@ -101,7 +101,7 @@ export class Locator {
       let move = moved();
       if (boxes.locations[k] !== "settled" || !move.near || move.doubtful) {
         const exact = asGiven(k);
-        const point = exact ? enclosedExactly(exact) : yield* this.secondAttempt(batch, k, boxes, move);
+        const point = exact ? { ...roundingOf(batch, k), exact } : yield* this.secondAttempt(batch, k, boxes, move);
         boxAt(boxes, k).centre.set(point.centre);
         boxAt(boxes, k).radii.set(point.radii);
         others.set(k, point);
@@ -117,7 +117,7 @@ export class Locator {
       boxAt(boxes, k).centre.every((value, i) => value === coordinates[k * states.length + i]);
     const at = memoized((k): EnclosedPoint => {
       const exact = isUnmoved(k) ? asGiven(k) : undefined;
-      return others.get(k) ?? (exact ? enclosedExactly(exact) : this.zeros.onlyOneIn(boxAt(boxes, k)));
+      return others.get(k) ?? (exact ? { ...boxAt(boxes, k), exact } : this.zeros.onlyOneIn(boxAt(boxes, k)));
     });
     const located = { ...boxes, at, describe, moves };
     yield* this.requireNoPole(located);
@@ -202,6 +202,12 @@ export class Locator {
     const value = Number(Q.toNumber({ num: numerators[worst], den: denominator }).toPrecision(6));
     return `its residual is ${this.system.states[worst]}' = ${value}`;
   }
+}
+
+/** A box that holds the k-th point as it was given. */
+function roundingOf({ count, coordinates }: Batch, k: number): Box {
+  const { centre } = boxAt({ count, centres: coordinates, radii: coordinates }, k);
+  return { centre, radii: centre.map((value) => ROUNDING * Math.abs(value) + 1e-300) };
 }
 
 interface Move {

@@ -88,6 +88,9 @@ export class Zeros {
   /** The zero in a box that is proven to hold exactly one. What is found in the box is that one, and nothing else is. */
   onlyOneIn(box: Box): EnclosedPoint {
     const holds = (value: Rational, i: number): boolean => {
+      const nearest = Q.toNumber(value);
+      if (Math.abs(nearest - box.centre[i]) + Number.EPSILON * Math.abs(nearest) + 1e-300 < 0.99 * box.radii[i])
+        return true;
       const [low, high] = sideOf(box, i);
       return Q.compare(low, value) <= 0 && Q.compare(value, high) <= 0;
     };
