@@ -2,6 +2,7 @@
 
 export { openTracker, trackPaths } from "./equilibria/homotopy";
 export { openSubdivision, subdivide } from "./equilibria/subdivision";
+export { addLayer, encloseAll, openBlocks } from "./functions/blocks";
 export { pausedFrames } from "./host/pause";
 export { eigenvalues } from "./linalg/eigenvalues";
 export { allocate, bytesReserved, ranOutOfMemory, rewind } from "./memory/arena";
@@ -17,4 +18,4 @@ export { locatePoints, openLocator } from "./stability/enclosure";
 export { loadBlocks } from "./stability/jacobian";
 export { judgeBlock, judgeBoxes, openJudge, spectrumAt } from "./stability/judge";
 export { characteristicPolynomials, primeBelow } from "./stability/modular";
-export { encloseAll, loadPolynomials } from "./stability/polynomials";
+export { loadPolynomials } from "./stability/polynomials";

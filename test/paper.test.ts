@@ -8,6 +8,7 @@ import { checkDissipativity, dissipativeQuadratize, duffing, parseModel, quadrat
 import { DEFAULT_LIMITS } from "../src/limits.js";
 import { systemOf } from "../src/model/model.js";
 import { KEEP, Lift } from "../src/quadratize/lift.js";
+import { blockForm } from "../src/recast/block-form.js";
 import { polynomialForm } from "../src/recast/polynomial-form.js";
 import { transverseBlock } from "../src/stabilize/transverse.js";
 import { withoutPausing } from "../src/steps.js";
@@ -66,7 +67,7 @@ describe("Example 3 and the appendix", () => {
 
   test("the transverse block is the appendix's, with −x₂ in B where the paper prints x₂", () => {
     const lift = new Lift(
-      polynomialForm(systemOf(parseModel(text)), Q.ZERO),
+      withoutPausing(polynomialForm(blockForm(systemOf(parseModel(text))), Q.ZERO, DEFAULT_LIMITS)),
       [
         [0, 2],
         [1, 2],

@@ -61,10 +61,12 @@ export class Subdivision {
     const n = this.locator.dimension;
     const field = this.locator.field;
     const jacobian = this.locator.jacobian;
-    field.enclose(this.centre, this.radii);
+    const blocks = this.locator.blocks;
+    blocks.encloseOn(field, this.centre, this.radii);
+    if (blocks.isOutside) return true;
     for (let i = 0; i < n; i++) if (abs(field.values[i]) > field.radii[i]) return true;
-    field.enclose(this.centre, this.locator.zeros);
-    jacobian.entries.enclose(this.centre, this.radii);
+    blocks.encloseOn(field, this.centre, this.locator.zeros);
+    blocks.encloseOn(jacobian.entries, this.centre, this.radii);
     this.slopes.copy(field.radii, n);
     for (let e = 0; e < jacobian.entries.count; e++) this.slopes[jacobian.rows[e]] += this.smear(e);
     for (let i = 0; i < n; i++) if (abs(field.values[i]) > SAFETY * this.slopes[i]) return true;
@@ -127,7 +129,11 @@ export class Subdivision {
     for (let i = 0; i < this.locator.dimension; i++) {
       const width = this.upper[i] - this.lower[i];
       if (width <= RESOLUTION * (abs(this.centre[i]) + RESOLUTION * this.firstWidths[i])) continue;
-      if (side < 0 || this.smears[i] > this.smears[side]) side = i;
+      // Beside a pole the smears say nothing, and the side that has been cut least is next.
+      const isLonger =
+        side >= 0 && width / this.firstWidths[i] > (this.upper[side] - this.lower[side]) / this.firstWidths[side];
+      if (side < 0 || (isFinite(this.smears[i] + this.smears[side]) ? this.smears[i] > this.smears[side] : isLonger))
+        side = i;
     }
     if (side < 0) return false;
     const lower = this.lower[side];

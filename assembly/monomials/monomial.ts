@@ -22,6 +22,10 @@ export class Monomial {
   chosen: bool;
   /** Whether the subproblem at hand must write it as a product of two generalized variables. */
   demanded: bool;
+  /** The `Role`s of its states, together. */
+  roles: u8;
+  /** How many of the fixed singles, the last, meet it by cancelling. */
+  cancellingSingles: i32;
   /** How many of `singles` hold in every subproblem; 0 until they are listed. */
   fixedSingles: i32;
   /** See `isForbidden`. */
@@ -60,6 +64,16 @@ export class Monomial {
     for (let k = 0; k < this.size; k++) if (this.state(k) === state) return this.exponent(k);
     return 0;
   }
+}
+
+/** What is special about a state. Most have no role: they are variables from the start, and may be part of others. */
+export enum Role {
+  /** A building block that is a variable only if it is chosen. */
+  Optional = 1,
+  /** The highest derivative of an input. It is a variable, and may be part of no other. */
+  Barred = 2,
+  /** An optional block that is the reciprocal of a state with no role. */
+  Inverse = 4,
 }
 
 export const MANY_DIVISORS = 1 << 16;

@@ -15,6 +15,7 @@ export let one: Monomial = changetype<Monomial>(0);
 /** The monomial of each state. */
 export let states: Span<Monomial> = changetype<Span<Monomial>>(0);
 
+let roles: Span<i32> | null = null;
 let weights: Span<u64> = changetype<Span<u64>>(0);
 let packed = false;
 let guards: u64 = 0;
@@ -35,7 +36,8 @@ export function scramble(seed: u64): u64 {
   return z ^ (z >> 31);
 }
 
-export function openTable(stateCount: i32): void {
+export function openTable(stateCount: i32, stateRoles: Span<i32> | null = null): void {
+  roles = stateRoles;
   const laneBits = min(64 / max(stateCount, 1), 30);
   packed = laneBits >= MIN_LANE_BITS;
   laneCapacity = packed ? 1 << (laneBits - 1) : 0;
@@ -122,6 +124,7 @@ function insert(key: u64, powers: Span<i32>, size: i32): Monomial {
     m.powers[2 * k] = state;
     m.powers[2 * k + 1] = exponent;
     m.degree += exponent;
+    if (roles !== null) m.roles |= <u8>changetype<Span<i32>>(roles)[state];
     m.support |= (<u64>1) << (<u64>state);
     divisorCount = min<i64>(divisorCount * <i64>(exponent + 1), MANY_DIVISORS);
     if (exponent >= laneCapacity) packed = false;

@@ -2,10 +2,10 @@
 // track of how many products meet each demand.
 import { create } from "../memory/arena";
 import { List, list, reader, Span } from "../memory/span";
-import { Monomial } from "../monomials/monomial";
-import { knownQuotient, quotient, readMonomial } from "../monomials/table";
+import { Monomial, Role } from "../monomials/monomial";
+import { knownQuotient, one, quotient, readMonomial } from "../monomials/table";
 import { writeMonomials } from "./output";
-import { demandsOf, prescribed, rootDemands, singlesOf, spend } from "./system";
+import { demandsOf, isGiven, meetsByCancelling, prescribed, rootDemands, singlesOf, spend } from "./system";
 
 /** What the draft knows about a monomial, as a demand and as a variable. */
 @unmanaged
@@ -93,7 +93,7 @@ export function removeMember(position: i32): void {
 function countProductsOf(v: Monomial, sign: i32): void {
   for (let i = 0; i < active.length; i++) {
     const u = active[i];
-    const cofactor = inline.always(knownQuotient(u, v));
+    const cofactor = u.cancellingSingles > 0 && meetsByCancelling(v, u) ? one : inline.always(knownQuotient(u, v));
     if (cofactor === null || !cofactor.chosen) continue;
     const note = existingNote(u);
     if (note.ways === 0) leaveUnmet(note);
@@ -122,9 +122,11 @@ function addDemander(u: Monomial, demander: usize): void {
   for (let i = 0; i < candidates.length; i++) {
     const c = candidates[i];
     if (!c.chosen) continue;
-    const cofactor = changetype<Monomial>(quotient(u, c));
+    // In a product that cancels, 1 stands in for the state.
+    const exact = quotient(u, c);
+    const cofactor = exact === null ? one : exact;
     // A pair of new variables is listed from both sides.
-    if (cofactor.degree < 2 || changetype<usize>(c) <= changetype<usize>(cofactor)) countPair(note, c, cofactor, 1);
+    if (isGiven(cofactor) || changetype<usize>(c) <= changetype<usize>(cofactor)) countPair(note, c, cofactor, 1);
   }
   if (note.ways === 0) joinUnmet(u);
 }
@@ -152,16 +154,20 @@ function leaveUnmet(note: Note): void {
 export function listSingles(u: Monomial, all: bool): List<Monomial> {
   const fixed = singlesOf(u);
   singles.length = 0;
-  for (let i = 0; i < u.fixedSingles; i++) singles.push(fixed[i]);
+  for (let i = 0; i < u.fixedSingles; i++) if (isAllowed(fixed[i])) singles.push(fixed[i]);
   listCofactors(u, prescribed, all);
   listCofactors(u, members, all);
   return singles;
 }
 
+function isAllowed(c: Monomial): bool {
+  return !(c.roles & Role.Barred);
+}
+
 function listCofactors(u: Monomial, factors: List<Monomial>, all: bool): void {
   for (let i = 0; i < factors.length; i++) {
     const c = all ? quotient(u, factors[i]) : inline.always(knownQuotient(u, factors[i]));
-    if (c !== null && c.degree > 1 && c !== factors[i] && (all || c.chosen)) singles.push(c);
+    if (c !== null && !isGiven(c) && isAllowed(c) && c !== factors[i] && (all || c.chosen)) singles.push(c);
   }
   spend(factors.length);
 }
@@ -176,7 +182,7 @@ export function wouldBeMet(u: Monomial, c: Monomial): bool {
 
 export function meetsAlone(c: Monomial, u: Monomial): bool {
   const cofactor = inline.always(knownQuotient(u, c));
-  return cofactor !== null && (cofactor.chosen || cofactor === c);
+  return cofactor === null ? u.cancellingSingles > 0 && meetsByCancelling(c, u) : cofactor.chosen || cofactor === c;
 }
 
 /** Sets each member's `loss`: by how much the weight of the unmet demands would grow without it. */

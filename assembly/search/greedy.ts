@@ -5,7 +5,7 @@
 // If those terms have degree at most D, then for deg v < D both halves of (v/xⱼ)·t have degree below D: so are the
 // monomials of degree below D. Where a state cancels against its reciprocal, both factors only get smaller.
 import { List, list } from "../memory/span";
-import { Monomial } from "../monomials/monomial";
+import { Monomial, Role } from "../monomials/monomial";
 import { commonFactor, half, mayDivide, quotient } from "../monomials/table";
 import { addMember, listSingles, noteOf, unmet } from "./draft";
 import { burdenOf, gainOf } from "./moves";
@@ -34,7 +34,7 @@ export function openGreedy(): void {
   addSources(rootDemands, seen);
   addSources(prescribed, seen);
 
-  let degree = 0;
+  let degree = 2;
   let divisors: f64 = 0;
   for (let i = 0; i < sources.length; i++) {
     degree = max(degree, sources[i].degree + (sources[i].chosen ? 1 : 0));
@@ -53,11 +53,15 @@ function addSources(monomials: List<Monomial>, seen: i64): void {
   }
 }
 
-/** Adds variables to the draft for about `maxWork` steps. True once it is a solution. */
-export function construct(maxWork: f64): bool {
+/** Adds variables to the draft for about `maxWork` steps. Returns how many demands are unmet, or −1 if it is stuck. */
+export function construct(maxWork: f64): i32 {
   const lastWork = work + <i64>maxWork;
-  while (unmet.length > 0 && work < lastWork) addMember(bestCandidate(simplestUnmet()));
-  return unmet.length === 0;
+  while (unmet.length > 0 && work < lastWork) {
+    const best = bestCandidate(simplestUnmet());
+    if (best === null) return -1;
+    addMember(best);
+  }
+  return unmet.length;
 }
 
 function simplestUnmet(): Monomial {
@@ -69,11 +73,13 @@ function simplestUnmet(): Monomial {
   return simplest;
 }
 
-function bestCandidate(u: Monomial): Monomial {
+function bestCandidate(u: Monomial): Monomial | null {
   candidates.length = 0;
   const singles = listSingles(u, true);
   for (let i = 0; i < singles.length; i++) if (isEligible(singles[i])) candidates.push(singles[i]);
   if (candidates.length === 0) offerPairs(u);
+  // Barred states can force a variable from outside the finite set. The host then limits the work.
+  if (candidates.length === 0) return singles.length > 0 ? singles[0] : null;
   let best = candidates[0];
   let bestScore = -Infinity;
   for (let i = 0; i < candidates.length; i++) {
@@ -100,6 +106,7 @@ function offerPair(u: Monomial, a: Monomial): void {
 }
 
 function isEligible(c: Monomial): bool {
+  if (c.roles & Role.Barred) return false;
   if (degreeBound > 0) return c.degree < degreeBound;
   const note = noteOf(c);
   if (note.eligibility === Eligibility.Unknown) note.eligibility = dividesSource(c) ? Eligibility.Yes : Eligibility.No;

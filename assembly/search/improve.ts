@@ -36,6 +36,10 @@ export function improve(order: i32, maxWork: f64): bool {
       return true;
     } else {
       const c = bestAddition(unmet[randomBelow(unmet.length)]);
+      if (c === null) {
+        dropCheapest();
+        continue;
+      }
       addMember(c);
       existingNote(c).movedAt = step;
       if (members.length >= order) dropCheapest();
@@ -50,8 +54,10 @@ function isFrozen(m: Monomial): bool {
   return step - noteOf(m).movedAt < TENURE + randomBelow(TENURE);
 }
 
-function bestAddition(u: Monomial): Monomial {
+/** Null for a demand that has two barred factors. */
+function bestAddition(u: Monomial): Monomial | null {
   const singles = listSingles(u, true);
+  if (singles.length === 0) return null;
   candidates.length = 0;
   for (let i = 0; i < singles.length; i++) candidates.push(singles[i]);
   while (candidates.length > CANDIDATE_SAMPLE) candidates.swapRemove(randomBelow(candidates.length));

@@ -3,10 +3,10 @@
 // Every change appends to stacks, so undoing is cutting them back to a snapshot. The nonsquares of the subproblem are
 // the top slice of a stack that also holds those of its ancestors.
 import { List, list } from "../memory/span";
-import { Monomial } from "../monomials/monomial";
+import { Monomial, Role } from "../monomials/monomial";
 import { one, quotient } from "../monomials/table";
 import { isIgnored, setStage, stage } from "./stage";
-import { demandsOf, prescribed, singlesOf, spend } from "./system";
+import { demandsOf, meetsByCancelling, prescribed, singlesOf, spend } from "./system";
 
 /** The prescribed variables, then the new ones. */
 export let variables: List<Monomial> = changetype<List<Monomial>>(0);
@@ -75,7 +75,7 @@ export function forbid(c: Monomial): void {
 
 /** A ban lapses with its stage, since its reason may lie among the demands that are then forgotten. */
 export function isForbidden(c: Monomial): bool {
-  return c.forbiddenMark === stage + 1;
+  return c.forbiddenMark === stage + 1 || (c.roles & Role.Barred) !== 0;
 }
 
 /** Makes v a variable: drops the nonsquares that it meets, and adds its own demands. */
@@ -89,7 +89,7 @@ export function addVariable(v: Monomial): void {
     const u = nonsquares[i];
     const singles = changetype<List<Monomial>>(u.singles);
     singles.length = singleCounts[i];
-    if (inline.always(meetsOrOffers(v, u, singles))) continue;
+    if (inline.always(meetsOrOffers(v, u, singles)) || (u.cancellingSingles > 0 && meetsByCancelling(v, u))) continue;
     nonsquares.push(u);
     singleCounts.push(singles.length);
   }

@@ -2,9 +2,10 @@
 //
 // A new variable demands the terms of its derivative; those that are unmet make up the paper's NS. In an
 // inner-quadratic search it also demands itself, which gives NQ, and 1 is no factor. That loses nothing for NS: a
-// term that is a variable is then a product of two others anyway. Demands of degree at most 2 are always met.
+// term that is a variable is then a product of two others anyway. Demands of degree at most 2 are always met, unless
+// they have an optional block.
 import { List, list, reader, Span, span } from "../memory/span";
-import { Monomial } from "../monomials/monomial";
+import { Monomial, Role } from "../monomials/monomial";
 import { cancelled, half, isSquare, one, openTable, product, quotient, readMonomial, states } from "../monomials/table";
 import { cancels, readGroup } from "./cancellation";
 import { openOutput } from "./output";
@@ -49,7 +50,7 @@ export function loadSystem(data: Span<i32>): void {
   work = 0;
   listing = 0;
   scratch = list<Monomial>();
-  openTable(stateCount);
+  openTable(stateCount, input.next() !== 0 ? input.take(stateCount) : null);
   openOutput();
   one.chosen = !inner;
 
@@ -61,7 +62,7 @@ export function loadSystem(data: Span<i32>): void {
   terms = span<List<Monomial>>(stateCount);
   groups = span<Span<Span<i32> | null>>(stateCount);
   for (let s = 0; s < stateCount; s++) {
-    states[s].chosen = true;
+    states[s].chosen = isGiven(states[s]);
     const count = input.next();
     terms[s] = list<Monomial>();
     groups[s] = span<Span<i32> | null>(count);
@@ -94,6 +95,18 @@ function sortedByFirstState(monomials: List<Monomial>): List<Monomial> {
   return sorted;
 }
 
+/** Whether m is 1, or a state that is a variable from the start. */
+export function isGiven(m: Monomial): bool {
+  return m.degree < 2 && !(m.roles & Role.Optional);
+}
+
+/** Whether a state times c is u, once it has cancelled against its reciprocal. The singles of u have been listed. */
+export function meetsByCancelling(c: Monomial, u: Monomial): bool {
+  const singles = changetype<List<Monomial>>(u.singles);
+  for (let j = u.fixedSingles - u.cancellingSingles; j < u.fixedSingles; j++) if (singles[j] === c) return true;
+  return false;
+}
+
 export function demandsOf(v: Monomial): List<Monomial> {
   const known = v.demands;
   return known !== null ? known : listDemands(v);
@@ -112,9 +125,9 @@ function listDemands(v: Monomial): List<Monomial> {
     const rest = changetype<Monomial>(quotient(v, states[state]));
     const equation = terms[state];
     for (let t = 0; t < equation.length; t++) {
-      if (rest.degree + equation[t].degree <= 2) continue;
+      if (rest.degree + equation[t].degree <= 2 && !((rest.roles | equation[t].roles) & Role.Optional)) continue;
       const u = pairs === null ? product(rest, equation[t]) : cancelled(product(rest, equation[t]), pairs);
-      if (u.degree <= 2 || u.listed === listing) continue;
+      if ((u.degree <= 2 && !(u.roles & Role.Optional)) || u.listed === listing) continue;
       u.listed = listing;
       const group = groups[state][t];
       if (group === null || !cancels(group, v)) scratch.push(u);
@@ -138,7 +151,7 @@ export function demandBound(v: Monomial): i32 {
 
 /**
  * The list of u's singles. It starts with the `fixedSingles` that need no other new variable: u over a state, √u and,
- * where 1 is a factor, u itself.
+ * where 1 is a factor, u itself; and last, u over a state whose reciprocal divides u.
  */
 export function singlesOf(u: Monomial): List<Monomial> {
   const known = u.singles;
@@ -148,9 +161,18 @@ export function singlesOf(u: Monomial): List<Monomial> {
 function listFixedSingles(u: Monomial): List<Monomial> {
   const singles = list<Monomial>();
   singles.reserve(u.size + 8);
-  for (let k = 0; k < u.size; k++) singles.push(changetype<Monomial>(quotient(u, states[u.state(k)])));
+  for (let k = 0; k < u.size; k++) {
+    const state = states[u.state(k)];
+    if (isGiven(state)) singles.push(changetype<Monomial>(quotient(u, state)));
+  }
   if (isSquare(u)) singles.push(half(u));
   if (!inner) singles.push(u);
+  for (let k = 0; k < u.size && u.roles & Role.Inverse; k++) {
+    const state = states[u.state(k)];
+    if (!(state.roles & Role.Inverse)) continue;
+    singles.push(product(u, state));
+    u.cancellingSingles++;
+  }
   u.fixedSingles = singles.length;
   u.singles = singles;
   spend(8 * singles.length);

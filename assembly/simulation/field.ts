@@ -1,4 +1,5 @@
-// The right-hand side of a polynomial or rational system, and the stages that both integrators combine.
+// The right-hand side of a system, and the stages that both integrators combine.
+import { Blocks } from "../functions/blocks";
 import { Matrix, padded } from "../linalg/matrix";
 import { create } from "../memory/arena";
 import { Span, span } from "../memory/span";
@@ -9,14 +10,14 @@ import { Polynomials } from "../stability/polynomials";
 const MAX_STAGES = 22;
 const SMALL_SYSTEM = 4;
 
-/** Its polynomials are in the states and then the reciprocals of the denominators. */
+/** Its polynomials are in the states and then the building blocks. */
 @unmanaged
 export class Field {
   size: i32;
-  /** The distance from one stage to the next. Every vector has room for the reciprocals too. */
+  /** The distance from one stage to the next. */
   stride: i32;
   rates: Polynomials;
-  denominators: Polynomials;
+  blocks: Blocks;
   /** Null until the stiff method needs it. */
   jacobian: BlockMatrix | null;
   stages: Span<f64>;
@@ -30,22 +31,17 @@ export class Field {
     return span<f64>(this.stride);
   }
 
-  extend(x: Span<f64>): void {
-    if (this.denominators.count === 0) return;
-    this.denominators.evaluate(x);
-    for (let k = 0; k < this.denominators.count; k++) x[this.size + k] = 1 / this.denominators.values[k];
-  }
-
   evaluate(x: Span<f64>, rates: Span<f64>): void {
-    this.extend(x);
-    this.rates.evaluateInto(x, rates);
+    this.rates.evaluateInto(this.blocks.size === this.size ? x : this.blocks.extend(x), rates);
   }
 
+  /** A root has no slope at 0, where a state may well start. The error control makes up for taking it to be 0. */
   linearize(x: Span<f64>, target: Matrix): void {
-    this.extend(x);
     const jacobian = changetype<BlockMatrix>(this.jacobian);
-    jacobian.entries.evaluate(x);
-    jacobian.scatter(0, jacobian.entries.values, target);
+    const entries = jacobian.entries;
+    entries.evaluate(this.blocks.extend(x));
+    for (let e = 0; e < entries.count; e++) if (!isFinite(entries.values[e])) entries.values[e] = 0;
+    jacobian.scatter(0, entries.values, target);
   }
 
   /** out = base + factor·Σ weights[k]·stage(k) over the first `count` stages. */
@@ -81,12 +77,12 @@ export class Field {
   }
 }
 
-export function openField(rates: Polynomials, denominators: Polynomials): Field {
+export function openField(rates: Polynomials, blocks: Blocks): Field {
   const field = create<Field>();
   field.size = rates.count;
-  field.stride = padded(rates.count + denominators.count);
+  field.stride = padded(rates.count);
   field.rates = rates;
-  field.denominators = denominators;
+  field.blocks = blocks;
   field.stages = span<f64>(MAX_STAGES * field.stride);
   return field;
 }

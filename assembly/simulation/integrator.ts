@@ -33,6 +33,10 @@ const EVIDENCE = 12;
  */
 const HIGHEST_TERM_WEIGHT: f64 = 1e-3;
 
+const JUMP_BISECTIONS = 30;
+/** The step across a jump is accepted whatever its error, if it is shorter than this part of the whole time. */
+const CROSSING: f64 = 1e-9;
+
 /** The host reads the doubles at the start. */
 @unmanaged
 export class Integrator {
@@ -49,6 +53,8 @@ export class Integrator {
   relative: f64;
   absolute: f64;
   field: Field;
+  /** The state that is the time, if a block jumps with it; otherwise −1. */
+  clock: i32;
   scheme: Scheme;
   isStiff: bool;
   evidence: i32;
@@ -139,8 +145,32 @@ export class Integrator {
     return 0.85 / (this.isStiff ? fourthRoot : sqrt(fourthRoot));
   }
 
+  mayJumpWithin(h: f64): bool {
+    const n = this.field.size;
+    this.next.copy(this.x, n);
+    this.error.clear(n);
+    this.next[this.clock] += h / 2;
+    this.error[this.clock] = h / 2;
+    this.field.blocks.enclose(this.next, this.error);
+    return this.field.blocks.mayJump;
+  }
+
+  /** The longest step up to h in which no input jumps, so that no pulse is stepped over; or the shortest, to cross one. */
+  stepBeforeJump(h: f64): f64 {
+    if (!this.mayJumpWithin(h)) return h;
+    let clear = min(64 * UNIT_ROUNDOFF * (abs(this.x[this.clock]) + this.t) + 1e-18 * this.end, h);
+    for (let beyond = h, k = 0; k < JUMP_BISECTIONS; k++) {
+      const between = sqrt(clear) * sqrt(beyond);
+      if (this.mayJumpWithin(between)) beyond = between;
+      else clear = between;
+    }
+    return clear;
+  }
+
   step(): void {
-    const reached = this.t + 1.01 * this.h >= this.end ? this.end : this.t + this.h;
+    const wanted = this.t + 1.01 * this.h >= this.end ? this.end - this.t : this.h;
+    const allowed = this.clock < 0 ? wanted : this.stepBeforeJump(wanted);
+    const reached = allowed === this.end - this.t ? this.end : this.t + allowed;
     const h = reached - this.t;
     const stiffness = this.attempt(h);
     // A long stiff step damps growing modes too, and its error estimate with them, so the first must resolve them all.
@@ -152,12 +182,14 @@ export class Integrator {
     if (ratio <= 1 && !this.isStiff && this.sampleTime(<i32>this.samplesDone) <= reached) {
       ratio = max(ratio, HIGHEST_TERM_WEIGHT * this.weigh(prepareDense(this.field, this.x, h)));
     }
+    if (allowed < wanted && h < CROSSING * this.end && isFinite(ratio)) ratio = 0;
     if (!(ratio <= 1)) {
       this.rejectedSteps++;
       this.h = min(h, this.h) * (ratio < 1e4 ? this.stepFactor(ratio) : 0.1);
       return;
     }
     this.accept(h, reached);
+    if (allowed < wanted) return;
     this.h = h * min(this.stepFactor(ratio), 6);
     if (this.scheme === Scheme.Automatic) this.chooseMethod(stiffness);
   }
@@ -166,6 +198,7 @@ export class Integrator {
 /** `samples` has room for `sampleCount` rows, the first of which holds the initial values. */
 export function openIntegrator(
   field: Field,
+  clock: i32,
   scheme: Scheme,
   end: f64,
   relative: f64,
@@ -175,6 +208,7 @@ export function openIntegrator(
 ): Integrator {
   const result = create<Integrator>();
   result.field = field;
+  result.clock = clock;
   result.scheme = scheme;
   result.isStiff = scheme === Scheme.Stiff;
   result.end = end;

@@ -1,4 +1,5 @@
 // From an approximate equilibrium to a box that is proven to hold exactly one: Newton's method, then Krawczyk's test.
+import { Blocks } from "../functions/blocks";
 import { invert } from "../linalg/inverse";
 import { Matrix, matrix, padded, requireMatrices } from "../linalg/matrix";
 import { addToDiagonal, apply, applyAbsolute, multiply } from "../linalg/products";
@@ -26,7 +27,8 @@ const SETTLED_ROUNDINGS = 4;
 @unmanaged
 export class Locator {
   field: Polynomials;
-  /** As one block. */
+  blocks: Blocks;
+  /** As one diagonal block. */
   jacobian: BlockMatrix;
   dimension: i32;
   /** R, an approximate inverse of the Jacobian. Made when first needed, like the next two. */
@@ -45,7 +47,7 @@ export class Locator {
   /** Whether p(x) is no more than the rounding of x and of its own evaluation can explain. */
   isSettled(x: Span<f64>): bool {
     for (let i = 0; i < this.dimension; i++) this.work[i] = gamma(SETTLED_ROUNDINGS) * abs(x[i]);
-    this.field.enclose(x, this.work);
+    this.blocks.encloseOn(this.field, x, this.work);
     for (let i = 0; i < this.dimension; i++) {
       if (!(abs(this.field.values[i]) <= this.field.radii[i] && isFinite(this.field.radii[i]))) return false;
     }
@@ -61,7 +63,7 @@ export class Locator {
       this.defect = matrix(this.dimension);
     }
     const inverse = changetype<Matrix>(this.inverse);
-    this.jacobian.entries.evaluate(x);
+    this.jacobian.entries.evaluate(this.blocks.extend(x));
     this.jacobian.scatter(0, this.jacobian.entries.values, this.dense);
     inverse.copy(this.dense);
     return invert(inverse, this.pivots);
@@ -92,7 +94,7 @@ export class Locator {
     if (!this.invertAt(x)) return false;
     const n = this.dimension;
     const inverse = changetype<Matrix>(this.inverse);
-    this.field.enclose(x, this.zeros);
+    this.blocks.encloseOn(this.field, x, this.zeros);
     apply(this.step, inverse, this.field.values);
     for (let i = 0; i < n; i++) this.work[i] = this.field.radii[i] + gamma(n) * abs(this.field.values[i]);
     applyAbsolute(this.offset, inverse, this.work);
@@ -108,11 +110,13 @@ export class Locator {
   krawczyk(x: Span<f64>, r: Span<f64>): void {
     const n = this.dimension;
     const jacobian = this.jacobian;
-    jacobian.entries.enclose(x, r);
+    this.blocks.encloseOn(jacobian.entries, x, r);
     const rounding = gamma(n);
     this.work.clear(n);
     for (let e = 0; e < jacobian.entries.count; e++) {
-      const spread = jacobian.entries.radii[e] + rounding * abs(jacobian.entries.values[e]);
+      // The middle of an enclosure with blocks in it need not be the value at x.
+      const atCentre = this.dense.at(jacobian.rows[e], jacobian.columns[e]);
+      const spread = jacobian.entries.radii[e] + abs(jacobian.entries.values[e] - atCentre) + rounding * abs(atCentre);
       this.work[jacobian.rows[e]] += spread * r[jacobian.columns[e]] + TINY * TINY;
     }
     applyAbsolute(this.reach, changetype<Matrix>(this.inverse), this.work);
@@ -148,10 +152,11 @@ export class Locator {
   }
 }
 
-export function openLocator(field: Polynomials, jacobian: BlockMatrix): Locator {
+export function openLocator(field: Polynomials, blocks: Blocks, jacobian: BlockMatrix): Locator {
   const result = create<Locator>();
   const length = padded(field.count);
   result.field = field;
+  result.blocks = blocks;
   result.jacobian = jacobian;
   result.dimension = field.count;
   result.pivots = span<i32>(length);

@@ -101,20 +101,3 @@ export function readPolynomials(input: Reader, coefficients: Span<f64>): Polynom
 export function loadPolynomials(data: Span<i32>, coefficients: Span<f64>): Polynomials {
   return readPolynomials(reader(data), coefficients);
 }
-
-/** For each of `count` boxes, the values of the polynomials and their radii. */
-export function encloseAll(
-  p: Polynomials,
-  dimension: i32,
-  count: i32,
-  centres: Span<f64>,
-  radii: Span<f64>,
-  values: Span<f64>,
-  valueRadii: Span<f64>,
-): void {
-  for (let k = 0; k < count; k++) {
-    p.enclose(centres.from(k * dimension), radii.from(k * dimension));
-    values.from(k * p.count).copy(p.values, p.count);
-    valueRadii.from(k * p.count).copy(p.radii, p.count);
-  }
-}

@@ -194,3 +194,8 @@ export function divideExactly(a: Polynomial, b: Polynomial): Polynomial | undefi
   }
   return quotient;
 }
+
+/** Equal exactly for equal polynomials. */
+export function key(p: Polynomial): string {
+  return p.map(({ coefficient, monomial }) => `${Q.format(coefficient)}:${M.key(monomial)}`).join(" ");
+}

@@ -1,4 +1,3 @@
-import * as Q from "../algebra/rational.js";
 import type { Verdict } from "../certify/exact.js";
 import { addMoves, describeMoves, type Moves } from "../certify/locate.js";
 import { METHODS, type Method } from "../certify/matrix-check.js";
@@ -100,18 +99,18 @@ export function* checkJob(given: Model, options: CheckOptions, workers: Engine =
   const shard = options.shard === undefined ? undefined : parseShard(options.shard);
   requireAutonomous(model);
   requireValues(model, "checking the equilibria");
-  const prepared = yield* prepare(model, flag("conservation", options.conservation, false), Q.ONE, limits);
+  const prepared = yield* prepare(model, flag("conservation", options.conservation, false), limits);
 
   const listed = options.equilibria ?? model.equilibria ?? "auto";
   const original = typeof listed === "string" ? originalOf(model) : model;
   const isOwn = original === model;
-  const subject = isOwn ? prepared : yield* prepare(original, false, Q.ONE, limits);
+  const subject = isOwn ? prepared : yield* prepare(original, false, limits);
   const chosen = yield* chooseEquilibria(subject, listed, findSettings(original, options, workers), {
     saddles: isOwn,
     signal: options.signal,
   });
   const engine = engineFor(chosen, workers);
-  const batchSize = engine.batchScale * batchSizeFor(prepared.form.system.states.length, method);
+  const batchSize = engine.batchScale * batchSizeFor(prepared.form.names.length, method);
   const source = isOwn ? chosen.source(batchSize) : givenSource(chosen.points, prepared, batchSize);
   source.keepsAll = false;
   const fingerprint = new Fingerprint();

@@ -1,16 +1,16 @@
 import type { ModelCheck, Survey, Surveyed } from "../certify/model-check.js";
 import type { Chosen } from "../equilibria/choice.js";
 import type { TrackAll } from "../equilibria/homotopy.js";
-import type { Dispatch, Job } from "../job.js";
+import type { Dispatch } from "../job.js";
 import { trackPaths } from "../kernel/solving.js";
-import type { System } from "../model/model.js";
-import { type Found, type SearchSettings, searchVariables } from "../quadratize/search.js";
+import type { SearchEngine } from "../quadratize/presentations.js";
+import { searchVariables } from "../quadratize/search.js";
 import type { LiftCheck, Trial, Tried } from "../stabilize/lift-check.js";
 import { trialsHere } from "../stabilize/trials.js";
 
 /** Where the long parts of a job run: on this thread, or on workers. */
 export interface Engine {
-  readonly search: (system: System, settings: SearchSettings) => Job<Found>;
+  readonly search: SearchEngine;
   readonly trial: Dispatch<LiftCheck, Trial, Tried>;
   readonly survey: Dispatch<ModelCheck, Survey, Surveyed>;
   readonly track: TrackAll;

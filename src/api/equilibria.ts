@@ -121,11 +121,11 @@ export function* equilibriaJob(given: Model, options: EquilibriaOptions, engine:
   const settings = findSettings(model, options, engine, options.timeLimitMs);
   let prepared: Prepared;
   try {
-    prepared = yield* prepare(model, flag("conservation", options.conservation, true), Q.ONE, settings.limits);
+    prepared = yield* prepare(model, flag("conservation", options.conservation, true), settings.limits);
   } catch (error) {
     // Where nothing moves, every point is an equilibrium, and that is the answer.
     if (!(error instanceof QuadliftError && error.code === "NOT_DISSIPATIVE")) throw error;
-    prepared = yield* prepare(model, false, Q.ONE, settings.limits);
+    prepared = yield* prepare(model, false, settings.limits);
   }
   const findings = yield* findZeros(prepared, settings);
   const box = [...settings.ranges].map(([name, [low, high]]) => [name, [Q.format(low), Q.format(high)] as const]);

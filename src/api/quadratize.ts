@@ -3,12 +3,17 @@ import * as M from "../algebra/monomial.js";
 import * as Q from "../algebra/rational.js";
 import { type Job, runAsync, runSync } from "../job.js";
 import { type Limits, resolveLimits } from "../limits.js";
-import type { Model } from "../model/model.js";
-import { flag, invalidOption, nonNegative, oneOf } from "../options.js";
+import { MAX_INPUT_ORDER } from "../model/atoms.js";
+import type { Model, System } from "../model/model.js";
+import { systemOf } from "../model/model.js";
+import { flag, invalidOption, nonNegative, oneOf, wholeNumber } from "../options.js";
+import { withoutSpare } from "../quadratize/cancelling.js";
 import { KEEP, Lift, SUBSTITUTE } from "../quadratize/lift.js";
+import { searchPresentations } from "../quadratize/presentations.js";
 import type { SearchSettings } from "../quadratize/search.js";
-import type { PolynomialForm } from "../recast/polynomial-form.js";
-import { prepare } from "../recast/recast.js";
+import type { BlockForm } from "../recast/blocks.js";
+import { unreduced } from "../recast/conservation.js";
+import { polynomialForm } from "../recast/polynomial-form.js";
 import { withoutPausing } from "../steps.js";
 import { type Engine, LOCAL } from "./engine.js";
 import type { ModelOptions } from "./options.js";
@@ -34,10 +39,12 @@ export interface QuadratizeOptions extends SearchOptions {
   /** Whether each new variable must be a product of two variables, as Algorithm 2 needs. The default is true. */
   readonly inner?: boolean;
   readonly rewrite?: "keep" | "substitute";
+  /** The highest derivative of an input that the lift may use. The default is 1. */
+  readonly inputOrder?: number;
 }
 
 export const SEARCH_OPTIONS = ["timeLimitMs", "nodeLimit", "maxOrder", "include", "all", "cacheBytes"] as const;
-export const QUADRATIZE_OPTIONS = [...SEARCH_OPTIONS, "inner", "rewrite"] as const;
+export const QUADRATIZE_OPTIONS = [...SEARCH_OPTIONS, "inner", "rewrite", "inputOrder"] as const;
 
 function readMonomial(text: string, states: readonly string[], limits: Limits): Monomial {
   const refuse = (): never => {
@@ -54,19 +61,23 @@ function readMonomial(text: string, states: readonly string[], limits: Limits): 
 }
 
 export function searchSettings(
-  { system, blocks }: PolynomialForm,
+  { names, field, inputs, blocks, inverses }: BlockForm,
   options: SearchOptions,
   inner: boolean,
 ): SearchSettings {
   const limits = resolveLimits(options.limits);
   const { include = [] } = options;
   if (!Array.isArray(include)) throw invalidOption("include", "an array of strings", include);
+  const isBarred = (index: number): boolean => inputs[index - field.length + inputs.length]?.isHighest === true;
+  const allowed = names.map((name, index) => (isBarred(index) ? "" : name));
   const prescribed = include
-    .map((text) => M.cancel(readMonomial(text, system.states, limits), system.inverses ?? new Map()))
+    .map((text) => M.cancel(readMonomial(text, allowed, limits), inverses))
     .filter((m) => M.degree(m) > 1);
   return {
     inner,
-    blockCount: blocks.length,
+    // Where a variable need not be a product of two others, a block need not be a variable.
+    given: inner ? names.length : field.length,
+    blockCount: inner ? blocks.length : 0,
     limits,
     prescribed: [...new Map(prescribed.map((m) => [M.key(m), m])).values()],
     maxOrder: nonNegative("maxOrder", options.maxOrder, Infinity),
@@ -78,15 +89,33 @@ export function searchSettings(
   };
 }
 
+export function inputOrderOf({ inputOrder = 1 }: Pick<QuadratizeOptions, "inputOrder">): number {
+  return wholeNumber("inputOrder", inputOrder, 0, MAX_INPUT_ORDER);
+}
+
 export function* quadratizeJob(given: Model, options: QuadratizeOptions, engine: Engine = LOCAL): Job<Quadratization> {
   const model = modelFor(given, options, QUADRATIZE_OPTIONS);
-  const prepared = yield* prepare(model, false, Q.ZERO, resolveLimits(options.limits));
-  const { system } = prepared.form;
+  const limits = resolveLimits(options.limits);
   const rewriting = oneOf("rewrite", options.rewrite, ["keep", "substitute"]) === "keep" ? KEEP : SUBSTITUTE;
-  const settings = searchSettings(prepared.form, options, flag("inner", options.inner, true));
-  const found = yield* engine.search(system, settings);
-  const lift = new Lift(prepared.form, found.variables, settings.limits);
-  return buildResult({ prepared, lift, found, lifted: () => withoutPausing(lift.system(rewriting)), extra: {} });
+  const inner = flag("inner", options.inner, true);
+  const reduction = unreduced(systemOf(model));
+  const {
+    form,
+    settings,
+    found: searched,
+  } = yield* searchPresentations(
+    reduction.system,
+    { inputOrder: inputOrderOf(options), reserved: [] },
+    {
+      systemOf: (blocks) => polynomialForm(blocks, Q.ZERO, limits),
+      settingsOf: (blocks) => searchSettings(blocks, options, inner),
+    },
+    engine.search,
+  );
+  const found = inner ? searched : withoutSpare(form, searched, settings);
+  const lift = new Lift(form, found.variables, limits, settings.given);
+  const lifted = (): System => withoutPausing(lift.system(rewriting));
+  return buildResult({ prepared: { model, reduction, form }, lift, found, lifted, extra: {} });
 }
 
 /** Algorithm 1: a monomial quadratization with the fewest new variables. */

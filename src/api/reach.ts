@@ -2,7 +2,7 @@ import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
 import { chooseEquilibria } from "../equilibria/choice.js";
-import { QuadliftError } from "../errors.js";
+import { excerpt, QuadliftError } from "../errors.js";
 import { type Job, runAsync, runSync } from "../job.js";
 import { type Limits, requireHeap, resolveLimits } from "../limits.js";
 import { initialValues, type Model, requireAutonomous, requireValues, systemOf } from "../model/model.js";
@@ -109,7 +109,13 @@ function* reachJob(given: Model, options: ReachOptions): Job<Reachability> {
   if (order !== undefined) wholeNumber("order", order, 1, 30);
   requireValues(model, "reachability");
   requireAutonomous(model);
-  const prepared = yield* prepare(model, true, Q.ONE, limits);
+  const call = systemOf(model).atoms.find((atom) => atom.call);
+  if (call !== undefined)
+    throw new QuadliftError(
+      "NO_ENCLOSURE",
+      `reach encloses polynomial and rational models only, and this one has ${excerpt(call.name)}`,
+    );
+  const prepared = yield* prepare(model, true, limits);
   const { reduction } = prepared;
   if (reduction.kept.length < radii.length && radii.some((radius) => radius > 0)) {
     const cause =

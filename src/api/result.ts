@@ -2,12 +2,18 @@
 
 import { formatPolynomial } from "../algebra/format.js";
 import * as M from "../algebra/monomial.js";
+import * as P from "../algebra/polynomial.js";
+import * as Q from "../algebra/rational.js";
+import { listOf } from "../errors.js";
 import { formatEquations, type System } from "../model/model.js";
 import { liftedInitial } from "../quadratize/initial.js";
 import { type Lift, sortVariables } from "../quadratize/lift.js";
 import type { Found, StopReason } from "../quadratize/search.js";
+import type { DeclaredInput } from "../read/ode/read.js";
 import { FORMAT } from "../read/saved.js";
-import { definitionWriter } from "../recast/blocks.js";
+import type { BlockForm } from "../recast/blocks.js";
+import { isReciprocal } from "../recast/blocks.js";
+import { definitionWriter, domainOf } from "../recast/definitions.js";
 import type { Eliminated, Prepared } from "../recast/recast.js";
 import { eliminatedStates } from "../recast/recast.js";
 
@@ -27,7 +33,13 @@ export interface Quadratization {
   readonly eliminated?: readonly Eliminated[];
   /** The symbols in the equations that have no value, if there are any. */
   readonly parameters?: readonly string[];
+  /** The functions of time in the equations, with their formulas if those are known, and the highest derivative in use. */
+  readonly inputs?: readonly (DeclaredInput & { readonly order: number })[];
   readonly newVariables: readonly NewVariable[];
+  /** Conditions such as "x > 0". The new variables are not defined where one fails. */
+  readonly domain?: readonly string[];
+  /** The building blocks that `lowerBound` and `optimal` hold for, where others would do or some are left out. */
+  readonly blocks?: readonly string[];
   /** The quadratic right-hand side of each state and of each new variable. */
   readonly equations: Readonly<Record<string, string>>;
   /** The number of new variables. */
@@ -40,7 +52,7 @@ export interface Quadratization {
   readonly stoppedBy?: StopReason;
   /** With the option `all`: the definitions in each optimal set, and whether the list is proven complete. */
   readonly optimalSets?: { readonly sets: readonly (readonly string[])[]; readonly complete: boolean };
-  /** The initial values of the lifted system, unless they are all 0 or a denominator is. */
+  /** The initial values of the lifted system, unless they are all 0 or lie outside the `domain`. */
   readonly initial?: Readonly<Record<string, string>>;
   readonly warnings?: readonly string[];
 }
@@ -85,32 +97,81 @@ export interface ResultParts<Extra> {
   readonly warnings?: readonly string[];
 }
 
+function inputsOf({ inputs, field }: BlockForm, system: () => System): NonNullable<Quadratization["inputs"]> {
+  if (inputs.length === 0) return [];
+  const first = field.length - inputs.length;
+  const used = P.variablesOf(
+    system()
+      .rhs.filter((_, i) => i < first || i >= field.length)
+      .flat(),
+  );
+  const highest = inputs.filter(({ order }, k) => order === 0 || used.has(first + k));
+  return [...new Map(highest.map(({ name, definition, order }) => [name, { name, definition, order }])).values()];
+}
+
+function caveatsOf(
+  { model, form }: Prepared,
+  domain: readonly string[],
+  isDefined: boolean,
+  variables: readonly M.Monomial[],
+): string[] {
+  const first = form.field.length - form.inputs.length;
+  const jumping = form.inputs.filter(({ jumps }, k) => jumps && variables.some((g) => M.exponentOf(g, first + k) > 0));
+  const isSilent = isDefined || (form.blocks.every(isReciprocal) && model.initial.every((value) => value === "0"));
+  return [
+    ...form.warnings,
+    ...(isSilent ? [] : [`the new variables are not defined at the initial values; they need ${listOf(domain)}`]),
+    ...[...new Set(jumping.map(({ name }) => name))].map(
+      (name) =>
+        `where the input ${name} jumps, the new variables that contain it must be set from their definitions again`,
+    ),
+  ];
+}
+
 export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Quadratization & Extra {
   const { prepared, lift, found, lifted, extra, parameters = [], warnings = [] } = parts;
   const { model, reduction, form } = prepared;
   const { states } = reduction.system;
-  const names = [...lift.model.states, ...lift.names];
-  const write = definitionWriter(form);
-  const blocks = form.blocks.map((_, k) => M.variable(states.length + k));
+  const n = form.field.length;
+  const names = [...form.names.slice(0, lift.given), ...lift.names];
+  const writer = definitionWriter(form);
+  const write = (g: M.Monomial): string => writer(P.term(Q.ONE, g));
+  const allBlocks = form.blocks.map((_, k) => M.variable(n + k));
+  const blocks = allBlocks.slice(0, lift.given - n);
   const variables = [...blocks, ...lift.definitions];
   const newVariables = (): NewVariable[] =>
     variables.map((g, i) => {
       const stabilizer = i < blocks.length ? undefined : lift.stabilizer(i - blocks.length);
       return {
-        name: names[states.length + i],
+        name: names[n + i],
         definition: write(g),
         stabilizer: stabilizer === undefined ? null : formatPolynomial(stabilizer, names),
       };
     });
-  const equations = (): Quadratization["equations"] => formatEquations(lifted());
-  const initial = liftedInitial(prepared, variables);
+  let quadratic: System | undefined;
+  const system = (): System => {
+    quadratic ??= lifted();
+    return quadratic;
+  };
+  const inputs = new Set(names.slice(states.length, n));
+  const equations = (): Quadratization["equations"] =>
+    inputs.size === 0
+      ? formatEquations(system())
+      : Object.fromEntries(Object.entries(formatEquations(system())).filter(([name]) => !inputs.has(name)));
+  const isZero =
+    form.blocks.length + inputs.size === 0 && reduction.kept.every((state) => model.initial[state] === "0");
+  const initial = isZero ? undefined : liftedInitial(prepared, variables);
+  const domain = domainOf(form);
   const eager = lift.termCount <= EAGER_TERMS;
   const result: Quadratization & Extra = {
     format: FORMAT,
     states,
     eliminated: nonEmpty(eliminatedStates(prepared)),
     parameters: nonEmpty([...model.parameters, ...parameters]),
+    inputs: nonEmpty(inputsOf(form, system)),
     newVariables: eager ? newVariables() : [],
+    domain: nonEmpty(domain),
+    blocks: form.blocks.every(isReciprocal) && blocks.length === allBlocks.length ? undefined : allBlocks.map(write),
     equations: eager ? equations() : {},
     order: variables.length,
     lowerBound: found.lowerBound,
@@ -121,8 +182,13 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
       sets: found.optimalSets.sets.map((set) => [...blocks, ...sortVariables(set)].map(write)),
       complete: found.optimalSets.complete,
     },
-    initial: initial && Object.fromEntries(names.map((name, i) => [name, initial[i]])),
-    warnings: nonEmpty([...model.warnings, ...warnings]),
+    initial:
+      initial && Object.fromEntries(names.filter((name) => !inputs.has(name)).map((name, i) => [name, initial[i]])),
+    warnings: nonEmpty([
+      ...model.warnings,
+      ...caveatsOf(prepared, domain, isZero || initial !== undefined, variables),
+      ...warnings,
+    ]),
   };
   if (!eager) {
     defineLazily(result, "newVariables", newVariables);

@@ -21,8 +21,10 @@ import { rationalOption } from "../model/scalar.js";
 import { flag, invalidOption, oneOf } from "../options.js";
 import { KEEP, Lift, type Rewriting, SUBSTITUTE } from "../quadratize/lift.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
+import type { PolynomialForm } from "../recast/polynomial-form.js";
+import { algebraicForm, polynomialForm } from "../recast/polynomial-form.js";
 import type { Prepared } from "../recast/recast.js";
-import { prepare } from "../recast/recast.js";
+import { reductionOf } from "../recast/recast.js";
 import {
   addStabilizers,
   ladder,
@@ -95,7 +97,7 @@ export const STABILIZE_OPTIONS = [...SEARCH_OPTIONS, ...FIND_OPTIONS, ...OWN_OPT
 
 /** The options, checked. */
 interface Plan extends StabilizeSettings {
-  readonly prepared: Prepared;
+  readonly prepared: Prepared<PolynomialForm>;
   readonly search: SearchSettings;
   readonly method: Method;
   readonly saddles: boolean;
@@ -108,12 +110,14 @@ function* planOf(model: Model, options: StabilizeOptions): Steps<Plan> {
   const margin = rationalOption("margin", options.margin ?? 0);
   if (margin.num < 0n) throw invalidOption("margin", "at least 0", options.margin);
   const conservation = flag("conservation", options.conservation, true);
-  const prepared = yield* prepare(model, conservation, restoringRate(margin), resolveLimits(options.limits));
+  const limits = resolveLimits(options.limits);
+  const reduction = yield* reductionOf(model, conservation, limits);
+  const form = yield* polynomialForm(algebraicForm(reduction.system, model.states), restoringRate(margin), limits);
   const { lambda } = options;
   return {
-    prepared,
+    prepared: { model, reduction, form },
     margin,
-    search: searchSettings(prepared.form, options, true),
+    search: searchSettings({ ...form, inverses: form.system.inverses }, options, true),
     method: oneOf("method", options.method, METHODS),
     rewritings: REWRITINGS[oneOf("rewrite", options.rewrite, ["keep", "substitute", "best"])],
     saddles: flag("saddles", options.saddles, false),

@@ -12,7 +12,8 @@ import type { Box } from "../kernel/solving.js";
 import { encloseImages } from "../kernel/solving.js";
 import type { Boxes } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
-import type { BuildingBlock } from "../recast/blocks.js";
+import type { BlockForm, BuildingBlock } from "../recast/blocks.js";
+import { withBlockBalls, withExactBlocks } from "../recast/blocks.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
 import type { Verdict } from "./exact.js";
@@ -130,37 +131,62 @@ export function* avoidsZero(point: EnclosedPoint): Steps<boolean | undefined> {
   return undefined;
 }
 
-/** The point with the reciprocals of its denominators, which are not zero there, as further coordinates. */
-function withReciprocals(point: EnclosedPoint, denominators: EnclosedPoint): EnclosedPoint {
-  if (point.exact && denominators.exact)
-    return enclosedExactly([...point.exact, ...denominators.exact.map((value) => Q.div(Q.ONE, value))]);
-  const radii = denominators.radii.map((radius, i) => {
-    const size = Math.abs(denominators.centre[i]);
-    return (1.001 * (radius / Math.max(size - radius, 0) + Number.EPSILON)) / size + 2 * Number.MIN_VALUE;
-  });
-  return {
-    centre: Float64Array.of(...point.centre, ...denominators.centre.map((value) => 1 / value)),
-    radii: Float64Array.of(...point.radii, ...radii),
-    *sharpen(bits) {
-      const arithmetic = new Arithmetic(bits);
-      const [x, values] = [yield* ballsOf(point, arithmetic), yield* ballsOf(denominators, arithmetic)];
-      if (x === undefined || !values?.every((value) => B.sign(value) !== 0)) return undefined;
-      return [...x, ...values.map((value) => arithmetic.div(B.ONE, value))];
-    },
-  };
-}
-
-/** The points with the values of the blocks, which are defined there, as further coordinates. */
-export function* pointsWithBlocks(
+/** The points with the values of the blocks as further coordinates, which mean nothing unless `areDefinedAt` holds. */
+export function pointsWithBlocks(
   blocks: readonly BuildingBlock[],
-  points: readonly EnclosedPoint[],
+  points: EnclosedPoints,
   limits: Limits,
-): Steps<readonly EnclosedPoint[]> {
-  if (blocks.length === 0) return points;
-  const values = yield* mapPoints(
-    blocks.map((block) => block.argument),
+): EnclosedPoints {
+  if (blocks.length === 0 || points.count === 0) return points;
+  const n = points.centres.length / points.count;
+  const values = encloseImages(
+    blocks.map((_, k) => P.variable(n + k)),
     points,
     limits,
+    blocks,
   );
-  return points.map((point, k) => withReciprocals(point, values[k]));
+  const joined = Array.from({ length: points.count }, (_, k): Box => {
+    const [own, more] = [boxAt(points, k), boxAt(values, k)];
+    return {
+      centre: Float64Array.of(...own.centre, ...more.centre),
+      radii: Float64Array.of(...own.radii, ...more.radii),
+    };
+  });
+  const at = memoized((k): EnclosedPoint => {
+    const point = points.at(k);
+    return {
+      ...joined[k],
+      exact: point.exact && withExactBlocks(blocks, point.exact),
+      *sharpen(bits) {
+        const arithmetic = new Arithmetic(bits);
+        const x = yield* ballsOf(point, arithmetic);
+        return x && withBlockBalls(blocks, x, arithmetic);
+      },
+    };
+  });
+  return { ...packBoxes(joined), at };
+}
+
+/** Whether the blocks have values at a point from `pointsWithBlocks`, and no pole is 0; undefined if that cannot be told. */
+export function* areDefinedAt(
+  { blocks, poles }: BlockForm,
+  point: EnclosedPoint,
+  limits: Limits,
+): Steps<boolean | undefined> {
+  // The enclosure of a power holds the values that it has on a box, even if the point lies where it has none.
+  const bases = blocks.flatMap(({ factors }) =>
+    factors.flatMap(({ name, argument }) => (name === "power" ? [argument] : [])),
+  );
+  const { centres, radii } = encloseImages(bases, packBoxes([point]), limits);
+  let isInside = (isFiniteBox(point) && centres.every((value, i) => value > radii[i])) || point.exact !== undefined;
+  for (const bits of PRECISIONS) isInside ||= (yield* ballsOf(point, new Arithmetic(bits))) !== undefined;
+  return isInside ? yield* avoidsZero((yield* mapPoints(poles, [point], limits))[0]) : undefined;
+}
+
+export function memoized<Value>(compute: (k: number) => Value): (k: number) => Value {
+  const known = new Map<number, Value>();
+  return (k) => {
+    if (!known.has(k)) known.set(k, compute(k));
+    return known.get(k) as Value;
+  };
 }

@@ -2,8 +2,6 @@
 
 import * as B from "../algebra/ball.js";
 import { Arithmetic } from "../algebra/ball.js";
-import { jacobian } from "../algebra/blocks.js";
-import { formatPolynomial } from "../algebra/format.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { counted, QuadliftError } from "../errors.js";
@@ -11,12 +9,24 @@ import type { Box } from "../kernel/solving.js";
 import { encloseImages } from "../kernel/solving.js";
 import type { BoxKernel, Refined } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
-import type { System } from "../model/model.js";
-import type { PolynomialForm } from "../recast/polynomial-form.js";
+import { valueAt } from "../model/atoms.js";
+import type { BlockForm } from "../recast/blocks.js";
+import { isReciprocal, withBlocks } from "../recast/blocks.js";
+import { definitionWriter } from "../recast/definitions.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
 import type { EnclosedPoint, EnclosedPoints } from "./enclosed.js";
-import { avoidsZero, boxAround, boxAt, enclosedExactly, mapPoints, PRECISIONS } from "./enclosed.js";
+import {
+  areDefinedAt,
+  avoidsZero,
+  boxAround,
+  boxAt,
+  enclosedExactly,
+  mapPoints,
+  memoized,
+  PRECISIONS,
+  pointsWithBlocks,
+} from "./enclosed.js";
 import { type Batch, describePoint, exactPoint, formatPoint } from "./points.js";
 import { inRangeOfDoubles, Zeros } from "./zeros.js";
 
@@ -58,32 +68,29 @@ export function describeMoves(moves: Moves | undefined): string[] {
 }
 
 export class Locator {
-  private readonly system: System;
+  private readonly form: BlockForm;
+  private readonly states: readonly string[];
   private readonly zeros: Zeros;
   private readonly refine: (points: Float64Array) => Steps<Refined>;
   private readonly exactFirst: boolean;
   private readonly limits: Limits;
 
   /** With `exactFirst`, points that are equilibria as given do not go through the kernel. */
-  constructor(
-    { system, field, blocks, poles }: PolynomialForm,
-    kernel: BoxKernel,
-    exactFirst: boolean,
-    limits: Limits,
-  ) {
-    // The blocks' relations have the same solutions as their own equations, and are far better conditioned.
-    const rhs = [...field, ...blocks.map((block) => block.relation)];
-    const scaled = rhs.map(inRangeOfDoubles);
-    this.system = { ...system, poles };
-    this.zeros = new Zeros(rhs);
-    this.refine = kernel.locator(scaled, jacobian(scaled));
+  constructor(form: BlockForm, kernel: BoxKernel, exactFirst: boolean, limits: Limits) {
+    const scaled = form.field.map(inRangeOfDoubles);
+    this.form = form;
+    this.states = form.names.slice(0, form.field.length);
+    this.zeros = new Zeros(form.field, form.blocks);
+    this.refine = kernel.locator(
+      (scaled.every((p, i) => p === form.field[i]) ? this.zeros : new Zeros(scaled, form.blocks)).differentiable,
+    );
     this.exactFirst = exactFirst;
     this.limits = limits;
   }
 
   *locate(batch: Batch): Steps<LocatedBatch> {
     const { count, coordinates } = batch;
-    const { states } = this.system;
+    const { states } = this;
     const describe = (k: number): string => describePoint(batch, k, states);
 
     if (isDue()) yield;
@@ -119,14 +126,14 @@ export class Locator {
       const exact = isUnmoved(k) ? asGiven(k) : undefined;
       return others.get(k) ?? (exact ? { ...boxAt(boxes, k), exact } : this.zeros.onlyOneIn(boxAt(boxes, k)));
     });
-    const located = { ...boxes, at, describe, moves };
+    const located = { ...pointsWithBlocks(this.form.blocks, { ...boxes, at }, this.limits), describe, moves };
     yield* this.requireNoPole(located);
     return located;
   }
 
   /** For a point that is not exact, and that the kernel has not enclosed beyond doubt. */
   private *secondAttempt(batch: Batch, k: number, boxes: Refined, { near, distance }: Move): Steps<EnclosedPoint> {
-    const { states } = this.system;
+    const { states } = this;
     const shared = batch.shown?.shared ?? states.length;
     const given = exactPoint(batch, k);
     for (const bits of PRECISIONS) {
@@ -176,7 +183,12 @@ export class Locator {
 
   /** Newton's method may have led to a point where a denominator that cancels is 0. */
   private *requireNoPole(points: LocatedBatch): Steps {
-    const { poles = [], states } = this.system;
+    const { poles, blocks } = this.form;
+    for (let k = 0; k < points.count && !blocks.every(isReciprocal); k++) {
+      if (yield* areDefinedAt({ ...this.form, poles: [] }, points.at(k), this.limits)) continue;
+      const cause = "it lies at the edge of where the model's functions, or their derivatives, have values";
+      throw new QuadliftError("UNDECIDED", `${points.describe(k)} cannot be judged: ${cause}`);
+    }
     if (poles.length === 0) return;
     const values = encloseImages(poles, points, this.limits);
     for (let k = 0; k < points.count; k++) {
@@ -184,7 +196,7 @@ export class Locator {
       for (const pole of poles.filter((_, i) => !(Math.abs(centre[i]) > radii[i]))) {
         const isClear = yield* avoidsZero((yield* mapPoints([pole], [points.at(k)], this.limits))[0]);
         if (isClear) continue;
-        const cause = `the denominator ${formatPolynomial(pole, states)} ${isClear === false ? "is" : "may be"} zero`;
+        const cause = `the denominator ${definitionWriter(this.form)(pole)} ${isClear === false ? "is" : "may be"} zero`;
         const verdict = isClear === false ? "is not an equilibrium" : "cannot be proven to be near an equilibrium";
         const message = `${points.describe(k)} ${verdict}: ${cause} where Newton's method leads from it`;
         throw new QuadliftError(isClear === false ? "NOT_EQUILIBRIUM" : "UNDECIDED", message);
@@ -193,14 +205,15 @@ export class Locator {
   }
 
   private shown({ centre }: Box, shared: number): string {
-    return formatPoint(Array.from(centre), this.system.states.slice(0, shared));
+    return formatPoint(Array.from(centre), this.states.slice(0, shared));
   }
 
   private residual(point: readonly Rational[]): string {
-    const { numerators, denominator } = this.zeros.residuals(point);
-    const worst = numerators.reduce((at, value, i) => (Q.magnitude(value) > Q.magnitude(numerators[at]) ? i : at), 0);
-    const value = Number(Q.toNumber({ num: numerators[worst], den: denominator }).toPrecision(6));
-    return `its residual is ${this.system.states[worst]}' = ${value}`;
+    const values = withBlocks(this.form.blocks, point)?.values;
+    if (values === undefined) return "the equations, or their derivatives, have no value there";
+    const residuals = this.form.field.map((p) => valueAt(p, (index) => values[index]) ?? Q.ZERO);
+    const worst = residuals.reduce((at, value, i) => (Q.compare(Q.abs(value), Q.abs(residuals[at])) > 0 ? i : at), 0);
+    return `its residual is ${this.states[worst]}' = ${Number(Q.toNumber(residuals[worst]).toPrecision(6))}`;
   }
 }
 
@@ -233,12 +246,4 @@ function compare(given: Float64Array, found: Float64Array, start: number, n: num
       Math.abs(found[i] - given[i]) <= NEAR_RELATIVE * Math.abs(given[i]) + NEAR_LARGEST * largest + NEAR_ABSOLUTE;
   }
   return { distance, near, doubtful: isTiny || distance > NEAR_RELATIVE * largest };
-}
-
-function memoized<Value>(compute: (k: number) => Value): (k: number) => Value {
-  const known = new Map<number, Value>();
-  return (k) => {
-    if (!known.has(k)) known.set(k, compute(k));
-    return known.get(k) as Value;
-  };
 }

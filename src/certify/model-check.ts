@@ -7,8 +7,8 @@ import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import { BoxKernel } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
+import type { BlockForm } from "../recast/blocks.js";
 import { chainedJacobian } from "../recast/blocks.js";
-import type { PolynomialForm } from "../recast/polynomial-form.js";
 import type { Steps } from "../steps.js";
 import { packPoints } from "./enclosed.js";
 import type { Verdict } from "./exact.js";
@@ -22,7 +22,7 @@ import type { Spectrum } from "./spectra.js";
 import { MAX_SPECTRA, spectrumAt } from "./spectra.js";
 
 export interface CheckSetup {
-  readonly form: PolynomialForm;
+  readonly form: BlockForm;
   readonly method: Method;
   readonly limits: Limits;
   readonly batchSize: number;
@@ -61,8 +61,8 @@ export class ModelCheck {
   constructor(setup: CheckSetup) {
     const { form, method, limits, batchSize } = setup;
     this.setup = setup;
-    this.kernel = new BoxKernel(form.system.states.length, batchSize, method !== "numeric", limits);
-    this.jacobian = this.checkOf(diagonalBlocks(chainedJacobian(form.field, form.blocks)));
+    this.kernel = new BoxKernel(form.names.length, batchSize, method !== "numeric", limits);
+    this.jacobian = this.checkOf(diagonalBlocks(chainedJacobian(form)));
   }
 
   close(): void {
@@ -77,8 +77,8 @@ export class ModelCheck {
   *locate(batch: Batch): Steps<LocatedBatch> {
     if (this.latest?.batch === batch) return this.latest.points;
     const { form, method, limits } = this.setup;
-    const describe = (k: number): string => describePoint(batch, k, form.system.states);
-    const exactFirst = isExact(method) || (method === "certified" && form.system.states.length > LARGE_DIMENSION);
+    const describe = (k: number): string => describePoint(batch, k, form.names.slice(0, form.field.length));
+    const exactFirst = isExact(method) || (method === "certified" && form.names.length > LARGE_DIMENSION);
     if (batch.enclosed === undefined) this.locator ??= new Locator(form, this.kernel, exactFirst, limits);
     const points = batch.enclosed
       ? { ...packPoints(batch.enclosed), describe }

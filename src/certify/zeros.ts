@@ -1,17 +1,19 @@
-// The zeros of a polynomial field, beyond what the kernels can tell: exactly, or to any number of bits.
+// The zeros of a field, beyond what the kernels can tell: exactly, or to any number of bits.
 
 import type { Ball } from "../algebra/ball.js";
 import * as B from "../algebra/ball.js";
 import { Arithmetic } from "../algebra/ball.js";
 import type { SparseMatrix } from "../algebra/blocks.js";
-import { jacobian } from "../algebra/blocks.js";
 import type { ExactValues } from "../algebra/evaluation.js";
 import { exactEvaluator } from "../algebra/evaluation.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
+import type { Differentiable } from "../kernel/polynomials.js";
 import type { Box } from "../kernel/solving.js";
+import type { BuildingBlock, WithBlocks } from "../recast/blocks.js";
+import { chainedJacobian, withBlockBalls, withExactBlocks } from "../recast/blocks.js";
 import type { Steps } from "../steps.js";
 import type { EnclosedPoint } from "./enclosed.js";
 import { sideOf } from "./enclosed.js";
@@ -56,22 +58,30 @@ function* approximateInverse(
 }
 
 export class Zeros {
-  private readonly field: readonly Polynomial[];
+  private readonly equations: WithBlocks;
   private evaluator: ((point: readonly Rational[]) => ExactValues) | undefined;
-  private jacobian: SparseMatrix | undefined;
+  private slopes: SparseMatrix | undefined;
 
-  constructor(field: readonly Polynomial[]) {
-    this.field = field;
+  constructor(field: readonly Polynomial[], blocks: readonly BuildingBlock[] = []) {
+    this.equations = { field, blocks };
   }
 
-  residuals(point: readonly Rational[]): ExactValues {
-    this.evaluator ??= exactEvaluator(this.field);
-    return this.evaluator(point);
+  /** For the kernels. */
+  get differentiable(): Differentiable {
+    this.slopes ??= chainedJacobian(this.equations);
+    return { ...this.equations, jacobian: this.slopes };
   }
 
-  /** The point itself, if it is a zero. */
+  /** Undefined unless the blocks have values there that are fractions. */
+  residuals(point: readonly Rational[]): ExactValues | undefined {
+    this.evaluator ??= exactEvaluator(this.equations.field);
+    const extended = withExactBlocks(this.equations.blocks, point);
+    return extended && this.evaluator(extended);
+  }
+
+  /** The point itself, if it is shown to be a zero. */
   verified(point: readonly Rational[]): readonly Rational[] | undefined {
-    return this.residuals(point).numerators.every((value) => value === 0n) ? point : undefined;
+    return this.residuals(point)?.numerators.every((value) => value === 0n) ? point : undefined;
   }
 
   /** Simple fractions in a box or at its edge, if they are a zero. */
@@ -106,9 +116,10 @@ export class Zeros {
     // A coordinate that tends to 0 is measured against the largest value that it has had.
     let sizes = x.map(B.size);
     for (let steps = 0; steps < MAX_NEWTON_STEPS; steps++) {
-      const inverse = yield* approximateInverse(this.jacobianAt(x, arithmetic), arithmetic);
-      if (inverse === undefined) return undefined;
-      const values = this.field.map((p) => arithmetic.evaluate(p, x));
+      const point = withBlockBalls(this.equations.blocks, x, arithmetic);
+      const inverse = point && (yield* approximateInverse(this.jacobianAt(point, arithmetic), arithmetic));
+      if (point === undefined || inverse === undefined) return undefined;
+      const values = this.equations.field.map((p) => arithmetic.evaluate(p, point));
       const step = inverse.map((row) => arithmetic.dot(row, values));
       const isNoise = (s: Ball, i: number): boolean =>
         Q.magnitude(s.mid) <= 4n * s.radius || B.size(s) < sizes[i] - arithmetic.bits;
@@ -127,9 +138,9 @@ export class Zeros {
     return balls?.every((ball, i) => B.liesWithin(ball, ...sideOf(box, i))) ? balls : undefined;
   }
 
-  private jacobianAt(x: readonly Ball[], arithmetic: Arithmetic): Ball[][] {
-    this.jacobian ??= jacobian(this.field);
-    return this.jacobian.map((row) => x.map((_, j) => arithmetic.evaluate(row.get(j) ?? P.ZERO, x)));
+  private jacobianAt(point: readonly Ball[], arithmetic: Arithmetic): Ball[][] {
+    const { jacobian } = this.differentiable;
+    return jacobian.map((row) => jacobian.map((_, j) => arithmetic.evaluate(row.get(j) ?? P.ZERO, point)));
   }
 
   /** If K = −Rp(x) + (I − R·J(x ± r))·(±r) lies strictly within ±r, then x ± r holds one zero, and it is in x + K. */
@@ -144,10 +155,13 @@ export class Zeros {
     let exponents = step.map((s) => Math.max(B.size(s) + 2, least - 2 * arithmetic.bits));
     for (let inflations = 0; inflations < MAX_INFLATIONS; inflations++) {
       const offsets = exponents.map(B.aroundZero);
-      const slopes = this.jacobianAt(
+      const box = withBlockBalls(
+        this.equations.blocks,
         x.map((value, i) => arithmetic.add(value, offsets[i])),
         arithmetic,
       );
+      if (box === undefined) return undefined;
+      const slopes = this.jacobianAt(box, arithmetic);
       const columns = x.map((_, j) => slopes.map((row) => row[j]));
       const image = inverse.map((row, i) => {
         const defect = columns.map((column, j) =>

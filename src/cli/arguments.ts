@@ -12,6 +12,7 @@ import { toRational } from "../model/scalar.js";
 
 export interface CommonFlags {
   readonly set?: Record<string, string>;
+  readonly ignoreEvents?: boolean;
   readonly limit?: Record<string, string>;
   readonly timeLimit?: number;
   readonly workers?: number;
@@ -95,6 +96,7 @@ export function withModel(command: Command, formats: readonly string[], examples
   command
     .argument("<model>", 'an .ode file, an SBML file or a saved result; "-" reads standard input')
     .option("--set <a=5,b=1/3>", "values for parameters, or initial values for states", assignments)
+    .option("--ignore-events", "leave out the model's events, and take the flow between them")
     .option(
       "--time-limit <seconds>",
       "how long to search for new variables (default: 10), or for equilibria in that command (60)",

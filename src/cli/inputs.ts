@@ -62,7 +62,8 @@ export async function readInputs(path: string, flags: CommonFlags): Promise<Inpu
   const { model, modelWith } = await parseFile(path, limits, async (bytes) => {
     const text = decodeText(bytes, limits);
     const parse = isXml(text) ? (await import("../sbml.js")).parseSbml : parseModel;
-    const read: Inputs["modelWith"] = (set) => parse(text, { set: { ...flags.set, ...set }, limits });
+    const read: Inputs["modelWith"] = (set) =>
+      parse(text, { set: { ...flags.set, ...set }, limits, ignoreEvents: flags.ignoreEvents });
     return { model: read({}), modelWith: read };
   });
   warn(model.warnings);

@@ -69,6 +69,7 @@ export function addQuadratize(program: Command): void {
     .command("quadratize")
     .description("rewrite the system as a quadratic one with the fewest new variables")
     .option("--plain", "drop the inner-quadratic condition")
+    .option("--input-order <K>", "the highest derivative of an input that may be used (default: 1)", number)
     .addOption(choice("--rewrite <how>", REWRITE, ["keep", "substitute"]));
   withSearch(command, [
     `echo "x' = x^5" | quadlift quadratize - --plain`,

@@ -33,7 +33,7 @@ export function doubtsOf({ doubt, continua }: Findings): string[] {
 }
 
 export function givenSource(points: Points, prepared: Prepared, batchSize: number): PointSource {
-  const source = new GivenPoints(points, prepared.form.system.states, batchSize, chartOf(prepared));
+  const source = new GivenPoints(points, prepared.reduction.system.states, batchSize, chartOf(prepared));
   if (source.first !== undefined) return source;
   const remedy = 'give at least one point, or "auto" to have them found';
   throw new QuadliftError("MISSING_EQUILIBRIA", `no equilibria are in the list; ${remedy}`);

@@ -5,7 +5,15 @@ import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import type { EnclosedPoint } from "../certify/enclosed.js";
-import { avoidsZero, isFiniteBox, mapPoints, narrowedUntil, pointsWithBlocks } from "../certify/enclosed.js";
+import {
+  areDefinedAt,
+  avoidsZero,
+  isFiniteBox,
+  mapPoints,
+  narrowedUntil,
+  packPoints,
+  pointsWithBlocks,
+} from "../certify/enclosed.js";
 import type { Verdict } from "../certify/exact.js";
 import { batchSizeFor, ModelCheck } from "../certify/model-check.js";
 import { enclosedSource } from "../certify/points.js";
@@ -15,14 +23,20 @@ import type { Job } from "../job.js";
 import { isInterruption } from "../job.js";
 import type { Box } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
-import type { PolynomialForm } from "../recast/polynomial-form.js";
+import { initialValues } from "../model/model.js";
+import { blockForm } from "../recast/block-form.js";
+import type { BlockForm } from "../recast/blocks.js";
+import { isReciprocal } from "../recast/blocks.js";
 import type { Prepared } from "../recast/recast.js";
+import { restingPoint } from "../simulate/settle.js";
 import type { Steps } from "../steps.js";
 import { findContinua } from "./continua.js";
 import { eliminate } from "./eliminate.js";
+import { zerosNear } from "./newton.js";
 import { numeratorsOf } from "./numerators.js";
 import { type SolveSettings, solve } from "./solve.js";
-import type { Zero } from "./zeros.js";
+import { subdivideToZeros } from "./subdivision.js";
+import type { Solution, Zero } from "./zeros.js";
 import { STOPPED, untilStopped } from "./zeros.js";
 
 /** A box is narrowed with more bits if a side is longer than this part of the largest coordinate. */
@@ -43,7 +57,7 @@ export interface FindSettings extends Omit<SolveSettings, "corners"> {
 }
 
 export interface FoundEquilibrium {
-  /** In the states of the polynomial form. */
+  /** In the states that are kept, and the blocks. */
   readonly point: EnclosedPoint & { readonly stability: Verdict };
   /** In all states of the model. */
   readonly shown: EnclosedPoint;
@@ -73,8 +87,8 @@ function* tightImages(
   return images;
 }
 
-function* classify(form: PolynomialForm, points: readonly EnclosedPoint[], limits: Limits): Job<Verdict[]> {
-  const batchSize = batchSizeFor(form.system.states.length, "certified");
+function* classify(form: BlockForm, points: readonly EnclosedPoint[], limits: Limits): Job<Verdict[]> {
+  const batchSize = batchSizeFor(form.names.length, "certified");
   const check = new ModelCheck({ form, method: "certified", limits, batchSize });
   const verdicts: Verdict[] = [];
   try {
@@ -112,34 +126,37 @@ function compareBoxes(a: Box, b: Box): number {
 }
 
 /** The corners of a box of doubles that holds the ranges. */
-function cornersOf(states: readonly string[], ranges: readonly (Range | undefined)[]): [number[], number[]] {
-  const open = states.filter((_, i) => ranges[i] === undefined);
+function cornersOf(states: readonly string[], ranges: FindSettings["ranges"]): [number[], number[]] {
+  const open = states.filter((state) => !ranges.has(state));
   if (open.length > 0) throw new QuadliftError("INVALID_OPTION", `the box also needs a range for ${listOf(open)}`);
   const corner = (side: number): number[] =>
-    ranges
-      .map((range) => Q.toNumber((range as Range)[side]))
+    states
+      .map((state) => Q.toNumber((ranges.get(state) as Range)[side]))
       .map((end) => end + (2 * side - 1) * (Number.EPSILON * Math.abs(end) + 1e-100));
   return [corner(0), corner(1)];
 }
 
-export function* findZeros({ model, reduction, form }: Prepared, settings: FindSettings): Job<Findings> {
-  const { ranges, nonnegative, limits, stop } = settings;
-  const { blocks, poles } = form;
+/** The zeros in the states that are kept, and how to find the sets that consist of them. */
+interface Solved extends Solution {
+  readonly continua?: () => Job<string[]>;
+}
+
+function* solveRational(form: BlockForm, settings: FindSettings): Job<Solved> {
+  const { ranges, limits, stop } = settings;
+  const { names, poles } = form;
   const numerators = yield* numeratorsOf(form, limits);
-  const { states } = form.system;
-  const rangeOf = (state: number): Range | undefined => ranges.get(states[state]);
   const elimination = yield* untilStopped(
-    eliminate(numerators, numerators.length, (state) => rangeOf(state) !== undefined),
+    eliminate(numerators, numerators.length, (state) => ranges.has(names[state])),
     stop,
   );
-  if (elimination === undefined) return { equilibria: [], doubt: STOPPED, continua: [] };
+  if (elimination === undefined) return { zeros: [], doubt: STOPPED };
   const { kept, equations, images } = elimination;
   const corners = (): [number[], number[]] =>
     cornersOf(
-      kept.map((state) => states[state]),
-      kept.map(rangeOf),
+      kept.map((state) => names[state]),
+      ranges,
     );
-  const solution = yield* solve(
+  const { zeros, doubt } = yield* solve(
     {
       dimension: kept.length,
       equations: equations.map(inRangeOfDoubles),
@@ -149,31 +166,63 @@ export function* findZeros({ model, reduction, form }: Prepared, settings: FindS
     },
     { ...settings, corners: ranges.size > 0 ? corners : undefined },
   );
-  let { doubt } = solution;
+  return {
+    zeros: (yield* tightImages(images, zeros, limits)).map((zero, k) => ({
+      ...zero,
+      slope: names.length === 1 ? zeros[k].slope : undefined,
+    })),
+    doubt,
+    continua: () => findContinua(numerators, poles, names),
+  };
+}
 
-  const zeros = yield* tightImages(images, solution.zeros, limits);
+function* solveWithFunctions({ model, reduction }: Prepared, { ranges, limits, stop }: FindSettings): Job<Solved> {
+  const { system, kept } = reduction;
+  const { field, blocks, poles } = blockForm(system);
+  const problem = { dimension: kept.length, equations: field.map(inRangeOfDoubles), blocks, poles, limits, stop };
+  if (ranges.size > 0) return yield* subdivideToZeros(problem, ...cornersOf(system.states, ranges));
+  const start = initialValues(model).map(Q.toNumber);
+  const points = [start];
+  try {
+    points.push(Array.from(yield* restingPoint(model, reduction, limits, stop), Number));
+  } catch (error) {
+    if (!(error instanceof QuadliftError) || isInterruption(error)) throw error;
+  }
+  return yield* zerosNear(
+    problem,
+    points.map((point) => kept.map((state) => point[state])),
+  );
+}
+
+export function* findZeros(prepared: Prepared, settings: FindSettings): Job<Findings> {
+  const { model, reduction, form } = prepared;
+  const { ranges, nonnegative, limits } = settings;
+  const isPlain = form.blocks.every(isReciprocal);
+  const solution = yield* isPlain ? solveRational(form, settings) : solveWithFunctions(prepared, settings);
+  const { zeros } = solution;
+  let { doubt } = solution;
   const shown = yield* tightImages(reduction.images, zeros, limits);
-  const poleValues = yield* mapPoints([...blocks.map((block) => block.argument), ...poles], zeros, limits);
+  const extended = pointsWithBlocks(form.blocks, packPoints(zeros), limits);
+  const poleValues = isPlain
+    ? yield* mapPoints([...form.blocks.map(({ factors }) => factors[0].argument), ...form.poles], zeros, limits)
+    : [];
   const wanted: number[] = [];
   for (const k of zeros.keys()) {
     if (![...ranges].every(([name, range]) => mayLieIn(shown[k], model.states.indexOf(name), range))) continue;
     if (nonnegative && model.states.some((_, i) => isNegative(shown[k], i))) continue;
-    const isClear = yield* avoidsZero(poleValues[k]);
-    if (isClear === undefined) doubt ??= "a solution could not be told from a zero of a denominator";
+    const isClear = yield* isPlain ? avoidsZero(poleValues[k]) : areDefinedAt(form, extended.at(k), limits);
+    if (isClear === undefined)
+      doubt ??= `a solution could not be told from a zero of a denominator${isPlain ? "" : " or of the base of a power"}`;
     else if (isClear && (shown[k].exact || isFiniteBox(shown[k]))) wanted.push(k);
     else if (isClear) doubt ??= "one lies past the range of floating point";
   }
-  const points = yield* pointsWithBlocks(
-    blocks,
-    wanted.map((k) => zeros[k]),
-    limits,
-  );
+  const points = wanted.map(extended.at);
   const verdicts = yield* classify(form, points, limits);
   const equilibria = wanted.map((k, position) => {
-    const stability = (states.length === 1 ? verdictBySlope(solution.zeros[k]) : undefined) ?? verdicts[position];
+    const stability = verdictBySlope(zeros[k]) ?? verdicts[position];
     return { point: { ...points[position], stability }, shown: shown[k] };
   });
-  const continua = doubt === undefined || doubt === STOPPED ? [] : yield* findContinua(numerators, poles, states);
+  const continua = doubt === undefined || doubt === STOPPED || !solution.continua ? [] : yield* solution.continua();
   if (continua.length > 0) doubt = `the equilibria are not isolated: all of ${continua.join(", and all of ")}`;
   if (reduction.kept.length < model.states.length && model.initial.every((value) => value === "0")) doubt ??= NO_TOTALS;
   return { equilibria: equilibria.sort((a, b) => compareBoxes(a.shown, b.shown)), doubt, continua };

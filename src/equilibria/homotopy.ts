@@ -109,7 +109,7 @@ function* proven(
   const batchSize = Math.ceil(1e6 / (n ** 3 + 2000));
   const kernel = new BoxKernel(n, batchSize, true, limits);
   try {
-    const locate = kernel.locator(field, jacobian(field));
+    const locate = kernel.locator({ field, blocks: [], jacobian: jacobian(field) });
     const boxes: (Box | undefined)[] = [];
     while (boxes.length < guesses.length) {
       const batch = guesses.slice(boxes.length, boxes.length + batchSize);

@@ -4,15 +4,20 @@ import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import type { Limits } from "../limits.js";
-import type { PolynomialForm } from "../recast/polynomial-form.js";
+import type { BlockForm } from "../recast/blocks.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
 
 /** The right-hand sides over their least common denominators. */
-export function* numeratorsOf({ field, blocks }: PolynomialForm, limits: Limits): Steps<readonly Polynomial[]> {
+export function* numeratorsOf({ field, blocks }: BlockForm, limits: Limits): Steps<readonly Polynomial[]> {
   let numerators = field;
   // One denominator at a time, by Horner's rule, so that no step is much larger than its result.
-  for (const [k, { argument: denominator }] of blocks.entries()) {
+  for (const [
+    k,
+    {
+      factors: [{ argument: denominator }],
+    },
+  ] of blocks.entries()) {
     const w = field.length + k;
     const cleared: Polynomial[] = [];
     for (const p of numerators) {

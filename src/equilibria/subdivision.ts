@@ -21,13 +21,13 @@ export function* subdivideToZeros(
   lower: readonly number[],
   upper: readonly number[],
 ): Job<Solution> {
-  const exact = new Zeros(problem.equations);
+  const exact = new Zeros(problem.equations, problem.blocks);
   const regions: Box[] = [];
   const simple: Zero[] = [];
   const singular: Zero[] = [];
   let unresolved = 0;
   let doubt: string | undefined;
-  for (const finding of subdivide(problem.equations, lower, upper, problem.limits)) {
+  for (const finding of subdivide(exact.differentiable, lower, upper, problem.limits)) {
     if (finding?.zero !== undefined) {
       regions.push(finding.region);
       simple.push(exact.onlyOneIn(finding.zero));

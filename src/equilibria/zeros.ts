@@ -5,11 +5,14 @@ import type { EnclosedPoint } from "../certify/enclosed.js";
 import type { Job } from "../job.js";
 import type { Box } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
+import type { BuildingBlock } from "../recast/blocks.js";
 
 /** Polynomial equations in the variables 0 to `dimension` − 1. */
 export interface Equations {
   readonly dimension: number;
   readonly equations: readonly Polynomial[];
+  /** Further variables, which only subdivision and Newton's method can handle. */
+  readonly blocks?: readonly BuildingBlock[];
   /** A zero of one of these does not count. */
   readonly poles: readonly Polynomial[];
   readonly limits: Limits;

@@ -70,6 +70,7 @@ function latex(e: Expression): string {
       return `${"operands" in base ? `\\left(${latex(base)}\\right)` : latex(base)}^{${latex(exponent)}}`;
     }
     default:
+      if (e.name === "sqrt") return `\\sqrt{${latex(e.operands[0])}}`;
       return `\\operatorname{${letters(e.name)}}\\left(${e.operands.map(latex).join(", ")}\\right)`;
   }
 }
@@ -94,9 +95,10 @@ function alignment(rows: readonly string[]): string {
 }
 
 /** Two displays: the new variables, if there are any, and the quadratic system. */
-export function latexSystem({ newVariables, equations }: Quadratization): string {
+export function latexSystem({ inputs = [], newVariables, equations }: Quadratization): string {
+  const known = inputs.flatMap(({ name, definition }) => (definition === undefined ? [] : [{ name, definition }]));
   return (
-    alignment(newVariables.map(({ name, definition }) => equation(latexName(name), definition))) +
+    alignment([...known, ...newVariables].map(({ name, definition }) => equation(latexName(name), definition))) +
     alignment(Object.entries(equations).map(([name, rhs]) => equation(`${latexName(name)}'`, rhs)))
   );
 }

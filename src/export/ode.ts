@@ -3,11 +3,13 @@
 // XPPAUT cuts long lines, takes short names without regard to case, reads an initial value only as far as it is a
 // decimal, and crashes on long numerals. Comments tell our own reader what had to be renamed.
 
+import { formatPolynomial } from "../algebra/format.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import type { Quadratization } from "../api/result.js";
 import { QuadliftError } from "../errors.js";
 import { DEFAULT_LIMITS } from "../limits.js";
+import { namesOf, systemOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import type { Expression } from "../read/expression.js";
 import { DIRECTIVE } from "../read/ode/settings.js";
@@ -174,10 +176,18 @@ function initialValue(value: Rational): string | undefined {
 }
 
 export function modelFile(result: Quadratization): string {
-  const { states, equations, initial } = liftedModel(result, DEFAULT_LIMITS);
+  const model = liftedModel(result, DEFAULT_LIMITS);
+  const { states, equations, initial } = model;
+  const system = systemOf(model);
+  const inputs = system.atoms.filter(({ input }) => input !== undefined);
   const parameters = result.parameters ?? [];
-  const writer = new Writer([...states, ...parameters]);
+  const writer = new Writer([...states, ...parameters, ...inputs.map(({ name }) => name)]);
   const formula = (text: string): string => writer.formula(syntaxOf(text));
+  const signals = inputs.flatMap(({ name, input }) => {
+    const text = input?.values && formula(formatPolynomial(input.values, namesOf(system), states.length));
+    const declaration = text === undefined ? `par ${writer.name(name)}` : `${writer.name(name)} = ${text}`;
+    return [...writer.parts.splice(0), `${DIRECTIVE} input ${writer.name(name)}`, declaration];
+  });
   const rates = states.map((state) => `${writer.name(state)}' = ${formula(equations[state])}`);
   const fixed = writer.parts.splice(0);
   const starts = (result.initial === undefined ? [] : states).map((state, i) => {
@@ -196,8 +206,11 @@ export function modelFile(result: Quadratization): string {
   return [
     ...remarks.flatMap((text) => text.match(/.{1,240}/gu) ?? []).map((text) => `# ${text}`),
     ...[...writer.aliases].map(([name, alias]) => `${DIRECTIVE} name ${alias} = ${name}`),
-    ...(parameters.length > 0 ? ["# XPPAUT takes each of these parameters for 0 until it is given a value."] : []),
+    ...(parameters.length + inputs.filter(({ input }) => !input?.values).length > 0
+      ? ["# XPPAUT takes each of these parameters for 0 until it is given a value."]
+      : []),
     ...parameters.flatMap((name) => [`${DIRECTIVE} symbolic ${writer.name(name)}`, `par ${writer.name(name)}`]),
+    ...signals,
     ...fixed,
     // At the start XPPAUT has computed its derived parameters, and not yet its fixed quantities.
     ...writer.parts.map((part) => `!${part.replace(" = ", "=")}`),

@@ -30,6 +30,8 @@ export interface Operators<Matrix = SparseOperator | number[][]> {
   readonly format: 1;
   /** The states, then the new variables. */
   readonly states: readonly string[];
+  /** The inputs and their derivatives, if there are any. In the columns of A and H they follow the states. */
+  readonly inputs?: readonly string[];
   readonly layout: "kronecker" | "compressed";
   readonly c: readonly number[];
   readonly A: Matrix;
@@ -73,19 +75,26 @@ export function operatorsOf(result: Quadratization, options: OperatorOptions = {
   const dense = flag("dense", options.dense, false);
   const model = liftedModel(result, DEFAULT_LIMITS);
   requireValues(model, "writing the operators");
-  const n = model.states.length;
-  const c = new Array<number>(n).fill(0);
+  const { atoms, rhs } = systemOf(model);
+  const inputs = [...atoms.keys()].filter((k) => atoms[k].input).map((k) => rhs.length + k);
+  const n = rhs.length + inputs.length;
+  const columnOf = (index: number): number => (index < rhs.length ? index : rhs.length + inputs.indexOf(index));
+  const c = new Array<number>(rhs.length).fill(0);
   const linear: Entry[] = [];
   const quadratic: Entry[] = [];
-  systemOf(model).rhs.forEach((p, row) => {
+  rhs.forEach((p, row) => {
     for (const { coefficient, monomial } of p) {
       const value = Q.toNumber(coefficient);
       const [j, i, degree] = [
-        monomial[0],
-        monomial[monomial.length - 2],
+        columnOf(monomial[0]),
+        columnOf(monomial[monomial.length - 2]),
         M.degree(monomial.map((x, k) => (k % 2 === 1 && x < 0 ? 3 : x))),
       ];
-      if (degree > 2 || !Number.isFinite(value)) {
+      if (
+        degree > 2 ||
+        M.variablesOf(monomial).some((index) => index >= rhs.length && !inputs.includes(index)) ||
+        !Number.isFinite(value)
+      ) {
         throw new QuadliftError(
           "INVALID_MODEL",
           `the equation of ${model.states[row]} is not quadratic with coefficients that doubles can hold`,
@@ -102,9 +111,10 @@ export function operatorsOf(result: Quadratization, options: OperatorOptions = {
   return {
     format: FORMAT,
     states: model.states,
+    ...(inputs.length > 0 && { inputs: inputs.map((index) => atoms[index - rhs.length].name) }),
     layout,
     c,
-    A: matrixOf(linear, [n, n], dense),
-    H: matrixOf(quadratic, [n, width], dense),
+    A: matrixOf(linear, [rhs.length, n], dense),
+    H: matrixOf(quadratic, [rhs.length, width], dense),
   };
 }

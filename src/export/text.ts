@@ -5,7 +5,7 @@ import type { Quadratization } from "../api/result.js";
 import type { DissipativeQuadratization } from "../api/stabilize.js";
 import { MAX_SPECTRA, type Spectrum } from "../certify/spectra.js";
 import type { Eigenvalue } from "../certify/symbolic.js";
-import { counted } from "../errors.js";
+import { counted, listOf } from "../errors.js";
 import type { TraceStep } from "../stabilize/trace.js";
 
 const STOP_REASONS = {
@@ -97,13 +97,14 @@ function foundSection({ equilibria: found = [], complete, states }: DissipativeQ
 }
 
 export function summaryOf(result: Quadratization | DissipativeQuadratization): string[] {
-  const { order, stoppedBy, lowerBound, parameters } = result;
+  const { order, stoppedBy, lowerBound, parameters, blocks, domain } = result;
   const quality =
     stoppedBy === undefined
-      ? "optimal"
+      ? `optimal${blocks === undefined ? "" : `  for its ${counted(blocks.length, "building block")}`}`
       : `not proven optimal, ${STOP_REASONS[stoppedBy]}; at least ${lowerBound} are needed`;
   return [
     ...(parameters === undefined ? [] : [`Symbolic parameters: ${parameters.join(", ")}`]),
+    ...(domain === undefined ? [] : [`Defined where ${listOf(domain)}`]),
     `${counted(order, "new variable")} (${quality})`,
     ...("lambda" in result ? [stabilitySummary(result)] : []),
   ];
@@ -120,6 +121,7 @@ export function liftText(result: Quadratization | DissipativeQuadratization): st
   const { newVariables, equations, optimalSets } = result;
   return [
     ...eliminatedSection(result),
+    ...section("Inputs", result.inputs?.map(({ name, definition }) => `${name} = ${definition ?? `${name}(t)`}`) ?? []),
     ...section(
       "New variables",
       newVariables.map(({ name, definition }) => `${name} = ${definition}`),

@@ -11,14 +11,21 @@ export type LinearForm = readonly { readonly state: number; readonly coefficient
 /** A term vanishes from the derivative of a monomial at whose exponents all the forms of its group do. */
 export type CancellingGroup = readonly LinearForm[];
 
+/** As `Role` in assembly/monomials/monomial.ts. */
+export const OPTIONAL = 1;
+export const BARRED = 2;
+export const INVERSE = 4;
+
 /** All that the search knows of a system. */
 export interface SearchProblem {
   readonly inner: boolean;
   /** The terms of each state's equation. */
   readonly equations: readonly (readonly { readonly monomial: Monomial; readonly group?: CancellingGroup }[])[];
   readonly inverses: Inverses;
+  /** For each state, the sum of its roles. */
+  readonly roles: readonly number[];
   readonly prescribed: readonly Monomial[];
-  /** The terms of degree above 2 that must become quadratic, each once. */
+  /** The terms of degree above 2, or with an optional state, that must become quadratic, each once. */
   readonly demands: readonly Monomial[];
 }
 
@@ -67,9 +74,19 @@ function pushGroup(out: number[], group: CancellingGroup): void {
 }
 
 /** For `loadSystem` in assembly/search/system.ts. */
-export function* encodeSystem({ inner, equations, inverses, prescribed, demands }: SearchProblem): Steps<Int32Array> {
+export function* encodeSystem({
+  inner,
+  equations,
+  inverses,
+  roles,
+  prescribed,
+  demands,
+}: SearchProblem): Steps<Int32Array> {
   const numbers = new Map<CancellingGroup | undefined, number>([[undefined, 0]]);
-  const out = [equations.length, Number(inner), inverses.size];
+  const out = [equations.length, Number(inner)].concat(
+    roles.some((role) => role > 0) ? [1, ...roles] : [0],
+    inverses.size,
+  );
   if (inverses.size > 0) for (const state of equations.keys()) out.push(inverses.get(state) ?? -1);
   const groupCountAt = out.push(0) - 1;
   for (const equation of equations) {

@@ -40,7 +40,9 @@ export interface KernelFunctions {
 
   loadPolynomials(data: Address, coefficients: Address): Address;
   loadBlocks(data: Address, coefficients: Address): Address;
-  openLocator(field: Address, jacobian: Address): Address;
+  openBlocks(stateCount: number, blockCount: number, slack: number): Address;
+  addLayer(blocks: Address, args: Address, data: Address, exponents: Address): void;
+  openLocator(field: Address, blocks: Address, jacobian: Address): Address;
   locatePoints(
     locator: Address,
     rigorous: number,
@@ -66,7 +68,7 @@ export interface KernelFunctions {
 
   encloseAll(
     polynomials: Address,
-    dimension: number,
+    blocks: Address,
     count: number,
     centres: Address,
     radii: Address,
@@ -82,6 +84,7 @@ export interface KernelFunctions {
   supplyJacobian(field: Address, jacobian: Address): void;
   openIntegrator(
     field: Address,
+    clock: number,
     scheme: number,
     end: number,
     relative: number,

@@ -1,6 +1,11 @@
 // Hands polynomials, and matrices of them, to the kernels that evaluate them.
-import type { Block } from "../algebra/blocks.js";
+
+import type { Block, SparseMatrix } from "../algebra/blocks.js";
+import { principalBlock } from "../algebra/blocks.js";
+import type { Call } from "../algebra/elementary.js";
+import { ELEMENTARY } from "../algebra/elementary.js";
 import type { Polynomial } from "../algebra/polynomial.js";
+import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import type { Address } from "./exports.js";
 import type { Kernel } from "./instance.js";
@@ -61,4 +66,53 @@ export function loadBlocks(kernel: Kernel, blocks: readonly Block[]): Address {
     entries.map((entry) => entry.column),
   );
   return kernel.call.loadBlocks(kernel.writeInts(layout), kernel.writeDoubles(coefficients));
+}
+
+/** Further coordinates of a point, each a product of functions of those before it. */
+export type Functions = readonly { readonly factors: readonly Call[] }[];
+
+const layerings = new WeakMap<Functions, { args: Polynomial[]; data: number[]; exponents: number[] }[]>();
+
+/** For `addLayer` in assembly/functions/blocks.ts. */
+function layersOf(blocks: Functions, n: number): NonNullable<ReturnType<typeof layerings.get>> {
+  const depths: number[] = [];
+  const layers: (Call & { target: number })[][] = [];
+  for (const { factors } of blocks) {
+    const used = [...P.variablesOf(factors.flatMap(({ argument }) => argument))];
+    const depth = used.reduce((most, index) => Math.max(most, index < n ? 0 : depths[index - n] + 1), 0);
+    layers[depth] ??= [];
+    for (const factor of factors) layers[depth].push({ ...factor, target: n + depths.length });
+    depths.push(depth);
+  }
+  return layers.map((layer) => ({
+    args: layer.map(({ argument }) => argument),
+    data: [...layer.map(({ name }) => ELEMENTARY.indexOf(name)), ...layer.map(({ target }) => target)],
+    exponents: layer.map(({ exponent = P.ONE }) => Q.toNumber(P.constantValue(exponent) as Q.Rational)),
+  }));
+}
+
+/** For points with n coordinates of their own. A base that is negative by less than `slack` counts as 0. */
+export function loadFunctions(kernel: Kernel, blocks: Functions, n: number, slack = 0): Address {
+  const address = kernel.call.openBlocks(n, blocks.length, slack);
+  if (blocks.length > 0 && !layerings.has(blocks)) layerings.set(blocks, layersOf(blocks, n));
+  for (const { args, data, exponents } of layerings.get(blocks) ?? [])
+    kernel.call.addLayer(
+      address,
+      loadPolynomials(kernel, args),
+      kernel.writeInts(data),
+      kernel.writeDoubles(exponents),
+    );
+  return address;
+}
+
+/** Equations in some coordinates and in functions of them, with their Jacobian in the coordinates. */
+export interface Differentiable {
+  readonly field: readonly Polynomial[];
+  readonly blocks: Functions;
+  readonly jacobian: SparseMatrix;
+}
+
+export function loadLocator(kernel: Kernel, { field, blocks, jacobian }: Differentiable): Address {
+  const matrix = loadBlocks(kernel, [principalBlock(jacobian)]);
+  return kernel.call.openLocator(loadPolynomials(kernel, field), loadFunctions(kernel, blocks, field.length), matrix);
 }

@@ -140,11 +140,11 @@ export class Draft extends Searcher {
     this.kernel.call.openGreedy();
   }
 
-  /** True once the draft is a solution. */
-  construct(maxWork: number): boolean {
-    const done = this.kernel.call.construct(maxWork) !== 0;
+  /** The number of demands that are still unmet, or −1 if one of them cannot be. */
+  construct(maxWork: number): number {
+    const unmet = this.kernel.call.construct(maxWork);
     this.reportWork();
-    return done;
+    return unmet;
   }
 
   startImproving(seed: number): void {

@@ -2,7 +2,8 @@ import { principalBlock, type SparseMatrix } from "../algebra/blocks.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import type { Limits } from "../limits.js";
 import { Kernel } from "./instance.js";
-import { loadBlocks, loadPolynomials } from "./polynomials.js";
+import type { Functions } from "./polynomials.js";
+import { loadBlocks, loadFunctions, loadPolynomials } from "./polynomials.js";
 
 /** In the order of `Scheme` in assembly/simulation/integrator.ts. */
 export const SCHEMES = ["auto", "explicit", "stiff"] as const;
@@ -11,7 +12,9 @@ export type Scheme = (typeof SCHEMES)[number];
 /** The rates and the Jacobian are in the states and then the building blocks. */
 export interface InitialValueProblem {
   readonly rates: readonly Polynomial[];
-  readonly blocks: readonly { readonly argument: Polynomial }[];
+  readonly blocks: Functions;
+  /** The state that is the time, if a block jumps with it. */
+  readonly clock: number | undefined;
   /** Asked for only if the stiff method comes into use. */
   readonly jacobian: () => SparseMatrix;
   readonly initial: readonly number[];
@@ -44,15 +47,13 @@ export function* integrate(
     const { call } = kernel;
     const field = call.openField(
       loadPolynomials(kernel, rates),
-      loadPolynomials(
-        kernel,
-        blocks.map((block) => block.argument),
-      ),
+      loadFunctions(kernel, blocks, n, 100 * problem.absolute),
     );
     const samples = call.allocate(8 * n * sampleCount);
     kernel.doubles(samples, n).set(initial);
     const integrator = call.openIntegrator(
       field,
+      problem.clock ?? -1,
       SCHEMES.indexOf(problem.scheme),
       problem.end,
       problem.relative,

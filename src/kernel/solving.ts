@@ -1,10 +1,12 @@
 // The kernels that look for zeros: path tracking, interval subdivision, and enclosures of polynomials.
-import { type Block, jacobian, principalBlock } from "../algebra/blocks.js";
+
+import type { Block } from "../algebra/blocks.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Limits } from "../limits.js";
 import { Kernel } from "./instance.js";
-import { loadBlocks, loadPolynomials } from "./polynomials.js";
+import type { Differentiable, Functions } from "./polynomials.js";
+import { loadBlocks, loadFunctions, loadLocator, loadPolynomials } from "./polynomials.js";
 import type { Boxes } from "./stability.js";
 
 /** Some paths of the homotopy to n homogeneous equations in n + 1 variables. */
@@ -67,20 +69,17 @@ export interface Finding {
 
 /** Goes through the box between two corners. Yields undefined after each slice of work in which it found nothing. */
 export function* subdivide(
-  equations: readonly Polynomial[],
+  equations: Differentiable,
   lower: readonly number[],
   upper: readonly number[],
   limits: Limits,
 ): Generator<Finding | undefined, void, void> {
-  const n = equations.length;
+  const n = equations.field.length;
   const kernel = Kernel.borrow(limits);
   try {
     const { call } = kernel;
-    const locator = call.openLocator(
-      loadPolynomials(kernel, equations),
-      loadBlocks(kernel, [principalBlock(jacobian(equations))]),
-    );
-    const subdivision = call.openSubdivision(locator, kernel.writeDoubles([...lower, ...upper]));
+
+    const subdivision = call.openSubdivision(loadLocator(kernel, equations), kernel.writeDoubles([...lower, ...upper]));
     const [region, found] = [call.allocate(16 * n), call.allocate(16 * n)];
     const read = (address: number): Box => ({
       centre: kernel.doubles(address, n).slice(),
@@ -102,22 +101,25 @@ export function* subdivide(
   }
 }
 
-/** Boxes that hold the values of the polynomials on each of the given boxes. */
+/**
+ * Boxes that hold the values of polynomials, in the coordinates and the blocks, on each of the given boxes. For points,
+ * which have no radii, the centres are the values.
+ */
 export function encloseImages(
   polynomials: readonly Polynomial[],
-  { count, centres, radii }: Boxes,
+  { count, centres, radii }: Omit<Boxes, "radii"> & { readonly radii?: Float64Array },
   limits: Limits,
+  blocks: Functions = [],
 ): Boxes {
   return Kernel.use(limits, (kernel) => {
     const length = count * polynomials.length;
     const [values, valueRadii] = [kernel.call.allocate(8 * length), kernel.call.allocate(8 * length)];
-    const loaded = loadPolynomials(kernel, polynomials);
     kernel.call.encloseAll(
-      loaded,
-      centres.length / count,
+      loadPolynomials(kernel, polynomials),
+      loadFunctions(kernel, blocks, centres.length / count),
       count,
       kernel.writeDoubles(centres),
-      kernel.writeDoubles(radii),
+      radii === undefined ? 0 : kernel.writeDoubles(radii),
       values,
       valueRadii,
     );

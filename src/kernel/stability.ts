@@ -1,12 +1,12 @@
 // The floating-point checks, on a batch of points at a time.
 
-import { type Block, principalBlock, type SparseMatrix } from "../algebra/blocks.js";
-import type { Polynomial } from "../algebra/polynomial.js";
+import type { Block } from "../algebra/blocks.js";
 import type { Limits } from "../limits.js";
 import type { Steps } from "../steps.js";
 import type { Address } from "./exports.js";
 import { Kernel } from "./instance.js";
-import { loadBlocks, loadPolynomials } from "./polynomials.js";
+import type { Differentiable } from "./polynomials.js";
+import { loadBlocks, loadLocator } from "./polynomials.js";
 
 /** In the order of `Verdict` and of `Location` in assembly/stability/. */
 const VERDICTS = ["dissipative", "undecided", "unstable"] as const;
@@ -49,10 +49,9 @@ export class BoxKernel {
   }
 
   /** A function that refines approximate zeros of the field into boxes. */
-  locator(field: readonly Polynomial[], jacobian: SparseMatrix): (points: Float64Array) => Steps<Refined> {
-    const matrix = loadBlocks(this.kernel, [principalBlock(jacobian)]);
-    const locator = this.kernel.call.openLocator(loadPolynomials(this.kernel, field), matrix);
-    return (points) => this.locate(locator, points);
+  locator(equations: Differentiable): (points: Float64Array) => Steps<Refined> {
+    const locator = loadLocator(this.kernel, equations);
+    return (points) => this.locate(locator, points, points.length / equations.field.length);
   }
 
   load(boxes: Boxes): void {
@@ -62,9 +61,9 @@ export class BoxKernel {
     this.loaded = boxes;
   }
 
-  private *locate(locator: Address, points: Float64Array): Steps<Refined> {
+  private *locate(locator: Address, points: Float64Array, count: number): Steps<Refined> {
     const { kernel, rigorous, centres, radii, statuses } = this;
-    const count = points.length / this.dimension;
+
     this.load({ count, centres: points, radii: points });
     yield* kernel.inSteps(() => kernel.call.locatePoints(locator, rigorous, centres, radii, count, statuses));
     return {

@@ -1,3 +1,4 @@
+import type { Call } from "../algebra/elementary.js";
 import { formatPolynomial } from "../algebra/format.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
@@ -22,6 +23,17 @@ export interface Atom {
   readonly name: string;
   /** For a denominator, the sum that it stands for. It occurs with negative exponents only. */
   readonly sum?: Polynomial;
+  /** For a function of what changes with time. A function of parameters has only its name. */
+  readonly call?: Call;
+  readonly input?: Input;
+}
+
+/** An input, or one of its derivatives. */
+export interface Input {
+  readonly of: string;
+  readonly order: number;
+  /** As a function of the time, if that is known. */
+  readonly values?: Polynomial;
 }
 
 /** The system x' = rhs(x). Its variables are numbered: the states first, then the atoms. */
@@ -31,8 +43,8 @@ export interface System {
   readonly rhs: readonly Polynomial[];
   /** What the equations divide by that changes with time, even where it cancels. */
   readonly poles?: readonly Polynomial[];
-  /** States whose product is taken to be 1. No term has both. */
-  readonly inverses?: M.Inverses;
+  /** The state that is the time. */
+  readonly clock?: number;
   /** In a saved lift the last states are new variables: this has the others as its states, and their definitions. */
   readonly definitions?: System;
   readonly observables?: Observables;
@@ -51,6 +63,8 @@ export interface Model {
   readonly states: readonly string[];
   /** The parameters that have no value. */
   readonly parameters: readonly string[];
+  /** The functions of time that drive it, without their derivatives. */
+  readonly inputs: readonly string[];
   /** The right-hand side of each state, expanded. */
   readonly equations: Readonly<Record<string, string>>;
   /** The exact initial value of each state; "0" where none is given. */
@@ -86,11 +100,15 @@ export function formatEquations(system: System): Readonly<Record<string, string>
   return Object.freeze(Object.fromEntries(system.states.map((state, i) => [state, format(system.rhs[i])])));
 }
 
-export function createModel(system: System, details: Partial<Omit<Model, "states" | "equations">> = {}): Model {
+export function createModel(
+  system: System,
+  details: Partial<Omit<Model, "states" | "equations" | "inputs">> = {},
+): Model {
   let equations: Model["equations"] | undefined;
   const model: Model = Object.freeze({
     states: Object.freeze(system.states),
     parameters: Object.freeze(details.parameters ?? []),
+    inputs: Object.freeze([...new Set(system.atoms.flatMap(({ input }) => input?.of ?? []))]),
     get equations() {
       equations ??= formatEquations(system);
       return equations;
@@ -106,7 +124,7 @@ export function createModel(system: System, details: Partial<Omit<Model, "states
 }
 
 /** The same system with other details. */
-export function copyOf(model: Model, changes: Partial<Omit<Model, "states" | "equations">>): Model {
+export function copyOf(model: Model, changes: Partial<Omit<Model, "states" | "equations" | "inputs">>): Model {
   const { parameters, initial, startTime, equilibria, timeDependent, warnings } = model;
   return createModel(systemOf(model), {
     parameters,
@@ -139,6 +157,13 @@ export function initialValues(model: Model): Q.Rational[] {
 }
 
 export function requireAutonomous(model: Model): void {
+  if (model.inputs.length > 0) {
+    const remedy = `use quadratize, or hold it constant with --set ${model.inputs[0]}=…`;
+    throw new QuadliftError(
+      "UNSUPPORTED",
+      `the input ${model.inputs[0]} drives the equations, so they have no equilibria; ${remedy}`,
+    );
+  }
   if (!model.timeDependent) return;
   const remedy = 'use quadratize, which adds a clock, or declare t with "par t=…" if it is a parameter';
   throw new QuadliftError("UNSUPPORTED", `the equations depend on the time t, so they have no equilibria; ${remedy}`);

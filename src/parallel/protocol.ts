@@ -5,8 +5,8 @@ import type { CheckSetup, Survey, Surveyed } from "../certify/model-check.js";
 import type { ErrorCode } from "../errors.js";
 import type { Progress } from "../job.js";
 import type { PathEnds, Tracking } from "../kernel/solving.js";
-import type { System } from "../model/model.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
+import type { PolynomialSystem } from "../recast/polynomial-form.js";
 import type { Trial, Tried } from "../stabilize/lift-check.js";
 
 /** Names a checker. The description is sent only to a worker that has answered `undefined` for lack of it. */
@@ -16,7 +16,7 @@ export interface CheckerReference {
 }
 
 export interface Tasks {
-  search(system: System, settings: SearchSettings): Found;
+  search(system: PolynomialSystem, settings: SearchSettings): Found;
   trial(checker: CheckerReference, task: Trial): Tried | undefined;
   survey(checker: CheckerReference, task: Survey): Surveyed | undefined;
   track(task: Tracking): PathEnds;

@@ -1,6 +1,7 @@
 import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
 import type { SearchProblem } from "../kernel/encoding.js";
+import { BARRED, OPTIONAL } from "../kernel/encoding.js";
 
 const MAX_VARIABLES = 100_000;
 
@@ -37,7 +38,13 @@ function monomialsUpTo(degree: number, stateCount: number): Monomial[] | undefin
  * The smaller of the two solutions that need no search (see assembly/search/greedy.ts), for a job that is stopped
  * before the greedy construction ends. Undefined if both are too large.
  */
-export function readySolution({ equations, inverses, prescribed, demands }: SearchProblem): Monomial[] | undefined {
+export function readySolution({
+  equations,
+  inverses,
+  roles,
+  prescribed,
+  demands,
+}: SearchProblem): Monomial[] | undefined {
   const terms = [...demands, ...equations.flat().map((term) => term.monomial)];
   const degrees = [...terms.map((m) => M.degree(m) - 1), ...prescribed.map(M.degree)];
   const low = monomialsUpTo(
@@ -45,7 +52,10 @@ export function readySolution({ equations, inverses, prescribed, demands }: Sear
     equations.length,
   );
   const given = new Set(prescribed.map(M.key));
-  return (divisorsOf([...terms, ...prescribed], low?.length ?? MAX_VARIABLES) ?? low)?.filter(
-    (m) => !given.has(M.key(m)) && M.degree(M.cancel(m, inverses)) === M.degree(m),
-  );
+  const optional = [...roles.keys()].filter((state) => roles[state] & OPTIONAL).map((state) => M.variable(state));
+  const isAllowed = (m: Monomial): boolean =>
+    M.degree(M.cancel(m, inverses)) === M.degree(m) && M.variablesOf(m).every((state) => !(roles[state] & BARRED));
+  return (divisorsOf([...terms, ...prescribed], low?.length ?? MAX_VARIABLES) ?? low)
+    ?.concat(optional)
+    .filter((m) => !given.has(M.key(m)) && isAllowed(m));
 }

@@ -7,8 +7,9 @@ import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import { type Limits, pastLimit } from "../limits.js";
+import { mapAtom } from "../model/atoms.js";
 import type { System } from "../model/model.js";
-import type { PolynomialForm } from "../recast/polynomial-form.js";
+import type { PolynomialForm, PolynomialSystem } from "../recast/polynomial-form.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
 import { groupByStates } from "./terms.js";
@@ -32,7 +33,9 @@ export function sortVariables(variables: readonly Monomial[]): Monomial[] {
 
 /** In the lifted system the states come first, then the new variables, then the model's atoms. */
 export class Lift {
-  readonly model: System;
+  readonly model: PolynomialSystem;
+  /** So many of its states are variables from the start. */
+  readonly given: number;
   /** g(x), sorted. */
   readonly definitions: readonly Monomial[];
   readonly names: readonly string[];
@@ -43,13 +46,14 @@ export class Lift {
   private readonly byFirstState: readonly number[][];
   private readonly products = new Map<string, Monomial | undefined>();
 
-  constructor(form: PolynomialForm, variables: readonly Monomial[], limits: Limits) {
+  constructor(form: PolynomialForm, variables: readonly Monomial[], limits: Limits, given = form.names.length) {
     const model = form.system;
+    this.given = given;
     this.model = model;
     this.limits = limits;
     this.definitions = sortVariables(variables);
-    this.names = variables.map((_, k) => `${form.stem}${form.blocks.length + k + 1}`);
-    this.monomials = [...model.states.map((_, state) => M.variable(state)), ...this.definitions];
+    this.names = variables.map((_, k) => `${form.stem}${given - form.field.length + k + 1}`);
+    this.monomials = [...model.states.slice(0, given).map((_, state) => M.variable(state)), ...this.definitions];
     this.indices = new Map(this.monomials.map((m, index) => [M.key(m), index]));
     this.byFirstState = model.states.map(() => []);
     this.monomials.forEach((m, index) => {
@@ -60,7 +64,7 @@ export class Lift {
   /** hᵢ = yᵢ − aᵢbᵢ, or undefined for a variable that is no product of two others. */
   stabilizer(i: number): Polynomial | undefined {
     const product = this.asProduct(this.definitions[i]);
-    return product && P.sub(P.variable(this.model.states.length + i), P.term(Q.ONE, product));
+    return product && P.sub(P.variable(this.given + i), P.term(Q.ONE, product));
   }
 
   /** The number of terms in the derivatives of the new variables, before like ones are merged. */
@@ -74,13 +78,18 @@ export class Lift {
       throw pastLimit("the number of terms of the quadratic system", "terms", this.limits);
     const derivative = (g: Monomial): Polynomial => P.cancel(P.lieDerivative(P.term(Q.ONE, g), rhs), inverses);
     return {
-      states: [...states, ...this.names],
-      atoms: atoms.map(({ name, sum }) => ({ name, sum: sum && P.rename(sum, (index) => this.shifted(index)) })),
+      states: [...states.slice(0, this.given), ...this.names],
+      atoms: atoms.map((atom) => mapAtom(atom, (p) => P.rename(p, (index) => this.shifted(index)))),
       rhs: [
-        ...(yield* mapInSteps(rhs, (p) => this.rewrite(p, rewriting.inModel))),
+        ...(yield* mapInSteps(rhs.slice(0, this.given), (p) => this.rewrite(p, rewriting.inModel))),
         ...(yield* mapInSteps(this.definitions, (g) => this.rewrite(derivative(g), rewriting.inNewEquations))),
       ],
     };
+  }
+
+  /** Whether each of these is a product of at most two variables. */
+  meets(monomials: readonly Monomial[]): boolean {
+    return monomials.every((m) => this.asQuadratic(m, false) !== undefined);
   }
 
   /** A polynomial in (x, y), without atoms, on the manifold y = g(x). */
@@ -90,13 +99,16 @@ export class Lift {
     );
   }
 
+  /** The number of an atom in the lifted system. */
   private shifted(index: number): number {
-    return index < this.model.states.length ? index : index + this.definitions.length;
+    return index - this.model.states.length + this.monomials.length;
   }
 
-  private rewrite(p: Polynomial, preferVariables: boolean): Polynomial {
+  rewrite(p: Polynomial, preferVariables: boolean): Polynomial {
     const terms = groupByStates(p, this.model).flatMap(({ monomial, coefficient }) => {
       const quadratic = this.asQuadratic(monomial, preferVariables);
+      if (quadratic === undefined)
+        throw new QuadliftError("INTERNAL", "the new variables leave a term that is not quadratic; please report this");
       return coefficient.map((term) => ({
         coefficient: term.coefficient,
         monomial: M.mul(quadratic, term.monomial.length > 0 ? M.rename(term.monomial, (i) => this.shifted(i)) : M.ONE),
@@ -105,13 +117,23 @@ export class Lift {
     return P.collect(terms);
   }
 
-  private asQuadratic(m: Monomial, preferVariables: boolean): Monomial {
-    if (!preferVariables && M.degree(m) <= 2) return m;
+  private asQuadratic(m: Monomial, preferVariables: boolean): Monomial | undefined {
+    const isQuadratic = M.degree(m) <= 2 && !(m[m.length - 2] >= this.given);
+    if (!preferVariables && isQuadratic) return m;
     const index = this.indices.get(M.key(m));
     const itself = index === undefined ? undefined : M.variable(index);
-    const quadratic = (preferVariables ? itself : undefined) ?? (M.degree(m) <= 2 ? m : this.asProduct(m)) ?? itself;
-    if (quadratic !== undefined) return quadratic;
-    throw new QuadliftError("INTERNAL", "the new variables leave a term that is not quadratic; please report this");
+    return (
+      (preferVariables ? itself : undefined) ?? (isQuadratic ? m : this.asProduct(m)) ?? itself ?? this.byCancelling(m)
+    );
+  }
+
+  /** m as a product of two variables in which something cancels. */
+  private byCancelling(m: Monomial): Monomial | undefined {
+    for (const [a, factor] of this.model.inverses.size > 0 ? this.monomials.entries() : []) {
+      const b = this.indices.get(M.key(M.cancel(M.div(m, factor), this.model.inverses)));
+      if (b !== undefined) return M.mul(M.variable(a), M.variable(b));
+    }
+    return undefined;
   }
 
   /** m as a product of two variables, the later of which comes as early as it can. */

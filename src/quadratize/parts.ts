@@ -7,7 +7,8 @@ import { breadthFirst, type Graph } from "../algebra/graph.js";
 import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
 import type { SearchProblem } from "../kernel/encoding.js";
-import type { System } from "../model/model.js";
+import { BARRED, INVERSE, OPTIONAL } from "../kernel/encoding.js";
+import type { PolynomialSystem } from "../recast/polynomial-form.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
 import { cancellingGroups, groupByStates, type StateTerm } from "./terms.js";
@@ -20,12 +21,24 @@ export interface Part {
   readonly neighbours: Graph;
 }
 
-export function* splitIntoParts(system: System, inner: boolean, prescribed: readonly Monomial[]): Steps<Part[]> {
+/** The states from `given` on are optional: they are variables only if they are chosen. */
+export function* splitIntoParts(
+  system: PolynomialSystem,
+  given: number,
+  inner: boolean,
+  prescribed: readonly Monomial[],
+): Steps<Part[]> {
   const equations = yield* mapInSteps(system.rhs, (p) => groupByStates(p, system));
   const distinct = new Map<string, Monomial>();
-  yield* mapInSteps(equations, (terms) => {
-    for (const { monomial } of terms) if (M.degree(monomial) > 2) distinct.set(M.key(monomial), monomial);
+  const relations = (system.relations ?? []).map((p) => groupByStates(p, system));
+  yield* mapInSteps([...equations.slice(0, given), ...relations], (terms) => {
+    for (const { monomial } of terms)
+      if (M.degree(monomial) > 2 || monomial[monomial.length - 2] >= given) distinct.set(M.key(monomial), monomial);
   });
+  const roleOf = (state: number): number => {
+    if (state < given) return system.barred.has(state) ? BARRED : 0;
+    return (system.inverses.get(state) ?? given) < given ? OPTIONAL + INVERSE : OPTIONAL;
+  };
   const demands = [...distinct.values()];
   const { graph, relevant } = yield* interactions(equations, [...demands, ...prescribed]);
 
@@ -53,7 +66,7 @@ export function* splitIntoParts(system: System, inner: boolean, prescribed: read
   for (const [k, states] of orders.entries()) {
     const inverses = new Map<number, number>();
     for (const state of states) {
-      const inverse = system.inverses?.get(state);
+      const inverse = system.inverses.get(state);
       if (inverse !== undefined && partOf[inverse] === k) inverses.set(positionOf[state], positionOf[inverse]);
     }
     const terms = yield* mapInSteps(states, (state) =>
@@ -66,6 +79,7 @@ export function* splitIntoParts(system: System, inner: boolean, prescribed: read
         inner,
         equations: yield* cancellingGroups(terms, system, inverses),
         inverses,
+        roles: states.map(roleOf),
         prescribed: prescribedShares[k],
         demands: demandShares[k],
       },

@@ -6,16 +6,19 @@ import { QuadliftError } from "../errors.js";
 import { abandon, type Job, type JobOptions, type Progress } from "../job.js";
 import { encodeSystem } from "../kernel/encoding.js";
 import type { Effort, Room } from "../kernel/search.js";
-import type { System } from "../model/model.js";
+import type { PolynomialSystem } from "../recast/polynomial-form.js";
 import type { Steps } from "../steps.js";
 import { readySolution } from "./fallback.js";
+import { isUnsolvable, mayBeUnsolvable, noLiftWithinOrder } from "./obstruction.js";
 import { isThin, type Part, splitIntoParts } from "./parts.js";
 import { type Contest, deepen, enumerate, improve, isOpen, sweep } from "./strategies.js";
 
 export interface SearchSettings extends Room {
   readonly inner: boolean;
   readonly prescribed: readonly Monomial[];
-  /** New variables that the system has already. They count towards every order that the search reports. */
+  /** The number of the system's states that are variables from the start. */
+  readonly given: number;
+  /** Those of them that are new variables. They count towards every order that the search reports. */
   readonly blockCount: number;
   readonly maxOrder: number;
   readonly listAll: boolean;
@@ -85,10 +88,15 @@ class PartSearch {
     return isOpen(this.contest) && this.strategies.length > 0 && this.allowanceLeft > 0;
   }
 
-  /** One slice, for the strategy that is furthest behind its share. Nothing else starts before there is an incumbent. */
+  /** Whether the greedy construction is under way. */
+  get isConstructing(): boolean {
+    return this.contest.incumbent === undefined && this.strategies[0].start === improve;
+  }
+
+  /** One slice, for the strategy that is furthest behind its share. Nothing else starts while it is constructing. */
   step(): void {
     const { contest } = this;
-    const constructing = contest.incumbent === undefined;
+    const constructing = this.isConstructing;
     const strategy = constructing ? this.strategies[0] : this.strategies.reduce((a, b) => (b.spent < a.spent ? b : a));
     const before = contest.effort.work;
     contest.sliceEnd = before + this.slice;
@@ -102,7 +110,8 @@ class PartSearch {
     }
     if (ended) this.strategies = this.strategies.filter((other) => other !== strategy);
     const work = contest.effort.work - before + 1;
-    if (!constructing) strategy.spent += work / strategy.weight((contest.incumbent?.length ?? 0) - contest.lowerBound);
+    if (!constructing)
+      strategy.spent += work / strategy.weight((contest.incumbent?.length ?? Infinity) - contest.lowerBound);
     if (this.strategies.every(({ start }) => start === improve)) this.allowanceLeft -= work;
     this.slice = Math.min(Math.ceil(1.25 * this.slice), LONGEST_SLICE);
   }
@@ -121,7 +130,7 @@ export class Search {
   private readonly deadline: number;
   private readonly effort: Effort = { nodes: 0, work: 0 };
   private readonly parts: PartSearch[] = [];
-  private readonly system: System;
+  private readonly system: PolynomialSystem;
   private stoppedBy: StopReason | undefined;
   private stoppedAt = Infinity;
   private lowerBound: number;
@@ -129,7 +138,7 @@ export class Search {
   private order: number;
   private unsolved = Infinity;
 
-  constructor(system: System, settings: SearchSettings) {
+  constructor(system: PolynomialSystem, settings: SearchSettings) {
     this.settings = settings;
     this.deadline = performance.now() + settings.timeLimitMs;
     this.system = system;
@@ -138,8 +147,12 @@ export class Search {
   }
 
   *run(): Job<Found> {
-    for (const part of yield* splitIntoParts(this.system, this.settings.inner, this.settings.prescribed))
+    const { given, inner, prescribed } = this.settings;
+    for (const part of yield* splitIntoParts(this.system, given, inner, prescribed)) {
+      if (mayBeUnsolvable(part.problem) && isUnsolvable(part.problem))
+        throw noLiftWithinOrder("a product with the highest one forces ever more variables", true);
       this.parts.push(new PartSearch(part, yield* encodeSystem(part.problem), this.settings, this.effort));
+    }
     this.unsolved = this.parts.length;
     let open = this.parts;
     for (let allowance = FIRST_ALLOWANCE; open.length > 0 && !this.mustStop(); allowance *= 4) {
@@ -164,7 +177,11 @@ export class Search {
       while (part.canGoOn) {
         const stop = this.mustStop();
         const { incumbent, lowerBound } = contest;
-        if (incumbent === undefined ? performance.now() > this.stoppedAt + GRACE_MS : stop || this.effort.work >= end)
+        if (
+          part.isConstructing
+            ? performance.now() > this.stoppedAt + GRACE_MS
+            : stop || (incumbent !== undefined && this.effort.work >= end)
+        )
           return;
         part.step();
         this.lowerBound += contest.lowerBound - lowerBound;
@@ -207,10 +224,12 @@ export class Search {
   }
 
   private lastResort({ part }: Contest): readonly Monomial[] {
-    const solution = readySolution(part.problem);
+    const isConstrained = mayBeUnsolvable(part.problem);
+    const solution = isConstrained ? undefined : readySolution(part.problem);
     if (solution !== undefined) return solution;
     if (this.stoppedBy === "signal")
       throw new QuadliftError("INTERRUPTED", "stopped before any quadratization was built");
+    if (isConstrained) throw noLiftWithinOrder("the search ended without one", false);
     const remedy = "its terms have very many factors; raise the time limit, or lower the degree";
     throw new QuadliftError("NO_QUADRATIZATION", `no quadratization of this model was built in time: ${remedy}`);
   }
@@ -253,7 +272,7 @@ export class Search {
 }
 
 /** The fewest new variables that the limits allow to find, and a true lower bound on their number. */
-export function* searchVariables(system: System, settings: SearchSettings): Job<Found> {
+export function* searchVariables(system: PolynomialSystem, settings: SearchSettings): Job<Found> {
   return withinOrder(yield* new Search(system, settings).run(), settings);
 }
 

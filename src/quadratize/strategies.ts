@@ -4,6 +4,7 @@
 import type { Monomial } from "../algebra/monomial.js";
 import { Draft, type Effort, type Outcome, type Room, Tree } from "../kernel/search.js";
 import type { Steps } from "../steps.js";
+import { mayBeUnsolvable } from "./obstruction.js";
 import { expiriesFor, type Part } from "./parts.js";
 
 /** What the strategies for one part share. */
@@ -22,6 +23,9 @@ export interface Contest {
 
 /** Variables are handed to a draft so many at a time. */
 const ADDITIONS_PER_CALL = 8;
+/** Where there may be no solution, the greedy construction gives up after so much work, and the tree at this order. */
+const CONSTRAINED_WORK = 2_000_000;
+const CONSTRAINED_ORDER = 200;
 
 function workLeft(contest: Contest): number {
   return contest.sliceEnd - contest.effort.work;
@@ -49,12 +53,14 @@ function* settle(contest: Contest, tree: Tree): Steps<Outcome> {
  * first solution is optimal. The paper's depth-first search from N = ∞ need not end.
  */
 export function* deepen(contest: Contest): Steps {
+  const isHopeless = (order: number): boolean => contest.incumbent === undefined && order > CONSTRAINED_ORDER;
   const tree = new Tree(contest.system, contest.room, contest.effort);
   try {
     // Orders that the bounds refute at the root are passed in growing strides.
     for (let stride = 1; stride >= 1 && isOpen(contest); ) {
       while (workLeft(contest) <= 0 || contest.effort.nodes >= contest.maxNodes) yield;
       const order = contest.lowerBound + stride - 1;
+      if (isHopeless(order)) return;
       tree.plant(order);
       const refuted = tree.explore(1, workLeft(contest)) === "exhausted";
       if (refuted) contest.lowerBound = order + 1;
@@ -62,6 +68,7 @@ export function* deepen(contest: Contest): Steps {
     }
     while (isOpen(contest)) {
       const order = contest.lowerBound;
+      if (isHopeless(order)) return;
       tree.plant(order);
       const outcome = yield* settle(contest, tree);
       if (outcome === "tooWide") return;
@@ -130,7 +137,11 @@ export function* improve(contest: Contest): Steps {
     try {
       if (contest.incumbent === undefined) {
         draft.startGreedy();
-        while (!draft.construct(workLeft(contest))) yield;
+        const lastWork = contest.effort.work + (mayBeUnsolvable(contest.part.problem) ? CONSTRAINED_WORK : Infinity);
+        for (let unmet = draft.construct(workLeft(contest)); unmet !== 0; unmet = draft.construct(workLeft(contest))) {
+          if (unmet < 0 || contest.effort.work > lastWork) return;
+          yield;
+        }
         offer(contest, draft.members());
       } else {
         yield* fill(contest, draft, contest.incumbent);

@@ -32,7 +32,7 @@ export function groupByStates(p: Polynomial, system: Omit<System, "rhs">): State
 /** Finds the groups of assembly/search/cancellation.ts. A group whose coefficients have one sign never cancels. */
 export function* cancellingGroups(
   equations: readonly (readonly StateTerm[])[],
-  system: System,
+  system: Omit<System, "rhs">,
   inverses: M.Inverses,
 ): Steps<SearchProblem["equations"]> {
   type Member = { state: number; term: StateTerm };

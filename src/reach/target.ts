@@ -12,7 +12,7 @@ import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Limits } from "../limits.js";
 import type { Point } from "../model/model.js";
-import type { PolynomialForm } from "../recast/polynomial-form.js";
+import type { BlockForm } from "../recast/blocks.js";
 import { length } from "./dense.js";
 
 export interface Target {
@@ -29,7 +29,7 @@ export const ARITHMETIC = new Arithmetic(PRECISIONS[0]);
 
 /** The dissipative equilibrium nearest to `start`. */
 export function* chooseTarget(
-  form: PolynomialForm,
+  form: BlockForm,
   source: (batchSize: number) => PointSource,
   start: readonly number[],
   limits: Limits,
@@ -38,7 +38,7 @@ export function* chooseTarget(
     form,
     method: "certified",
     limits,
-    batchSize: batchSizeFor(form.system.states.length, "certified"),
+    batchSize: batchSizeFor(form.names.length, "certified"),
   });
   let best: { given: Point; point: EnclosedPoint; decay: number; distance: number } | undefined;
   try {

@@ -1,14 +1,19 @@
 // Turns expressions into polynomials in the states and the atoms. The readers of all formats share it.
 
+import type { Call } from "../algebra/elementary.js";
+import { fractionalPower, slopeOf, valueOfCall } from "../algebra/elementary.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { excerpt } from "../errors.js";
+import { FREE } from "../model/atoms.js";
 import { Expansion, type Quantity } from "./expansion.js";
 import { type Expression, formatExpression, isCondition, referencesOf } from "./expression.js";
-import { BUILTINS, type Builtin, fractionalPower } from "./functions.js";
+import { BUILTINS, type Builtin } from "./functions.js";
+import type { Identity, Reading } from "./identities.js";
+import { JUMPING, SMOOTH } from "./identities.js";
 import type { Source } from "./text.js";
 import { Variables } from "./variables.js";
 
@@ -17,6 +22,9 @@ export interface Definition {
   readonly arity?: number;
   readonly body: () => Expression;
 }
+
+/** The input, and the order of its derivative, that a name stands for. */
+export type InputNames = (name: string) => { readonly of: string; readonly order: number } | undefined;
 
 /** Calls of functions may take so many steps for each term that is allowed, which stops those that double at each level. */
 const STEPS_PER_TERM = 0.5;
@@ -30,6 +38,8 @@ function withoutNoise(value: Rational): Rational {
   return Number.isFinite(x) ? Q.fromNumber(Number(x.toPrecision(14))) : value;
 }
 
+/** A function of what changes counts for so many levels of nesting, since each has derivatives that repeat it. */
+const LEVELS_PER_CALL = 4;
 const MINUS_ONE = P.constant(Q.MINUS_ONE);
 
 function isJump(e: Expression): boolean {
@@ -48,6 +58,7 @@ export class Evaluator {
   /** The constants that a rounded value has gone into; undefined while none has been rounded. */
   private rounded: WeakSet<Quantity> | undefined;
   private steps = 0;
+  private readonly inputs: InputNames | undefined;
 
   /** A name that is neither a state nor defined is a symbolic parameter, or the time if it is `timeName`. */
   constructor(
@@ -55,7 +66,9 @@ export class Evaluator {
     states: readonly string[],
     definitions: ReadonlyMap<string, Definition>,
     timeName: string,
+    inputs?: InputNames,
   ) {
+    this.inputs = inputs;
     this.source = source;
     this.definitions = definitions;
     this.variables = new Variables(states, timeName);
@@ -106,7 +119,7 @@ export class Evaluator {
       throw this.source.pastLimit("the number of terms that the function calls go through", "terms", e.at);
     }
     if (e.kind === "number") return P.constant(e.value);
-    if (e.kind === "name") return this.values.get(e.name) ?? P.variable(this.variables.named(e.name));
+    if (e.kind === "name") return this.values.get(e.name) ?? P.variable(this.named(e.name));
     if (e.kind === "argument") return args[e.position];
     // Inside a function every level counts, since the reader could not see how deep the calls go.
     if (calls > 4 * this.source.limits.nesting) throw this.source.pastLimit("the depth of calls", "nesting", e.at);
@@ -126,6 +139,11 @@ export class Evaluator {
     const operands = e.operands.map((operand) => this.valueOf(operand, args, calls && calls + 1));
     const value = this.combined(e, operands, calls);
     return e.kind === "call" || isJump(e) ? value : this.derived(value, operands);
+  }
+
+  private named(name: string): number {
+    const input = this.inputs?.(name);
+    return input ? this.variables.input(input.of, input.order) : this.variables.named(name);
   }
 
   /** The value, marked as rounded if it is one term and an operand is. */
@@ -157,37 +175,47 @@ export class Evaluator {
       case "builtin":
         return this.applied(e, operands, e.apply ?? (BUILTINS.get(e.name) as Builtin).apply);
       default:
-        return this.rateOf(this.expansion.force(operands[0]), e.at);
+        return this.rateOf(this.expansion.force(operands[0]), e);
     }
   }
 
-  /** Only the piece that is chosen is evaluated, and the choice must not change with time. */
+  /** A piece that is never chosen is not evaluated. The choice may change with the time alone. */
   private chosenPiece(
     e: Expression & { operands: readonly Expression[] },
     value: (operand: Expression) => Quantity,
   ): Quantity {
+    const pieces: Quantity[] = [];
+    let noneYet = P.ONE;
     for (let k = 0; k < e.operands.length; k += 2) {
       const condition: Expression | undefined = e.operands[k + 1];
-      const holds = condition === undefined || this.applied(e, [value(condition)], ([truth]) => truth).length > 0;
-      if (holds) return value(e.operands[k]);
+      const truth = condition ? this.applied(e, [value(condition)], ([a]) => (a.num === 0n ? Q.ZERO : Q.ONE)) : P.ONE;
+      if (truth.length === 0) continue;
+      const isLast = !this.variables.varies(truth);
+      if (isLast && pieces.length === 0) return value(e.operands[k]);
+      pieces.push(this.expansion.mul(P.mul(noneYet, truth), value(e.operands[k]), e.at));
+      if (isLast) break;
+      noneYet = P.mul(noneYet, (JUMPING.get("not") as Identity)(this.reading(e), truth));
     }
+    if (pieces.length > 0) return this.expansion.sum(pieces, e.at);
     throw this.source.error("INVALID_MODEL", `no piece of ${excerpt(formatExpression(e))} applies`, e.at);
   }
 
   /** The chain rule. The rate of the state x is the definition of x'. */
-  private rateOf(p: Polynomial, at: number): Quantity {
-    const terms = [...P.gradient(p)].map(([index, partial]) => {
-      const sum = this.variables.sumOf(index);
-      const name = `${this.variables.names[index]}'`;
+  rateOf(p: Polynomial, e: Expression): Quantity {
+    const { at } = e;
+    const rateOfVariable = (index: number): Quantity => {
+      const { name, sum, call, input } = this.variables.atomOf(index);
       if (!this.variables.varies(P.variable(index))) return P.ZERO;
-      const rate = sum
-        ? this.rateOf(sum, at)
-        : this.definitions.has(name)
-          ? this.evaluate({ kind: "name", name, at })
-          : P.ONE;
-      return this.expansion.mul(partial, rate, at);
-    });
-    return this.expansion.sum(terms, at);
+      if (input) return P.variable(this.variables.input(input.of, input.order + 1));
+      if (call)
+        return this.expansion.mul(slopeOf(this.reading(e), call, P.variable(index)), this.rateOf(call.argument, e), at);
+      if (sum) return this.rateOf(sum, e);
+      return this.definitions.has(`${name}'`) ? this.evaluate({ kind: "name", name: `${name}'`, at }) : P.ONE;
+    };
+    return this.expansion.sum(
+      [...P.gradient(p)].map(([index, partial]) => this.expansion.mul(partial, rateOfVariable(index), at)),
+      at,
+    );
   }
 
   private power(base: Quantity, exponent: Quantity, e: Expression): Quantity {
@@ -200,23 +228,70 @@ export class Evaluator {
     return this.expansion.pow(whole.num < 0n ? this.reciprocal(base, e) : base, size, e.at);
   }
 
-  /** A function that is no polynomial: a number if its arguments are numbers, an atom if they are parameters. */
-  private applied(e: Expression, operands: Quantity[], apply: (values: Rational[]) => Rational | number): Polynomial {
-    const args = operands.map((operand) => this.expansion.force(operand));
+  /** The arithmetic in which the identities for the expression e are carried out. */
+  private reading(e: Expression): Reading {
+    const { expansion, variables } = this;
+    const asWritten = (p: Polynomial): Expression => ({ kind: "name", name: variables.format(p), at: e.at });
+    const mul = (a: Quantity, b: Quantity): Polynomial => expansion.force(expansion.mul(a, b, e.at));
+    return {
+      mul,
+      div: (a, b) => mul(a, this.reciprocal(b, e)),
+      power: (a, b) =>
+        expansion.force(this.power(a, b, { kind: "power", operands: [asWritten(a), asWritten(b)], at: e.at })),
+      call: (name, argument) =>
+        variables.varies(argument)
+          ? this.called({ name, argument }, e)
+          : this.applied({ kind: "builtin", name, operands: [asWritten(argument)], at: e.at }, [argument], ([a]) =>
+              valueOfCall(name, a),
+            ),
+      isTruth: (p) =>
+        p.length === 0 ||
+        P.equals(p, P.ONE) ||
+        (P.equals(p, P.variable(p[0].monomial[0])) && variables.atomOf(p[0].monomial[0]).call?.name === "heav"),
+    };
+  }
+
+  private called(call: Call, e: Expression): Polynomial {
+    const { limits, text } = this.source;
+    const index = this.variables.call(call);
+    if (LEVELS_PER_CALL * this.variables.depth(P.variable(index)) > limits.nesting)
+      throw this.source.pastLimit(`${LEVELS_PER_CALL} times the depth of functions within functions`, "nesting", e.at);
+    if (this.variables.names[index].length > text.length + limits.terms / 20)
+      throw this.source.pastLimit("20 times the length of this function's argument, written out,", "terms", e.at);
+    return P.variable(index);
+  }
+
+  /** A function of what changes, in terms of atoms. */
+  private varying(e: Expression, args: Polynomial[]): Polynomial {
+    const c = this.reading(e);
     const quoted = (): string => excerpt(formatExpression(e));
-    if (args.some((p) => this.variables.varies(p))) {
-      if (e.kind === "power" && !this.variables.varies(args[1]) && P.constantValue(args[1]) === undefined) {
-        throw this.source.error("MISSING_PARAMETER", `the exponent of ${quoted()} needs a value`, e.at);
-      }
-      if (isCondition(e))
-        throw this.source.error("UNSUPPORTED", `conditions on states or on time are not supported: ${quoted()}`, e.at);
-      const remedy = "replace it by a polynomial or a rational function, or add it as a state with its own equation";
+    if (e.kind === "power") {
+      const [base, exponent] = args;
+      if (!this.variables.varies(exponent)) return this.called({ name: "power", argument: base, exponent }, e);
+      if ((P.constantValue(base)?.num ?? 1n) > 0n) return c.call("exp", c.mul(exponent, c.call("log", base)));
       throw this.source.error(
-        "NOT_POLYNOMIAL",
-        `the term ${quoted()} is neither polynomial nor rational in the states; ${remedy}`,
+        "INVALID_MODEL",
+        `${quoted()} has an exponent that changes, so its base must be positive`,
         e.at,
       );
     }
+    const name = "name" in e ? e.name : "";
+    const isTimed = args.every((p) => this.variables.dependence(p) !== FREE);
+    const identity = SMOOTH.get(name) ?? (isTimed ? JUMPING.get(name) : undefined);
+    if (identity !== undefined) return identity(c, ...args);
+    if (isCondition(e))
+      throw this.source.error("UNSUPPORTED", `conditions on states or on inputs are not smooth: ${quoted()}`, e.at);
+    const cause = JUMPING.has(name)
+      ? `${/^(n?eq|[lg]t|[lg]eq)$/.test(name) ? "a piecewise condition" : name} is not smooth, and may apply to the time alone; replace it by a smooth function`
+      : `${name} has no building block; add it as a state with its own equation`;
+    throw this.source.error("NOT_POLYNOMIAL", `the term ${quoted()} cannot be lifted: ${cause}`, e.at);
+  }
+
+  /** A function that is no polynomial: a number if its arguments are numbers, and otherwise made of atoms. */
+  private applied(e: Expression, operands: Quantity[], apply: (values: Rational[]) => Rational | number): Polynomial {
+    const args = operands.map((operand) => this.expansion.force(operand));
+    const quoted = (): string => excerpt(formatExpression(e));
+    if (args.some((p) => this.variables.varies(p))) return this.varying(e, args);
     const values = args.map(P.constantValue);
     if (!values.every((value) => value !== undefined)) {
       if (e.kind === "piecewise" || "apply" in e) {
@@ -255,7 +330,7 @@ export class Evaluator {
     const terms = p.map(({ coefficient, monomial }) => {
       let product: Quantity = P.constant(coefficient);
       for (const [index, exponent] of M.powersOf(monomial)) {
-        const sum = exponent > 0 ? this.variables.sumOf(index) : undefined;
+        const sum = exponent > 0 ? this.variables.atomOf(index).sum : undefined;
         const factor = sum ? this.expansion.pow(sum, exponent, at) : P.term(Q.ONE, M.variable(index, exponent));
         product = this.expansion.mul(product, factor, at);
       }

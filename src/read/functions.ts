@@ -1,4 +1,5 @@
 // The functions that a model may apply to numbers and parameters.
+import { fractionalPower } from "../algebra/elementary.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 
@@ -52,17 +53,6 @@ function exact(f: (a: Rational) => Rational): Builtin {
 
 function extreme(sign: number): Builtin {
   return { arity: [1, Infinity], apply: (args) => args.reduce((a, b) => (sign * Q.compare(b, a) > 0 ? b : a)) };
-}
-
-/** A power whose exponent is not a whole number. */
-export function fractionalPower(base: Rational, exponent: Rational): Rational | number {
-  const rounded = Q.toNumber(base) ** Q.toNumber(exponent);
-  if (base.num === 0n && exponent.num > 0n) return Q.ZERO;
-  if (!Number.isFinite(rounded) || exponent.den > 64n || Q.magnitude(exponent.num) > 64n) return rounded;
-  const [top, bottom] = [base.num, base.den].map((part) => Math.round(Number(part) ** (1 / Number(exponent.den))));
-  if (!Number.isFinite(top + bottom)) return rounded;
-  const root = Q.of(BigInt(top), BigInt(bottom));
-  return Q.equals(Q.pow(root, Number(exponent.den)), base) ? Q.pow(root, Number(exponent.num)) : rounded;
 }
 
 const atZero = (x: number): boolean => x === 0;

@@ -5,7 +5,7 @@ import { type Limits, resolveLimits } from "../limits.js";
 import type { Model, Scalar } from "../model/model.js";
 import { copyOf } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
-import { checkOptions } from "../options.js";
+import { checkOptions, flag } from "../options.js";
 import { readOde } from "./ode/read.js";
 import { readSaved } from "./saved.js";
 import { decodeText, Source } from "./text.js";
@@ -13,6 +13,8 @@ import { decodeText, Source } from "./text.js";
 export interface ParseOptions {
   /** Values for parameters, declared or not, and initial values for states. They replace those in the text. */
   readonly set?: Readonly<Record<string, Scalar>>;
+  /** Leave out the model's events instead of refusing them, which gives the flow between them. */
+  readonly ignoreEvents?: boolean;
   readonly limits?: Partial<Limits>;
 }
 
@@ -36,7 +38,9 @@ export function readWith(
   const text = decodeText(input, limits);
   const read = (given: Values): Model => {
     try {
-      const model = reader(new Source(text, limits), given);
+      const source = new Source(text, limits);
+      source.ignoresEvents = flag("ignoreEvents", options.ignoreEvents, false);
+      const model = reader(source, given);
       rereaders.set(model, (more) => read(new Map([...given, ...more])));
       return model;
     } catch (error) {

@@ -7,6 +7,7 @@ import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { excerpt, QuadliftError } from "../errors.js";
 import { DEFAULT_LIMITS, type Limits } from "../limits.js";
+import { mapAtom, valueAt, valuesAt } from "../model/atoms.js";
 import {
   createModel,
   initialValues,
@@ -17,10 +18,11 @@ import {
   type System,
   systemOf,
 } from "../model/model.js";
+import { rationalOption } from "../model/scalar.js";
 import { isRecord, parseJson } from "./json.js";
 import { NAME } from "./ode/lexer.js";
-import { readOde, symbolsLine } from "./ode/read.js";
-import { Source } from "./text.js";
+import { declaredInputs, readLines } from "./ode/read.js";
+import type { Source } from "./text.js";
 
 /** The version of the JSON that this release writes. It reads all versions up to it. */
 export const FORMAT = 1;
@@ -47,24 +49,31 @@ function expressionOf(value: unknown, owner: string): string {
   throw malformed(`it has no expression for ${owner}`);
 }
 
-/** (x, g(x)). Undefined where a denominator is zero. */
-export function liftPoint({ atoms, rhs, poles = [] }: System, x: readonly Rational[]): Rational[] | undefined {
-  if (poles.some((pole) => P.evaluate(pole, x).num === 0n)) return undefined;
-  const values = [...x, ...atoms.map(({ sum }) => P.evaluate(sum ?? P.ZERO, x))];
-  return [...x, ...rhs.map((g) => P.evaluate(g, values))];
+/** (x, g(x)), with the values of functions rounded. Undefined where g is not defined. */
+export function liftPoint(definitions: System, x: readonly Rational[]): Rational[] | undefined {
+  const at = valuesAt(definitions, x);
+  if (definitions.poles?.some((pole) => valueAt(pole, at)?.num === 0n)) return undefined;
+  const y = definitions.rhs.map((g) => valueAt(g, at));
+  return y.every((value) => value !== undefined) ? [...x, ...y] : undefined;
 }
 
 /** New initial values for the original states move those of the new variables too. */
 function relifted(lifted: Model, definitions: System): string[] {
   requireValues(lifted, "lifting the initial values");
-  const point = liftPoint(definitions, initialValues(lifted).slice(0, definitions.states.length));
+  const x = lifted.initial
+    .slice(0, definitions.states.length)
+    .map((value) => rationalOption("an initial value", value));
+  const point = liftPoint(definitions, x);
   if (point !== undefined) return point.map(Q.format);
   throw undefinedAtStart();
 }
 
 export function undefinedAtStart(): QuadliftError {
   const remedy = "give others with init or --set";
-  return new QuadliftError("INVALID_POINT", `a denominator is zero at the initial values; ${remedy}`);
+  return new QuadliftError(
+    "INVALID_POINT",
+    `a denominator is zero at the initial values, or a function has no value there; ${remedy}`,
+  );
 }
 
 export function readSaved(source: Source, given: ReadonlyMap<string, Rational>): Model {
@@ -91,8 +100,12 @@ function modelOfResult(data: unknown, limits: Limits, given: ReadonlyMap<string,
   }
   const names = [...states, ...newVariables.map((variable) => variable.name)].map(nameOf);
   const symbols = Array.isArray(data.parameters) ? data.parameters.map(nameOf) : [];
+  const inputs = (Array.isArray(data.inputs) ? data.inputs.filter(isRecord) : []).map(({ name, definition }) => ({
+    name: nameOf(name),
+    definition: definition === undefined ? undefined : expressionOf(definition, nameOf(name)),
+  }));
   const read = (lines: readonly string[], values: ReadonlyMap<string, Rational>): Model =>
-    readOde(new Source([...symbolsLine(symbols), ...lines].join("\n"), { ...limits, textBytes: Infinity }), values);
+    readLines(lines, { parameters: symbols, inputs }, limits, values);
   const lifted = read(
     [
       ...names.map((name) => `${name}' = ${expressionOf(equations[name], name)}`),
@@ -102,12 +115,16 @@ function modelOfResult(data: unknown, limits: Limits, given: ReadonlyMap<string,
   );
   // The definitions are read as the right-hand sides of a system in which the states stand still.
   const texts = names.map((name, i) =>
-    i < states.length ? "0" : expressionOf(newVariables[i - states.length].definition, name),
+    i === systemOf(lifted).clock
+      ? "1"
+      : i < states.length
+        ? "0"
+        : expressionOf(newVariables[i - states.length].definition, name),
   );
   const still = systemOf(
     read(
       names.map((name, i) => `${name}' = ${texts[i]}`),
-      new Map([...given].filter(([name]) => symbols.includes(name))),
+      new Map([...given].filter(([name]) => !names.includes(name))),
     ),
   );
   const lower = (p: Polynomial): Polynomial =>
@@ -117,11 +134,13 @@ function modelOfResult(data: unknown, limits: Limits, given: ReadonlyMap<string,
     });
   const definitions = {
     states: names.slice(0, states.length),
-    atoms: still.atoms.map(({ name, sum }) => ({ name, sum: sum && lower(sum) })),
+    atoms: still.atoms.map((atom) => mapAtom(atom, lower)),
     rhs: still.rhs.slice(states.length).map(lower),
     poles: still.poles?.map(lower),
   };
-  const restarted = definitions.states.some((name) => given.has(name));
+  const hasValues = definitions.atoms.every(({ input }) => input === undefined || input.values !== undefined);
+  const isDriven = definitions.atoms.some(({ input }) => input) && lifted.parameters.length === 0;
+  const restarted = hasValues && (isDriven || definitions.states.some((name) => given.has(name)));
   const points = Array.isArray(equilibria)
     ? equilibria.filter(isRecord).map((entry) => (entry.exact ?? entry.point) as Point)
     : undefined;
@@ -146,5 +165,5 @@ export function originalOf(model: Model): Model {
       ? `${name}' = ${model.equations[name]}\n${name}(0) = ${model.initial[i]}`
       : `${name} = ${formatPolynomial(definitions.rhs[i - n], namesOf(definitions), n)}`,
   );
-  return readOde(new Source([...symbolsLine(model.parameters), ...lines].join("\n"), DEFAULT_LIMITS), new Map());
+  return readLines(lines, { parameters: model.parameters, inputs: declaredInputs(systemOf(model)) }, DEFAULT_LIMITS);
 }

@@ -70,6 +70,8 @@ export class Source {
   readonly limits: Limits;
   /** The names that others stand for in this text. */
   aliases: ReadonlyMap<string, string> | undefined;
+  /** Whether events are left out, with a warning, instead of refused. */
+  ignoresEvents = false;
   private readonly remarks = new Map<string, number>();
 
   constructor(text: string, limits: Limits) {
@@ -93,6 +95,13 @@ export class Source {
 
   pastLimit(what: string, name: keyof Limits, offset: number): QuadliftError {
     return pastLimit(what, name, this.limits, this.place(offset));
+  }
+
+  /** For an event in the model. */
+  refuseEvent(what: string, offset: number): void {
+    if (this.ignoresEvents) this.warn("the events were left out, so this is the flow between them", offset);
+    else
+      throw this.error("UNSUPPORTED", `${what} are not supported; --ignore-events gives the flow between them`, offset);
   }
 
   /** Each message is kept once, with its first place. */

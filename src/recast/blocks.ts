@@ -1,80 +1,135 @@
 // Building blocks: the functions of the states that get a variable, so that the system becomes polynomial.
 
+import type { Arithmetic, Ball } from "../algebra/ball.js";
+import { callInBalls } from "../algebra/ball-functions.js";
 import type { SparseMatrix } from "../algebra/blocks.js";
-import { formatPolynomial } from "../algebra/format.js";
-import * as M from "../algebra/monomial.js";
+import type { Call } from "../algebra/elementary.js";
+import { operandsOf, valueOfCall } from "../algebra/elementary.js";
+import type * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import { namesOf } from "../model/model.js";
-import type { PolynomialForm } from "./polynomial-form.js";
+import { asFraction, valueAt } from "../model/atoms.js";
+import type { Atom } from "../model/model.js";
+import type { DeclaredInput } from "../read/ode/read.js";
 
-/** The reciprocal of a polynomial in the variables before it. Blocks are plain data, so that a worker can be sent them. */
+/** A product of functions of polynomials in the variables before it. Blocks are plain data, which a worker can be sent. */
 export interface BuildingBlock {
-  readonly argument: Polynomial;
-  /** Its partial derivatives, as polynomials in the states and the blocks. */
+  readonly factors: readonly Call[];
+  /** Its partial derivatives in the states and the inputs, as polynomials in those and the blocks. */
   readonly slopes: ReadonlyMap<number, Polynomial>;
-  /** 0 where the variable w has the block's value, and there w times its derivative in w is 1. */
-  readonly relation: Polynomial;
+  /** If the block is algebraic: 0 where its variable w has its value, and there w times the derivative in w is 1. */
+  readonly relation?: Polynomial;
 }
 
-/** 1/D as the variable `index`. */
-export function reciprocalBlock(argument: Polynomial, index: number): BuildingBlock {
-  const slopes = new Map(
-    [...P.gradient(argument)].map(([i, slope]) => [i, P.scale(slope, Q.MINUS_ONE, M.variable(index, 2))]),
-  );
-  return { argument, slopes, relation: P.sub(P.mul(P.variable(index), argument), P.ONE) };
+/** An input or one of its derivatives, which a lift treats as a state that it has no equation for. */
+export interface InputVariable extends DeclaredInput {
+  readonly order: number;
+  /** Whether it is the highest derivative that may be used. It can then be part of no new variable. */
+  readonly isHighest: boolean;
+  readonly jumps: boolean;
 }
 
-/** The point with the values of the blocks; undefined where one is not defined. What depends on an unknown is unknown. */
-export function withBlocks<Value extends Rational | undefined>(
+/** A model's equations as polynomials. The variables are the states, the inputs, the blocks and then the constants. */
+export interface BlockForm {
+  /** Without the constants. */
+  readonly names: readonly string[];
+  readonly constants: readonly Atom[];
+  /** The rates of the states and the inputs. */
+  readonly field: readonly Polynomial[];
+  readonly inputs: readonly InputVariable[];
+  readonly blocks: readonly BuildingBlock[];
+  /** Variables whose product is 1. */
+  readonly inverses: M.Inverses;
+  /** Everything that the model divides by, even where it cancels. */
+  readonly poles: readonly Polynomial[];
+  /** New variables are named by this and a number, the blocks first. */
+  readonly stem: string;
+  readonly warnings: readonly string[];
+}
+
+/** Polynomials in some coordinates and in blocks of them. */
+export type WithBlocks = Pick<BlockForm, "field" | "blocks">;
+
+export function isReciprocal({ factors }: BuildingBlock): boolean {
+  return factors[0].name === "reciprocal";
+}
+
+export interface BlockValues {
+  /** The point and then the blocks. What depends on an unknown is unknown. */
+  readonly values: readonly (Rational | undefined)[];
+  /** The variables whose values were rounded. */
+  readonly rounded: ReadonlySet<number>;
+}
+
+/** Undefined where a block is not defined. */
+export function withBlocks(
   blocks: readonly BuildingBlock[],
-  x: readonly Value[],
-): Value[] | undefined {
+  x: readonly (Rational | undefined)[],
+): BlockValues | undefined {
+  const values = [...x];
+  const rounded = new Set<number>();
+  for (const { factors } of blocks) {
+    let product: Rational | undefined = Q.ONE;
+    for (const factor of factors) {
+      const operands = operandsOf(factor).map((p) => valueAt(p, (index) => values[index]));
+      const exact = operands.includes(undefined)
+        ? undefined
+        : valueOfCall(factor.name, operands[0] as Rational, operands[1]);
+      const value = exact === undefined ? undefined : asFraction(exact);
+      if (exact !== undefined && value === undefined) return undefined;
+      if (typeof exact === "number" || [...P.variablesOf(factor.argument)].some((index) => rounded.has(index)))
+        rounded.add(values.length);
+      product = product && value && Q.mul(product, value);
+    }
+    values.push(product && rounded.has(values.length) ? asFraction(Q.toNumber(product)) : product);
+  }
+  return { values, rounded };
+}
+
+/** The point with the values of the blocks, if they are all fractions. */
+export function withExactBlocks(
+  blocks: readonly BuildingBlock[],
+  x: readonly Rational[],
+): readonly Rational[] | undefined {
+  if (blocks.length === 0) return x;
+  const point = withBlocks(blocks, x);
+  return point?.rounded.size === 0 ? (point.values as Rational[]) : undefined;
+}
+
+/** The same in balls; undefined unless every block is surely defined. */
+export function withBlockBalls(
+  blocks: readonly BuildingBlock[],
+  x: readonly Ball[],
+  arithmetic: Arithmetic,
+): Ball[] | undefined {
   const point = [...x];
-  for (const { argument } of blocks) {
-    const value = valueAt(argument, point);
-    if (value?.num === 0n) return undefined;
-    point.push((value && Q.div(Q.ONE, value)) as Value);
+  for (const { factors } of blocks) {
+    const values = factors.map(({ name, argument, exponent = P.ONE }) =>
+      callInBalls(name, arithmetic.evaluate(argument, point), P.constantValue(exponent) as Rational, arithmetic),
+    );
+    if (!values.every((value) => value !== undefined)) return undefined;
+    point.push(values.reduce((a, b) => arithmetic.mul(a, b)));
   }
   return point;
 }
 
-export function valueAt(p: Polynomial, point: readonly (Rational | undefined)[]): Rational | undefined {
-  return [...P.variablesOf(p)].every((index) => point[index] !== undefined)
-    ? P.evaluate(p, point as Rational[])
-    : undefined;
+/** The gradient in the first n variables, by the chain rule. Variables past the blocks are constants. */
+export function chainedGradient(
+  p: Polynomial,
+  n: number,
+  slopesOf: (index: number) => BuildingBlock["slopes"] | undefined,
+): Map<number, Polynomial> {
+  const row = P.gradient(p);
+  for (const [index, partial] of [...row].filter(([variable]) => variable >= n)) {
+    row.delete(index);
+    for (const [state, slope] of slopesOf(index) ?? [])
+      row.set(state, P.add(row.get(state) ?? P.ZERO, P.mul(partial, slope)));
+  }
+  return row;
 }
 
-/** The Jacobian of a field in the n states and the blocks, by the chain rule. */
-export function chainedJacobian(field: readonly Polynomial[], blocks: readonly BuildingBlock[]): SparseMatrix {
-  const n = field.length;
-  return field.map((p) => {
-    const row = P.gradient(p);
-    for (const [index, partial] of [...row].filter(([variable]) => variable >= n)) {
-      row.delete(index);
-      for (const [state, slope] of blocks[index - n].slopes)
-        row.set(state, P.add(row.get(state) ?? P.ZERO, P.mul(partial, slope)));
-    }
-    return row;
-  });
-}
-
-/** Writes monomials in the states and the blocks in the states alone. */
-export function definitionWriter(
-  { system, blocks }: PolynomialForm,
-  names = namesOf(system),
-): (m: M.Monomial) => string {
-  const n = system.states.length - blocks.length;
-  const texts = blocks.map(({ argument }) => formatPolynomial(argument, names, n));
-  const shown = [...names.slice(0, n), ...texts.map((text, k) => (blocks[k].argument.length > 1 ? `(${text})` : text))];
-  return (m) =>
-    formatPolynomial(
-      P.term(
-        Q.ONE,
-        m.map((value, k) => (k % 2 === 1 && m[k - 1] >= n ? -value : value)),
-      ),
-      shown,
-    );
+export function chainedJacobian({ field, blocks }: WithBlocks): SparseMatrix {
+  return field.map((p) => chainedGradient(p, field.length, (index) => blocks[index - field.length]?.slopes));
 }

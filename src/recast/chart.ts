@@ -1,14 +1,14 @@
-// The map of points, from the states of a model to those of its polynomial system.
+// The map of points, from the states that a caller knows to those that a job works in.
 
 import { formatPolynomial } from "../algebra/format.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
+import { valueAt } from "../model/atoms.js";
 import type { System } from "../model/model.js";
-import { systemOf } from "../model/model.js";
+import { namesOf, systemOf } from "../model/model.js";
 import { liftPoint } from "../read/saved.js";
-import { withBlocks } from "./blocks.js";
 import type { Prepared } from "./recast.js";
 
 /** How the points that a caller gives become points of a system that has other states. */
@@ -26,21 +26,23 @@ export interface Chart {
 /** A given point may miss its conservation laws by so much of their terms. */
 const TOTAL_TOLERANCE = Q.of(1n, 200n);
 
-function requireNoPole({ poles = [], states }: System, x: readonly Rational[], describe: () => string): void {
-  const pole = poles.find((p) => P.evaluate(p, x).num === 0n);
+function requireNoPole(system: System, x: readonly Rational[], describe: () => string): void {
+  // The values of functions are rounded, so a pole that they cause is left to the enclosure.
+  const known = (index: number): Rational | undefined => x[index];
+  const pole = system.poles?.find((p) => valueAt(p, known)?.num === 0n);
   if (pole === undefined) return;
   throw new QuadliftError(
     "NOT_EQUILIBRIUM",
-    `${describe()} is not an equilibrium: the denominator ${formatPolynomial(pole, states)} is zero there`,
+    `${describe()} is not an equilibrium: the denominator ${formatPolynomial(pole, namesOf(system))} is zero there`,
   );
 }
 
-/** Points in the model's states become points of the polynomial system. Undefined where they are the same. */
-export function chartOf({ model, reduction, form }: Prepared): Chart | undefined {
+/** Points in the model's states become points of the reduced system. Undefined where they are the same. */
+export function chartOf({ model, reduction }: Prepared): Chart | undefined {
   const { kept, images, system } = reduction;
   const { definitions } = systemOf(model);
   if (definitions !== undefined && kept.length === model.states.length) return liftingChart(definitions);
-  if (kept.length === model.states.length && form.poles.length === 0) return undefined;
+  if (kept.length === model.states.length && !system.poles?.length) return undefined;
   const map: Chart["map"] = (point, describe) => {
     const x = kept.map((state) => point[state]);
     images.forEach((image, i) => {
@@ -55,7 +57,7 @@ export function chartOf({ model, reduction, form }: Prepared): Chart | undefined
       );
     });
     requireNoPole(system, x, describe);
-    return withBlocks(form.blocks, x) as Rational[];
+    return x;
   };
   return { states: model.states, shared: kept.length, map };
 }
@@ -65,7 +67,12 @@ function liftingChart(definitions: System): Chart {
   const { states } = definitions;
   const map: Chart["map"] = (x, describe) => {
     requireNoPole(definitions, x, describe);
-    return liftPoint(definitions, x) as Rational[];
+    const point = liftPoint(definitions, x);
+    if (point !== undefined) return point;
+    throw new QuadliftError(
+      "NOT_EQUILIBRIUM",
+      `${describe()} is not an equilibrium: the new variables are not defined there`,
+    );
   };
   return { states, shared: states.length, map, optional: true };
 }

@@ -8,10 +8,10 @@ import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { listOf, QuadliftError } from "../errors.js";
 import type { Limits } from "../limits.js";
+import { partsOf } from "../model/atoms.js";
 import { type Model, namesOf, type System, systemOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
-import { readOde, symbolsLine } from "../read/ode/read.js";
-import { Source } from "../read/text.js";
+import { declaredInputs, readLines } from "../read/ode/read.js";
 import type { Steps } from "../steps.js";
 
 /** A model on the set that its conservation laws confine its initial values to. */
@@ -40,14 +40,14 @@ function candidates(rhs: readonly Polynomial[]): number[] {
 }
 
 /** For each law, a state and the combination of other states that changes as it does. */
-export function* conservationLaws({ rhs, atoms }: System): Steps<{ state: number; combination: Polynomial }[]> {
-  const states = candidates(rhs);
+export function* conservationLaws({ rhs, atoms, clock }: System): Steps<{ state: number; combination: Polynomial }[]> {
+  const states = candidates(rhs).filter((state) => state !== clock);
   if (yield* areSurelyIndependent(states.map((state) => rhs[state]))) return [];
   // The later states are eliminated: let them be those that the fewest nonlinear terms would expand.
   const burden = new Map<number, number>();
   for (const [terms, least] of [
     [rhs.flat(), 2],
-    [atoms.flatMap((atom) => atom.sum ?? []), 1],
+    [atoms.flatMap(partsOf).flat(), 1],
   ] as const) {
     for (const { monomial } of terms.filter((term) => M.degree(term.monomial.map(Math.abs)) >= least)) {
       for (const [state, exponent] of M.powersOf(monomial))
@@ -73,15 +73,10 @@ function substituted(
   const lines = system.states.map((name, i) =>
     values.has(i) ? `${name} = ${format(values.get(i) as Polynomial)}` : `${name}' = ${format(system.rhs[i])}`,
   );
-  const first = system.states.findIndex((_, i) => !values.has(i));
-  lines[first] += (system.poles ?? []).map((pole) => ` + 0/(${format(pole)})`).join("");
+  const first = system.states.findIndex((_, i) => !values.has(i) && i !== system.clock);
+  if (first >= 0) lines[first] += (system.poles ?? []).map((pole) => ` + 0/(${format(pole)})`).join("");
   try {
-    return systemOf(
-      readOde(
-        new Source([...symbolsLine(parameters), ...lines].join("\n"), { ...limits, textBytes: Infinity }),
-        new Map(),
-      ),
-    );
+    return systemOf(readLines(lines, { parameters, inputs: declaredInputs(system) }, limits));
   } catch (error) {
     if (!(error instanceof QuadliftError)) throw error;
     const eliminated = listOf([...values.keys()].map((state) => names[state]));

@@ -1,98 +1,135 @@
-// Makes a rational system polynomial, with a new state w = 1/D for each denominator D.
+// The polynomial system of the states and the blocks, and the different ways to present a model as one.
 
+import { operandsOf } from "../algebra/elementary.js";
 import * as M from "../algebra/monomial.js";
-import type { Polynomial } from "../algebra/polynomial.js";
+import type { Polynomial, Term } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import { freshStem, namesOf, type System } from "../model/model.js";
-import type { BuildingBlock } from "./blocks.js";
-import { reciprocalBlock } from "./blocks.js";
+import { excerpt, QuadliftError } from "../errors.js";
+import type { Limits } from "../limits.js";
+import { pastLimit } from "../limits.js";
+import type { System } from "../model/model.js";
+import type { Steps } from "../steps.js";
+import { isDue, mapInSteps } from "../steps.js";
+import type { Closure } from "./block-form.js";
+import { blockForm } from "./block-form.js";
+import type { BlockForm } from "./blocks.js";
+import { isReciprocal } from "./blocks.js";
+import { definitionWriter } from "./definitions.js";
+import type { Powers } from "./registry.js";
+import type { Sharing } from "./sharing.js";
+import type { Style } from "./translate.js";
+import { AS_WRITTEN } from "./translate.js";
 
-export interface PolynomialForm {
-  /** Its states are those of the rational system, then the blocks. */
-  readonly system: System;
-  /** The model's own right-hand sides, in the numbering of `system`. */
-  readonly field: readonly Polynomial[];
-  readonly blocks: readonly BuildingBlock[];
-  /** Everything that the model divides by, even where it cancels. */
-  readonly poles: readonly Polynomial[];
-  /** New variables are named by this and a number, the blocks first. */
-  readonly stem: string;
+/** What a search works on. Its states are the `names` of a block form. */
+export interface PolynomialSystem extends Pick<System, "states" | "atoms" | "rhs"> {
+  /** States whose product is taken to be 1. No term has both. */
+  readonly inverses: M.Inverses;
+  /** The states that can be part of no new variable. */
+  readonly barred: ReadonlySet<number>;
+  /** Further polynomials that must become quadratic. */
+  readonly relations?: readonly Polynomial[];
 }
 
-/** Writes each sum as a product of as few as there are, dividing it by the smaller ones where that is exact. */
-function factorBase(sums: ReadonlyMap<number, Polynomial>): { base: Polynomial[]; factors: Map<number, number[]> } {
-  const base: Polynomial[] = [];
-  const factors = new Map<number, number[]>();
-  for (const [index, sum] of [...sums].sort(([, a], [, b]) => P.degree(a) - P.degree(b))) {
-    const own: number[] = [];
-    const variables = P.variablesOf(sum);
-    let rest = sum;
-    base.forEach((factor, k) => {
-      if (!variables.has(factor[0].monomial[0])) return;
-      for (let quotient = P.divideExactly(rest, factor); quotient; quotient = P.divideExactly(rest, factor)) {
-        rest = quotient;
-        own.push(k);
-      }
-    });
-    if (!P.equals(rest, P.ONE)) own.push(base.push(rest) - 1);
-    factors.set(index, own);
-  }
-  return { base, factors };
+export interface PolynomialForm extends BlockForm {
+  readonly system: PolynomialSystem;
+}
+
+/** Cancels the inverses, and s^q·m for the root s of a single term c·m. */
+function simplifier({ blocks, inverses }: BlockForm): (p: Polynomial) => Polynomial {
+  const rules = blocks.flatMap((block) =>
+    block.relation?.length === 2 && !isReciprocal(block) ? [block.relation] : [],
+  );
+  const reduced = (term: Term): Term => {
+    const rule = rules.find(([{ monomial }]) => M.divides(monomial, term.monomial));
+    if (rule === undefined) return term;
+    const factor = Q.neg(Q.div(rule[1].coefficient, rule[0].coefficient));
+    return reduced({ coefficient: Q.mul(term.coefficient, factor), monomial: M.div(term.monomial, rule[0].monomial) });
+  };
+  return (p) => P.cancel(rules.length > 0 ? P.collect(p.map(reduced)) : p, inverses);
 }
 
 /**
- * w' = −w²D' − μ·w·(wD − 1). The second term vanishes where w = 1/D, and turns the eigenvalue 0 that w would add at
- * every equilibrium into −μ. Without it, and only then, a state may cancel against its own reciprocal.
+ * For w = 1/D, w' = −w²D' − μ·w·(wD − 1), and likewise for each block with a relation. The second term vanishes where w
+ * has its value, and turns the eigenvalue 0 that w would add at every equilibrium into −μ. Without it, and only then,
+ * a state may cancel against its own reciprocal.
  */
-export function polynomialForm(rational: System, mu: Rational, reserved: readonly string[] = []): PolynomialForm {
-  const { states, atoms, rhs, poles = [] } = rational;
-  const n = states.length;
-  const stem = freshStem("w", [...namesOf(rational), ...reserved]);
-  if (poles.length === 0) return { system: { states, atoms, rhs }, field: rhs, blocks: [], poles, stem };
-
-  const sums = new Map<number, Polynomial>();
-  for (const { monomial } of rhs.flat()) {
-    for (const [index, exponent] of M.powersOf(monomial)) {
-      const sum = index < n ? P.variable(index) : atoms[index - n].sum;
-      if (exponent < 0 && sum !== undefined && sum[0].monomial[0] < n) sums.set(index, sum);
-    }
+export function* polynomialForm(form: BlockForm, mu: Rational, limits: Limits): Steps<PolynomialForm> {
+  const { names, constants, field, blocks, inputs } = form;
+  if (termCountOf(form) > limits.terms)
+    throw pastLimit("the number of terms of the polynomial system", "terms", limits);
+  const simplify = mu.num === 0n ? simplifier(form) : (p: Polynomial): Polynomial => p;
+  const rhs = field.map(simplify);
+  for (const { slopes, relation = P.ZERO } of blocks) {
+    const products = [...slopes].flatMap(([index, slope]) => slope.map((term) => [[term], field[index]]));
+    const parts = yield* mapInSteps(products, ([term, rate]) => P.mul(term, rate));
+    rhs.push(simplify(P.sum([...parts, P.scale(relation, Q.neg(mu), M.variable(rhs.length))])));
   }
-  const { base, factors } = factorBase(sums);
-  const constants = [...atoms.keys()].filter((k) => !(atoms[k].sum && (atoms[k].sum?.[0].monomial[0] as number) < n));
-  const positions = new Map(constants.map((k, position) => [n + k, n + base.length + position]));
-  const convert = (p: Polynomial): Polynomial =>
-    P.mapMonomials(p, (m) =>
-      M.powersOf(m).reduce((product: M.Monomial, [index, exponent]) => {
-        const reciprocals = exponent < 0 ? factors.get(index) : undefined;
-        const images = reciprocals?.map((k) => M.variable(n + k, -exponent)) ?? [
-          M.variable(positions.get(index) ?? index, exponent),
-        ];
-        return images.reduce(M.mul, product);
-      }, M.ONE),
-    );
-
-  const field = rhs.map(convert);
-  const blocks = base.map((denominator, k) => reciprocalBlock(convert(denominator), n + k));
-  const inverses = new Map<number, number>();
-  blocks.forEach(({ argument: [{ monomial }, ...others] }, k) => {
-    if (mu.num === 0n && others.length === 0) inverses.set(monomial[0], n + k).set(n + k, monomial[0]);
-  });
-  const rates = blocks.map(({ slopes, relation }, k) => {
-    const parts = [...slopes].map(([index, slope]) => (index < n ? P.mul(slope, field[index]) : P.ZERO));
-    return P.sum([...parts, P.scale(relation, Q.neg(mu), M.variable(n + k))]);
-  });
+  const barred = new Set(inputs.flatMap(({ isHighest }, k) => (isHighest ? [field.length - inputs.length + k] : [])));
   return {
-    system: {
-      states: [...states, ...base.map((_, k) => `${stem}${k + 1}`)],
-      atoms: constants.map((k) => ({ name: atoms[k].name, sum: atoms[k].sum && convert(atoms[k].sum as Polynomial) })),
-      rhs: [...field, ...rates].map((p) => P.cancel(p, inverses)),
-      inverses,
-    },
-    field,
-    blocks,
-    poles: poles.map(convert),
-    stem,
+    ...form,
+    system: { states: names, atoms: constants, rhs, inverses: mu.num === 0n ? form.inverses : new Map(), barred },
   };
+}
+
+/** Before like terms are merged. */
+function termCountOf({ field, blocks }: BlockForm): number {
+  return blocks
+    .flatMap(({ slopes }) => [...slopes])
+    .reduce((total, [index, slope]) => total + slope.length * field[index].length, field.flat().length);
+}
+
+const POWERS: readonly Powers[] = ["separate", "roots", "fractions"];
+const SHARINGS: readonly Sharing[] = [
+  { multiples: 0, byTerms: false },
+  { multiples: 1, byTerms: false },
+  { multiples: 8, byTerms: false },
+  { multiples: 8, byTerms: true },
+];
+/** Higher roots raise the degree by more than their sharing saves. */
+const MAX_ROOT = 6;
+const HIGHEST_DISSIPATIVE_ROOT = 100;
+
+/** The distinct forms that the identities give, the plainest first, without those that are several times as large. */
+export function* presentationsOf(system: System, closure: Omit<Closure, "style">): Steps<BlockForm[]> {
+  const uses = (pattern: RegExp): boolean => system.atoms.some(({ call }) => pattern.test(call?.name ?? ""));
+  const styles = POWERS.slice(0, uses(/power|asin|acos/) ? undefined : 1).flatMap((powers) =>
+    SHARINGS.slice(0, uses(/^(exp|sin|cos)$/) ? undefined : 1).map(
+      (sharing): Style => ({ ...sharing, powers, maxRoot: MAX_ROOT, merged: false }),
+    ),
+  );
+  if (uses(/power|exp/)) styles.push({ ...AS_WRITTEN, merged: true });
+  if (styles.length === 1) return [blockForm(system, { ...closure, style: styles[0] })];
+  const forms = new Map<string, BlockForm>();
+  for (const style of styles) {
+    try {
+      const form = blockForm(system, { ...closure, style });
+      const key = [...form.field, ...form.blocks.flatMap(({ factors }) => factors.flatMap(operandsOf))]
+        .map(P.key)
+        .join(";");
+      if (!forms.has(key)) forms.set(key, form);
+    } catch (error) {
+      // A constant that sharing would need may lie out of range.
+      if (forms.size === 0 || !(error instanceof QuadliftError && error.code === "LIMIT")) throw error;
+    }
+    if (isDue()) yield;
+  }
+  const least = Math.min(...[...forms.values()].map(termCountOf));
+  return [...forms.values()].filter((form) => termCountOf(form) <= 4 * least + 100);
+}
+
+/** A form in which every block has a relation, as a dissipative lift needs. */
+export function algebraicForm(system: System, reserved: readonly string[]): BlockForm {
+  const style: Style = { ...AS_WRITTEN, powers: "roots", maxRoot: HIGHEST_DISSIPATIVE_ROOT };
+  const form = blockForm(system, { style, inputOrder: 0, jumpOrder: 0, reserved });
+  const k = form.blocks.findIndex(({ relation }) => relation === undefined);
+  if (k < 0) return form;
+  const block = excerpt(definitionWriter(form)(P.variable(form.field.length + k)));
+  const { name, exponent = P.ZERO } = form.blocks[k].factors[0];
+  const cause =
+    name === "power" && P.constantValue(exponent)
+      ? `the powers of the base of ${block} need a root past the ${HIGHEST_DISSIPATIVE_ROOT}th, whose relation is too long to restore it by`
+      : `${block} is transcendental, so every polynomial lift has a first integral that adds the eigenvalue 0`;
+  throw new QuadliftError("NOT_DISSIPATIVE", `no lift can be made dissipative: ${cause}; use quadratize`);
 }

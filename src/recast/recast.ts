@@ -3,7 +3,6 @@
 import { formatPolynomial } from "../algebra/format.js";
 import * as M from "../algebra/monomial.js";
 import * as P from "../algebra/polynomial.js";
-import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { counted, excerpt } from "../errors.js";
 import type { Limits } from "../limits.js";
@@ -11,9 +10,9 @@ import { type Model, systemOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { type Reduction, reduceByConservation, unreduced } from "../recast/conservation.js";
 import type { Steps } from "../steps.js";
+import { blockForm } from "./block-form.js";
+import type { BlockForm } from "./blocks.js";
 import { conservationLaws } from "./conservation.js";
-import type { PolynomialForm } from "./polynomial-form.js";
-import { polynomialForm } from "./polynomial-form.js";
 
 /** A state that a conservation law and the initial values determine. */
 export interface Eliminated {
@@ -22,16 +21,20 @@ export interface Eliminated {
   readonly definition: string;
 }
 
-export interface Prepared {
+export interface Prepared<Form extends BlockForm = BlockForm> {
   readonly model: Model;
   readonly reduction: Reduction;
-  readonly form: PolynomialForm;
+  readonly form: Form;
 }
 
-/** `mu` is the rate at which the reciprocals return to their definitions. */
-export function* prepare(model: Model, conservation: boolean, mu: Rational, limits: Limits): Steps<Prepared> {
-  const reduction = conservation ? yield* reduceByConservation(model, limits) : unreduced(systemOf(model));
-  return { model, reduction, form: polynomialForm(reduction.system, mu, model.states) };
+export function* reductionOf(model: Model, conservation: boolean, limits: Limits): Steps<Reduction> {
+  return conservation ? yield* reduceByConservation(model, limits) : unreduced(systemOf(model));
+}
+
+/** For work on the model itself, and not on a lift. */
+export function* prepare(model: Model, conservation: boolean, limits: Limits): Steps<Prepared> {
+  const reduction = yield* reductionOf(model, conservation, limits);
+  return { model, reduction, form: blockForm(reduction.system) };
 }
 
 export function eliminatedStates({ model, reduction }: Prepared): Eliminated[] {

@@ -1,7 +1,6 @@
 // The trajectory of one model.
 
-import type { Polynomial } from "../algebra/polynomial.js";
-import * as P from "../algebra/polynomial.js";
+import { isJump } from "../algebra/elementary.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
@@ -10,8 +9,8 @@ import { encloseImages } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
 import { initialValues, type Model, type System, systemOf } from "../model/model.js";
 import { undefinedAtStart } from "../read/saved.js";
+import { blockForm } from "../recast/block-form.js";
 import { chainedJacobian, withBlocks } from "../recast/blocks.js";
-import { polynomialForm } from "../recast/polynomial-form.js";
 import type { Steps } from "../steps.js";
 
 export interface TrajectorySettings {
@@ -51,16 +50,18 @@ function defaultAbsolute(initial: readonly number[]): number {
 export function* trajectoryOf(model: Model, settings: TrajectorySettings): Job<Trajectory> {
   const n = model.states.length;
   const start = initialValues(model);
-  const form = polynomialForm(systemOf(model), Q.ZERO);
-  if (withBlocks(form.blocks, start) === undefined) {
-    throw undefinedAtStart();
-  }
+  const system = systemOf(model);
+  const form = blockForm(system);
+  // The blocks that only the Jacobian needs may well be undefined at the start.
+  const needed = form.blocks.filter(({ slopes }) => slopes.size > 0).length;
+  if (withBlocks(form.blocks.slice(0, needed), start) === undefined) throw undefinedAtStart();
   const initial = start.map(Q.toNumber);
   const problem = {
     ...settings,
     rates: form.field,
     blocks: form.blocks,
-    jacobian: () => chainedJacobian(form.field, form.blocks),
+    clock: form.blocks.some(({ factors }) => isJump(factors[0].name)) ? system.clock : undefined,
+    jacobian: () => chainedJacobian(form),
     initial,
     absolute: settings.absolute ?? defaultAbsolute(initial),
   };
@@ -101,44 +102,22 @@ function* toRows(values: Float64Array, width: number): Steps<(readonly number[])
   return rows;
 }
 
-function* valuesAt(
-  polynomials: readonly Polynomial[],
-  rows: readonly (readonly number[])[],
-  limits: Limits,
-): Steps<(readonly number[])[]> {
-  if (polynomials.length === 0) return rows.map(() => []);
-  const centres = Float64Array.from(rows.flat());
-  return yield* toRows(
-    encloseImages(polynomials, { count: rows.length, centres, radii: centres }, limits).centres,
-    polynomials.length,
-  );
-}
-
-/** The values of a system's right-hand sides, which may be rational and of any number, at each row that starts with its states. */
+/** The values of a system's right-hand sides, which may be of any number, at each row that starts with its states. */
 export function* evaluateRows(
   system: System,
   rows: readonly (readonly number[])[],
   limits: Limits,
 ): Steps<(readonly number[])[]> {
   const n = system.states.length;
-  // The polynomial form wants an equation for each state, so the expressions ride along after n zeros.
-  const { field, blocks } = polynomialForm(
-    { ...system, rhs: [...system.states.map(() => P.ZERO), ...system.rhs] },
-    Q.ZERO,
-  );
+  const { field, blocks } = blockForm(system);
+  if (field.length === 0) return rows.map(() => []);
   const values: (readonly number[])[] = [];
-  const rates = field.slice(n);
   while (values.length < rows.length) {
-    const some = rows
-      .slice(values.length, values.length + Math.ceil(VALUES_PER_STEP / (n + 1)))
-      .map((row) => row.slice(0, n));
-    const reciprocals = yield* valuesAt(
-      blocks.map((block) => block.argument),
-      some,
-      limits,
+    const some = rows.slice(values.length, values.length + Math.ceil(VALUES_PER_STEP / (n + 1)));
+    const centres = Float64Array.from(some.flatMap((row) => row.slice(0, n)));
+    values.push(
+      ...(yield* toRows(encloseImages(field, { count: some.length, centres }, limits, blocks).centres, field.length)),
     );
-    const extended = some.map((row, k) => [...row, ...reciprocals[k].map((value) => 1 / value)]);
-    values.push(...(yield* valuesAt(rates, extended, limits)));
     if (values.length < rows.length) yield;
   }
   return values;

@@ -37,7 +37,7 @@ export class LiftCheck {
   private suspect = 0;
 
   constructor(model: ModelCheck, blocks: readonly Block[]) {
-    const constant = (block: Block): boolean => isConstant(block, model.setup.form.system.states.length);
+    const constant = (block: Block): boolean => isConstant(block, model.setup.form.names.length);
     this.model = model;
     this.blocks = blocks;
     this.constant = model.checkOf(blocks.filter(constant));

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { parseModel, quadratize } from "../../src/index.js";
 import { equationsOf, poly } from "../support/exact.js";
 import { chance, disguised } from "../support/families.js";
-import { expectValidLift } from "../support/lift.js";
+import { expectValidLift, failureOf } from "../support/lift.js";
 import { LONG, seeds, tell } from "../support/long-runs.js";
 import { naiveOptimalSets, setKey } from "../support/naive-search.js";
 import { randomSystem } from "../support/random-systems.js";
@@ -102,6 +102,38 @@ function withReciprocals(text) {
   return { text: lines.join("\n"), inverses };
 }
 
+function hasCancellingPair({ newVariables, equations }) {
+  const powers = Object.fromEntries(newVariables.map(({ name, definition }) => [name, poly(definition).list[0][0]]));
+  return Object.values(equations)
+    .flatMap((rhs) => poly(rhs).list)
+    .some(([term]) => {
+      const [a = {}, b = {}] = Object.keys(term).map((name) => powers[name] ?? { [name]: 1 });
+      return Object.keys(a).some((x) => a[x] * b[x] < 0);
+    });
+}
+
+test("with an input, the order or the lack of any is that of a search with no pruning", LONG, () => {
+  const counts = { solved: 0, unsolvable: 0 };
+  for (let seed = 0; seed < 2 * SEEDS; seed++) {
+    const random = chance(seed);
+    const [n, inputOrder, inner] = [1 + random(3), random(2), seed % 2 === 0];
+    const term = () => `${[1, -1, 2][random(3)]}${Array.from({ length: random(4) }, () => `*x${random(n)}`).join("")}`;
+    const text = Array.from(
+      { length: n },
+      (_, i) => `x${i}' = ${term()} + ${term()}${i === 0 || random(2) ? "*u" : ""}`,
+    ).join("\n");
+    const twin = `${text}\n${inputOrder ? "u' = u_t\nu_t' = 0" : "u' = 0"}`;
+    const expected = naiveOptimalSets(twin, inner, { barred: [inputOrder ? "u_t" : "u"], maxOrder: 6, maxNodes: 600 });
+    const run = () => quadratize(parseModel(`input u\n${text}`), { inner, inputOrder, nodeLimit: 3000, maxOrder: 6 });
+    if (expected === undefined) continue;
+    counts[expected.order === Infinity ? "unsolvable" : "solved"]++;
+    if (expected.order === Infinity) expect(failureOf(run).code, text).toBe("NO_QUADRATIZATION");
+    else expect(run(), text).toMatchObject({ order: expected.order, optimal: true });
+  }
+  expect(Math.min(counts.solved, counts.unsolvable)).toBeGreaterThan(SEEDS / 8);
+  tell("systems with an input", counts.solved + counts.unsolvable);
+});
+
 test("with negative powers the order is that of a search with no pruning", LONG, () => {
   let compared = 0;
   for (let seed = 0; seed < 2 * SEEDS; seed++) {
@@ -114,12 +146,17 @@ test("with negative powers the order is that of a search with no pruning", LONG,
     const text = Array.from({ length: n }, (_, i) => `x${i}' = ${term(i)} + ${term(i)}`).join("\n");
     const inner = seed % 2 === 0;
     const twin = withReciprocals(text);
-    const expected = naiveOptimalSets(twin.text, inner, { inverses: twin.inverses, maxNodes: 600 });
+    const optional = inner ? [] : twin.inverses.map(([, w]) => w);
+    const expected = naiveOptimalSets(twin.text, inner, { inverses: twin.inverses, optional, maxNodes: 600 });
     const result = quadratize(parseModel(text), { inner, nodeLimit: 100_000 });
     expectValidLift(text, result, false);
     if (expected === undefined) continue;
     compared++;
-    expect([result.order, result.optimal], text).toEqual([expected.order + twin.inverses.length, true]);
+    // Only variables that cancel each other, which neither search tries, may take the order lower.
+    const order = expected.order + twin.inverses.length - optional.length;
+    expect(result.optimal, text).toBe(true);
+    if (inner || !hasCancellingPair(result)) expect(result.order, text).toBe(order);
+    else expect(result.order, text).toBeLessThanOrEqual(order);
   }
   expect(compared).toBeGreaterThan(SEEDS / 2);
   tell("systems with negative powers", compared);

@@ -18,7 +18,8 @@ const NAIVE_NODES = process.env.SEEDS ? 2000 : 600;
 
 /** One exact strategy with no incumbent to hide behind, in short slices. */
 function orderBy(strategy, text, inner, cacheBytes = 2 ** 27) {
-  return withoutPausing(splitIntoParts(systemOf(parseModel(text)), inner, [])).reduce((total, part) => {
+  const system = { ...systemOf(parseModel(text)), inverses: new Map(), barred: new Set() };
+  return withoutPausing(splitIntoParts(system, system.states.length, inner, [])).reduce((total, part) => {
     const contest = {
       part,
       system: withoutPausing(encodeSystem(part.problem)),

@@ -146,7 +146,7 @@ test.each([
   [network({ root: 'level="3" version="1" comp:required="true"' }), "UNSUPPORTED", /package comp/],
   [network({ root: 'level="1" version="2"' }), "UNSUPPORTED", /Level 1/],
   [network().replace("<sbml", '<!DOCTYPE sbml [<!ENTITY a SYSTEM "other.xml">]><sbml'), "UNSUPPORTED", /entities/],
-  [network({ law: apply("exp", "A") }), "NOT_POLYNOMIAL", /line 1\d.*exp\(A\)/],
+  [network({ law: apply("abs", "A") }), "NOT_POLYNOMIAL", /line 1\d.*abs\(A\)/],
   [network({ law: BRANCH.replace("<ci> k </ci>", "<ci>B</ci>") }), "NOT_POLYNOMIAL", /lt\(B, 0\)/],
   [network({ law: "missing" }), "INVALID_MODEL", /missing is not defined/],
   [network({ more: listOf("Rules", rule("assignment", "k", "r")) }), "INVALID_MODEL", /in terms of itself/],

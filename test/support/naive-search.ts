@@ -18,14 +18,25 @@ function cancelled(powers, inverses) {
 
 /**
  * All optimal sets, each as a sorted list of exponent vectors; undefined if that takes more than `maxNodes`.
- * `inverses` are pairs of states whose product is 1.
+ * `inverses` are pairs of states whose product is 1. The `optional` ones are variables only if they are chosen, and a
+ * state may cancel against such a one in a product. The `barred` ones are part of no new variable.
  */
-export function naiveOptimalSets(text, inner, { include = [], maxNodes = Infinity, inverses = [] } = {}) {
+export function naiveOptimalSets(
+  text,
+  inner,
+  { include = [], maxNodes = Infinity, maxOrder = Infinity, inverses = [], optional = [], barred = [] } = {},
+) {
   const equations = equationsOf(text);
   const states = Object.keys(equations);
   const field = states.map((state) => poly(equations[state]));
   const one = states.map(() => 0);
-  const units = states.map((_, i) => one.map((_, j) => Number(i === j)));
+  const unit = (state) => states.map((other) => Number(other === state));
+  const units = states.filter((state) => !optional.includes(state)).map(unit);
+  const cancelling = (m) =>
+    inverses
+      .filter(([x, w]) => optional.includes(w) && !optional.includes(x) && m[states.indexOf(w)] > 0)
+      .map(([, w]) => plus(m, unit(w)));
+  const isAllowed = (m) => barred.every((state) => m[states.indexOf(state)] === 0);
   const derivatives = new Map();
   const termsOfDerivative = (m) => {
     if (!derivatives.has(m.join())) {
@@ -52,7 +63,9 @@ export function naiveOptimalSets(text, inner, { include = [], maxNodes = Infinit
     const known = new Set([one, ...variables].map(String));
     const hasFactors = (m, factors) =>
       factors.some((a) => a.every((e, i) => e <= m[i]) && known.has(String(minus(m, a))));
-    const nonsquares = variables.flatMap(termsOfDerivative).filter((m) => !hasFactors(m, [one, ...variables]));
+    const nonsquares = variables
+      .flatMap(termsOfDerivative)
+      .filter((m) => !hasFactors(m, [one, ...variables]) && !cancelling(m).some((a) => known.has(String(a))));
     const notInner = inner
       ? chosen.filter(
           (m) =>
@@ -64,18 +77,23 @@ export function naiveOptimalSets(text, inner, { include = [], maxNodes = Infinit
       : [];
     const [m] = [...nonsquares, ...notInner].sort((a, b) => divisorCount(a) - divisorCount(b));
     if (m === undefined) solutions.push(key);
-    for (const a of m === undefined || chosen.length === order ? [] : divisors(m)) {
-      const added = [...new Map([a, minus(m, a)].map((factor) => [String(factor), factor])).values()];
+    const ways =
+      m === undefined || chosen.length === order
+        ? []
+        : [...divisors(m).map((a) => [a, minus(m, a)]), ...cancelling(m).map((a) => [a])];
+    for (const factors of ways) {
+      const added = [...new Map(factors.map((factor) => [String(factor), factor])).values()];
       const fresh = added.filter((factor) => !known.has(String(factor)));
-      if (fresh.length > 0) visit([...chosen, ...fresh], order, seen, solutions);
+      if (fresh.length > 0 && fresh.every(isAllowed)) visit([...chosen, ...fresh], order, seen, solutions);
     }
   };
-  for (let order = include.length; ; order++) {
+  for (let order = include.length; order <= maxOrder; order++) {
     const solutions = [];
     visit(include, order, new Set(), solutions);
     if (nodes > maxNodes) return undefined;
     if (solutions.length > 0) return { order, sets: solutions.sort() };
   }
+  return { order: Infinity, sets: [] };
 }
 
 /** A list of definitions in the form of `naiveOptimalSets`. */

@@ -78,7 +78,12 @@ function literal(value: Q.Rational): string {
 export function programOf(result: Quadratization, language: Language): string {
   const model = liftedModel(result, DEFAULT_LIMITS);
   const system = systemOf(model);
-  const parameters = result.parameters ?? [];
+  const inputs = system.atoms.filter(({ input }) => input !== undefined);
+  // The caller passes the present value of an input that has no formula, as if it were a parameter.
+  const parameters = [
+    ...(result.parameters ?? []),
+    ...inputs.filter(({ input }) => !input?.values).map(({ name }) => name),
+  ];
   const references = new Map([
     ...model.states.map((name, i): [string, string] => [name, language.element("x", i + language.firstIndex)]),
     ...parameters.map((name, k): [string, string] => [name, language.element("p", k + language.firstIndex)]),
@@ -86,6 +91,8 @@ export function programOf(result: Quadratization, language: Language): string {
   const code = (text: string): string => translate(syntaxOf(text), language, (name) => references.get(name) as string);
   const names = namesOf(system);
   const n = model.states.length;
+  for (const { name, input } of inputs)
+    if (input?.values) references.set(name, `(${code(formatPolynomial(input.values, names, n))})`);
   return language.write({
     states: model.states,
     parameters,

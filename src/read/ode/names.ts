@@ -2,10 +2,13 @@
 
 import * as Q from "../../algebra/rational.js";
 import { counted, excerpt } from "../../errors.js";
+import { derivativeName } from "../../model/atoms.js";
 import { type Expression, referencesOf } from "../expression.js";
 import { BUILTINS } from "../functions.js";
 import type { Source } from "../text.js";
 import type { NameToken, Scope } from "./grammar.js";
+import type { Span } from "./lexer.js";
+import { NAME, NAME_CHARACTER, normalizeName, PRIME } from "./lexer.js";
 import type { Statements } from "./statements.js";
 import { UNSUPPORTED_CALLS, XPP_FUNCTIONS } from "./xpp-functions.js";
 
@@ -13,10 +16,11 @@ const TIME = "t";
 
 /** Longer names are not tried as products. */
 const LONGEST_PRODUCT = 24;
+const OF_TIME = new RegExp(`(?<!${NAME_CHARACTER})(${NAME})${PRIME}*\\s*\\(\\s*t\\s*\\)`, "gu");
 
 export class Names {
   readonly states: string[] = [];
-  /** Empty if t is declared as something else. */
+  /** A state t with t' = 1 is the time too. Empty if t is declared as something else. */
   readonly timeName: string;
   /** For each name with an equation: the state that holds it, then those that hold its lower derivatives. */
   readonly derivatives = new Map<string, string[]>();
@@ -26,14 +30,28 @@ export class Names {
   private readonly byLowerCase = new Map<string, string[]>();
   private readonly resolved = new Map<string, string>();
   private readonly stateSet: ReadonlySet<string>;
+  private readonly inputs = new Set<string>();
 
   /** `given` are the names that the caller gives values to. */
-  constructor(source: Source, { equations, definitions, symbols }: Statements, given: readonly string[]) {
+  constructor(source: Source, { equations, definitions, symbols, inputs }: Statements, given: readonly string[]) {
     this.source = source;
     for (const { name } of equations) this.declare(name, undefined);
     for (const { name, args } of definitions) this.declare(name, args?.length);
     for (const name of symbols) this.declare(name, undefined);
-    this.timeName = this.declared.has(TIME) ? "" : TIME;
+    for (const { name } of inputs) this.declareInput(name);
+    const textOf = (body: Span | undefined): string =>
+      source.text.slice(body?.start, body?.end ?? 0).replace(/#.*/g, "");
+    const clock = equations.find(
+      ({ name, body }) => /^t_*$/.test(name.text) && name.primes === 1 && textOf(body).trim() === "1",
+    );
+    this.timeName = clock?.name.text ?? (this.declared.has(TIME) ? "" : TIME);
+    for (const { body } of this.timeName === TIME && /\(\s*t\s*\)/.test(source.text)
+      ? [...equations, ...definitions]
+      : []) {
+      for (const [, text] of textOf(body).matchAll(OF_TIME))
+        if (!this.hasMeaning(normalizeName(text)))
+          this.declareInput({ kind: "name", text: normalizeName(text), at: body?.start ?? 0, primes: 0 });
+    }
     for (const { name } of equations) {
       const chain = [name.text];
       for (let order = 1; order < name.primes; order++) {
@@ -61,6 +79,13 @@ export class Names {
     }
     this.source.warn(`${text} is not declared, and was read as ${matches[0]}`, at);
     return matches[0];
+  }
+
+  /** See `InputNames`. */
+  inputOf(name: string): { of: string; order: number } | undefined {
+    if (this.inputs.size === 0) return undefined;
+    const [, of = name, ending = ""] = this.inputs.has(name) ? [] : (/^(.+)_(t+)$/.exec(name) ?? []);
+    return this.inputs.has(of) ? { of, order: ending.length } : undefined;
   }
 
   isState(name: string): boolean {
@@ -116,8 +141,35 @@ export class Names {
     this.byLowerCase.set(lower, [...(this.byLowerCase.get(lower) ?? []).slice(0, 3), text]);
   }
 
+  private declareInput(name: NameToken): void {
+    this.declare(name, undefined);
+    this.inputs.add(name.text);
+    const taken = [...this.declared.keys()].find(
+      (other) => other !== name.text && this.inputOf(other)?.of === name.text,
+    );
+    if (taken !== undefined)
+      throw this.source.error(
+        "AMBIGUOUS",
+        `${taken} is declared, and would also be a derivative of the input ${name.text}; rename it`,
+        name.at,
+      );
+  }
+
+  private hasMeaning(text: string): boolean {
+    const lower = text.toLowerCase();
+    const isFunction = [BUILTINS, XPP_FUNCTIONS, UNSUPPORTED_CALLS].some((table) => table.has(lower));
+    return (
+      isFunction ||
+      /^(t|π|if|then|else|pow|int)$/.test(lower) ||
+      this.byLowerCase.has(lower) ||
+      this.inputOf(text) !== undefined
+    );
+  }
+
   private value(token: NameToken): Expression {
     const { text, at, primes } = token;
+    const input = this.inputOf(text) ?? (this.inputs.size > 0 ? this.inputOf(this.lookUp(text) ?? text) : undefined);
+    if (input !== undefined) return { kind: "name", name: derivativeName(input.of, input.order + primes), at };
     const name = this.resolved.get(text) ?? this.lookUp(text, at);
     if (primes > 0) {
       // The highest derivative is no state: it stands for its equation, which is defined under this spelling.
@@ -188,7 +240,7 @@ export class Names {
   /** `x(t)` is x and `x(x - 1)` a product, but `x(t - 1)` may be a delay, `x(0)` a value, and `g(x)` anything. */
   private juxtaposed(token: NameToken, value: Scope["value"], read: () => Expression[]): Expression[] {
     const { text, at } = token;
-    const name = this.lookUp(text, at);
+    const name = this.inputOf(text)?.of ?? this.lookUp(text, at);
     if (name === undefined && text !== TIME && !/^(pi|π)$/i.test(text)) {
       const remedy = `write ${excerpt(text)}*(…) for a product, or define the function: ${excerpt(text)}(v) = …`;
       throw this.source.error(
@@ -201,13 +253,14 @@ export class Names {
     const [inside] = read();
     if (name === undefined) return [factor, inside];
     const isTime = "name" in inside && inside.name === TIME && !("operands" in inside);
-    if (isTime && this.isState(name)) return [factor];
+    const isSignal = this.isState(name) || this.inputs.has(name);
+    if (isTime && isSignal) return [factor];
     const aboutTime = !this.declared.has(TIME) && referencesOf(inside).has(TIME);
-    if (aboutTime && (isTime || this.isState(name))) {
-      const remedy = `delays and inputs are not supported; write ${text}*(…) for a product, or ${text} alone`;
+    if (aboutTime && (isTime || isSignal)) {
+      const remedy = `delays are not supported; write ${text}*(…) for a product, or ${text} alone`;
       throw this.source.error("AMBIGUOUS", `${text}(…) could be its value at some time, or a product; ${remedy}`, at);
     }
-    if (inside.kind === "number" && this.isState(name)) {
+    if (inside.kind === "number" && isSignal) {
       throw this.source.error(
         "AMBIGUOUS",
         `${text}(…) could be its value at that time; write ${text}*… for a product`,

@@ -1,10 +1,14 @@
 // The reader of model files: XPPAUT's .ode format, with higher derivatives and equilibria added.
 
+import { formatPolynomial } from "../../algebra/format.js";
 import * as P from "../../algebra/polynomial.js";
 import type { Rational } from "../../algebra/rational.js";
 import * as Q from "../../algebra/rational.js";
 import { excerpt, listOf, QuadliftError } from "../../errors.js";
-import { createModel, type Model } from "../../model/model.js";
+import type { Limits } from "../../limits.js";
+import { derivativeName, FREE, MAX_INPUT_ORDER } from "../../model/atoms.js";
+import type { System } from "../../model/model.js";
+import { createModel, type Model, namesOf } from "../../model/model.js";
 import { type Definition, Evaluator } from "../evaluate.js";
 import type { Quantity } from "../expansion.js";
 import { type Expression, referencesOf } from "../expression.js";
@@ -24,6 +28,7 @@ export function readOde(source: Source, given: ReadonlyMap<string, Rational>): M
     const end = source.text.search(/(?<=^|;)[ \t]*end[ \t]*(?=$|[;#])/im);
     if (end < 0 || !(error instanceof QuadliftError)) throw error;
     const shorter = new Source(source.text, source.limits);
+    shorter.ignoresEvents = source.ignoresEvents;
     shorter.warn(`what follows "end" was left out, since it cannot be read: ${error.message}`, end);
     return readModel(shorter, given, true);
   }
@@ -56,17 +61,30 @@ function readModel(source: Source, given: ReadonlyMap<string, Rational>, stopAtE
     if (definitions.get(name)?.arity !== undefined) {
       throw new QuadliftError("INVALID_OPTION", `${name} is a function, and cannot be set to a value`);
     }
-    if (definitions.has(name) || names.isState(name) || statements.symbols.some(({ text }) => text === name))
+    if (
+      definitions.has(name) ||
+      names.isState(name) ||
+      names.inputOf(name) ||
+      statements.symbols.some(({ text }) => text === name)
+    )
       unused.delete(name);
     if (!names.isState(name)) definitions.set(name, { body: () => ({ kind: "number", value, at: 0 }) });
   }
 
-  const evaluator = new Evaluator(source, names.states, definitions, names.timeName);
+  // An input that is set to a number is a parameter, and its derivatives are 0.
+  for (const name of [...overrides.keys()].filter((name) => names.inputOf(name)))
+    for (let order = 1; order <= MAX_INPUT_ORDER; order++)
+      definitions.set(derivativeName(name, order), { body: () => parse(undefined) });
+  const formulas = new Map(
+    statements.inputs.flatMap(({ name, body }) => (body ? [[name.text, parse(body)] as const] : [])),
+  );
+  const evaluator = new Evaluator(source, names.states, definitions, names.timeName, (name) => names.inputOf(name));
   const quantities = statements.equations.flatMap(({ name }): Quantity[] =>
     [...(names.derivatives.get(name.text) as string[]).slice(1), spell(name)].map((next) =>
       evaluator.expansion.equation(evaluator.evaluate({ kind: "name", name: next, at: name.at }), name.at),
     ),
   );
+  supplyInputs(source, evaluator, formulas);
   const { system, parameters, timeDependent } = evaluator.variables.assemble(
     quantities.map((quantity) => evaluator.expansion.force(quantity)),
   );
@@ -126,7 +144,51 @@ function readModel(source: Source, given: ReadonlyMap<string, Rational>, stopAtE
   });
 }
 
-/** The line, if one is needed, that keeps these names symbolic whatever they look like. */
-export function symbolsLine(parameters: readonly string[] = []): string[] {
-  return parameters.length === 0 ? [] : [`symbolic ${parameters.join(", ")}`];
+/** Gives the inputs that have a formula, and their derivatives, their values. */
+function supplyInputs(source: Source, evaluator: Evaluator, formulas: ReadonlyMap<string, Expression>): void {
+  const { variables, expansion } = evaluator;
+  for (const index of formulas.size > 0 ? [...variables.names.keys()] : []) {
+    const { input } = variables.atomOf(index);
+    const formula = input && formulas.get(input.of);
+    if (input === undefined || formula === undefined) continue;
+
+    let values = evaluator.polynomial(formula);
+    if (variables.dependence(values) === FREE)
+      throw source.error(
+        "INVALID_MODEL",
+        `the input ${input.of} may depend on the time and on parameters alone`,
+        formula.at,
+      );
+    for (let order = 0; order < input.order; order++) values = expansion.force(evaluator.rateOf(values, formula));
+    variables.supply(index, values);
+  }
+}
+
+/** An input by its name, with its formula in the time if that is known. */
+export interface DeclaredInput {
+  readonly name: string;
+  readonly definition?: string;
+}
+
+export function declaredInputs(system: System): DeclaredInput[] {
+  const names = namesOf(system);
+  return system.atoms.flatMap(({ name, input }) =>
+    input?.order === 0
+      ? [{ name, definition: input.values && formatPolynomial(input.values, names, system.states.length) }]
+      : [],
+  );
+}
+
+/** Reads equations that we have written ourselves. The parameters stay symbolic, whatever their names look like. */
+export function readLines(
+  lines: readonly string[],
+  { parameters, inputs }: { readonly parameters: readonly string[]; readonly inputs: readonly DeclaredInput[] },
+  limits: Limits,
+  given: ReadonlyMap<string, Rational> = new Map(),
+): Model {
+  const declarations = [
+    ...(parameters.length === 0 ? [] : [`symbolic ${parameters.join(", ")}`]),
+    ...inputs.map(({ name, definition }) => `input ${name}${definition === undefined ? "" : ` = ${definition}`}`),
+  ];
+  return readOde(new Source([...declarations, ...lines].join("\n"), { ...limits, textBytes: Infinity }), given);
 }

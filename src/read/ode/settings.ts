@@ -13,12 +13,13 @@ export interface Settings {
   readonly aliases: ReadonlyMap<string, string>;
   /** Parameters that XPPAUT needs declared, and that stay symbolic until they are given a value. */
   readonly symbolic: ReadonlySet<string>;
+  /** Inputs and their derivatives, which XPPAUT needs as parameters or as fixed quantities. */
+  readonly inputs: ReadonlySet<string>;
 }
 
 export const DIRECTIVE = "#quadlift";
 
 const ALIAS = new RegExp(`^${DIRECTIVE} name (\\w+) = (${NAME})[ \\t]*$`, "gmu");
-const SYMBOLIC = new RegExp(`^${DIRECTIVE} symbolic (\\w+)[ \\t]*$`, "gm");
 
 /** As in XPPAUT, the last value of an option counts. */
 function lastOption(source: Source, name: RegExp): { value: string; at: number } | undefined {
@@ -47,6 +48,9 @@ export function readSettings(source: Source): Settings {
   const directives = (pattern: RegExp): RegExpMatchArray[] =>
     source.text.includes(DIRECTIVE) ? [...source.text.matchAll(pattern)] : [];
   const aliases = new Map(directives(ALIAS).map(([, alias, name]) => [alias, normalizeName(name)]));
-  const symbolic = new Set(directives(SYMBOLIC).map(([, name]) => aliases.get(name) ?? name));
-  return { startTime: startTime ?? Q.ZERO, aliases, symbolic };
+  const marked = (word: string): Set<string> =>
+    new Set(
+      directives(new RegExp(`^${DIRECTIVE} ${word} (\\w+)[ \\t]*$`, "gm")).map(([, name]) => aliases.get(name) ?? name),
+    );
+  return { startTime: startTime ?? Q.ZERO, aliases, symbolic: marked("symbolic"), inputs: marked("input") };
 }

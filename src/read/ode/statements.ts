@@ -20,6 +20,8 @@ export interface Statements {
   readonly definitions: (Assignment & { readonly args?: readonly string[] })[];
   /** Parameters that are declared to have no value. */
   readonly symbols: NameToken[];
+  /** With a body, an input is a known function of the time. */
+  readonly inputs: Assignment[];
   readonly initial: Assignment[];
   readonly equilibria: Assignment[][];
 }
@@ -29,7 +31,8 @@ const KEYWORDS: readonly (readonly [words: string, meaning: string])[] = [
   ["parameters params numbers", "definitions"],
   ["initial inits", "initial"],
   ["auxiliary bndry bdry boundary set only options", "skip"],
-  ["global", "events (global)"],
+  ["global", "events"],
+  ["inputs", "inputs"],
   ["wiener", "noise (wiener)"],
   ["markov", "Markov processes (markov)"],
   ["table", "tables (table)"],
@@ -60,8 +63,19 @@ const LEIBNIZ = new RegExp(
 );
 
 /** With `stopAtEnd`, a line `end` ends the model as `done` does. */
-export function readStatements(source: Source, { startTime, symbolic }: Settings, stopAtEnd: boolean): Statements {
-  const statements: Statements = { equations: [], definitions: [], symbols: [], initial: [], equilibria: [] };
+export function readStatements(
+  source: Source,
+  { startTime, symbolic, inputs }: Settings,
+  stopAtEnd: boolean,
+): Statements {
+  const statements: Statements = {
+    equations: [],
+    definitions: [],
+    symbols: [],
+    inputs: [],
+    initial: [],
+    equilibria: [],
+  };
   let states = 0;
   let lastStart = -1;
   let endAt: number | undefined;
@@ -104,6 +118,10 @@ export function readStatements(source: Source, { startTime, symbolic }: Settings
           statements.symbols.push(item.name);
         else statements[meaning].push(item);
       }
+    } else if (meaning === "inputs") {
+      statements.inputs.push(...readList(source, rest));
+    } else if (meaning === "events") {
+      source.refuseEvent("events (global)", span.start);
     } else if (meaning === "symbols") {
       for (const lexer = new Lexer(source, rest); lexer.token.kind !== "end"; lexer.accept(",")) {
         if (lexer.token.kind !== "name") throw lexer.unexpected("the name of a parameter");
@@ -121,7 +139,15 @@ export function readStatements(source: Source, { startTime, symbolic }: Settings
   if (statements.equations.length === 0) {
     throw new QuadliftError("INVALID_MODEL", "the model has no equations; write one as x' = -x + x^3");
   }
-  return { ...statements, initial: [...statements.initial, ...computed] };
+  const marked = statements.definitions.filter(({ name }) => inputs.has(name.text));
+  const isDerivative = ({ name: { text } }: Assignment): boolean =>
+    /_t+$/.test(text) && inputs.has(text.replace(/_t+$/, ""));
+  return {
+    ...statements,
+    definitions: statements.definitions.filter(({ name }) => !inputs.has(name.text)),
+    inputs: [...statements.inputs, ...marked.filter((input) => !isDerivative(input))],
+    initial: [...statements.initial, ...computed],
+  };
 }
 
 /** `x' = y, y' = -x` is two statements. */

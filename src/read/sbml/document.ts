@@ -40,7 +40,7 @@ function refuseUnsupported(source: Source, root: Element, model: Element): void 
   for (const name of Object.keys(root.attributes).filter((key) => key.endsWith(":required") && isSet(root, key))) {
     refuse(`models that require the package ${excerpt(name.split(":")[0])}`, root);
   }
-  refuse("events", itemsOf(model, "listOfEvents", "event")[0]);
+  for (const event of itemsOf(model, "listOfEvents", "event")) source.refuseEvent("events", event.start);
   refuse("algebraic rules", itemsOf(model, "listOfRules", "algebraicRule").find(mathOf));
   refuse(
     "fast reactions",

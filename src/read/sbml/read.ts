@@ -64,7 +64,7 @@ export function readSbml(source: Source, given: ReadonlyMap<string, Rational>): 
     if (open.length > 0) throw new QuadliftError("MISSING_PARAMETER", `the outputs need a value for ${listOf(open)}`);
     return { ...outputs, rhs: outputs.rhs.slice(0, names.length) };
   };
-  const isRational = (id: string): boolean => {
+  const isNumeric = (id: string): boolean => {
     try {
       return evaluator.variables.isNumeric(quantity(id));
     } catch (error) {
@@ -76,7 +76,7 @@ export function readSbml(source: Source, given: ReadonlyMap<string, Rational>): 
   const stateSet = new Set(states);
   const usual = (): string[] =>
     [...entities.values()]
-      .filter(({ id, kind }) => kind === "species" && !stateSet.has(id) && isRational(id))
+      .filter(({ id, kind }) => kind === "species" && !stateSet.has(id) && isNumeric(id))
       .map(({ id }) => id);
   return createModel(
     { ...system, observables: { usual, select } },

@@ -1,0 +1,132 @@
+// Building blocks: further coordinates of a point, each a product of functions of polynomials in those before it.
+import { gamma, SAFETY, TINY } from "../linalg/rounding";
+import { create } from "../memory/arena";
+import { List, list, reader, Span, span } from "../memory/span";
+import { Polynomials } from "../stability/polynomials";
+import { Elementary, encloseCall, isNowhereDefined, middle, radius, valueOfCall } from "./intervals";
+
+/** An argument that varies by less than this does not count as crossing a jump. */
+const JUMP_RESOLUTION: f64 = 1e-11;
+
+/** Factors whose arguments need only the layers before. */
+@unmanaged
+class Layer {
+  args: Polynomials;
+  functions: Span<i32>;
+  /** The coordinate that each is a factor of. */
+  targets: Span<i32>;
+  exponents: Span<f64>;
+}
+
+@unmanaged
+export class Blocks {
+  stateCount: i32;
+  /** With the blocks. */
+  size: i32;
+  layers: List<Layer>;
+  /** The latest point or box. */
+  point: Span<f64>;
+  radii: Span<f64>;
+  /** In a simulation, a base that is negative by less than this is an error of the integration, and counts as 0. */
+  slack: f64;
+  /** Of the latest box: whether a block has no value anywhere on it, and whether one may jump within it. */
+  isOutside: bool;
+  mayJump: bool;
+
+  /** x with the values of the blocks. */
+  extend(x: Span<f64>): Span<f64> {
+    if (this.size === this.stateCount) return x;
+    const point = this.point;
+    for (let i = 0; i < this.size; i++) point[i] = i < this.stateCount ? x[i] : 1;
+    for (let depth = 0; depth < this.layers.length; depth++) {
+      const layer = this.layers[depth];
+      const args = layer.args;
+      args.evaluate(point);
+      for (let k = 0; k < args.count; k++) {
+        const f = layer.functions[k];
+        const value = f === Elementary.Power && args.values[k] > -this.slack ? max(args.values[k], 0) : args.values[k];
+        point[layer.targets[k]] *= f === Elementary.Reciprocal ? 1 / value : valueOfCall(f, value, layer.exponents[k]);
+      }
+    }
+    return point;
+  }
+
+  /** Sets `point` and `radii` to a box that holds x ± r with the values of the blocks on it. */
+  enclose(x: Span<f64>, r: Span<f64>): void {
+    const point = this.point;
+    const radii = this.radii;
+    for (let i = 0; i < this.size; i++) {
+      point[i] = i < this.stateCount ? x[i] : 1;
+      radii[i] = i < this.stateCount ? r[i] : 0;
+    }
+    this.isOutside = false;
+    this.mayJump = false;
+    for (let depth = 0; depth < this.layers.length; depth++) {
+      const layer = this.layers[depth];
+      const args = layer.args;
+      args.enclose(point, radii);
+      for (let k = 0; k < args.count; k++) {
+        const jumps = layer.functions[k] >= Elementary.Step;
+        const isPoint = jumps && args.radii[k] < JUMP_RESOLUTION * (1 + abs(args.values[k]));
+        encloseCall(layer.functions[k], args.values[k], isPoint ? 0 : args.radii[k], layer.exponents[k]);
+        this.isOutside = this.isOutside || isNowhereDefined;
+        this.mayJump = this.mayJump || (jumps && radius >= 0.5);
+        const i = layer.targets[k];
+        const spread = radii[i] === 0 ? 0 : radii[i] * (abs(middle) + radius);
+        radii[i] = SAFETY * (spread + abs(point[i]) * (radius + gamma(1) * abs(middle))) + TINY * TINY;
+        point[i] *= middle;
+      }
+    }
+  }
+
+  /** Encloses polynomials in the states and the blocks on the box x ± r of the states. */
+  encloseOn(p: Polynomials, x: Span<f64>, r: Span<f64>): void {
+    if (this.size === this.stateCount) {
+      p.enclose(x, r);
+    } else {
+      this.enclose(x, r);
+      p.enclose(this.point, this.radii);
+    }
+  }
+}
+
+export function openBlocks(stateCount: i32, blockCount: i32, slack: f64): Blocks {
+  const blocks = create<Blocks>();
+  blocks.stateCount = stateCount;
+  blocks.size = stateCount + blockCount;
+  blocks.point = span<f64>(blocks.size);
+  blocks.radii = span<f64>(blocks.size);
+  blocks.slack = slack;
+  blocks.layers = list<Layer>();
+  return blocks;
+}
+
+/** `data` has the functions, and then the targets. */
+export function addLayer(blocks: Blocks, args: Polynomials, data: Span<i32>, exponents: Span<f64>): void {
+  const input = reader(data);
+  const layer = create<Layer>();
+  layer.args = args;
+  layer.functions = input.take(args.count);
+  layer.targets = input.take(args.count);
+  layer.exponents = exponents;
+  blocks.layers.push(layer);
+}
+
+/** For each of `count` boxes, the values of the polynomials and their radii; with no radii given, the values alone. */
+export function encloseAll(
+  p: Polynomials,
+  blocks: Blocks,
+  count: i32,
+  centres: Span<f64>,
+  radii: Span<f64> | null,
+  values: Span<f64>,
+  valueRadii: Span<f64>,
+): void {
+  const n = blocks.stateCount;
+  for (let k = 0; k < count; k++) {
+    if (radii === null) p.evaluate(blocks.extend(centres.from(k * n)));
+    else blocks.encloseOn(p, centres.from(k * n), radii.from(k * n));
+    values.from(k * p.count).copy(p.values, p.count);
+    valueRadii.from(k * p.count).copy(p.radii, p.count);
+  }
+}

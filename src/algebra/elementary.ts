@@ -1,0 +1,107 @@
+// The functions that a model may apply to its states, and their values at a number.
+
+import type { Polynomial } from "./polynomial.js";
+import * as P from "./polynomial.js";
+import * as Q from "./rational.js";
+
+/** In the order of `Elementary` in assembly/functions/intervals.ts. The last two jump, and apply to the time alone. */
+export const ELEMENTARY = [
+  "reciprocal",
+  "power",
+  "exp",
+  "log",
+  "sin",
+  "cos",
+  "tan",
+  "tanh",
+  "atan",
+  "asin",
+  "acos",
+  "heav",
+  "flr",
+] as const;
+export type Elementary = (typeof ELEMENTARY)[number];
+
+/** A function of a polynomial. A power's exponent is a constant that is no whole number. */
+export interface Call {
+  readonly name: Elementary;
+  readonly argument: Polynomial;
+  readonly exponent?: Polynomial;
+}
+
+export function isJump(name: string): boolean {
+  return name === "heav" || name === "flr";
+}
+
+/** A power whose exponent is not a whole number: exact where that is easy to see, and otherwise a double. */
+export function fractionalPower(base: Q.Rational, exponent: Q.Rational): Q.Rational | number {
+  const rounded = Q.toNumber(base) ** Q.toNumber(exponent);
+  if (base.num === 0n && exponent.num > 0n) return Q.ZERO;
+  if (Q.equals(base, Q.ONE)) return Q.ONE;
+  if (!Number.isFinite(rounded) || exponent.den > 64n || Q.magnitude(exponent.num) > 64n) return rounded;
+  const [top, bottom] = [base.num, base.den].map((part) => Math.round(Number(part) ** (1 / Number(exponent.den))));
+  if (!Number.isFinite(top + bottom)) return rounded;
+  const root = Q.of(BigInt(top), BigInt(bottom));
+  return Q.equals(Q.pow(root, Number(exponent.den)), base) ? Q.pow(root, Number(exponent.num)) : rounded;
+}
+
+/** A rational where the value is exact, and otherwise a double, which is not finite where there is no value. */
+export function valueOfCall(name: Elementary, x: Q.Rational, exponent = Q.ONE): Q.Rational | number {
+  if (name === "reciprocal") return x.num === 0n ? Number.NaN : Q.div(Q.ONE, x);
+  if (name === "power") return fractionalPower(x, exponent);
+  if (name === "heav") return x.num < 0n ? Q.ZERO : Q.ONE;
+  if (name === "flr") return Q.of(Q.floor(x));
+  // By Lindemann's theorem, each of the others is rational at one rational point only.
+  const value = Math[name](Q.toNumber(x));
+  return Q.equals(x, name === "log" || name === "acos" ? Q.ONE : Q.ZERO) ? Q.integer(value) : value;
+}
+
+export function operandsOf({ argument, exponent }: Call): Polynomial[] {
+  return exponent === undefined ? [argument] : [argument, exponent];
+}
+
+export function mapCall({ name, argument, exponent }: Call, map: (p: Polynomial) => Polynomial): Call {
+  return { name, argument: map(argument), ...(exponent && { exponent: map(exponent) }) };
+}
+
+/** As a factor of a product, in the syntax of model files. A reciprocal is written as what it divides by. */
+export function formatCall({ name, argument, exponent }: Call, format: (p: Polynomial) => string): string {
+  const tight = (p: Polynomial): string => {
+    const text = format(p);
+    return /[-+*/^]/.test(text.replace(/^\w*\([^()]*\)$/, "")) ? `(${text})` : text;
+  };
+  if (name === "reciprocal") return tight(argument);
+  if (exponent === undefined) return `${name}(${format(argument)})`;
+  if (format(exponent) === "-1/2") return `(1/sqrt(${format(argument)}))`;
+  return format(exponent) === "1/2" ? `sqrt(${format(argument)})` : `(${tight(argument)}^${tight(exponent)})`;
+}
+
+/** Arithmetic in which a function of a polynomial is a polynomial again, in further variables. */
+export interface Calculus {
+  readonly call: (name: Elementary, argument: Polynomial) => Polynomial;
+  readonly power: (base: Polynomial, exponent: Polynomial) => Polynomial;
+  readonly mul: (a: Polynomial, b: Polynomial) => Polynomial;
+  readonly div: (a: Polynomial, b: Polynomial) => Polynomial;
+}
+
+/** The derivative of a call in its argument, between any jumps. `value` is the call itself. */
+export function slopeOf(c: Calculus, { name, argument, exponent = P.ONE }: Call, value: Polynomial): Polynomial {
+  const square = (p: Polynomial): Polynomial => c.mul(p, p);
+  const arcsine = (): Polynomial => c.power(P.sub(P.ONE, square(argument)), P.constant(Q.of(-1n, 2n)));
+  const slopes: Record<Elementary, () => Polynomial> = {
+    reciprocal: () => P.neg(square(value)),
+    power: () => c.mul(exponent, c.power(argument, P.sub(exponent, P.ONE))),
+    exp: () => value,
+    log: () => c.div(P.ONE, argument),
+    sin: () => c.call("cos", argument),
+    cos: () => P.neg(c.call("sin", argument)),
+    tan: () => P.add(P.ONE, square(value)),
+    tanh: () => P.sub(P.ONE, square(value)),
+    atan: () => c.div(P.ONE, P.add(P.ONE, square(argument))),
+    asin: arcsine,
+    acos: () => P.neg(arcsine()),
+    heav: () => P.ZERO,
+    flr: () => P.ZERO,
+  };
+  return slopes[name]();
+}

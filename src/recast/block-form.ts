@@ -1,0 +1,118 @@
+// The one place that turns a model's equations into polynomials in the states and the building blocks.
+
+import { mapCall } from "../algebra/elementary.js";
+import type { Polynomial } from "../algebra/polynomial.js";
+import * as P from "../algebra/polynomial.js";
+import { derivativeName, mapAtom } from "../model/atoms.js";
+import type { System } from "../model/model.js";
+import { freshStem, namesOf } from "../model/model.js";
+import type { BlockForm, BuildingBlock, InputVariable } from "./blocks.js";
+import { chainedGradient } from "./blocks.js";
+import type { Registry } from "./registry.js";
+import type { Style } from "./translate.js";
+import { AS_WRITTEN, Translator } from "./translate.js";
+
+/** For a lift: every derivative of a block is a polynomial in the blocks, and inputs are variables. */
+export interface Closure {
+  readonly style: Style;
+  /** The highest derivative of an input that may be used, and of one that jumps. */
+  readonly inputOrder: number;
+  readonly jumpOrder: number;
+  /** Names that the new variables must avoid. */
+  readonly reserved: readonly string[];
+}
+
+function inputVariables({ signals, registry }: Translator, closure: Closure): Map<number, InputVariable> {
+  const inputs = new Map<number, InputVariable>();
+  for (const { name, definition, jumps, variables } of signals.values()) {
+    const highest = Math.max(jumps ? closure.jumpOrder : closure.inputOrder, variables.length - 1);
+    for (let order = 0; order <= highest; order++)
+      inputs.set(variables[order] ?? registry.reserve(), {
+        name,
+        definition,
+        jumps,
+        order,
+        isHighest: order === highest,
+      });
+  }
+  return inputs;
+}
+
+/** The slopes of the blocks, by the chain rule. Unless they are `closed`, the blocks that only slopes need get none. */
+function slopesIn(
+  registry: Registry,
+  coordinates: readonly number[],
+  closed: boolean,
+): Map<number, BuildingBlock["slopes"]> {
+  const slopes = new Map<number, BuildingBlock["slopes"]>(
+    coordinates.map((index) => [index, new Map([[index, P.ONE]])]),
+  );
+  // A map also visits what is added while it is being iterated.
+  for (const index of closed ? registry.factors.keys() : [...registry.factors.keys()]) {
+    const row = new Map<number, Polynomial>();
+    for (const [outer, argument] of registry.differential(index, closed)) {
+      for (const [coordinate, inner] of chainedGradient(argument, 0, (variable) => slopes.get(variable)))
+        row.set(coordinate, P.add(row.get(coordinate) ?? P.ZERO, P.mul(outer, inner)));
+    }
+    slopes.set(index, row);
+  }
+  return slopes;
+}
+
+/** With no `closure` it is for evaluating the model and its Jacobian, wherever they are defined. */
+export function blockForm(system: System, closure?: Closure): BlockForm {
+  const { states, atoms, rhs, poles = [] } = system;
+  const stem = freshStem("w", [...namesOf(system), ...(closure?.reserved ?? [])]);
+  if (poles.length === 0 && atoms.every(({ call, input }) => !call && !input))
+    return {
+      names: states,
+      constants: atoms,
+      field: rhs,
+      inputs: [],
+      blocks: [],
+      inverses: new Map(),
+      poles,
+      stem,
+      warnings: [],
+    };
+
+  const translator = new Translator(system, closure?.style ?? AS_WRITTEN, closure !== undefined);
+  const { registry, constants } = translator;
+  const field = translator.field();
+  const knownPoles = poles.filter((p) => translator.knows(p)).map((p) => translator.image(p));
+  const inputs = closure ? inputVariables(translator, closure) : new Map<number, InputVariable>();
+  const coordinates = [...states.keys(), ...inputs.keys()];
+  const slopes = slopesIn(registry, coordinates, closure !== undefined);
+
+  const positions = new Map(
+    [...coordinates, ...registry.factors.keys(), ...constants.keys()].map((index, position) => [index, position]),
+  );
+  const at = (index: number): number => positions.get(index) as number;
+  const renumber = (p: Polynomial): Polynomial => P.rename(p, at);
+  const blocks = [...registry.factors].map(
+    ([index, factors]): BuildingBlock => ({
+      factors: factors.map((factor) => mapCall(factor, renumber)),
+      slopes: new Map([...(slopes.get(index) ?? [])].map(([coordinate, slope]) => [at(coordinate), renumber(slope)])),
+      relation: registry.relations.has(index) ? renumber(registry.relations.get(index) as Polynomial) : undefined,
+    }),
+  );
+  const inputList = [...inputs.values()];
+  return {
+    names: [
+      ...states,
+      ...inputList.map(({ name, order }) => derivativeName(name, order)),
+      ...blocks.map((_, k) => `${stem}${k + 1}`),
+    ],
+    constants: [...constants.values()].map((atom) => mapAtom(atom, renumber)),
+    field: [
+      ...field.map(renumber),
+      ...inputList.map(({ isHighest }, k) => (isHighest ? P.ZERO : P.variable(states.length + k + 1))),
+    ],
+    inputs: inputList,
+    blocks,
+    inverses: new Map([...registry.inverses()].map(([a, b]) => [at(a), at(b)])),
+    poles: knownPoles.map(renumber),
+    stem,
+    warnings: [...translator.warnings],
+  };
+}
