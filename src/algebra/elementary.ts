@@ -72,7 +72,7 @@ export function formatCall({ name, argument, exponent }: Call, format: (p: Polyn
   };
   if (name === "reciprocal") return tight(argument);
   if (exponent === undefined) return `${name}(${format(argument)})`;
-  if (format(exponent) === "-1/2") return `(1/sqrt(${format(argument)}))`;
+
   return format(exponent) === "1/2" ? `sqrt(${format(argument)})` : `(${tight(argument)}^${tight(exponent)})`;
 }
 

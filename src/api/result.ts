@@ -120,7 +120,11 @@ function caveatsOf(
   const isSilent = isDefined || (form.blocks.every(isReciprocal) && model.initial.every((value) => value === "0"));
   return [
     ...form.warnings,
-    ...(isSilent ? [] : [`the new variables are not defined at the initial values; they need ${listOf(domain)}`]),
+    ...(isSilent
+      ? []
+      : [
+          `the new variables are not defined at the initial values; they need ${listOf(domain) || "smaller ones, or they overflow"}`,
+        ]),
     ...[...new Set(jumping.map(({ name }) => name))].map(
       (name) =>
         `where the input ${name} jumps, the new variables that contain it must be set from their definitions again`,

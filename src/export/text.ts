@@ -100,7 +100,7 @@ export function summaryOf(result: Quadratization | DissipativeQuadratization): s
   const { order, stoppedBy, lowerBound, parameters, blocks, domain } = result;
   const quality =
     stoppedBy === undefined
-      ? `optimal${blocks === undefined ? "" : `  for its ${counted(blocks.length, "building block")}`}`
+      ? `optimal${blocks === undefined ? "" : ` for its ${counted(blocks.length, "building block")}`}`
       : `not proven optimal, ${STOP_REASONS[stoppedBy]}; at least ${lowerBound} are needed`;
   return [
     ...(parameters === undefined ? [] : [`Symbolic parameters: ${parameters.join(", ")}`]),

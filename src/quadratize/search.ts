@@ -224,12 +224,11 @@ export class Search {
   }
 
   private lastResort({ part }: Contest): readonly Monomial[] {
-    const isConstrained = mayBeUnsolvable(part.problem);
-    const solution = isConstrained ? undefined : readySolution(part.problem);
+    const solution = readySolution(part.problem);
     if (solution !== undefined) return solution;
     if (this.stoppedBy === "signal")
       throw new QuadliftError("INTERRUPTED", "stopped before any quadratization was built");
-    if (isConstrained) throw noLiftWithinOrder("the search ended without one", false);
+    if (mayBeUnsolvable(part.problem)) throw noLiftWithinOrder("the search ended without one", false);
     const remedy = "its terms have very many factors; raise the time limit, or lower the degree";
     throw new QuadliftError("NO_QUADRATIZATION", `no quadratization of this model was built in time: ${remedy}`);
   }

@@ -4,6 +4,7 @@
 import type { Monomial } from "../algebra/monomial.js";
 import { Draft, type Effort, type Outcome, type Room, Tree } from "../kernel/search.js";
 import type { Steps } from "../steps.js";
+import { readySolution } from "./fallback.js";
 import { mayBeUnsolvable } from "./obstruction.js";
 import { expiriesFor, type Part } from "./parts.js";
 
@@ -23,8 +24,9 @@ export interface Contest {
 
 /** Variables are handed to a draft so many at a time. */
 const ADDITIONS_PER_CALL = 8;
-/** Where there may be no solution, the greedy construction gives up after so much work, and the tree at this order. */
-const CONSTRAINED_WORK = 2_000_000;
+/** After so much work, the greedy construction gets a rival. */
+const LONG_CONSTRUCTION = 2_000_000;
+/** Where there may be no solution, the tree gives up at this order. */
 const CONSTRAINED_ORDER = 200;
 
 function workLeft(contest: Contest): number {
@@ -130,19 +132,36 @@ function* isSolution(contest: Contest, variables: readonly Monomial[]): Steps<bo
   }
 }
 
+/** False if the greedy construction gives up: it is stuck, or it has outgrown a solution that needs no search. */
+function* construct(contest: Contest, draft: Draft): Steps<boolean> {
+  const { effort, part } = contest;
+  const start = effort.work;
+  let isLong = false;
+  draft.startGreedy();
+  for (let unmet = draft.construct(workLeft(contest)); unmet !== 0; unmet = draft.construct(workLeft(contest))) {
+    if (!isLong && effort.work > start + LONG_CONSTRUCTION) {
+      isLong = true;
+      if (mayBeUnsolvable(part.problem)) return false;
+      contest.incumbent ??= readySolution(part.problem);
+    }
+    if (unmet < 0 || (contest.incumbent !== undefined && draft.members().length >= contest.incumbent.length))
+      return false;
+    yield;
+  }
+  offer(contest, draft.members());
+  return true;
+}
+
 /** Greedy construction, then local search. When its caches are full it starts afresh from the incumbent. */
 export function* improve(contest: Contest): Steps {
   while (isOpen(contest)) {
     const draft = new Draft(contest.system, contest.room, contest.effort);
     try {
       if (contest.incumbent === undefined) {
-        draft.startGreedy();
-        const lastWork = contest.effort.work + (mayBeUnsolvable(contest.part.problem) ? CONSTRAINED_WORK : Infinity);
-        for (let unmet = draft.construct(workLeft(contest)); unmet !== 0; unmet = draft.construct(workLeft(contest))) {
-          if (unmet < 0 || contest.effort.work > lastWork) return;
-          yield;
+        if (!(yield* construct(contest, draft))) {
+          if (contest.incumbent === undefined) return;
+          continue;
         }
-        offer(contest, draft.members());
       } else {
         yield* fill(contest, draft, contest.incumbent);
       }

@@ -4,8 +4,9 @@ import { formatCall } from "../algebra/elementary.js";
 import { formatPolynomial } from "../algebra/format.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
-import type { BlockForm } from "./blocks.js";
+import type { BlockForm, BuildingBlock } from "./blocks.js";
 import { isReciprocal } from "./blocks.js";
+import { raised } from "./registry.js";
 
 /** Writes polynomials in the states and the blocks in the states alone, for which other texts may be given. */
 export function definitionWriter(
@@ -14,9 +15,13 @@ export function definitionWriter(
 ): (p: Polynomial) => string {
   const n = field.length;
   const shown = [...states, ...names.slice(states.length), ...constants.map(({ name }) => name)];
-  const divides = (index: number): boolean => index >= n && index < names.length && isReciprocal(blocks[index - n]);
+  const isNegativePower = ({ factors: [{ exponent }, other] }: BuildingBlock): boolean =>
+    other === undefined && exponent !== undefined && exponent[0].coefficient.num < 0n;
+  const divisors = new Set(
+    blocks.flatMap((block, k) => (isReciprocal(block) || isNegativePower(block) ? [n + k] : [])),
+  );
   const inverted = (m: M.Monomial): M.Monomial =>
-    m.map((value, k) => (k % 2 === 1 && divides(m[k - 1]) ? -value : value));
+    m.map((value, k) => (k % 2 === 1 && divisors.has(m[k - 1]) ? -value : value));
   const write = (p: Polynomial): string =>
     formatPolynomial(
       p.map((term) => ({ ...term, monomial: inverted(term.monomial) })),
@@ -24,7 +29,7 @@ export function definitionWriter(
       names.length,
     );
   blocks.forEach(({ factors }, k) => {
-    const texts = factors.map((factor) => formatCall(factor, write));
+    const texts = factors.map((factor) => formatCall(isNegativePower(blocks[k]) ? raised(factor, -1) : factor, write));
     shown[n + k] = texts.length > 1 ? `(${texts.join("*")})` : texts[0];
   });
   return write;
