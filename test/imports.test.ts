@@ -14,6 +14,7 @@ const LAYERS = [
   ["quadratize", "certify", "simulate"],
   ["equilibria", "reach"],
   ["stabilize"],
+  ["region"],
   ["api"],
   ["export", "parallel", "sbml"],
   ["plot", "index"],

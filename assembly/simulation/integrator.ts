@@ -241,3 +241,7 @@ export function integrate(integrator: Integrator, maxSteps: i32): Status {
   for (let i = 0; i < integrator.field.size; i++) integrator.largest = max(integrator.largest, abs(integrator.x[i]));
   return status;
 }
+
+export function stateOf(integrator: Integrator): Span<f64> {
+  return integrator.x;
+}

@@ -65,7 +65,7 @@ export const EQUILIBRIA_OPTIONS = [...FIND_OPTIONS, "timeLimitMs"] as const;
 
 const DEFAULT_TIME_LIMIT_MS = 60_000;
 
-function rangesOf(box: FindOptions["box"], states: readonly string[]): Map<string, Range> {
+export function rangesOf(box: FindOptions["box"], states: readonly string[]): Map<string, Range> {
   if (box !== undefined) checkOptions(box);
   return new Map(
     Object.entries(box ?? {}).map(([name, ends]) => {

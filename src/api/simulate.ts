@@ -9,9 +9,9 @@ import type { LiftedRun, Run } from "../simulate/lifted.js";
 import { liftedRun } from "../simulate/lifted.js";
 import { evaluateRows, type Failure, type TrajectorySettings, trajectoryOf } from "../simulate/trajectory.js";
 import { mapInSteps } from "../steps.js";
+import { LIFT_OPTIONS, liftJob } from "./lift.js";
 import type { ModelOptions } from "./options.js";
 import { durationOf, modelFor, startOf } from "./options.js";
-import { quadratizeJob } from "./quadratize.js";
 import { freeze, nonEmpty, type Quadratization } from "./result.js";
 import { type StabilizeOptions, stabilizeJob } from "./stabilize.js";
 
@@ -70,7 +70,7 @@ function settingsOf(model: Model, options: SimulateOptions): TrajectorySettings 
   };
 }
 
-/** Where there is nothing to keep stable, or it cannot be found, the lift is the one with λ = 0. */
+/** Where there is no equilibrium to keep stable, or it cannot be found, the lift is that of `lift`. */
 function* liftFor(model: Model, options: SimulateOptions, warnings: string[]): Job<Quadratization> {
   const given = options.lifted === true ? {} : (options.lifted as Quadratization | StabilizeOptions);
   checkOptions(given);
@@ -84,11 +84,13 @@ function* liftFor(model: Model, options: SimulateOptions, warnings: string[]): J
     const isAboutEquilibria =
       error instanceof QuadliftError && ["NOT_DISSIPATIVE", "UNDECIDED", "UNSUPPORTED", "LIMIT"].includes(error.code);
     if (!isAboutEquilibria || (given.equilibria ?? model.equilibria) !== undefined) throw error;
-    warnings.push(`the lift is not stabilized: ${error.message.replace(/[;,] (so|use|list) .*/, "")}`);
-    return yield* quadratizeJob(model, {
-      ...settings,
-      rewrite: given.rewrite === "substitute" ? "substitute" : "keep",
-    });
+    const { tEnd } = options;
+    const entries = Object.entries(settings).filter(
+      ([name]) => name === "limits" || name === "signal" || (name !== "box" && LIFT_OPTIONS.includes(name)),
+    );
+    const lift = yield* liftJob(model, { ...Object.fromEntries(entries), tEnd });
+    warnings.push(...(lift.warnings ?? []));
+    return lift;
   }
 }
 

@@ -19,7 +19,7 @@ import {
 } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
 import { flag, invalidOption, oneOf } from "../options.js";
-import { KEEP, Lift, type Rewriting, SUBSTITUTE } from "../quadratize/lift.js";
+import { ALL_REWRITINGS, KEEP, Lift, type Rewriting, SUBSTITUTE } from "../quadratize/lift.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
 import { algebraicForm, polynomialForm } from "../recast/polynomial-form.js";
@@ -89,8 +89,8 @@ export interface DissipativeQuadratization extends Quadratization, Stabilization
 const REWRITINGS = {
   keep: [KEEP],
   substitute: [SUBSTITUTE],
-  best: [KEEP, SUBSTITUTE, { inModel: false, inNewEquations: true }, { inModel: true, inNewEquations: false }],
-} satisfies Record<string, Rewriting[]>;
+  best: ALL_REWRITINGS,
+} satisfies Record<string, readonly Rewriting[]>;
 
 const OWN_OPTIONS = ["equilibria", "method", "rewrite", "lambda", "margin", "saddles", "trace"];
 export const STABILIZE_OPTIONS = [...SEARCH_OPTIONS, ...FIND_OPTIONS, ...OWN_OPTIONS];

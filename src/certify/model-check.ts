@@ -142,7 +142,7 @@ export class ModelCheck {
     }
     const size = verdict === "unstable" && abscissa > 0 ? `about ${Number(abscissa.toPrecision(4))}` : "not negative";
     const realPart = verdict === "undecided" ? "0 within rounding" : size;
-    const remedy = "leave the point out, accept it with --saddles, or use quadratize";
+    const remedy = "leave the point out, accept it with --saddles, or use lift";
     const cause = `its Jacobian has an eigenvalue whose real part is ${realPart}, which no λ can change`;
     return new QuadliftError("NOT_DISSIPATIVE", `the model is not dissipative at ${where}: ${cause}; ${remedy}`);
   }

@@ -99,7 +99,7 @@ export function withModel(command: Command, formats: readonly string[], examples
     .option("--ignore-events", "leave out the model's events, and take the flow between them")
     .option(
       "--time-limit <seconds>",
-      "how long to search for new variables (default: 10), or for equilibria in that command (60)",
+      "how long to search for new variables (default: 10, and 2 in lift), or for equilibria in that command (60)",
       number,
     )
     .option("--workers <count>", "run searches and checks on so many threads", number)
@@ -108,9 +108,9 @@ export function withModel(command: Command, formats: readonly string[], examples
 }
 
 /** How equilibria are looked for. */
-export function withFinding(command: Command): Command {
+export function withFinding(command: Command, inBox = "look for equilibria only here"): Command {
   return command
-    .option("--box <x=0..10,y=0..1>", "look for equilibria only here", box)
+    .option("--box <x=0..10,y=0..1>", inBox, box)
     .option("--nonnegative", "leave out equilibria with a negative state")
     .option("--max-paths <count>", "refuse to look for equilibria along more paths (default: 60000)", number);
 }

@@ -2,6 +2,7 @@
 
 import { checkDissipativityAsync } from "../api/check.js";
 import { findEquilibriaAsync } from "../api/equilibria.js";
+import { liftAsync } from "../api/lift.js";
 import { quadratizeAsync } from "../api/quadratize.js";
 import { dissipativeQuadratizeAsync } from "../api/stabilize.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
@@ -31,6 +32,7 @@ export interface Inputs {
 type Jobs = Omit<Pool, "close">;
 
 const ON_THIS_THREAD: Jobs = {
+  lift: liftAsync,
   quadratize: quadratizeAsync,
   dissipativeQuadratize: dissipativeQuadratizeAsync,
   findEquilibria: findEquilibriaAsync,

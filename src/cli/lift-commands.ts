@@ -1,6 +1,8 @@
-// The commands `stabilize` and `quadratize`.
+// The commands `lift`, `stabilize` and `quadratize`.
 
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import type { LiftOptions } from "../api/lift.js";
+import { LIFT_OPTIONS } from "../api/lift.js";
 import type { QuadratizeOptions } from "../api/quadratize.js";
 import { QUADRATIZE_OPTIONS } from "../api/quadratize.js";
 import type { StabilizeOptions } from "../api/stabilize.js";
@@ -20,6 +22,12 @@ import {
 import { jobOptions, printResult, readInputs, withJobs, writePlot } from "./inputs.js";
 
 const REWRITE = "how to write a term that is a new variable";
+
+function inputOrder(): Option {
+  return new Option("--input-order <K>", "the highest derivative of an input that may be used (default: 1)").argParser(
+    number,
+  );
+}
 
 function withSearch(command: Command, examples: readonly string[]): Command {
   command
@@ -69,7 +77,7 @@ export function addQuadratize(program: Command): void {
     .command("quadratize")
     .description("rewrite the system as a quadratic one with the fewest new variables")
     .option("--plain", "drop the inner-quadratic condition")
-    .option("--input-order <K>", "the highest derivative of an input that may be used (default: 1)", number)
+    .addOption(inputOrder())
     .addOption(choice("--rewrite <how>", REWRITE, ["keep", "substitute"]));
   withSearch(command, [
     `echo "x' = x^5" | quadlift quadratize - --plain`,
@@ -84,5 +92,25 @@ export function addQuadratize(program: Command): void {
       flags,
       model,
     );
+  });
+}
+
+export function addLift(program: Command): void {
+  const command = program
+    .command("lift")
+    .description("a small quadratic lift that stays on the model, whatever the model does");
+  withConservation(withFinding(withEquilibria(command), "prove the lift stable here"))
+    .option("--t-end <time>", "follow the trajectory up to this time (default: until it rests or repeats)", number)
+    .option("--margin <r>", "make errors decay at least at this rate")
+    .addOption(inputOrder());
+  withSearch(command, [
+    "quadlift lift examples/brusselator.ode",
+    "quadlift lift examples/pendulum.ode --box x=-4..4,x_t=-3..3 --format python",
+  ]).action(async (path: string, flags: CommonFlags & Omit<LiftOptions, "equilibria">) => {
+    const inputs = await readInputs(path, flags);
+    const result = await withJobs(flags, (jobs, job) =>
+      jobs.lift(inputs.model, { ...jobOptions(LIFT_OPTIONS, flags, inputs), ...job }),
+    );
+    await printResult(result, flags, inputs.model);
   });
 }

@@ -4,7 +4,7 @@ import { Command, CommanderError } from "commander";
 import { closest, type ErrorCode, QuadliftError } from "../errors.js";
 import { examplesText } from "./arguments.js";
 import { addCheck, addEquilibria, addMerge } from "./check-commands.js";
-import { addQuadratize, addStabilize } from "./lift-commands.js";
+import { addLift, addQuadratize, addStabilize } from "./lift-commands.js";
 import { addReach, addSimulate } from "./time-commands.js";
 
 /** Filled in by the build. */
@@ -39,13 +39,14 @@ function buildProgram(): Command {
     .addHelpText(
       "after",
       `${examplesText([
+        "quadlift lift examples/brusselator.ode",
         "quadlift examples/duffing8.ode",
         "quadlift stabilize examples/multistable.ode --trace",
         `echo "x' = x^5" | quadlift quadratize - --format latex`,
         "quadlift stabilize --help",
       ])}\n${EXIT_HELP}`,
     );
-  for (const add of [addStabilize, addQuadratize, addEquilibria, addCheck, addMerge, addSimulate, addReach])
+  for (const add of [addLift, addStabilize, addQuadratize, addEquilibria, addCheck, addMerge, addSimulate, addReach])
     add(program);
   return program;
 }

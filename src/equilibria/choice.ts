@@ -68,7 +68,7 @@ function* nothingFound(
     notes.length === 0
       ? `the model has no ${nonnegative ? "nonnegative " : ""}dissipative equilibrium (it has ${count})`
       : `no dissipative equilibrium was found among ${count} (${notes.join("; ")})`;
-  const remedy = "use quadratize to lift it all the same";
+  const remedy = "use lift, which needs no equilibrium";
   return undecided > 0
     ? new QuadliftError("UNDECIDED", `${verdict}, so it is undecided whether there is one to keep stable; ${remedy}`)
     : new QuadliftError("NOT_DISSIPATIVE", `${verdict}, so there is nothing to keep stable; ${remedy}`);
@@ -108,4 +108,23 @@ export function* chooseEquilibria(
       : choice;
   const points = settings.nonnegative ? withoutNegative(all, model.states.length) : all;
   return { source: (batchSize) => givenSource(points, prepared, batchSize), points, warnings: [] };
+}
+
+/** The chosen equilibria themselves, in the states that are kept. */
+export function* chosenPoints(
+  prepared: Prepared,
+  choice: EquilibriaChoice,
+  settings: FindSettings,
+  signal: JobOptions["signal"],
+): Job<number[][]> {
+  const { form } = prepared;
+  const { source } = yield* chooseEquilibria(prepared, choice, settings, { saddles: false, signal });
+  const points: number[][] = [];
+  for (const batch of source(1024).batches()) {
+    const width = batch.coordinates.length / batch.count;
+    for (let k = 0; k < batch.count; k++)
+      points.push(Array.from(batch.coordinates.subarray(k * width, k * width + form.field.length)));
+    yield;
+  }
+  return points;
 }

@@ -25,7 +25,7 @@ export function* numeratorsOf({ field, blocks }: BlockForm, limits: Limits): Ste
       let sum = highest === 0 ? p : P.ZERO;
       for (let power = 0; highest > 0 && power <= highest; power++) {
         if (sum.length * denominator.length > limits.terms / 20) {
-          const remedy = "list them, or take the one that the initial values lead to (--equilibria initial)";
+          const remedy = "use lift, list them, or take the one that the initial values lead to (--equilibria initial)";
           throw new QuadliftError(
             "LIMIT",
             `to find all equilibria, the denominators must be cleared, which takes more than 1/20 of the limit on terms; ${remedy}`,

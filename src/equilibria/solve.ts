@@ -88,7 +88,7 @@ export function* solve(problem: Equations, { maxPaths, trackAll, corners }: Solv
   if (paths > maxPaths) {
     const count = paths < 1e15 ? paths.toLocaleString("en-US") : "more than 10^15";
     const alternatives =
-      "list them (equilibrium lines, or --equilibria FILE), take the one that the initial values lead to (--equilibria initial), search a region with --box, raise --max-paths, or use quadratize";
+      "list them (equilibrium lines, or --equilibria FILE), take the one that the initial values lead to (--equilibria initial), search a region with --box, raise --max-paths, or use lift";
     throw new QuadliftError(
       "LIMIT",
       `finding all equilibria takes ${count} paths, past the limit of ${maxPaths.toLocaleString("en-US")}; ${alternatives}`,

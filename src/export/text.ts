@@ -1,11 +1,14 @@
 // Results for people to read. The summary comes last, where a terminal leaves it in view.
 
+import * as Q from "../algebra/rational.js";
 import type { CheckReport } from "../api/check.js";
+import type { Stability, StableLift } from "../api/lift.js";
 import type { Quadratization } from "../api/result.js";
 import type { DissipativeQuadratization } from "../api/stabilize.js";
 import { MAX_SPECTRA, type Spectrum } from "../certify/spectra.js";
 import type { Eigenvalue } from "../certify/symbolic.js";
 import { counted, listOf } from "../errors.js";
+import { toRational } from "../model/scalar.js";
 import type { TraceStep } from "../stabilize/trace.js";
 
 const STOP_REASONS = {
@@ -96,7 +99,34 @@ function foundSection({ equilibria: found = [], complete, states }: DissipativeQ
   );
 }
 
-export function summaryOf(result: Quadratization | DissipativeQuadratization): string[] {
+function placeOf({ on, box = {}, equilibria: points = [] }: Stability): string {
+  const ranges = Object.entries(box).map(([name, ends]) => `${name} = ${ends.map(decimal).join("..")}`);
+  if (on === "box") return `along every trajectory while it stays in the box ${listOf(ranges)}`;
+  if (on === "everywhere") return "along every bounded trajectory, wherever the lift is defined";
+  const way = "at samples of the trajectory, which is no proof";
+  return on === "trajectory" ? way : `near ${equilibria(points.length)}; on the way there they do so ${way}`;
+}
+
+function decimal(fraction: string): string {
+  return rounded(Q.toNumber(toRational(fraction) as Q.Rational));
+}
+
+function regionSummary({ stability, order }: StableLift): string[] {
+  const { on, certified, decay, neutral, fastestRate } = stability;
+  if (on === "none") return ["Not stabilized: errors in the new variables may grow"];
+  const others = `${counted(neutral, "direction")} of ${order} ${neutral === 1 ? "is" : "are"}`;
+  return [
+    ...(neutral === order
+      ? []
+      : [
+          `${certified ? "Proven" : "Not proven"}: errors in the new variables decay at the rate ${decimal(decay)} or faster ${placeOf(stability)}`,
+        ]),
+    ...(neutral === 0 ? [] : [`${others} only neutral: an error there neither falls nor grows`]),
+    ...(fastestRate ? [`Fastest rate: ${fastestRate.lift} in the lift, ${fastestRate.model} in the model`] : []),
+  ];
+}
+
+export function summaryOf(result: Quadratization | DissipativeQuadratization | StableLift): string[] {
   const { order, stoppedBy, lowerBound, parameters, blocks, domain } = result;
   const quality =
     stoppedBy === undefined
@@ -107,6 +137,7 @@ export function summaryOf(result: Quadratization | DissipativeQuadratization): s
     ...(domain === undefined ? [] : [`Defined where ${listOf(domain)}`]),
     `${counted(order, "new variable")} (${quality})`,
     ...("lambda" in result ? [stabilitySummary(result)] : []),
+    ...("stability" in result ? regionSummary(result) : []),
   ];
 }
 

@@ -75,6 +75,8 @@ export interface KernelFunctions {
     values: Address,
     valueRadii: Address,
   ): void;
+  rangesOver(polynomials: Address, blocks: Address, count: number, corners: Address, out: Address): void;
+
   openTracker(system: Address, degrees: Address, equations: number): Address;
   trackPaths(tracker: Address, tolerance: number, points: Address, count: number, reached: Address): void;
   openSubdivision(locator: Address, corners: Address): Address;
@@ -93,6 +95,7 @@ export interface KernelFunctions {
     sampleCount: number,
   ): Address;
   integrate(integrator: Address, maxSteps: number): number;
+  stateOf(integrator: Address): Address;
 
   primeBelow(odd: number): number;
   characteristicPolynomials(

@@ -23,6 +23,8 @@ export interface InitialValueProblem {
   readonly scheme: Scheme;
   readonly relative: number;
   readonly absolute: number;
+  /** Whether each slice is a single step. */
+  readonly isStepwise?: boolean;
 }
 
 export interface Integration {
@@ -33,6 +35,8 @@ export interface Integration {
   readonly largest: number;
   /** The samples up to that time, row after row. To be called before the next slice. */
   readonly samples: () => Float64Array;
+  /** The states at that time, likewise. */
+  readonly state: () => number[];
 }
 
 /** Yields the state of the integration after each slice of steps, and nothing at a pause within one. */
@@ -65,7 +69,7 @@ export function* integrate(
     for (let stiffBefore = 0, mayBeStiff = false; ; ) {
       const stepCost = explicitCost + (mayBeStiff ? n * n * (1 + n / 100) : 0);
       const status = (["paused", "finished", "stuck", "needsJacobian"] as const)[
-        yield* kernel.inSteps(() => call.integrate(integrator, Math.ceil(2e5 / stepCost)))
+        yield* kernel.inSteps(() => call.integrate(integrator, problem.isStepwise ? 1 : Math.ceil(2e5 / stepCost)))
       ];
       if (status === "needsJacobian") {
         call.supplyJacobian(field, loadBlocks(kernel, [principalBlock(jacobian())]));
@@ -80,6 +84,7 @@ export function* integrate(
         steps: { explicit, stiff, rejected },
         largest,
         samples: () => kernel.doubles(samples, rows * n).slice(),
+        state: () => Array.from(kernel.doubles(call.stateOf(integrator), n)),
       };
       if (status !== "paused") return;
     }

@@ -130,3 +130,24 @@ export function encloseImages(
     };
   });
 }
+
+/** The lower ends, and then the upper ones. */
+export type Ranges = Float64Array;
+
+/** Bounds on polynomials, in the coordinates and the blocks, over each of some boxes, which may be infinite. */
+export function rangesOver(
+  polynomials: readonly Polynomial[],
+  blocks: Functions,
+  boxes: readonly Ranges[],
+  limits: Limits,
+): Ranges[] {
+  return Kernel.use(limits, (kernel) => {
+    const [loaded, functions] = [
+      loadPolynomials(kernel, polynomials),
+      loadFunctions(kernel, blocks, boxes[0].length / 2),
+    ];
+    const out = kernel.call.allocate(16 * polynomials.length * boxes.length);
+    kernel.call.rangesOver(loaded, functions, boxes.length, kernel.writeDoubles(boxes.flatMap((box) => [...box])), out);
+    return boxes.map((_, k) => kernel.doubles(out + 16 * polynomials.length * k, 2 * polynomials.length).slice());
+  });
+}

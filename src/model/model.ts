@@ -158,14 +158,14 @@ export function initialValues(model: Model): Q.Rational[] {
 
 export function requireAutonomous(model: Model): void {
   if (model.inputs.length > 0) {
-    const remedy = `use quadratize, or hold it constant with --set ${model.inputs[0]}=…`;
+    const remedy = `use lift, or hold it constant with --set ${model.inputs[0]}=…`;
     throw new QuadliftError(
       "UNSUPPORTED",
       `the input ${model.inputs[0]} drives the equations, so they have no equilibria; ${remedy}`,
     );
   }
   if (!model.timeDependent) return;
-  const remedy = 'use quadratize, which adds a clock, or declare t with "par t=…" if it is a parameter';
+  const remedy = 'use lift, which adds a clock, or declare t with "par t=…" if it is a parameter';
   throw new QuadliftError("UNSUPPORTED", `the equations depend on the time t, so they have no equilibria; ${remedy}`);
 }
 

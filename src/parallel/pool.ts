@@ -1,6 +1,8 @@
 import type * as Workerpool from "workerpool";
 import { type CheckOptions, type CheckReport, checkJob } from "../api/check.js";
 import { type Equilibria, type EquilibriaOptions, equilibriaJob } from "../api/equilibria.js";
+import type { LiftOptions, StableLift } from "../api/lift.js";
+import { liftJob } from "../api/lift.js";
 import { type QuadratizeOptions, quadratizeJob } from "../api/quadratize.js";
 import type { Quadratization } from "../api/result.js";
 import { type DissipativeQuadratization, type StabilizeOptions, stabilizeJob } from "../api/stabilize.js";
@@ -18,6 +20,7 @@ export interface PoolOptions {
 
 /** The jobs of the main module, with the same options and the same results. Several may run at once. */
 export interface Pool {
+  lift(model: Model, options?: LiftOptions): Promise<StableLift>;
   quadratize(model: Model, options?: QuadratizeOptions): Promise<Quadratization>;
   dissipativeQuadratize(model: Model, options?: StabilizeOptions): Promise<DissipativeQuadratization>;
   findEquilibria(model: Model, options?: EquilibriaOptions): Promise<Equilibria>;
@@ -50,6 +53,7 @@ export function openPool(
   let closed = false;
   const engine = poolEngine(pool, size, () => closed);
   return {
+    lift: (model, job = {}) => runAsync(liftJob(model, job, engine), job),
     quadratize: (model, job = {}) => runAsync(quadratizeJob(model, job, engine), job),
     dissipativeQuadratize: (model, job = {}) => runAsync(stabilizeJob(model, job, engine), job),
     findEquilibria: (model, job = {}) => runAsync(equilibriaJob(model, job, engine), job),

@@ -26,6 +26,13 @@ export interface Rewriting {
 export const KEEP: Rewriting = { inModel: false, inNewEquations: false };
 export const SUBSTITUTE: Rewriting = { inModel: true, inNewEquations: true };
 
+export const ALL_REWRITINGS: readonly Rewriting[] = [
+  KEEP,
+  SUBSTITUTE,
+  { inModel: false, inNewEquations: true },
+  { inModel: true, inNewEquations: false },
+];
+
 /** By degree, as the paper has them; then powers of one state first. */
 export function sortVariables(variables: readonly Monomial[]): Monomial[] {
   return [...variables].sort((a, b) => M.degree(a) - M.degree(b) || a.length - b.length || M.compare(a, b));

@@ -105,7 +105,7 @@ export function* reduceByConservation(model: Model, limits: Limits): Steps<Reduc
     if (laws.length === kept.length) {
       throw new QuadliftError(
         "NOT_DISSIPATIVE",
-        "no state changes from its initial value, so no equilibrium is dissipative; use quadratize",
+        "no state changes from its initial value, so no equilibrium is dissipative; use lift",
       );
     }
     const start = kept.map((state) => initial[state]);

@@ -131,5 +131,8 @@ export function algebraicForm(system: System, reserved: readonly string[]): Bloc
     name === "power" && P.constantValue(exponent)
       ? `the powers of the base of ${block} need a root past the ${HIGHEST_DISSIPATIVE_ROOT}th, whose relation is too long to restore it by`
       : `${block} is transcendental, so every polynomial lift has a first integral that adds the eigenvalue 0`;
-  throw new QuadliftError("NOT_DISSIPATIVE", `no lift can be made dissipative: ${cause}; use quadratize`);
+  throw new QuadliftError(
+    "NOT_DISSIPATIVE",
+    `no lift can be made dissipative: ${cause}; use lift, which makes such directions neutral`,
+  );
 }

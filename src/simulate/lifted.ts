@@ -1,9 +1,11 @@
 // A lift integrated beside its model.
 
+import * as Q from "../algebra/rational.js";
 import { listOf, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Model, System } from "../model/model.js";
 import { requireValues, systemOf } from "../model/model.js";
+import { toRational } from "../model/scalar.js";
 import { liftedModel } from "../read/saved.js";
 import type { Failure, Trajectory, TrajectorySettings } from "./trajectory.js";
 import { evaluateRows, trajectoryOf } from "./trajectory.js";
@@ -18,6 +20,7 @@ export interface Run {
 }
 
 export interface LiftedRun extends Run {
+  /** For a result of `lift`, the largest of its rates. */
   readonly lambda: string;
   /** The largest distance, over the samples, of a state from that of the original. */
   readonly deviation: number;
@@ -40,7 +43,11 @@ function largestDifference(
 
 export function* liftedRun(
   model: Model,
-  lift: { readonly states: readonly string[]; readonly newVariables: readonly unknown[] },
+  lift: {
+    readonly states: readonly string[];
+    readonly newVariables: readonly unknown[];
+    readonly stability?: { readonly rates: object };
+  },
   original: Trajectory,
   settings: TrajectorySettings,
 ): Job<LiftedRun> {
@@ -51,13 +58,15 @@ export function* liftedRun(
   requireValues(lifted, "a simulation");
   const { rows, steps, failure } = yield* trajectoryOf(lifted, settings);
   const n = lift.states.length;
+  const rates = Object.values(lift.stability?.rates ?? {}).map((rate) => toRational(rate) ?? Q.ZERO);
   const images = yield* evaluateRows(systemOf(lifted).definitions as System, rows, settings.limits);
   return {
     states: lifted.states,
     values: rows,
     steps,
     failure,
-    lambda: "lambda" in lift ? String(lift.lambda) : "0",
+    lambda:
+      "lambda" in lift ? String(lift.lambda) : Q.format(rates.reduce((a, b) => (Q.compare(a, b) < 0 ? b : a), Q.ZERO)),
     deviation: largestDifference(
       rows,
       original.rows,

@@ -8,7 +8,7 @@ import type { Reduction } from "../recast/conservation.js";
 import { trajectoryOf } from "./trajectory.js";
 
 /** Longer than any rate between 1e-9 and 1e9 needs. A stiff method gets there in a few dozen steps once nothing moves. */
-const FOR_EVER = 1e12;
+export const FOR_EVER = 1e12;
 /** An oscillation uses up so many steps; large systems, whose steps are dear, get fewer. */
 const MAX_STEPS = 300_000;
 const AT_REST = 1e-6;
@@ -49,6 +49,6 @@ function* settle(model: Model, limits: Limits, stop: () => boolean): Job<readonl
       : `ends at t = ${time}`;
   throw new QuadliftError(
     "NOT_DISSIPATIVE",
-    `the trajectory from the initial values ${cause}, so it shows no equilibrium; use quadratize`,
+    `the trajectory from the initial values ${cause}, so it shows no equilibrium; use lift`,
   );
 }

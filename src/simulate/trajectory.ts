@@ -4,6 +4,7 @@ import { isJump } from "../algebra/elementary.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
+import type { InitialValueProblem } from "../kernel/simulation.js";
 import { type Integration, integrate, type Scheme } from "../kernel/simulation.js";
 import { encloseImages } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
@@ -47,8 +48,10 @@ function defaultAbsolute(initial: readonly number[]): number {
   return initial.reduce((least, value) => (value === 0 ? least : Math.min(least, 1e-9 * Math.abs(value))), 1e-14);
 }
 
-export function* trajectoryOf(model: Model, settings: TrajectorySettings): Job<Trajectory> {
-  const n = model.states.length;
+export function problemOf(
+  model: Model,
+  settings: Omit<TrajectorySettings, "maxSteps" | "limits" | "stop">,
+): InitialValueProblem {
   const start = initialValues(model);
   const system = systemOf(model);
   const form = blockForm(system);
@@ -56,7 +59,7 @@ export function* trajectoryOf(model: Model, settings: TrajectorySettings): Job<T
   const needed = form.blocks.filter(({ slopes }) => slopes.size > 0).length;
   if (withBlocks(form.blocks.slice(0, needed), start) === undefined) throw undefinedAtStart();
   const initial = start.map(Q.toNumber);
-  const problem = {
+  return {
     ...settings,
     rates: form.field,
     blocks: form.blocks,
@@ -65,7 +68,12 @@ export function* trajectoryOf(model: Model, settings: TrajectorySettings): Job<T
     initial,
     absolute: settings.absolute ?? defaultAbsolute(initial),
   };
-  const size = initial.reduce((most, value) => Math.max(most, Math.abs(value)), 1);
+}
+
+export function* trajectoryOf(model: Model, settings: TrajectorySettings): Job<Trajectory> {
+  const n = model.states.length;
+  const problem = problemOf(model, settings);
+  const size = problem.initial.reduce((most, value) => Math.max(most, Math.abs(value)), 1);
   const reasonFor = ({ status, steps, largest }: Integration): Failure["reason"] | undefined => {
     if (status === "stuck") return largest < BLOW_UP * size ? "stepTooSmall" : "blowUp";
     if (status === "finished") return undefined;

@@ -10,7 +10,6 @@ import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { isInterruption } from "../job.js";
 import type { System } from "../model/model.js";
-import { namesOf } from "../model/model.js";
 import type { Lift, Rewriting } from "../quadratize/lift.js";
 import { LiftCheck } from "./lift-check.js";
 import { transverseBlock } from "./transverse.js";
@@ -82,12 +81,17 @@ export function* stabilize(
   throw new QuadliftError("UNDECIDED", `no λ up to 2^1023 could be shown to work: ${cause}`);
 }
 
-/** Σ_λ: x' = q₁, y' = q₂ − λh, for a number λ or the name of a symbol. */
-export function addStabilizers(lift: Lift, quadratic: System, lambda: Rational | string): System {
-  const n = lift.model.states.length;
+/** Σ_λ: x' = q₁, y' = q₂ − λh, for a number λ, one for each new variable, or the name of a symbol. */
+export function addStabilizers(lift: Lift, quadratic: System, lambda: Rational | readonly Rational[] | string): System {
+  const n = lift.given;
   const isSymbol = typeof lambda === "string";
-  const factor = isSymbol ? P.variable(namesOf(quadratic).length) : P.constant(lambda);
-  const rhs = quadratic.rhs.map((q, i) => (i < n ? q : P.sub(q, P.mul(factor, lift.stabilizer(i - n) as Polynomial))));
+  const factor = (y: number): Polynomial =>
+    isSymbol
+      ? P.variable(quadratic.states.length + quadratic.atoms.length)
+      : P.constant("num" in lambda ? lambda : lambda[y]);
+  const rhs = quadratic.rhs.map((q, i) =>
+    i < n ? q : P.sub(q, P.mul(factor(i - n), lift.stabilizer(i - n) as Polynomial)),
+  );
   return { ...quadratic, atoms: isSymbol ? [...quadratic.atoms, { name: lambda }] : quadratic.atoms, rhs };
 }
 

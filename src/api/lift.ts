@@ -1,0 +1,207 @@
+import type { Rational } from "../algebra/rational.js";
+import * as Q from "../algebra/rational.js";
+import type { EquilibriaChoice } from "../equilibria/choice.js";
+import { chosenPoints } from "../equilibria/choice.js";
+import { QuadliftError } from "../errors.js";
+import type { Job } from "../job.js";
+import { isInterruption, runAsync, runSync, unlessInterrupted } from "../job.js";
+import type { Limits } from "../limits.js";
+import { resolveLimits } from "../limits.js";
+import { derivativeName, MAX_INPUT_ORDER } from "../model/atoms.js";
+import type { Model, Scalar, System } from "../model/model.js";
+import { requireAutonomous, requireValues, systemOf } from "../model/model.js";
+import { rationalOption, toRational } from "../model/scalar.js";
+import { flag, invalidOption } from "../options.js";
+import { KEEP, Lift } from "../quadratize/lift.js";
+import { searchPresentations } from "../quadratize/presentations.js";
+import { blockForm } from "../recast/block-form.js";
+import type { Reduction } from "../recast/conservation.js";
+import { unreduced } from "../recast/conservation.js";
+import { polynomialForm } from "../recast/polynomial-form.js";
+import { reductionOf } from "../recast/recast.js";
+import type { Cover, Task } from "../region/cover.js";
+import { cover, fastestRates } from "../region/cover.js";
+import { decayFor, MAX_DENSE, paceAt } from "../region/pace.js";
+import type { Wishes } from "../region/scope.js";
+import { needsBox, scopeOf } from "../region/scope.js";
+import { addStabilizers } from "../stabilize/algorithm.js";
+import type { Steps } from "../steps.js";
+import { withoutPausing } from "../steps.js";
+import type { Engine } from "./engine.js";
+import { LOCAL } from "./engine.js";
+import type { FindOptions } from "./equilibria.js";
+import { FIND_OPTIONS, findSettings, rangesOf } from "./equilibria.js";
+import { durationOf, modelFor } from "./options.js";
+import type { QuadratizeOptions, SearchOptions } from "./quadratize.js";
+import { inputOrderOf, SEARCH_OPTIONS, searchSettings } from "./quadratize.js";
+import type { Quadratization } from "./result.js";
+import { buildResult } from "./result.js";
+
+export interface LiftOptions extends SearchOptions, FindOptions, Pick<QuadratizeOptions, "inputOrder"> {
+  /** Prove the lift stable here. States that have no range get that of the trajectory. Inputs and their derivatives may have one. */
+  readonly box?: FindOptions["box"];
+  /** Cover these too. The default is the model's own. */
+  readonly equilibria?: EquilibriaChoice;
+  /** Follow the trajectory up to this time. The default is until it rests, or for some dozens of oscillations. */
+  readonly tEnd?: number;
+  /** The least rate at which errors must decay. The default is about a tenth of the model's fastest rate. */
+  readonly margin?: Scalar;
+}
+
+export interface Stability {
+  readonly on: Cover["on"] | "none";
+  readonly box?: Readonly<Record<string, readonly [low: string, high: string]>>;
+  /** For `on: "equilibria"`, in the `states`. The rates also pass at samples of the way there. */
+  readonly equilibria?: readonly (readonly number[])[];
+  /** Whether `decay` is proven for what `on` names. */
+  readonly certified: boolean;
+  /** Small errors in y − g(x) fall at least at this rate. */
+  readonly decay: string;
+  /** In so many directions they neither fall nor grow. */
+  readonly neutral: number;
+  /** For each new variable, the factor of its stabilizer; for a building block, the rate at which it is restored. */
+  readonly rates: Readonly<Record<string, string>>;
+  /** Estimates of the largest modulus of an eigenvalue: at rest if the model rests, and otherwise on its way. */
+  readonly fastestRate?: { readonly model: number; readonly lift: number };
+}
+
+export interface StableLift extends Quadratization {
+  readonly stability: Stability;
+}
+
+export const LIFT_OPTIONS = [...SEARCH_OPTIONS, ...FIND_OPTIONS, "inputOrder", "equilibria", "tEnd", "margin"];
+
+/** The last seconds of a search seldom save a variable. */
+const SEARCH_MS = 2_000;
+/** For equilibria that nobody has asked for. */
+const BRIEF = { timeLimitMs: 2_000, maxPaths: 2_000 };
+
+/** Totals of 0 would confine a model that has no initial values to nothing. */
+function* reducedIfPossible(model: Model, options: LiftOptions, limits: Limits): Steps<Reduction> {
+  const hasTotals = model.initial.some((value) => value !== "0");
+  try {
+    return yield* reductionOf(model, flag("conservation", options.conservation, true) && hasTotals, limits);
+  } catch (error) {
+    if (!(error instanceof QuadliftError && ["NOT_DISSIPATIVE", "LIMIT"].includes(error.code))) throw error;
+    return unreduced(systemOf(model));
+  }
+}
+
+function wishesOf(model: Model, reduction: Reduction, options: LiftOptions, engine: Engine): Wishes {
+  const limits = resolveLimits(options.limits);
+  const signals = model.inputs.flatMap((name) =>
+    Array.from({ length: MAX_INPUT_ORDER + 1 }, (_, order) => derivativeName(name, order)),
+  );
+  const listed = options.equilibria ?? model.equilibria;
+  return {
+    limits,
+    ranges: rangesOf(options.box, [...model.states, ...signals]),
+    duration: options.tEnd === undefined ? undefined : durationOf(model, options.tEnd),
+    *equilibria(required) {
+      if (listed === undefined ? !required || model.timeDependent : listed === "initial") return [];
+      requireAutonomous(model);
+      const { nonnegative, maxPaths = listed ? undefined : BRIEF.maxPaths, signal } = options;
+      const settings = findSettings(
+        model,
+        { nonnegative, maxPaths, signal, limits },
+        engine,
+        listed ? undefined : BRIEF.timeLimitMs,
+      );
+      try {
+        return yield* chosenPoints(
+          { model, reduction, form: blockForm(reduction.system) },
+          listed ?? "auto",
+          settings,
+          signal,
+        );
+      } catch (error) {
+        if (listed !== undefined || !(error instanceof QuadliftError) || isInterruption(error)) throw error;
+        return [];
+      }
+    },
+  };
+}
+
+function stabilityOf({ prepared, lift, decay }: Task, mu: Rational, found: Cover | undefined): Stability {
+  const { names, blocks, field } = prepared.form;
+  const restored = blocks.map(({ relation }, k) => [names[field.length + k], relation ? mu : Q.ZERO] as const);
+  const rates = [...restored, ...lift.names.map((name, y) => [name, found?.rates[y] ?? Q.ZERO] as const)];
+  return {
+    on: found?.on ?? "none",
+    box:
+      found?.box && Object.fromEntries(found.box.map(([low, high], i) => [names[i], [Q.format(low), Q.format(high)]])),
+    equilibria: found?.equilibria,
+    certified: found !== undefined && found.on !== "trajectory",
+    decay: found ? Q.format(decay) : "0",
+    neutral: blocks.filter(({ relation }) => relation === undefined).length,
+    rates: Object.fromEntries(rates.map(([name, rate]) => [name, Q.format(rate)])),
+  };
+}
+
+export function* liftJob(given: Model, options: LiftOptions, engine: Engine = LOCAL): Job<StableLift> {
+  const model = modelFor(given, options, LIFT_OPTIONS);
+  requireValues(model, "choosing the rates", "; or use quadratize");
+  const margin = rationalOption("margin", options.margin ?? 0);
+  if (margin.num < 0n || Q.toNumber(margin) > 1e200)
+    throw invalidOption("margin", "at least 0, and not huge", options.margin);
+  const limits = resolveLimits(options.limits);
+  const reduction = yield* reducedIfPossible(model, options, limits);
+  const { system } = reduction;
+  const wishes = wishesOf(model, reduction, options, engine);
+
+  // A large model is followed only if the proof everywhere fails.
+  let scope = system.states.length > MAX_DENSE ? undefined : yield* scopeOf({ model, reduction }, wishes, false);
+  const start = [
+    { time: 0, x: reduction.kept.map((state) => Q.toNumber(toRational(model.initial[state]) as Rational)) },
+  ];
+  const paces = yield* paceAt(system, scope?.samples ?? start, limits);
+  const decay = margin.num > 0n ? margin : decayFor(paces, scope?.samples ?? start, scope?.rests ?? false);
+  const mu = Q.mul(decay, Q.integer(2));
+
+  const search = {
+    ...options,
+    timeLimitMs: options.timeLimitMs ?? (options.nodeLimit === undefined ? SEARCH_MS : undefined),
+  };
+  const { form, found } = yield* searchPresentations(
+    system,
+    { inputOrder: inputOrderOf(options), reserved: model.states },
+    {
+      systemOf: (blocks) => polynomialForm(blocks, mu, limits),
+      settingsOf: (blocks) => searchSettings({ ...blocks, inverses: new Map() }, search, true),
+    },
+    engine.search,
+  );
+  const lift = new Lift(form, found.variables, limits);
+  const task: Task = {
+    prepared: { model, reduction, form },
+    lift,
+    decay,
+    wishes,
+    *scope() {
+      scope ??= yield* scopeOf({ model, reduction }, wishes, true);
+      if (scope === undefined)
+        throw needsBox(form.names.slice(0, form.field.length).filter((name) => !wishes.ranges.has(name)));
+      return scope;
+    },
+  };
+  const covered = yield* unlessInterrupted(cover(task));
+  const fastestRate = covered && (yield* unlessInterrupted(fastestRates(task, covered, scope, mu)));
+  const lifted = (): System =>
+    covered ? addStabilizers(lift, covered.written.quadratic, covered.rates) : withoutPausing(lift.system(KEEP));
+  const warnings =
+    covered?.on === "everywhere"
+      ? []
+      : [...(scope?.warnings ?? []), ...(covered ? [] : ["no rates were found, so the lift is not stabilized"])];
+  const stability = { ...stabilityOf(task, mu, covered), fastestRate };
+  return buildResult({ prepared: task.prepared, lift, found, lifted, extra: { stability }, warnings });
+}
+
+/** A small quadratic lift of any smooth model, which stays on the model wherever that goes. */
+export function lift(model: Model, options: LiftOptions = {}): StableLift {
+  return runSync(liftJob(model, options), options);
+}
+
+/** Like `lift`, and lets the event loop run every few milliseconds. */
+export function liftAsync(model: Model, options: LiftOptions = {}): Promise<StableLift> {
+  return runAsync(liftJob(model, options), options);
+}

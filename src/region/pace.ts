@@ -1,0 +1,70 @@
+// The model's own fastest rate, which sets the scale for all others.
+
+import { diagonalBlocks } from "../algebra/blocks.js";
+import * as P from "../algebra/polynomial.js";
+import type { Rational } from "../algebra/rational.js";
+import * as Q from "../algebra/rational.js";
+import { encloseImages } from "../kernel/solving.js";
+import type { Limits } from "../limits.js";
+import type { System } from "../model/model.js";
+import { blockForm } from "../recast/block-form.js";
+import type { BlockForm } from "../recast/blocks.js";
+import { chainedJacobian } from "../recast/blocks.js";
+import type { Visit } from "../simulate/course.js";
+import { largestOf } from "../simulate/course.js";
+import type { Steps } from "../steps.js";
+import type { Sample } from "./sampled.js";
+import { radiiAt } from "./sampled.js";
+
+/** Past this many states, eigenvalues cost more than the rest of a lift. */
+export const MAX_DENSE = 250;
+
+/** The spectral radius of the Jacobian at each sample; for a large model, the bound by its rows. */
+export function* paceAt(system: System, samples: readonly Visit[], limits: Limits): Steps<number[]> {
+  const held = system.atoms.map((atom) =>
+    atom.input && !atom.input.values ? { ...atom, input: { ...atom.input, values: P.ZERO } } : atom,
+  );
+  const form = blockForm({ ...system, atoms: held });
+  const jacobian = chainedJacobian(form);
+  const blocks = diagonalBlocks(jacobian);
+  const letters = lettersAt(form, samples, limits);
+  if (blocks.every(({ size }) => size <= MAX_DENSE)) return yield* radiiAt(blocks, letters, limits);
+  const { centres } = encloseImages(
+    jacobian.flatMap((row) => [...row.values()]),
+    pointsOf(letters),
+    limits,
+  );
+  let at = 0;
+  return samples.map(
+    () => largestOf(jacobian.map((row) => [...row].reduce((sum) => sum + Math.abs(centres[at++]), 0))) || 0,
+  );
+}
+
+function pointsOf(visits: readonly Visit[]): { count: number; centres: Float64Array } {
+  return { count: visits.length, centres: Float64Array.from(visits.flatMap(({ x }) => x)) };
+}
+
+/** The visits with the values of the blocks as further coordinates. */
+export function lettersAt({ names, blocks }: BlockForm, visits: readonly Visit[], limits: Limits): Sample[] {
+  if (blocks.length === 0) return [...visits];
+  const { centres } = encloseImages(
+    names.map((_, i) => P.variable(i)),
+    pointsOf(visits),
+    limits,
+    blocks,
+  );
+  return visits.map(({ time }, k) => ({
+    time,
+    x: Array.from(centres.subarray(k * names.length, (k + 1) * names.length)),
+  }));
+}
+
+/** A power of two well below the model's pace where it stays: at its equilibria, unless it has none left there. */
+export function decayFor(paces: readonly number[], samples: readonly Visit[], rests: boolean): Rational {
+  const peak = largestOf(paces);
+  const settled = paces
+    .filter((pace, k) => pace > 1e-9 * peak && (!rests || samples[k].time === Infinity))
+    .sort((a, b) => a - b);
+  const pace = settled[settled.length >> 1] ?? (peak || 1);
+  return Q.powerOfTwo(Math.max(Math.floor(Math.log2(Math.min(pace, 1e300))), -900) - 3);
+}

@@ -1,0 +1,161 @@
+// What a lift has to cover: the box that was asked for, or where the model goes, and its equilibria.
+
+import type { Rational } from "../algebra/rational.js";
+import * as Q from "../algebra/rational.js";
+import type { Range } from "../equilibria/find.js";
+import { listOf, QuadliftError } from "../errors.js";
+import type { Job } from "../job.js";
+import type { Ranges } from "../kernel/solving.js";
+import type { Limits } from "../limits.js";
+import type { System } from "../model/model.js";
+import { createModel, systemOf } from "../model/model.js";
+import { readLines } from "../read/ode/read.js";
+import type { BlockForm } from "../recast/blocks.js";
+import type { Prepared } from "../recast/recast.js";
+import type { Visit } from "../simulate/course.js";
+import { type Course, courseOf, extentOf, largestOf, spreadOut } from "../simulate/course.js";
+import { evaluateRows } from "../simulate/trajectory.js";
+import type { Steps } from "../steps.js";
+import { roundedOutwards } from "./rates.js";
+
+export interface Wishes {
+  readonly ranges: ReadonlyMap<string, Range>;
+  /** How long to follow the trajectory. */
+  readonly duration: number | undefined;
+  /** In the states that are kept. With `required` false, those that were listed; and otherwise the dissipative ones too. */
+  readonly equilibria: (required: boolean) => Job<(readonly number[])[]>;
+  readonly limits: Limits;
+}
+
+export interface Scope {
+  /** In the states that are kept. An equilibrium has an infinite time. */
+  readonly visits: readonly Visit[];
+  /** Some of them that are far apart, the equilibria first. */
+  readonly samples: readonly Visit[];
+  /** Whether every trajectory that it covers comes to rest. */
+  readonly rests: boolean;
+  readonly warnings: readonly string[];
+}
+
+const SAMPLES = 32;
+/** Of listed equilibria, so many are sampled. All are in the box. */
+const MAX_EQUILIBRIA = 64;
+/** The box is wider than the trajectory by this part of its extent. */
+const ROOM = 0.1;
+
+function pointsIn(ranges: readonly Range[]): Visit[] {
+  return Array.from({ length: SAMPLES }, (_, k) => ({
+    time: Number.MAX_VALUE,
+    x: ranges.map(([low, high], i) => {
+      const share = (0.5 + k * Math.sqrt(2 + 3 * i + Math.SQRT2)) % 1;
+      return (1 - share) * Q.toNumber(low) + share * Q.toNumber(high);
+    }),
+  }));
+}
+
+/** Undefined if nothing says where the model goes. */
+export function* scopeOf(
+  { model, reduction }: Omit<Prepared, "form">,
+  wishes: Wishes,
+  required: boolean,
+): Job<Scope | undefined> {
+  const { system, kept } = reduction;
+  const ranges = system.states.map((state) => wishes.ranges.get(state));
+  if (ranges.every((range) => range !== undefined))
+    return { visits: pointsIn(ranges), samples: pointsIn(ranges), rests: false, warnings: [] };
+  if (system.atoms.some(({ input }) => input && !input.values)) return undefined;
+  const isGiven = model.initial.some((value) => value !== "0");
+  let course: Course | undefined;
+  try {
+    course = yield* courseOf(
+      createModel(system, { initial: kept.map((state) => model.initial[state]) }),
+      wishes.duration,
+      wishes.limits,
+    );
+  } catch (error) {
+    if (isGiven || !(error instanceof QuadliftError && error.code === "INVALID_POINT")) throw error;
+  }
+  // An origin that nothing leaves is no initial value.
+  if (!isGiven && course?.visits.every(({ x }) => largestOf(x) === 0)) course = undefined;
+  const equilibria = (yield* wishes.equilibria(required && course === undefined)).map((x) => ({ time: Infinity, x }));
+  if (course === undefined && equilibria.length === 0) return undefined;
+  const path = course ? spreadOut(course.visits, SAMPLES) : [];
+  const end = course?.fate === "rests" ? [{ time: Infinity, x: path[0].x }] : [];
+  const cut =
+    course?.fate === "grows" ? Number(course.visits[course.visits.length - 1].time.toPrecision(3)) : undefined;
+  return {
+    visits: [...(course?.visits ?? []), ...equilibria],
+    samples: [
+      ...end,
+      ...(equilibria.length > MAX_EQUILIBRIA ? spreadOut(equilibria, MAX_EQUILIBRIA) : equilibria),
+      ...path.slice(end.length),
+    ],
+    rests: course === undefined || course.fate === "rests",
+    warnings: cut === undefined ? [] : [`the trajectory grows without bound or ends, and is covered up to t = ${cut}`],
+  };
+}
+
+/** The visits with the values of the inputs as further coordinates. One that has no formula is taken from its range. */
+export function* withInputs(
+  visits: readonly Visit[],
+  system: System,
+  { inputs, names, stem }: BlockForm,
+  { ranges, limits }: Wishes,
+): Steps<Visit[]> {
+  if (inputs.length === 0) return [...visits];
+  const own = names.slice(system.states.length, system.states.length + inputs.length);
+  const unknown = own.filter((name, k) => inputs[k].definition === undefined && !ranges.has(name));
+  if (unknown.length > 0) throw needsBox(unknown);
+  const middleOf = (name: string): string => Q.format(Q.div((ranges.get(name) as Range).reduce(Q.add), Q.integer(2)));
+  const lines = own.map((name, k) => `${stem}${k}' = ${inputs[k].definition === undefined ? middleOf(name) : name}`);
+  const clock = `${system.states[system.clock ?? -1] ?? "t"}' = 1`;
+  const signals = readLines(
+    [clock, ...lines],
+    { parameters: [], inputs: inputs.filter(({ order }) => order === 0) },
+    limits,
+  );
+  const rows = visits.map(({ x }) => [x[system.clock ?? -1] ?? 0, ...own.map(() => 0)]);
+  const values = yield* evaluateRows(systemOf(signals), rows, limits);
+  return visits.map(({ time, x }, k) => ({ time, x: [...x, ...values[k].slice(1)] }));
+}
+
+export function needsBox(names: readonly string[]): QuadliftError {
+  const example = names
+    .slice(0, 3)
+    .map((name) => `${name}=-1..1`)
+    .join(",");
+  const remedy = `give initial values, formulas for any inputs, or ranges for ${listOf(names)}, as in --box ${example}`;
+  return new QuadliftError("MISSING_EQUILIBRIA", `nothing says where the lift must be stable; ${remedy}`);
+}
+
+/** A box with room round the visits, in which what stays positive is positive. A range that was given is kept. */
+export function boxRound(
+  visits: readonly Visit[],
+  names: readonly string[],
+  ranges: Wishes["ranges"],
+): Range[] | undefined {
+  const extents = extentOf(visits);
+  const typical = largestOf(extents.flat()) || 1;
+  if (!(typical < 1e300)) return undefined;
+  return extents.map(([least, most], i) => {
+    const size = largestOf([least, most]);
+    const room = Math.max(ROOM * Math.max(most - least, size / 4), size > 1e-200 ? 0 : 1e-3 * typical, 1e-200);
+    const low = least > -1e-9 * size ? Math.max(least - room, least > 1e-9 * size ? least / 2 : 0) : least - room;
+    const unit = 10 ** Math.floor(Math.log10(room));
+    return (
+      ranges.get(names[i]) ?? [
+        roundedOutwards(low, -1, low > 0 && low < room ? undefined : unit),
+        roundedOutwards(most + room, 1, unit),
+      ]
+    );
+  });
+}
+
+/** Doubles that hold the ranges. */
+export function cornersRound(ranges: readonly Range[]): Ranges {
+  const end = (value: Rational, direction: number): number => {
+    const nearest = Q.toNumber(value);
+    return value.num === 0n ? 0 : nearest + direction * (Number.EPSILON * Math.abs(nearest) + 1e-300);
+  };
+  return Float64Array.from([...ranges.map(([low]) => end(low, -1)), ...ranges.map(([, high]) => end(high, 1))]);
+}

@@ -1,0 +1,100 @@
+// Where a model goes from its initial values, step by step, and what becomes of it.
+
+import type { Job } from "../job.js";
+import type { Integration } from "../kernel/simulation.js";
+import { integrate } from "../kernel/simulation.js";
+import type { Limits } from "../limits.js";
+import type { Model } from "../model/model.js";
+import { systemOf } from "../model/model.js";
+import { isDue } from "../steps.js";
+import { FOR_EVER } from "./settle.js";
+import { problemOf } from "./trajectory.js";
+
+export interface Visit {
+  readonly time: number;
+  readonly x: readonly number[];
+}
+
+export interface Course {
+  readonly visits: readonly Visit[];
+  /** A course that `grows` without bound is cut short. One that `moves` oscillates, creeps or is driven. */
+  readonly fate: "rests" | "moves" | "grows";
+}
+
+/** Some dozens of periods of an oscillation; large systems, whose steps are dear, get fewer. */
+const MAX_STEPS = 12_000;
+const FEWEST_STEPS = 1_500;
+/** Nothing says for how long a driven model is of interest. */
+const DRIVEN_END = 1_000;
+/** Unbounded growth is followed up to so many times the initial values. */
+const GROWTH = 1_000;
+
+export function largestOf(values: ArrayLike<number>): number {
+  let largest = 0;
+  for (let i = 0; i < values.length; i++) largest = Math.max(largest, Math.abs(values[i]));
+  return largest;
+}
+
+/** For each coordinate, its least and its greatest value. */
+export function extentOf(visits: readonly Visit[]): [low: number, high: number][] {
+  return visits[0].x.map((first, i) =>
+    visits.reduce(([low, high], { x }): [number, number] => [Math.min(low, x[i]), Math.max(high, x[i])], [
+      first,
+      first,
+    ] as [number, number]),
+  );
+}
+
+function fateOf(visits: readonly Visit[], status: Integration["status"], isOpenEnded: boolean): Course["fate"] {
+  if (status !== "finished") return status === "stuck" ? "grows" : "moves";
+  const last = visits[visits.length - 1];
+  const earlier = visits.filter(({ time }) => time <= last.time / 10).at(-1) as Visit;
+  const peaks = extentOf(visits).map(largestOf);
+  const floor = 1e-12 * largestOf(peaks);
+  if (last.x.every((value, i) => Math.abs(value - earlier.x[i]) <= 1e-5 * Math.abs(value) + 1e-9 * peaks[i] + floor))
+    return "rests";
+  return isOpenEnded && largestOf(last.x) > 3 * largestOf(earlier.x) ? "grows" : "moves";
+}
+
+export function* courseOf(model: Model, duration: number | undefined, limits: Limits): Job<Course> {
+  const end = duration ?? (systemOf(model).clock === undefined ? FOR_EVER : DRIVEN_END);
+  const problem = problemOf(model, { end, sampleCount: 2, scheme: "auto", relative: 1e-7, absolute: undefined });
+  const maxSteps =
+    Math.max(MAX_STEPS / (1 + (model.states.length / 60) ** 2), FEWEST_STEPS) * (duration === undefined ? 1 : 20);
+  const visits: Visit[] = [{ time: 0, x: problem.initial }];
+  let status: Integration["status"] = "paused";
+  for (const state of integrate({ ...problem, isStepwise: true }, limits)) {
+    if (isDue()) yield;
+    if (state === undefined) continue;
+    status = state.status;
+    if (state.time > visits[visits.length - 1].time) visits.push({ time: state.time, x: state.state() });
+    if (visits.length > maxSteps || state.steps.rejected > 4 * maxSteps) break;
+  }
+  const bound = GROWTH * Math.max(largestOf(problem.initial), 1);
+  const isHuge = largestOf(visits[visits.length - 1].x) > 1e30 * bound;
+  const fate = isHuge ? "grows" : fateOf(visits, status, end === FOR_EVER);
+  const cut = fate === "grows" ? visits.findIndex(({ x }) => !(largestOf(x) <= bound)) : -1;
+  return { visits: cut < 0 ? visits : visits.slice(0, cut), fate };
+}
+
+/** The last visit, and then always the one furthest from those before, on a linear and a logarithmic scale. */
+export function spreadOut(visits: readonly Visit[], count: number): Visit[] {
+  const stride = Math.ceil((visits.length * visits[0].x.length) / 200_000);
+  const some = visits.filter((_, k) => k % stride === 0 || k === visits.length - 1);
+  const peaks = extentOf(some).map((ends) => largestOf(ends) || 1);
+  const places = some.map(({ x }) => x.map((value, i) => value / peaks[i] + Math.asinh((1e4 * value) / peaks[i]) / 10));
+  const distances = some.map(() => Infinity);
+  const chosen: Visit[] = [];
+  for (let next = some.length - 1; chosen.length < count && distances[next] > 1e-3; ) {
+    const place = places[next];
+    chosen.push(some[next]);
+    places.forEach((other, k) => {
+      distances[k] = Math.min(
+        distances[k],
+        other.reduce((most, value, i) => Math.max(most, Math.abs(value - place[i])), 0),
+      );
+    });
+    next = distances.indexOf(largestOf(distances));
+  }
+  return chosen;
+}
