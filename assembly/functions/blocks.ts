@@ -45,7 +45,11 @@ export class Blocks {
       for (let k = 0; k < args.count; k++) {
         const f = layer.functions[k];
         const value = f === Elementary.Power && args.values[k] > -this.slack ? max(args.values[k], 0) : args.values[k];
-        point[layer.targets[k]] *= f === Elementary.Reciprocal ? 1 / value : valueOfCall(f, value, layer.exponents[k]);
+        // With a finite log 0, x·log x and xʸ have their limits at x = 0.
+        if (f === Elementary.Log && value === 0) point[layer.targets[k]] *= -1e300;
+        else
+          point[layer.targets[k]] *=
+            f === Elementary.Reciprocal ? 1 / value : valueOfCall(f, value, layer.exponents[k]);
       }
     }
     return point;

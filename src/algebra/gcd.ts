@@ -39,3 +39,31 @@ export function commonFactor(a: Polynomial, b: Polynomial): Polynomial | undefin
   const factor = candidate(primitive(a), primitive(b));
   return factor?.length && P.divideExactly(a, factor) && P.divideExactly(b, factor) ? factor : undefined;
 }
+
+function withoutContent(p: Polynomial): Polynomial {
+  return P.scale(p, Q.div(Q.ONE, p[0].coefficient), M.pow(P.monomialContent(p), -1));
+}
+
+/** Past this many terms, repeated factors are not looked for. */
+const MAX_REPEATED = 40;
+
+/**
+ * The factors of a sum that are easy to see, each with the leading coefficient 1: those that lack a variable of the
+ * others, and repeated ones. What is left over is the last.
+ */
+export function evidentFactors(sum: Polynomial): Polynomial[] {
+  const p = withoutContent(sum);
+  if (P.degree(p) < 2) return p.length > 1 ? [p] : [];
+  const split = (factor: Polynomial | undefined): Polynomial[] | undefined => {
+    const rest = factor && factor.length > 1 ? P.divideExactly(p, withoutContent(factor)) : undefined;
+    return factor && rest && rest.length > 1 ? [...evidentFactors(factor), ...evidentFactors(rest)] : undefined;
+  };
+  for (const x of P.variablesOf(p)) {
+    // The coefficient of the highest power of x holds every factor that lacks x.
+    const highest = p.reduce((most, { monomial }) => Math.max(most, M.exponentOf(monomial, x)), 0);
+    const factors = split(p.filter(({ monomial }) => M.exponentOf(monomial, x) === highest));
+    if (factors !== undefined) return factors;
+  }
+  const [slope] = P.gradient(p).values();
+  return (p.length <= MAX_REPEATED ? split(commonFactor(p, slope)) : undefined) ?? [p];
+}

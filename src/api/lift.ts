@@ -5,7 +5,6 @@ import { chosenPoints } from "../equilibria/choice.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { isInterruption, runAsync, runSync, unlessInterrupted } from "../job.js";
-import type { Limits } from "../limits.js";
 import { resolveLimits } from "../limits.js";
 import { derivativeName, MAX_INPUT_ORDER } from "../model/atoms.js";
 import type { Model, Scalar, System } from "../model/model.js";
@@ -18,14 +17,12 @@ import { blockForm } from "../recast/block-form.js";
 import type { Reduction } from "../recast/conservation.js";
 import { unreduced } from "../recast/conservation.js";
 import { polynomialForm } from "../recast/polynomial-form.js";
-import { reductionOf } from "../recast/recast.js";
 import type { Cover, Task } from "../region/cover.js";
 import { cover, fastestRates } from "../region/cover.js";
-import { decayFor, MAX_DENSE, paceAt } from "../region/pace.js";
+import { decayFor, MAX_DENSE, paceAt, saturates } from "../region/pace.js";
 import type { Wishes } from "../region/scope.js";
-import { needsBox, scopeOf } from "../region/scope.js";
+import { needsBox, reducedOnItsWay, scopeOf } from "../region/scope.js";
 import { addStabilizers } from "../stabilize/algorithm.js";
-import type { Steps } from "../steps.js";
 import { withoutPausing } from "../steps.js";
 import type { Engine } from "./engine.js";
 import { LOCAL } from "./engine.js";
@@ -75,17 +72,6 @@ export const LIFT_OPTIONS = [...SEARCH_OPTIONS, ...FIND_OPTIONS, "inputOrder", "
 const SEARCH_MS = 2_000;
 /** For equilibria that nobody has asked for. */
 const BRIEF = { timeLimitMs: 2_000, maxPaths: 2_000 };
-
-/** Totals of 0 would confine a model that has no initial values to nothing. */
-function* reducedIfPossible(model: Model, options: LiftOptions, limits: Limits): Steps<Reduction> {
-  const hasTotals = model.initial.some((value) => value !== "0");
-  try {
-    return yield* reductionOf(model, flag("conservation", options.conservation, true) && hasTotals, limits);
-  } catch (error) {
-    if (!(error instanceof QuadliftError && ["NOT_DISSIPATIVE", "LIMIT"].includes(error.code))) throw error;
-    return unreduced(systemOf(model));
-  }
-}
 
 function wishesOf(model: Model, reduction: Reduction, options: LiftOptions, engine: Engine): Wishes {
   const limits = resolveLimits(options.limits);
@@ -145,7 +131,9 @@ export function* liftJob(given: Model, options: LiftOptions, engine: Engine = LO
   if (margin.num < 0n || Q.toNumber(margin) > 1e200)
     throw invalidOption("margin", "at least 0, and not huge", options.margin);
   const limits = resolveLimits(options.limits);
-  const reduction = yield* reducedIfPossible(model, options, limits);
+  const reduction = flag("conservation", options.conservation, true)
+    ? yield* reducedOnItsWay(model, limits)
+    : unreduced(systemOf(model));
   const { system } = reduction;
   const wishes = wishesOf(model, reduction, options, engine);
 
@@ -164,7 +152,11 @@ export function* liftJob(given: Model, options: LiftOptions, engine: Engine = LO
   };
   const { form, found } = yield* searchPresentations(
     system,
-    { inputOrder: inputOrderOf(options), reserved: model.states },
+    {
+      inputOrder: inputOrderOf(options),
+      reserved: model.states,
+      tanhByExp: yield* saturates(system, scope?.samples ?? start, limits),
+    },
     {
       systemOf: (blocks) => polynomialForm(blocks, mu, limits),
       settingsOf: (blocks) => searchSettings({ ...blocks, inverses: new Map() }, search, true),
@@ -191,7 +183,14 @@ export function* liftJob(given: Model, options: LiftOptions, engine: Engine = LO
   const warnings =
     covered?.on === "everywhere"
       ? []
-      : [...(scope?.warnings ?? []), ...(covered ? [] : ["no rates were found, so the lift is not stabilized"])];
+      : [
+          ...(scope?.warnings ?? []),
+          ...(covered
+            ? []
+            : [
+                "the lift is not stabilized: it is too large, or undefined where the model goes, or the job was stopped",
+              ]),
+        ];
   const stability = { ...stabilityOf(task, mu, covered), fastestRate };
   return buildResult({ prepared: task.prepared, lift, found, lifted, extra: { stability }, warnings });
 }

@@ -3,8 +3,6 @@
 
 import type { Monomial } from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
-import * as P from "../algebra/polynomial.js";
-import * as Q from "../algebra/rational.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
 import { Lift, sortVariables } from "./lift.js";
 import type { Found, SearchSettings } from "./search.js";
@@ -19,9 +17,8 @@ export function withoutSpare(form: PolynomialForm, found: Found, { given, prescr
   if (system.inverses.size === 0 || found.variables.length > MAX_ORDER) return found;
   const termsOf = (p: Polynomial): Monomial[] => groupByStates(p, system).map(({ monomial }) => monomial);
   const own = system.rhs.slice(0, given).flatMap(termsOf);
-  const demands = new Map(
-    found.variables.map((g) => [g, termsOf(P.cancel(P.lieDerivative(P.term(Q.ONE, g), system.rhs), system.inverses))]),
-  );
+  const whole = new Lift(form, found.variables, limits, given);
+  const demands = new Map(found.variables.map((g) => [g, termsOf(whole.derivative(g))]));
   let { variables } = found;
   for (const spare of sortVariables(variables.slice(prescribed.length)).reverse()) {
     const others = variables.filter((g) => g !== spare);

@@ -80,18 +80,33 @@ export class Lift {
   }
 
   *system(rewriting: Rewriting): Steps<System> {
-    const { states, atoms, rhs, inverses } = this.model;
+    const { states, atoms, rhs } = this.model;
     if (this.termCount > this.limits.terms)
       throw pastLimit("the number of terms of the quadratic system", "terms", this.limits);
-    const derivative = (g: Monomial): Polynomial => P.cancel(P.lieDerivative(P.term(Q.ONE, g), rhs), inverses);
+
     return {
       states: [...states.slice(0, this.given), ...this.names],
       atoms: atoms.map((atom) => mapAtom(atom, (p) => P.rename(p, (index) => this.shifted(index)))),
       rhs: [
         ...(yield* mapInSteps(rhs.slice(0, this.given), (p) => this.rewrite(p, rewriting.inModel))),
-        ...(yield* mapInSteps(this.definitions, (g) => this.rewrite(derivative(g), rewriting.inNewEquations))),
+        ...(yield* mapInSteps(this.definitions, (g) => this.rewrite(this.derivative(g), rewriting.inNewEquations))),
       ],
     };
+  }
+
+  derivative(g: Monomial): Polynomial {
+    return P.cancel(P.lieDerivative(P.term(Q.ONE, g), this.model.rhs), this.model.inverses);
+  }
+
+  /** Every way to write m as a product of at most two variables in which nothing cancels. */
+  decompositions(m: Monomial): Monomial[] {
+    const pairs = (this.byFirstState[m[0]] ?? []).flatMap((a) => {
+      const rest = M.divides(this.monomials[a], m) ? M.div(m, this.monomials[a]) : undefined;
+      const b = rest && this.indices.get(M.key(rest));
+      if (rest?.length === 0) return [M.variable(a)];
+      return b === undefined || (b < a && rest?.[0] === m[0]) ? [] : [M.mul(M.variable(a), M.variable(b))];
+    });
+    return m.length === 0 ? [m] : pairs;
   }
 
   /** Whether each of these is a product of at most two variables. */

@@ -8,7 +8,7 @@ import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { excerpt } from "../errors.js";
-import { FREE } from "../model/atoms.js";
+import { FREE, TIMED } from "../model/atoms.js";
 import { Expansion, type Quantity } from "./expansion.js";
 import { type Expression, formatExpression, isCondition, referencesOf } from "./expression.js";
 import { BUILTINS, type Builtin } from "./functions.js";
@@ -58,6 +58,8 @@ export class Evaluator {
   /** The constants that a rounded value has gone into; undefined while none has been rounded. */
   private rounded: WeakSet<Quantity> | undefined;
   private steps = 0;
+  /** 1 at the times when the piece that is being evaluated applies, and otherwise 0. */
+  private applies = P.ONE;
   private readonly inputs: InputNames | undefined;
 
   /** A name that is neither a state nor defined is a symbolic parameter, or the time if it is `timeName`. */
@@ -76,13 +78,16 @@ export class Evaluator {
   }
 
   evaluate(e: Expression): Quantity {
-    const depth = this.open.size;
+    const [depth, { applies }] = [this.open.size, this];
+    this.applies = P.ONE;
     try {
       this.prepare(e);
       return this.valueOf(e, [], 0);
     } catch (error) {
       if (depth === 0) this.open.clear();
       throw error;
+    } finally {
+      this.applies = applies;
     }
   }
 
@@ -114,17 +119,23 @@ export class Evaluator {
     }
   }
 
-  private valueOf(e: Expression, args: readonly Quantity[], calls: number): Quantity {
+  private valueOf(e: Expression, args: readonly (() => Quantity)[], calls: number): Quantity {
     if (calls > 0 && ++this.steps > STEPS_PER_TERM * this.source.limits.terms + this.source.text.length) {
       throw this.source.pastLimit("the number of terms that the function calls go through", "terms", e.at);
     }
     if (e.kind === "number") return P.constant(e.value);
     if (e.kind === "name") return this.values.get(e.name) ?? P.variable(this.named(e.name));
-    if (e.kind === "argument") return args[e.position];
+    if (e.kind === "argument") return args[e.position]();
     // Inside a function every level counts, since the reader could not see how deep the calls go.
     if (calls > 4 * this.source.limits.nesting) throw this.source.pastLimit("the depth of calls", "nesting", e.at);
     if (e.kind === "piecewise")
       return this.chosenPiece(e, (operand) => this.valueOf(operand, args, calls && calls + 1));
+    if (e.kind === "call") {
+      const operands = e.operands.map((operand) =>
+        this.whenNeeded(() => this.valueOf(operand, args, calls && calls + 1)),
+      );
+      return this.valueOf(this.functions.get(e.name) as Expression, operands, calls + 4);
+    }
     // 1/aⁿ is (1/a)ⁿ, which keeps the denominator small.
     const [inner] = e.operands;
     if (
@@ -137,8 +148,14 @@ export class Evaluator {
       return this.derived(this.power(base, P.constant(Q.neg(inner.operands[1].value)), inner), [base]);
     }
     const operands = e.operands.map((operand) => this.valueOf(operand, args, calls && calls + 1));
-    const value = this.combined(e, operands, calls);
-    return e.kind === "call" || isJump(e) ? value : this.derived(value, operands);
+    const value = this.combined(e, operands);
+    return isJump(e) ? value : this.derived(value, operands);
+  }
+
+  /** The argument of a call may be a piece, so it is evaluated where it is used. */
+  private whenNeeded(compute: () => Quantity): () => Quantity {
+    const known = new Map<Polynomial, Quantity>();
+    return () => known.get(this.applies) ?? (known.set(this.applies, compute()).get(this.applies) as Quantity);
   }
 
   private named(name: string): number {
@@ -158,7 +175,7 @@ export class Evaluator {
     return p;
   }
 
-  private combined(e: Extract<Expression, { operands: unknown }>, operands: Quantity[], calls: number): Quantity {
+  private combined(e: Extract<Expression, { operands: unknown }>, operands: Quantity[]): Quantity {
     switch (e.kind) {
       case "sum":
         return this.expansion.sum(operands, e.at);
@@ -170,8 +187,7 @@ export class Evaluator {
         return this.reciprocal(operands[0], e.operands[0]);
       case "power":
         return this.power(operands[0], operands[1], e);
-      case "call":
-        return this.valueOf(this.functions.get(e.name) as Expression, operands, calls + 4);
+
       case "builtin":
         return this.applied(e, operands, e.apply ?? (BUILTINS.get(e.name) as Builtin).apply);
       default:
@@ -192,7 +208,10 @@ export class Evaluator {
       if (truth.length === 0) continue;
       const isLast = !this.variables.varies(truth);
       if (isLast && pieces.length === 0) return value(e.operands[k]);
-      pieces.push(this.expansion.mul(P.mul(noneYet, truth), value(e.operands[k]), e.at));
+      const [outer, weight] = [this.applies, P.mul(noneYet, truth)];
+      this.applies = P.mul(outer, weight);
+      pieces.push(this.expansion.mul(weight, value(e.operands[k]), e.at));
+      this.applies = outer;
       if (isLast) break;
       noneYet = P.mul(noneYet, (JUMPING.get("not") as Identity)(this.reading(e), truth));
     }
@@ -251,9 +270,17 @@ export class Evaluator {
     };
   }
 
+  /** A function of the time may have no value while its piece does not apply, so its argument is then ½. */
+  private guarded(argument: Polynomial): Polynomial {
+    if (this.applies === P.ONE || this.variables.dependence(argument) !== TIMED) return argument;
+    return P.add(P.mul(this.applies, argument), P.scale(P.sub(P.ONE, this.applies), Q.of(1n, 2n)));
+  }
+
   private called(call: Call, e: Expression): Polynomial {
     const { limits, text } = this.source;
-    const index = this.variables.call(call);
+    const index = this.variables.call(
+      /^(log|power|asin|acos)$/.test(call.name) ? { ...call, argument: this.guarded(call.argument) } : call,
+    );
     if (LEVELS_PER_CALL * this.variables.depth(P.variable(index)) > limits.nesting)
       throw this.source.pastLimit(`${LEVELS_PER_CALL} times the depth of functions within functions`, "nesting", e.at);
     if (this.variables.names[index].length > text.length + limits.terms / 20)
@@ -311,7 +338,7 @@ export class Evaluator {
 
   private reciprocal(divisor: Quantity, e: Expression): Quantity {
     // With the divisor written as (factor·sum)/denominators, the sum is free of fractions and of common factors.
-    const p = this.expansion.denominator(divisor, e.at);
+    const p = this.guarded(this.expansion.denominator(divisor, e.at));
     const content = P.monomialContent(p);
     const cleared = this.expansion.denominator(this.multiplyOut(P.scale(p, Q.ONE, M.pow(content, -1)), e.at), e.at);
     if (cleared.length === 0) {

@@ -15,6 +15,7 @@ import { AS_WRITTEN, Translator } from "./translate.js";
 /** For a lift: every derivative of a block is a polynomial in the blocks, and inputs are variables. */
 export interface Closure {
   readonly style: Style;
+  readonly tanhByExp?: boolean;
   /** The highest derivative of an input that may be used, and of one that jumps. */
   readonly inputOrder: number;
   readonly jumpOrder: number;
@@ -76,7 +77,11 @@ export function blockForm(system: System, closure?: Closure): BlockForm {
       warnings: [],
     };
 
-  const translator = new Translator(system, closure?.style ?? AS_WRITTEN, closure !== undefined);
+  const translator = new Translator(
+    system,
+    { ...(closure?.style ?? AS_WRITTEN), tanhByExp: closure?.tanhByExp },
+    closure !== undefined,
+  );
   const { registry, constants } = translator;
   const field = translator.field();
   const knownPoles = poles.filter((p) => translator.knows(p)).map((p) => translator.image(p));

@@ -39,8 +39,14 @@ function candidates(rhs: readonly Polynomial[]): number[] {
   return [...rhs.keys()].filter((state) => !excluded.has(state));
 }
 
-/** For each law, a state and the combination of other states that changes as it does. */
-export function* conservationLaws({ rhs, atoms, clock }: System): Steps<{ state: number; combination: Polynomial }[]> {
+/**
+ * For each law, a state and the combination of other states that changes as it does. A state that is far smaller than
+ * another would lose its digits as a difference of totals, so it is kept if their `sizes` are known.
+ */
+export function* conservationLaws(
+  { rhs, atoms, clock }: System,
+  sizes?: readonly number[],
+): Steps<{ state: number; combination: Polynomial }[]> {
   const states = candidates(rhs).filter((state) => state !== clock);
   if (yield* areSurelyIndependent(states.map((state) => rhs[state]))) return [];
   // The later states are eliminated: let them be those that the fewest nonlinear terms would expand.
@@ -54,7 +60,8 @@ export function* conservationLaws({ rhs, atoms, clock }: System): Steps<{ state:
         burden.set(state, (burden.get(state) ?? 0) + exponent * exponent);
     }
   }
-  states.sort((a, b) => (burden.get(b) ?? 0) - (burden.get(a) ?? 0));
+  const band = (state: number): number => Math.round(Math.log10((sizes?.[state] ?? 1) + 1e-300) / 2);
+  states.sort((a, b) => band(a) - band(b) || (burden.get(b) ?? 0) - (burden.get(a) ?? 0));
   return (yield* dependencies(states.map((state) => rhs[state]))).map(({ index, combination }) => ({
     state: states[index],
     combination: P.sum([...combination].map(([k, factor]) => P.term(factor, M.variable(states[k])))),
@@ -92,14 +99,14 @@ export function unreduced(system: System): Reduction {
 }
 
 /** The totals come from the initial values. Fixing them can reveal further laws, which are used too. */
-export function* reduceByConservation(model: Model, limits: Limits): Steps<Reduction> {
+export function* reduceByConservation(model: Model, limits: Limits, sizes?: readonly number[]): Steps<Reduction> {
   let reduction = unreduced(systemOf(model));
   const initial = model.initial.map((value) => toRational(value));
   if (!initial.every((value) => value !== undefined)) return reduction;
   for (
-    let laws = yield* conservationLaws(reduction.system);
+    let laws = yield* conservationLaws(reduction.system, sizes && reduction.kept.map((state) => sizes[state]));
     laws.length > 0;
-    laws = yield* conservationLaws(reduction.system)
+    laws = yield* conservationLaws(reduction.system, sizes && reduction.kept.map((state) => sizes[state]))
   ) {
     const { system, kept, images } = reduction;
     if (laws.length === kept.length) {

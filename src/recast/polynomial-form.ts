@@ -1,6 +1,7 @@
 // The polynomial system of the states and the blocks, and the different ways to present a model as one.
 
 import { operandsOf } from "../algebra/elementary.js";
+import { evidentFactors } from "../algebra/gcd.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial, Term } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
@@ -91,7 +92,7 @@ const SHARINGS: readonly Sharing[] = [
 const MAX_ROOT = 6;
 const HIGHEST_DISSIPATIVE_ROOT = 100;
 
-/** The distinct forms that the identities give, the plainest first, without those that are several times as large. */
+/** The distinct forms that the identities give, the most promising first, without those that are several times as large. */
 export function* presentationsOf(system: System, closure: Omit<Closure, "style">): Steps<BlockForm[]> {
   const uses = (pattern: RegExp): boolean => system.atoms.some(({ call }) => pattern.test(call?.name ?? ""));
   const styles = POWERS.slice(0, uses(/power|asin|acos/) ? undefined : 1).flatMap((powers) =>
@@ -100,6 +101,8 @@ export function* presentationsOf(system: System, closure: Omit<Closure, "style">
     ),
   );
   if (uses(/power|exp/)) styles.push({ ...AS_WRITTEN, merged: true });
+  const canFactor = system.atoms.some(({ sum }) => sum && evidentFactors(sum).length > 1);
+  if (canFactor) styles.push(...styles.map((style) => ({ ...style, factored: true })));
   if (styles.length === 1) return [blockForm(system, { ...closure, style: styles[0] })];
   const forms = new Map<string, BlockForm>();
   for (const style of styles) {
@@ -116,7 +119,9 @@ export function* presentationsOf(system: System, closure: Omit<Closure, "style">
     if (isDue()) yield;
   }
   const least = Math.min(...[...forms.values()].map(termCountOf));
-  return [...forms.values()].filter((form) => termCountOf(form) <= 4 * least + 100);
+  return [...forms.values()]
+    .filter((form) => termCountOf(form) <= 4 * least + 100)
+    .sort((a, b) => (canFactor ? termCountOf(a) - termCountOf(b) : a.blocks.length - b.blocks.length));
 }
 
 /** A form in which every block has a relation, as a dissipative lift needs. */

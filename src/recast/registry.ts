@@ -2,6 +2,7 @@
 
 import type { Calculus, Call, Elementary } from "../algebra/elementary.js";
 import { operandsOf, slopeOf } from "../algebra/elementary.js";
+import { evidentFactors } from "../algebra/gcd.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
@@ -35,13 +36,19 @@ export class Registry implements Calculus {
   readonly relations = new Map<number, Polynomial>();
   private readonly indices = new Map<string, number>();
   private readonly powers: Powers;
+  private readonly factored: boolean;
   private readonly isConstant: (index: number) => boolean;
   /** What has a reciprocal, each with the leading coefficient 1. */
   private readonly divisors: { readonly divisor: Polynomial; readonly reciprocal: Polynomial }[] = [];
   private readonly reciprocals = new Map<string, Polynomial>();
   private count: number;
 
-  constructor(count: number, isConstant: (index: number) => boolean, powers: Powers) {
+  constructor(
+    count: number,
+    isConstant: (index: number) => boolean,
+    { powers, factored = false }: { powers: Powers; factored?: boolean },
+  ) {
+    this.factored = factored;
     this.count = count;
     this.isConstant = isConstant;
     this.powers = powers;
@@ -93,7 +100,8 @@ export class Registry implements Calculus {
         result = P.mul(result, reciprocal);
       }
     }
-    if (!P.equals(rest, P.ONE)) result = P.mul(result, this.root(rest, 1));
+    for (const factor of this.factored ? evidentFactors(rest) : P.equals(rest, P.ONE) ? [] : [rest])
+      result = P.mul(result, this.root(factor, 1));
     this.reciprocals.set(key, result);
     return result;
   }

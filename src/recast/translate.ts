@@ -25,6 +25,10 @@ export interface Style extends Sharing {
   readonly maxRoot: number;
   /** Whether the exponentials and powers of a term become one block. */
   readonly merged: boolean;
+  /** Whether each factor of a denominator gets its own reciprocal. */
+  readonly factored?: boolean;
+  /** Whether tanh u is written through e²ᵘ. Near ±1 a variable for tanh itself loses all its digits. */
+  readonly tanhByExp?: boolean;
 }
 
 /** Uses only identities that are exact and that hold wherever the model is defined. */
@@ -72,7 +76,7 @@ export class Translator {
       system,
       (_, atom, ofParts: boolean[]) => isJump(atom?.call?.name ?? "") || ofParts.includes(true),
     );
-    this.registry = new Registry(this.names.length, (index) => this.constants.has(index), style.powers);
+    this.registry = new Registry(this.names.length, (index) => this.constants.has(index), style);
     for (const [k, atom] of atoms.entries())
       if (this.dependence(states.length + k) === CONSTANT) this.constants.set(states.length + k, atom);
     const calls = atoms.flatMap(({ call }) => call ?? []);
@@ -202,6 +206,10 @@ export class Translator {
         return new Array(Math.abs(multiple)).fill([cos, multiple < 0 ? P.neg(sin) : sin]);
       });
       return turns.reduce(addAngles, [this.constant("cos", rest), this.constant("sin", rest)])[Number(name === "sin")];
+    }
+    if (name === "tanh" && this.style.tanhByExp) {
+      const sum = P.add(P.ONE, this.imageOfCall({ name: "exp", argument: P.scale(argument, Q.integer(2)) }));
+      return P.sub(P.ONE, P.scale(registry.reciprocal(sum), Q.integer(2)));
     }
     const isOdd = /^(tanh?|atan|asin)$/.test(name) && argument[0].coefficient.num < 0n;
     return isOdd ? P.neg(registry.call(name, this.image(P.neg(argument)))) : registry.call(name, this.image(argument));

@@ -12,8 +12,11 @@ import type { Ranges } from "../kernel/solving.js";
 import { rangesOver } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
 import type { System } from "../model/model.js";
-import type { Lift, Rewriting } from "../quadratize/lift.js";
+import type { Lift } from "../quadratize/lift.js";
+import type { BlockForm } from "../recast/blocks.js";
+import { isReciprocal } from "../recast/blocks.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
+import { isExponential } from "../recast/registry.js";
 import { largestOf } from "../simulate/course.js";
 import { transverseBlock } from "../stabilize/transverse.js";
 import type { Steps } from "../steps.js";
@@ -26,8 +29,14 @@ export interface Written {
   readonly blocks: readonly (Block & { readonly variables: readonly number[] })[];
 }
 
-export function* writtenAs(lift: Lift, rewriting: Rewriting): Steps<Written> {
-  const quadratic = yield* lift.system(rewriting);
+/** The blocks that are never 0. */
+export function nonvanishing({ field, blocks }: BlockForm): number[] {
+  return blocks.flatMap((block, k) =>
+    isReciprocal(block) || isExponential(block.factors[0]) ? [field.length + k] : [],
+  );
+}
+
+export function* writtenAs(lift: Lift, quadratic: System): Steps<Written> {
   const matrix = yield* transverseBlock(lift, quadratic, Q.ZERO);
   const components = stronglyConnected(matrix.map((row) => [...row.keys()]));
   return { quadratic, blocks: components.map((variables) => ({ ...principalBlock(matrix, variables), variables })) };

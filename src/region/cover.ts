@@ -1,6 +1,7 @@
 // Chooses the rewriting and the rates of a lift, with the widest proof that leaves it gentle.
 
 import type { Block } from "../algebra/blocks.js";
+import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { boxAt } from "../certify/enclosed.js";
@@ -13,15 +14,13 @@ import type { Job } from "../job.js";
 import { BoxKernel, Judge } from "../kernel/stability.js";
 import { ALL_REWRITINGS, type Lift } from "../quadratize/lift.js";
 import type { BlockForm } from "../recast/blocks.js";
-import { isReciprocal } from "../recast/blocks.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
 import type { Prepared } from "../recast/recast.js";
-import { isExponential } from "../recast/registry.js";
 import type { Visit } from "../simulate/course.js";
 import { largestOf } from "../simulate/course.js";
 import type { Steps } from "../steps.js";
 import type { Written } from "./bounds.js";
-import { Bounds, writtenAs } from "./bounds.js";
+import { Bounds, nonvanishing, writtenAs } from "./bounds.js";
 import type { Rates } from "./box.js";
 import { largestRate, ratesOn, ratesOnBox } from "./box.js";
 import { lettersAt, MAX_DENSE, paceAt } from "./pace.js";
@@ -29,6 +28,7 @@ import type { Sample } from "./sampled.js";
 import { atRates, radiiAt, sampledRates } from "./sampled.js";
 import type { Scope, Wishes } from "./scope.js";
 import { boxRound, cornersRound, withInputs } from "./scope.js";
+import { proportionalLetters, tuned } from "./tuning.js";
 
 export interface Task {
   readonly prepared: Prepared<PolynomialForm>;
@@ -48,37 +48,40 @@ export interface Cover {
 }
 
 /** A proof on a box may make the lift's fastest rate so many times the model's, if it rests and if it moves. */
-const STIFFER = { rests: 10, moves: 1_000 };
+const STIFFER = { rests: 10, moves: 10 };
 /** It may always take so many times what the samples need. */
-const PRICE_OF_PROOF = 3;
+const PRICE_OF_PROOF = 2;
 
-/** The rewritings, as many as the order allows, each written out when it is first needed. */
-class Rewritings {
-  private readonly lift: Lift;
-  private readonly known: Written[] = [];
-  readonly count: number;
+/** Past so many terms a lift is written in one way only, and no box is tried. */
+const MANY_TERMS = 30_000;
+/** Past so many, and unless it is sparse, even that would take minutes. */
+const TOO_MANY_TERMS = 150_000;
+/** Eigenvalues are computed for blocks up to this size, at so many samples that the cubes of the size add up to this. */
+const MAX_SAMPLED = 600;
+const EIGENVALUE_WORK = 5e8;
 
-  constructor(lift: Lift) {
-    this.lift = lift;
-    this.count = lift.termCount < 10_000 ? 4 : lift.termCount < 50_000 ? 2 : 1;
-  }
-
-  *at(k: number): Steps<Written> {
-    this.known[k] ??= yield* writtenAs(this.lift, ALL_REWRITINGS[k]);
-    return this.known[k];
-  }
+/** The ways to write a lift that suit its samples, as many as its size allows. */
+function* tunings({ prepared: { form }, lift, decay }: Task, samples: readonly Sample[]): Steps<Written[]> {
+  const starts = [
+    proportionalLetters(lift),
+    ...[false, true].map((prefer) => lift.model.rhs.map((p) => lift.rewrite(p, prefer))),
+  ];
+  const distinct = new Map(starts.map((letters) => [letters.map(P.key).join(";"), letters]));
+  const all: Written[] = [];
+  for (const letters of [...distinct.values()].slice(0, Math.ceil(MANY_TERMS / lift.termCount)))
+    all.push(yield* writtenAs(lift, yield* tuned(form, lift, letters, samples, 8 * Q.toNumber(decay))));
+  return all;
 }
 
-function* everywhere(
-  { prepared: { form }, lift, decay, wishes }: Task,
-  rewritings: Rewritings,
-): Steps<Cover | undefined> {
+function* everywhere({ prepared: { form }, lift, decay, wishes }: Task, tried: Written[]): Steps<Cover | undefined> {
   const n = form.field.length;
   const all = Float64Array.from({ length: 2 * n }, (_, k) => (k < n ? -Infinity : Infinity));
   const isUnbounded = ({ row, column, value }: Block["entries"][number]): boolean =>
     row !== column && value.some(({ monomial }) => monomial[0] < n);
-  for (let k = 0; k < rewritings.count; k++) {
-    const written = yield* rewritings.at(k);
+  // Many terms for each variable leave no hope that the matrix is constant.
+  for (const rewriting of lift.termCount > Math.max(MANY_TERMS / 10, 30 * lift.names.length) ? [] : ALL_REWRITINGS) {
+    const written = yield* writtenAs(lift, yield* lift.system(rewriting));
+    tried.push(written);
     if (written.blocks.some(({ entries }) => entries.some(isUnbounded))) continue;
     const rates = yield* ratesOn(new Bounds(form, lift, written, [], wishes.limits), written, [all], Q.toNumber(decay));
     if (rates !== undefined) return { on: "everywhere", written, rates };
@@ -87,10 +90,8 @@ function* everywhere(
 }
 
 /** The letters that errors may be measured relative to: none, the blocks that cannot vanish, and also the positive states. */
-function weightings({ field, blocks }: BlockForm, box: readonly Range[]): number[][] {
-  const nonzero = blocks.flatMap((block, k) =>
-    isReciprocal(block) || isExponential(block.factors[0]) ? [field.length + k] : [],
-  );
+function weightings(form: BlockForm, box: readonly Range[]): number[][] {
+  const nonzero = nonvanishing(form);
   const positive = [...box.keys()].filter((i) => box[i][0].num > 0n);
   return [[], ...(nonzero.length > 0 ? [nonzero] : []), ...(positive.length > 0 ? [[...positive, ...nonzero]] : [])];
 }
@@ -98,7 +99,7 @@ function weightings({ field, blocks }: BlockForm, box: readonly Range[]): number
 /** The ways to bound the transverse matrix, by the rates that they need at mere points, which is the least that they can. */
 function* contenders(
   task: Task,
-  rewritings: Rewritings,
+  rewritings: readonly Written[],
   weights: readonly number[][],
   samples: readonly Visit[],
 ): Steps<(Cover & { bounds: Bounds })[]> {
@@ -107,9 +108,8 @@ function* contenders(
     .map(({ x }) => x.slice(0, prepared.form.field.length))
     .map((x) => Float64Array.from([...x, ...x]));
   const all: (Cover & { bounds: Bounds })[] = [];
-  for (let k = 0; k < rewritings.count; k++) {
+  for (const written of rewritings) {
     for (const weighted of weights) {
-      const written = yield* rewritings.at(k);
       const bounds = new Bounds(prepared.form, lift, written, weighted, wishes.limits);
       const rates = yield* ratesOn(
         bounds,
@@ -125,7 +125,7 @@ function* contenders(
 
 function* onBox(
   task: Task,
-  rewritings: Rewritings,
+  rewritings: readonly Written[],
   box: readonly Range[],
   samples: readonly Visit[],
   bound: number,
@@ -150,23 +150,23 @@ function* onBox(
 
 function* alongSamples(
   task: Task,
-  rewritings: Rewritings,
+  rewritings: readonly Written[],
   box: readonly Range[],
   samples: readonly Sample[],
 ): Steps<Cover | undefined> {
-  const size = largestOf((yield* rewritings.at(0)).blocks.map((block) => block.size));
-  if (size > MAX_DENSE)
+  const size = largestOf(rewritings[0].blocks.map((block) => block.size));
+  if (size > MAX_SAMPLED)
     return (yield* contenders(task, rewritings, weightings(task.prepared.form, box).slice(0, 2).slice(-1), samples))[0];
   let best: Cover | undefined;
-  for (let k = 0; k < rewritings.count && largestRate(best?.rates) > 0; k++) {
-    const written = yield* rewritings.at(k);
+  for (const written of rewritings.slice(0, Math.ceil(EIGENVALUE_WORK / (100 * size ** 3)))) {
     const rates = yield* sampledRates(
       written,
-      samples,
+      samples.slice(0, Math.max(EIGENVALUE_WORK / size ** 3, 4)),
       Q.toNumber(task.decay),
       largestRate(best?.rates),
       task.wishes.limits,
     );
+
     if (rates !== undefined) best = { on: "trajectory", written, rates };
   }
   return best;
@@ -233,14 +233,16 @@ export function* samplesFor(
 export function* cover(task: Task): Job<Cover | undefined> {
   const { prepared, lift, wishes } = task;
   const { form, reduction } = prepared;
-  const rewritings = new Rewritings(lift);
-  const global = yield* everywhere(task, rewritings);
+  if (lift.termCount > Math.max(TOO_MANY_TERMS, 30 * lift.names.length)) return undefined;
+  const plain: Written[] = [];
+  const global = yield* everywhere(task, plain);
   if (global !== undefined) return global;
 
   const scope = yield* task.scope();
   const samples = yield* samplesFor(task, scope.samples);
   const box = boxRound(yield* withInputs(scope.visits, reduction.system, form, wishes), form.names, wishes.ranges);
   if (box === undefined) return undefined;
+  const rewritings = [...(samples.length > 0 ? yield* tunings(task, samples) : []), ...plain];
   const pace =
     largestOf(yield* paceAt(reduction.system, paceSamples(scope), wishes.limits)) || 8 * Q.toNumber(task.decay);
   if (wishes.ranges.size > 0) {
@@ -258,7 +260,9 @@ export function* cover(task: Task): Job<Cover | undefined> {
     scope.rests ? 0 : PRICE_OF_PROOF * largestRate(sampled?.rates),
   );
   const proven =
-    rewritings.count > 1 ? yield* onBox(task, rewritings, box, samples, sampled ? bound : Infinity, pace) : undefined;
+    lift.termCount < MANY_TERMS
+      ? yield* onBox(task, rewritings, box, samples, sampled ? bound : Infinity, pace)
+      : undefined;
   if (proven && (!sampled || !scope.rests || (yield* addedPace(task, proven, paced)) <= bound)) return proven;
   const points = paced.map(({ x }) => x.slice(0, form.field.length));
   const isProvable =

@@ -12,6 +12,7 @@ import type { BlockForm } from "../recast/blocks.js";
 import { chainedJacobian } from "../recast/blocks.js";
 import type { Visit } from "../simulate/course.js";
 import { largestOf } from "../simulate/course.js";
+import { evaluateRows } from "../simulate/trajectory.js";
 import type { Steps } from "../steps.js";
 import type { Sample } from "./sampled.js";
 import { radiiAt } from "./sampled.js";
@@ -67,4 +68,21 @@ export function decayFor(paces: readonly number[], samples: readonly Visit[], re
     .sort((a, b) => a - b);
   const pace = settled[settled.length >> 1] ?? (peak || 1);
   return Q.powerOfTwo(Math.max(Math.floor(Math.log2(Math.min(pace, 1e300))), -900) - 3);
+}
+
+/** Whether a tanh comes so near ±1 that its distance from there is lost in the errors of an integration. */
+export function* saturates(system: System, samples: readonly Visit[], limits: Limits): Steps<boolean> {
+  const rhs = system.atoms.flatMap(({ call }, k) =>
+    call?.name === "tanh" ? [P.variable(system.states.length + k)] : [],
+  );
+  if (rhs.length === 0 || system.atoms.some(({ input }) => input && !input.values)) return false;
+  return (
+    largestOf(
+      (yield* evaluateRows(
+        { ...system, rhs },
+        samples.map(({ x }) => x),
+        limits,
+      )).flat(),
+    ) > 0.9999
+  );
 }

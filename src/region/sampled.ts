@@ -18,8 +18,8 @@ import { roundedOutwards } from "./rates.js";
 /** The values of the letters, at a time by which the trajectory has come there. */
 export type Sample = Visit;
 
-/** An eigenvalue on the right is harmless while it has had less time than this part of its own. */
-const TRANSIENT = 0.5;
+/** An eigenvalue on the right is harmless while it has had less time than it takes to grow by e to this power. */
+const TRANSIENT = 1;
 const RUNG = Math.SQRT2;
 const MAX_RUNGS = 120;
 

@@ -7,15 +7,18 @@ import { listOf, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Ranges } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
-import type { System } from "../model/model.js";
+import type { Model, System } from "../model/model.js";
 import { createModel, systemOf } from "../model/model.js";
 import { readLines } from "../read/ode/read.js";
 import type { BlockForm } from "../recast/blocks.js";
+import type { Reduction } from "../recast/conservation.js";
+import { conservationLaws, reduceByConservation, unreduced } from "../recast/conservation.js";
 import type { Prepared } from "../recast/recast.js";
 import type { Visit } from "../simulate/course.js";
 import { type Course, courseOf, extentOf, largestOf, spreadOut } from "../simulate/course.js";
 import { evaluateRows } from "../simulate/trajectory.js";
 import type { Steps } from "../steps.js";
+import { MAX_DENSE } from "./pace.js";
 import { roundedOutwards } from "./rates.js";
 
 export interface Wishes {
@@ -51,6 +54,29 @@ function pointsIn(ranges: readonly Range[]): Visit[] {
       return (1 - share) * Q.toNumber(low) + share * Q.toNumber(high);
     }),
   }));
+}
+
+/** The model without the states that conservation laws determine, which are chosen among those that stay large. */
+export function* reducedOnItsWay(model: Model, limits: Limits): Job<Reduction> {
+  const system = systemOf(model);
+  // Totals of 0 would confine a model that has no initial values to nothing.
+  if (model.initial.every((value) => value === "0") || (yield* conservationLaws(system)).length === 0)
+    return unreduced(system);
+  try {
+    const canFollow = system.states.length <= MAX_DENSE && system.atoms.every(({ input }) => !input || input.values);
+    const visits = canFollow
+      ? (yield* courseOf(model, undefined, limits)).visits.filter(({ time }) => time < 1e9)
+      : undefined;
+    const sizes =
+      visits &&
+      extentOf(visits.slice(visits.length >> 1)).map(([low, high]) => Math.max(low, -high, 1e-3 * (high - low)));
+    return yield* reduceByConservation(model, limits, sizes);
+  } catch (error) {
+    // Nothing may change at all, or the totals may expand the equations past the limits.
+    if (!(error instanceof QuadliftError && ["NOT_DISSIPATIVE", "LIMIT", "INVALID_POINT"].includes(error.code)))
+      throw error;
+    return unreduced(system);
+  }
 }
 
 /** Undefined if nothing says where the model goes. */

@@ -30,7 +30,15 @@ function inNode(flags, body) {
 }
 
 test("the main module exports what is promised, and no more", () => {
-  const jobs = ["checkDissipativity", "dissipativeQuadratize", "findEquilibria", "quadratize", "reach", "simulate"];
+  const jobs = [
+    "checkDissipativity",
+    "dissipativeQuadratize",
+    "findEquilibria",
+    "lift",
+    "quadratize",
+    "reach",
+    "simulate",
+  ];
   const others = [
     "QuadliftError",
     "duffing",
