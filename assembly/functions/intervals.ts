@@ -15,8 +15,9 @@ export enum Elementary {
   Atan = 8,
   Asin = 9,
   Acos = 10,
-  Step = 11,
-  Floor = 12,
+  Identity = 11,
+  Step = 12,
+  Floor = 13,
 }
 
 /** Roundings to allow for: three times the largest bound in elementary.ts. */
@@ -38,6 +39,7 @@ export function valueOfCall(f: Elementary, x: f64, exponent: f64): f64 {
   if (f === Elementary.Atan) return atan(x);
   if (f === Elementary.Asin) return asin(x);
   if (f === Elementary.Acos) return acos(x);
+  if (f === Elementary.Identity) return x;
   return f === Elementary.Floor ? floor(x) : x >= 0 ? 1 : 0;
 }
 
@@ -95,7 +97,7 @@ export function encloseCall(f: Elementary, x: f64, r: f64, exponent: f64): void 
   } else {
     // The rest are monotonic. A power that neither overflows nor underflows has |exponent·log x| < 750.
     const logSize = f === Elementary.Power ? min(abs(exponent) * max(abs(log(low)), abs(log(high))), 750) : 0;
-    const roundings = f === Elementary.Reciprocal ? 1 : f >= Elementary.Step ? 0 : <f64>ALLOWANCE * (1 + logSize);
+    const roundings = f === Elementary.Reciprocal ? 1 : f >= Elementary.Identity ? 0 : <f64>ALLOWANCE * (1 + logSize);
     spanning(valueOfCall(f, low, exponent), valueOfCall(f, high, exponent), roundings);
   }
 }

@@ -97,6 +97,8 @@ function evaluate(name: Elementary, x: Ball, exponent: Q.Rational, arithmetic: A
       return quotient(B.ONE, x, arithmetic);
     case "power":
       return power(x, exponent, arithmetic);
+    case "identity":
+      return x;
     case "exp":
       return exp(x, arithmetic);
     case "log":

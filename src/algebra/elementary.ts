@@ -17,6 +17,7 @@ export const ELEMENTARY = [
   "atan",
   "asin",
   "acos",
+  "identity",
   "heav",
   "flr",
 ] as const;
@@ -48,6 +49,7 @@ export function fractionalPower(base: Q.Rational, exponent: Q.Rational): Q.Ratio
 /** A rational where the value is exact, and otherwise a double, which is not finite where there is no value. */
 export function valueOfCall(name: Elementary, x: Q.Rational, exponent = Q.ONE): Q.Rational | number {
   if (name === "reciprocal") return x.num === 0n ? Number.NaN : Q.div(Q.ONE, x);
+  if (name === "identity") return x;
   if (name === "power") return fractionalPower(x, exponent);
   if (name === "heav") return x.num < 0n ? Q.ZERO : Q.ONE;
   if (name === "flr") return Q.of(Q.floor(x));
@@ -70,7 +72,7 @@ export function formatCall({ name, argument, exponent }: Call, format: (p: Polyn
     const text = format(p);
     return /[-+*/^]/.test(text.replace(/^\w*\([^()]*\)$/, "")) ? `(${text})` : text;
   };
-  if (name === "reciprocal") return tight(argument);
+  if (name === "reciprocal" || name === "identity") return tight(argument);
   if (exponent === undefined) return `${name}(${format(argument)})`;
 
   return format(exponent) === "1/2" ? `sqrt(${format(argument)})` : `(${tight(argument)}^${tight(exponent)})`;
@@ -100,6 +102,7 @@ export function slopeOf(c: Calculus, { name, argument, exponent = P.ONE }: Call,
     atan: () => c.div(P.ONE, P.add(P.ONE, square(argument))),
     asin: arcsine,
     acos: () => P.neg(arcsine()),
+    identity: () => P.ONE,
     heav: () => P.ZERO,
     flr: () => P.ZERO,
   };

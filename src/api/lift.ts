@@ -14,12 +14,14 @@ import { flag, invalidOption } from "../options.js";
 import { KEEP, Lift } from "../quadratize/lift.js";
 import { searchPresentations } from "../quadratize/presentations.js";
 import { blockForm } from "../recast/block-form.js";
+import type { BlockForm } from "../recast/blocks.js";
 import type { Reduction } from "../recast/conservation.js";
 import { unreduced } from "../recast/conservation.js";
 import { polynomialForm } from "../recast/polynomial-form.js";
+import type { Rates } from "../region/box.js";
 import type { Cover, Task } from "../region/cover.js";
 import { cover, fastestRates } from "../region/cover.js";
-import { decayFor, MAX_DENSE, paceAt, saturates } from "../region/pace.js";
+import { decayFor, MAX_DENSE, paceAt, restoringRates, saturates } from "../region/pace.js";
 import type { Wishes } from "../region/scope.js";
 import { needsBox, reducedOnItsWay, scopeOf } from "../region/scope.js";
 import { addStabilizers } from "../stabilize/algorithm.js";
@@ -108,9 +110,9 @@ function wishesOf(model: Model, reduction: Reduction, options: LiftOptions, engi
   };
 }
 
-function stabilityOf({ prepared, lift, decay }: Task, mu: Rational, found: Cover | undefined): Stability {
+function stabilityOf({ prepared, lift, decay }: Task, mu: Rates, found: Cover | undefined): Stability {
   const { names, blocks, field } = prepared.form;
-  const restored = blocks.map(({ relation }, k) => [names[field.length + k], relation ? mu : Q.ZERO] as const);
+  const restored = mu.map((rate, k) => [names[field.length + k], rate] as const);
   const rates = [...restored, ...lift.names.map((name, y) => [name, found?.rates[y] ?? Q.ZERO] as const)];
   return {
     on: found?.on ?? "none",
@@ -144,7 +146,7 @@ export function* liftJob(given: Model, options: LiftOptions, engine: Engine = LO
   ];
   const paces = yield* paceAt(system, scope?.samples ?? start, limits);
   const decay = margin.num > 0n ? margin : decayFor(paces, scope?.samples ?? start, scope?.rests ?? false);
-  const mu = Q.mul(decay, Q.integer(2));
+  const restoring = (blocks: BlockForm): Rational[] => restoringRates(blocks, scope?.visits ?? [], decay, limits);
 
   const search = {
     ...options,
@@ -155,14 +157,16 @@ export function* liftJob(given: Model, options: LiftOptions, engine: Engine = LO
     {
       inputOrder: inputOrderOf(options),
       reserved: model.states,
+      withRates: true,
       tanhByExp: yield* saturates(system, scope?.samples ?? start, limits),
     },
     {
-      systemOf: (blocks) => polynomialForm(blocks, mu, limits),
+      systemOf: (blocks) => polynomialForm(blocks, restoring(blocks), limits),
       settingsOf: (blocks) => searchSettings({ ...blocks, inverses: new Map() }, search, true),
     },
     engine.search,
   );
+  const mu = restoring(form).map((rate, k) => (form.blocks[k].relation ? rate : Q.ZERO));
   const lift = new Lift(form, found.variables, limits);
   const task: Task = {
     prepared: { model, reduction, form },

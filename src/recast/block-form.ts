@@ -16,6 +16,8 @@ import { AS_WRITTEN, Translator } from "./translate.js";
 export interface Closure {
   readonly style: Style;
   readonly tanhByExp?: boolean;
+  /** Whether the rate of a state may be a block too. */
+  readonly withRates?: boolean;
   /** The highest derivative of an input that may be used, and of one that jumps. */
   readonly inputOrder: number;
   readonly jumpOrder: number;

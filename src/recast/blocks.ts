@@ -56,6 +56,11 @@ export function isReciprocal({ factors }: BuildingBlock): boolean {
   return factors[0].name === "reciprocal";
 }
 
+/** Whether it is the rate of a state. Its relation has the derivative 1 in its own variable. */
+export function isRate({ factors }: BuildingBlock): boolean {
+  return factors[0].name === "identity";
+}
+
 export interface BlockValues {
   /** The point and then the blocks. What depends on an unknown is unknown. */
   readonly values: readonly (Rational | undefined)[];

@@ -16,8 +16,9 @@ import { isDue, mapInSteps } from "../steps.js";
 import type { Closure } from "./block-form.js";
 import { blockForm } from "./block-form.js";
 import type { BlockForm } from "./blocks.js";
-import { isReciprocal } from "./blocks.js";
+import { isRate, isReciprocal } from "./blocks.js";
 import { definitionWriter } from "./definitions.js";
+import { ratePresentations } from "./rates-as-blocks.js";
 import type { Powers } from "./registry.js";
 import type { Sharing } from "./sharing.js";
 import type { Style } from "./translate.js";
@@ -54,23 +55,36 @@ function simplifier({ blocks, inverses }: BlockForm): (p: Polynomial) => Polynom
 /**
  * For w = 1/D, w' = −w²D' − μ·w·(wD − 1), and likewise for each block with a relation. The second term vanishes where w
  * has its value, and turns the eigenvalue 0 that w would add at every equilibrium into −μ. Without it, and only then,
- * a state may cancel against its own reciprocal.
+ * a state may cancel against its own reciprocal. Each block may have its own μ.
  */
-export function* polynomialForm(form: BlockForm, mu: Rational, limits: Limits): Steps<PolynomialForm> {
+export function* polynomialForm(
+  form: BlockForm,
+  mu: Rational | readonly Rational[],
+  limits: Limits,
+): Steps<PolynomialForm> {
   const { names, constants, field, blocks, inputs } = form;
   if (termCountOf(form) > limits.terms)
     throw pastLimit("the number of terms of the polynomial system", "terms", limits);
-  const simplify = mu.num === 0n ? simplifier(form) : (p: Polynomial): Polynomial => p;
+  const isRestored = !("num" in mu) || mu.num !== 0n;
+  const simplify = !isRestored ? simplifier(form) : (p: Polynomial): Polynomial => p;
   const rhs = field.map(simplify);
-  for (const { slopes, relation = P.ZERO } of blocks) {
+  for (const [k, block] of blocks.entries()) {
+    const { slopes, relation = P.ZERO } = block;
     const products = [...slopes].flatMap(([index, slope]) => slope.map((term) => [[term], field[index]]));
     const parts = yield* mapInSteps(products, ([term, rate]) => P.mul(term, rate));
-    rhs.push(simplify(P.sum([...parts, P.scale(relation, Q.neg(mu), M.variable(rhs.length))])));
+    rhs.push(
+      simplify(
+        P.sum([
+          ...parts,
+          P.scale(relation, Q.neg("num" in mu ? mu : mu[k]), isRate(block) ? M.ONE : M.variable(rhs.length)),
+        ]),
+      ),
+    );
   }
   const barred = new Set(inputs.flatMap(({ isHighest }, k) => (isHighest ? [field.length - inputs.length + k] : [])));
   return {
     ...form,
-    system: { states: names, atoms: constants, rhs, inverses: mu.num === 0n ? form.inverses : new Map(), barred },
+    system: { states: names, atoms: constants, rhs, inverses: isRestored ? new Map() : form.inverses, barred },
   };
 }
 
@@ -90,10 +104,11 @@ const SHARINGS: readonly Sharing[] = [
 ];
 /** Higher roots raise the degree by more than their sharing saves. */
 const MAX_ROOT = 6;
+const MAX_TERMS_FOR_RATES = 20_000;
 const HIGHEST_DISSIPATIVE_ROOT = 100;
 
 /** The distinct forms that the identities give, the most promising first, without those that are several times as large. */
-export function* presentationsOf(system: System, closure: Omit<Closure, "style">): Steps<BlockForm[]> {
+function* byIdentities(system: System, closure: Omit<Closure, "style">): Steps<BlockForm[]> {
   const uses = (pattern: RegExp): boolean => system.atoms.some(({ call }) => pattern.test(call?.name ?? ""));
   const styles = POWERS.slice(0, uses(/power|asin|acos/) ? undefined : 1).flatMap((powers) =>
     SHARINGS.slice(0, uses(/^(exp|sin|cos)$/) ? undefined : 1).map(
@@ -122,6 +137,16 @@ export function* presentationsOf(system: System, closure: Omit<Closure, "style">
   return [...forms.values()]
     .filter((form) => termCountOf(form) <= 4 * least + 100)
     .sort((a, b) => (canFactor ? termCountOf(a) - termCountOf(b) : a.blocks.length - b.blocks.length));
+}
+
+export function* presentationsOf(system: System, closure: Omit<Closure, "style">): Steps<BlockForm[]> {
+  const forms = yield* byIdentities(system, closure);
+  const size = termCountOf(forms[0]);
+  const others =
+    closure.withRates && size < MAX_TERMS_FOR_RATES
+      ? ratePresentations(forms[0]).filter((form) => termCountOf(form) < 1.2 * size)
+      : [];
+  return others.length === 0 ? forms : [...others, ...forms].sort((a, b) => termCountOf(a) - termCountOf(b));
 }
 
 /** A form in which every block has a relation, as a dissipative lift needs. */

@@ -275,12 +275,12 @@ export function* fastestRates(
   task: Task,
   found: Cover,
   scope: Scope | undefined,
-  mu: Rational,
+  mu: Rates,
 ): Steps<{ model: number; lift: number } | undefined> {
   const { form, reduction } = task.prepared;
   if (scope === undefined || form.inputs.some(({ definition }) => definition === undefined)) return undefined;
   const model = largestOf(yield* paceAt(reduction.system, paceSamples(scope), task.wishes.limits));
   const added = yield* addedPace(task, found, yield* samplesFor(task, paceSamples(scope)));
-  const restoring = form.blocks.some(({ relation }) => relation) ? Q.toNumber(mu) : 0;
-  return { model: Number(model.toPrecision(3)), lift: Number(Math.max(model, added, restoring).toPrecision(3)) };
+
+  return { model: Number(model.toPrecision(3)), lift: Number(Math.max(model, added, largestRate(mu)).toPrecision(3)) };
 }

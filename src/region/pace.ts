@@ -9,7 +9,7 @@ import type { Limits } from "../limits.js";
 import type { System } from "../model/model.js";
 import { blockForm } from "../recast/block-form.js";
 import type { BlockForm } from "../recast/blocks.js";
-import { chainedJacobian } from "../recast/blocks.js";
+import { chainedJacobian, isReciprocal } from "../recast/blocks.js";
 import type { Visit } from "../simulate/course.js";
 import { largestOf } from "../simulate/course.js";
 import { evaluateRows } from "../simulate/trajectory.js";
@@ -85,4 +85,33 @@ export function* saturates(system: System, samples: readonly Visit[], limits: Li
       )).flat(),
     ) > 0.9999
   );
+}
+
+/** An error in a block may grow so many times, and μ may be so many times the decay to prevent it. */
+const [MAX_GROWTH, MAX_RESTORING] = [30, 32];
+
+/**
+ * For each block its μ: twice the decay, or more where that would let an error grow far. The error in D − 1/w falls at
+ * the rate μ, so that in w, for its size, grows as w·e^(−μt) does.
+ */
+export function restoringRates(form: BlockForm, visits: readonly Visit[], decay: Rational, limits: Limits): Rational[] {
+  const stride = Math.ceil(visits.length / 2000);
+  const path =
+    form.inputs.length > 0 ? [] : visits.filter(({ time }, k) => k % stride === 0 && time < Number.MAX_VALUE);
+  const letters = path.length > 0 && form.blocks.some(isReciprocal) ? lettersAt(form, path, limits) : [];
+  return form.blocks.map((block, k) => {
+    const growth = (mu: number): number => {
+      let [most, since] = [0, 0];
+      for (let s = 1; s < letters.length; s++) {
+        const rise = Math.log(letters[s].x[form.field.length + k] / letters[s - 1].x[form.field.length + k]);
+        since = Math.max(since + rise - mu * (letters[s].time - letters[s - 1].time), 0) || 0;
+        most = Math.max(most, since);
+      }
+      return Math.exp(most);
+    };
+    let factor = 2;
+    while (isReciprocal(block) && factor < MAX_RESTORING && growth(factor * Q.toNumber(decay)) > MAX_GROWTH)
+      factor *= 2;
+    return Q.mul(decay, Q.integer(factor));
+  });
 }

@@ -1,0 +1,40 @@
+// A state that many blocks depend on, such as a membrane voltage, brings all terms of its rate into each of their
+// derivatives. With a variable p for that rate they have one term in place of those, and only p' has many.
+
+import * as P from "../algebra/polynomial.js";
+import type { BlockForm, BuildingBlock } from "./blocks.js";
+import { chainedGradient } from "./blocks.js";
+
+/** Smaller systems gain nothing. */
+const LEAST_LOAD = 40;
+
+/** For a form with no constants. */
+function withRatesOf(form: BlockForm, states: readonly number[]): BlockForm {
+  const { names, field, blocks, stem } = form;
+  const rates = states.map(
+    (state, k): BuildingBlock => ({
+      factors: [{ name: "identity", argument: field[state] }],
+      slopes: chainedGradient(field[state], field.length, (index) => blocks[index - field.length].slopes),
+      relation: P.sub(P.variable(names.length + k), field[state]),
+    }),
+  );
+  return {
+    ...form,
+    names: [...names, ...states.map((_, k) => `${stem}${blocks.length + k + 1}`)],
+    field: field.map((p, state) => (states.includes(state) ? P.variable(names.length + states.indexOf(state)) : p)),
+    blocks: [...blocks, ...rates],
+  };
+}
+
+/** The form with the rates of one, two, half and all of the states that burden its blocks most. */
+export function ratePresentations(form: BlockForm): BlockForm[] {
+  const { field, blocks, inputs, constants } = form;
+  const loads = field.map(
+    (p, state) => (p.length - 1) * blocks.reduce((terms, { slopes }) => terms + (slopes.get(state)?.length ?? 0), 0),
+  );
+  const hubs = [...loads.keys()].filter((state) => loads[state] > 0).sort((a, b) => loads[b] - loads[a]);
+  // A rate with an input in it would need a further derivative of that.
+  if (inputs.length + constants.length > 0 || !(loads[hubs[0]] >= LEAST_LOAD)) return [];
+  const counts = new Set([1, 2, Math.ceil(hubs.length / 2), hubs.length].map((count) => Math.min(count, hubs.length)));
+  return [...counts].map((count) => withRatesOf(form, hubs.slice(0, count)));
+}
