@@ -2,6 +2,7 @@
 import { cpus } from "node:os";
 import * as embedding from "./embedding.js";
 import * as ensembles from "./ensembles.js";
+import * as functions from "./functions.js";
 import * as search from "./search.js";
 import * as simulation from "./simulation.js";
 import * as stability from "./stability.js";
@@ -9,6 +10,7 @@ import * as stability from "./stability.js";
 const BENCHMARKS: Record<string, () => void | Promise<void>> = {
   ...stability,
   ...search,
+  ...functions,
   ...ensembles,
   ...simulation,
   ...embedding,

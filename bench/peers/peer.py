@@ -53,6 +53,20 @@ def qbee(job):
     return {"seconds": time.perf_counter() - start, "order": result.new_vars_count}
 
 
+def qbee_functions(job):
+    """The same for a model with functions, parameters and inputs, which QBee first makes polynomial."""
+    import qbee
+    import sympy
+
+    names = {name: qbee.functions(name) for name in [*job["equations"], *job["inputs"]]}
+    names |= {name: qbee.parameters(name) for name in job["parameters"]}
+    system = [(names[x], sympy.sympify(rhs.replace("^", "**"), locals=names)) for x, rhs in job["equations"].items()]
+    orders = {names[u]: job["inputOrder"] for u in job["inputs"]}
+    start = time.perf_counter()
+    result = qbee.polynomialize_and_quadratize(system, 0 in orders.values(), orders or None)
+    return {"seconds": time.perf_counter() - start, "order": result.new_vars_count}
+
+
 def eigvals(job):
     import numpy
 
@@ -84,7 +98,8 @@ def lsoda(job):
 if __name__ == "__main__":
     request = json.load(sys.stdin)
     try:
-        outcome = {"dqbee": dqbee, "qbee": qbee, "eigvals": eigvals, "lsoda": lsoda}[request["peer"]](request)
+        peers = {"dqbee": dqbee, "qbee": qbee, "qbeeFunctions": qbee_functions, "eigvals": eigvals, "lsoda": lsoda}
+        outcome = peers[request["peer"]](request)
     except ImportError as error:
         outcome = {"missing": str(error)}
     print("\n" + json.dumps(outcome))

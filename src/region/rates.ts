@@ -1,5 +1,5 @@
 // Rates at which errors provably decay: given bounds on M and B, find Λ and v > 0 with Cv < −r·v, where C bounds the
-// diagonal of M − ΛB from above and its other entries in size. See "Stability on a region" in docs/algorithms.md.
+// diagonal of M − ΛB from above and its other entries in size. See "Stability on a region" in docs/lift.md.
 
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";

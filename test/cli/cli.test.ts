@@ -127,3 +127,10 @@ test.skipIf(!existsSync("/proc/self/stat"))("Ctrl-C prints the best result so fa
   expect(await new Promise((resolve) => child.on("close", resolve))).toBe(130);
   expect(JSON.parse(Buffer.concat(chunks).toString())).toMatchObject({ optimal: false, stoppedBy: "signal" });
 });
+
+test("stabilize exits with 3 on a pendulum and names lift, whose result simulate takes", () => {
+  expect(run(["examples/pendulum.ode"])).toMatchObject({ status: 3, stderr: expect.stringMatching(/use lift/) });
+  expect(run(["lift", "examples/pendulum.ode", "-o", file("pendulum.json")]).status).toBe(0);
+  const { values } = JSON.parse(run(["simulate", file("pendulum.json"), "--t-end", "200", "--format", "json"]).stdout);
+  expect(values.at(-1)).toEqual([0, 0, 0, 1].map((value) => expect.closeTo(value, 6)));
+});

@@ -184,11 +184,11 @@ describe("Theorem 1", () => {
     });
   });
 
-  test.each(["auto", "initial"])("an oscillator is pointed to quadratize (%s)", (equilibria) => {
+  test.each(["auto", "initial"])("an oscillator is pointed to lift (%s)", (equilibria) => {
     expectFailure(
       () => dissipativeQuadratize(parseModel("x'' = (1 - x^2)*x' - x\ninit x=1"), { equilibria }),
       "NOT_DISSIPATIVE",
-      /use quadratize/,
+      /use lift/,
     );
   });
 });

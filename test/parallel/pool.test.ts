@@ -7,6 +7,7 @@ import {
   checkDissipativity,
   dissipativeQuadratize,
   findEquilibria,
+  lift,
   nagumo,
   parseModel,
   quadratize,
@@ -101,4 +102,9 @@ test("the workers' script may be given as a URL", async () => {
   const own = createPool({ workers: 1, script: new URL("../../dist/worker.js", import.meta.url) });
   expect((await own.quadratize(parseModel("x' = x^3"))).order).toBe(1);
   await own.close();
+});
+
+test("a lift from a worker is that of one thread", async () => {
+  const model = parseModel("x' = 1 - x/(1/10 + x) - x*y^2; y' = exp(-x) - y; init x=3");
+  expect(await pool.lift(model)).toEqual(lift(model));
 });

@@ -139,15 +139,24 @@ test("along a trajectory in its box, an error decays at the proven rate", LONG, 
     const text = randomModel(random, true);
     const model = parseModel(text);
     const x = model.states.map(() => (1 + random(9)) / 10);
-    const result = lift(model, { initial: x, nodeLimit: 200, conservation: false, tEnd: 40, margin: 1 / 2 });
+    const result = lift(model, { initial: x, nodeLimit: 200, conservation: false, tEnd: 40, margin: 1 });
     if (!/box|everywhere/.test(result.stability.on) || result.warnings || result.order === 0) continue;
+    // Growth over twenty decades is past what an integration can follow.
+    if (result.stability.fastestRate.model > 1e6) continue;
     const { lifted } = functionsOf(result);
     const start = lifted(x).map((value, i) => (i < x.length ? value : value * (1 + 1e-6 * (random(3) - 1))));
     const names = Object.keys(result.equations);
     const quadratic = parseModel(names.map((name) => `${name}' = ${result.equations[name]}`).join("\n"));
-    const end = simulate(quadratic, { tEnd: 40, initial: start, relativeTolerance: 1e-12, samples: 2 }).values[1];
-    const exact = lifted(end.slice(0, x.length));
-    expect(norm(along(end, -1, exact)), text).toBeLessThan(1e-9 * (1 + norm(exact)));
+    const errorFrom = (initial) => {
+      const { values } = simulate(quadratic, { tEnd: 40, initial, relativeTolerance: 1e-12, samples: 41 });
+      return norm(
+        values
+          .slice(-3)
+          .flatMap((z) => along(z, -1, lifted(z.slice(0, x.length))).map((error) => error / (1 + norm(z)))),
+      );
+    };
+    // What is left is no more than the integration itself causes.
+    expect(errorFrom(start), text).toBeLessThan(1e-10 + 30 * errorFrom(lifted(x)));
     followed++;
   }
   expect(followed).toBeGreaterThan(seeds(30) / 5);

@@ -107,9 +107,9 @@ describe("a lift", () => {
     expect([failure, t.length, lifted.drift > 0.01]).toEqual([undefined, 101, true]);
   });
 
-  test("of an oscillator is made without equilibria, and says so", () => {
+  test("of an oscillator is made without equilibria", () => {
     const { lifted, warnings } = run("x'' = (1 - x^2)*x' - x; init x=2", { tEnd: 20, lifted: true });
-    expect([lifted.deviation < 1e-5, warnings]).toEqual([true, [expect.stringMatching(/not stabilized/)]]);
+    expect([lifted.deviation < 1e-5, warnings]).toEqual([true, undefined]);
   });
 });
 
