@@ -36,6 +36,17 @@ export function nonvanishing({ field, blocks }: BlockForm): number[] {
   );
 }
 
+export function unitOf(lift: Lift, y: number, weighted: readonly number[]): M.Monomial {
+  return M.powersOf(lift.definitions[y])
+    .filter(([i]) => weighted.includes(i))
+    .flat();
+}
+
+/** W'/W, which has no negative exponent if W is made of blocks that cannot vanish. */
+export function growthOf(lift: Lift, unit: M.Monomial): Polynomial {
+  return P.scale(lift.derivative(unit), Q.ONE, M.pow(unit, -1));
+}
+
 export function* writtenAs(lift: Lift, quadratic: System): Steps<Written> {
   const matrix = yield* transverseBlock(lift, quadratic, Q.ZERO);
   const components = stronglyConnected(matrix.map((row) => [...row.keys()]));
@@ -76,14 +87,8 @@ export class Bounds {
           );
     const hasLambda = ({ monomial }: Term): boolean => monomial[monomial.length - 2] === n;
     this.layouts = blocks.map(({ size, entries, variables }) => {
-      const units = variables.map((y) =>
-        M.powersOf(lift.definitions[y])
-          .filter(([i]) => inverses.has(i))
-          .flat(),
-      );
-      const diagonal = units.map((unit) =>
-        P.scale(P.lieDerivative(P.term(Q.ONE, unit), form.system.rhs), Q.MINUS_ONE, M.pow(unit, -1)),
-      );
+      const units = variables.map((y) => unitOf(lift, y, weighted));
+      const diagonal = units.map((unit) => P.neg(growthOf(lift, unit)));
       const [m, b, columns]: [Polynomial[], Polynomial[], number[]] = [[], [], []];
       const ends = new Int32Array(size);
       for (const { row, column, value } of entries) {

@@ -158,8 +158,12 @@ function* alongSamples(
   if (size > MAX_SAMPLED)
     return (yield* contenders(task, rewritings, weightings(task.prepared.form, box).slice(0, 2).slice(-1), samples))[0];
   let best: Cover | undefined;
-  for (const written of rewritings.slice(0, Math.ceil(EIGENVALUE_WORK / (100 * size ** 3)))) {
+  const units = [nonvanishing(task.prepared.form), []].filter((weighted, k) => k > 0 || weighted.length > 0);
+  const trials = rewritings.flatMap((written) => units.map((weighted) => ({ written, weighted })));
+  for (const { written, weighted } of trials.slice(0, Math.ceil(EIGENVALUE_WORK / (50 * size ** 3)))) {
     const rates = yield* sampledRates(
+      task.lift,
+      weighted,
       written,
       samples.slice(0, Math.max(EIGENVALUE_WORK / size ** 3, 4)),
       Q.toNumber(task.decay),

@@ -8,10 +8,12 @@ import * as Q from "../algebra/rational.js";
 import type { Boxes } from "../kernel/stability.js";
 import { BoxKernel, Judge } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
+import type { Lift } from "../quadratize/lift.js";
 import type { Visit } from "../simulate/course.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
 import type { Written } from "./bounds.js";
+import { growthOf, unitOf } from "./bounds.js";
 import type { Rates } from "./box.js";
 import { roundedOutwards } from "./rates.js";
 
@@ -40,7 +42,8 @@ export class Spectra {
 
   /** A function of a sample's position and λ: the largest real part and the largest modulus, or NaN. */
   of(blocks: readonly Block[]): (k: number, lambda?: number) => Steps<{ abscissa: number; radius: number }> {
-    const [judge, { points }] = [new Judge(this.kernel, blocks), this];
+    const judge = new Judge(this.kernel, blocks);
+    const points = this.points;
     return function* (k, lambda = 0) {
       const parts = yield* judge.spectrum(points, k, lambda);
       let [abscissa, radius] = [-Infinity, 0];
@@ -64,8 +67,10 @@ export function* radiiAt(blocks: readonly Block[], samples: readonly Sample[], l
   }
 }
 
-/** For each diagonal block, the first rate below `bound` at which all samples pass. */
+/** For each diagonal block, the first rate below `bound` at which all samples pass. Errors are relative as in `Bounds`. */
 export function* sampledRates(
+  lift: Lift,
+  weighted: readonly number[],
   { blocks }: Written,
   samples: readonly Sample[],
   decay: number,
@@ -76,7 +81,11 @@ export function* sampledRates(
   const rates: Rational[] = [];
   try {
     for (const block of blocks) {
-      const at = spectra.of([block]);
+      const growth = block.variables.map((y) => growthOf(lift, unitOf(lift, y, weighted)));
+      const entries = block.entries.map((entry) =>
+        entry.row === entry.column ? { ...entry, value: P.sub(entry.value, growth[entry.row]) } : entry,
+      );
+      const at = spectra.of([{ size: block.size, entries }]);
       let lambda = 0;
       for (let [k, passed, rungs] = [0, 0, 0]; passed < samples.length; ) {
         // Where the matrix changes, its eigenvalues tell the truth only if they are well to the left.
