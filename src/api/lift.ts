@@ -1,29 +1,32 @@
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
+import type { Batch } from "../certify/points.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
-import { chosenPoints } from "../equilibria/choice.js";
+import { chooseEquilibria, givenSource } from "../equilibria/choice.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { isInterruption, runAsync, runSync, unlessInterrupted } from "../job.js";
 import { resolveLimits } from "../limits.js";
 import { derivativeName, MAX_INPUT_ORDER } from "../model/atoms.js";
 import type { Model, Scalar, System } from "../model/model.js";
-import { requireAutonomous, requireValues, systemOf } from "../model/model.js";
+import { copyOf, requireAutonomous, requireValues, systemOf } from "../model/model.js";
 import { rationalOption, toRational } from "../model/scalar.js";
 import { flag, invalidOption } from "../options.js";
 import { KEEP, Lift } from "../quadratize/lift.js";
 import { searchPresentations } from "../quadratize/presentations.js";
 import { blockForm } from "../recast/block-form.js";
 import type { BlockForm } from "../recast/blocks.js";
+import { costOf, isForm } from "../recast/blocks.js";
 import type { Reduction } from "../recast/conservation.js";
-import { unreduced } from "../recast/conservation.js";
+import { reducedInForms, unreduced } from "../recast/conservation.js";
 import { polynomialForm } from "../recast/polynomial-form.js";
+import { prepare } from "../recast/recast.js";
 import type { Rates } from "../region/box.js";
 import type { Cover, Task } from "../region/cover.js";
 import { cover, fastestRates } from "../region/cover.js";
 import { decayFor, MAX_DENSE, paceAt, restoringRates, saturates } from "../region/pace.js";
 import type { Wishes } from "../region/scope.js";
-import { needsBox, reducedOnItsWay, scopeOf } from "../region/scope.js";
+import { MAX_EQUILIBRIA, movingStates, needsBox, reducedOnItsWay, scopeOf } from "../region/scope.js";
 import { addStabilizers } from "../stabilize/algorithm.js";
 import { withoutPausing } from "../steps.js";
 import type { Engine } from "./engine.js";
@@ -72,6 +75,8 @@ export const LIFT_OPTIONS = [...SEARCH_OPTIONS, ...FIND_OPTIONS, "inputOrder", "
 
 /** The last seconds of a search seldom save a variable. */
 const SEARCH_MS = 2_000;
+/** A model whose linear forms multiply out to more terms is only taken with those forms. */
+const MAX_EXPANDED = 5_000;
 /** For equilibria that nobody has asked for. */
 const BRIEF = { timeLimitMs: 2_000, maxPaths: 2_000 };
 
@@ -96,12 +101,15 @@ function wishesOf(model: Model, reduction: Reduction, options: LiftOptions, engi
         listed ? undefined : BRIEF.timeLimitMs,
       );
       try {
-        return yield* chosenPoints(
-          { model, reduction, form: blockForm(reduction.system) },
-          listed ?? "auto",
-          settings,
-          signal,
-        );
+        const prepared = { model, reduction, form: blockForm(reduction.system) };
+        const subject =
+          typeof listed === "object"
+            ? prepared
+            : yield* prepare(model, reduction.kept.length < model.states.length, limits);
+        const { points } = yield* chooseEquilibria(subject, listed ?? "auto", settings, { saddles: false, signal });
+        const { count, coordinates } = givenSource(points, prepared, MAX_EQUILIBRIA + 1).first as Batch;
+        const n = coordinates.length / count;
+        return Array.from({ length: count }, (_, k) => Array.from(coordinates.subarray(k * n, (k + 1) * n)));
       } catch (error) {
         if (listed !== undefined || !(error instanceof QuadliftError) || isInterruption(error)) throw error;
         return [];
@@ -113,7 +121,10 @@ function wishesOf(model: Model, reduction: Reduction, options: LiftOptions, engi
 function stabilityOf({ prepared, lift, decay }: Task, mu: Rates, found: Cover | undefined): Stability {
   const { names, blocks, field } = prepared.form;
   const restored = mu.map((rate, k) => [names[field.length + k], rate] as const);
-  const rates = [...restored, ...lift.names.map((name, y) => [name, found?.rates[y] ?? Q.ZERO] as const)];
+  const rates = [
+    ...restored.filter((_, k) => !isForm(blocks[k])),
+    ...lift.names.map((name, y) => [name, found?.rates[y] ?? Q.ZERO] as const),
+  ];
   return {
     on: found?.on ?? "none",
     box:
@@ -121,13 +132,15 @@ function stabilityOf({ prepared, lift, decay }: Task, mu: Rates, found: Cover | 
     equilibria: found?.equilibria,
     certified: found !== undefined && found.on !== "trajectory",
     decay: found ? Q.format(decay) : "0",
-    neutral: blocks.filter(({ relation }) => relation === undefined).length,
+    neutral: costOf(blocks.filter(({ relation }) => relation === undefined)),
     rates: Object.fromEntries(rates.map(([name, rate]) => [name, Q.format(rate)])),
   };
 }
 
 export function* liftJob(given: Model, options: LiftOptions, engine: Engine = LOCAL): Job<StableLift> {
-  const model = modelFor(given, options, LIFT_OPTIONS);
+  const written = modelFor(given, options, LIFT_OPTIONS);
+  const { inForms } = systemOf(written);
+  const model = inForms && inForms.terms > MAX_EXPANDED ? copyOf(written, {}, inForms.system()) : written;
   requireValues(model, "choosing the rates", "; or use quadratize");
   const margin = rationalOption("margin", options.margin ?? 0);
   if (margin.num < 0n || Q.toNumber(margin) > 1e200)
@@ -137,7 +150,7 @@ export function* liftJob(given: Model, options: LiftOptions, engine: Engine = LO
     ? yield* reducedOnItsWay(model, limits)
     : unreduced(systemOf(model));
   const { system } = reduction;
-  const wishes = wishesOf(model, reduction, options, engine);
+  const wishes = wishesOf(written, reduction, options, engine);
 
   // A large model is followed only if the proof everywhere fails.
   let scope = system.states.length > MAX_DENSE ? undefined : yield* scopeOf({ model, reduction }, wishes, false);
@@ -153,11 +166,11 @@ export function* liftJob(given: Model, options: LiftOptions, engine: Engine = LO
     timeLimitMs: options.timeLimitMs ?? (options.nodeLimit === undefined ? SEARCH_MS : undefined),
   };
   const { form, found } = yield* searchPresentations(
-    system,
+    [system, ...(model === written ? [reducedInForms(model, reduction, limits) ?? []].flat() : [])],
     {
       inputOrder: inputOrderOf(options),
       reserved: model.states,
-      withRates: true,
+      moving: movingStates(scope),
       tanhByExp: yield* saturates(system, scope?.samples ?? start, limits),
     },
     {

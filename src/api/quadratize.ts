@@ -12,6 +12,7 @@ import { KEEP, Lift, SUBSTITUTE } from "../quadratize/lift.js";
 import { searchPresentations } from "../quadratize/presentations.js";
 import type { SearchSettings } from "../quadratize/search.js";
 import type { BlockForm } from "../recast/blocks.js";
+import { costOf } from "../recast/blocks.js";
 import { unreduced } from "../recast/conservation.js";
 import { polynomialForm } from "../recast/polynomial-form.js";
 import { withoutPausing } from "../steps.js";
@@ -77,7 +78,7 @@ export function searchSettings(
     inner,
     // Where a variable need not be a product of two others, a block need not be a variable.
     given: inner ? names.length : field.length,
-    blockCount: inner ? blocks.length : 0,
+    blockCount: inner ? costOf(blocks) : 0,
     limits,
     prescribed: [...new Map(prescribed.map((m) => [M.key(m), m])).values()],
     maxOrder: nonNegative("maxOrder", options.maxOrder, Infinity),
@@ -104,7 +105,7 @@ export function* quadratizeJob(given: Model, options: QuadratizeOptions, engine:
     settings,
     found: searched,
   } = yield* searchPresentations(
-    reduction.system,
+    [reduction.system],
     { inputOrder: inputOrderOf(options), reserved: [] },
     {
       systemOf: (blocks) => polynomialForm(blocks, Q.ZERO, limits),

@@ -2,6 +2,7 @@
 
 import { formatPolynomial } from "../algebra/format.js";
 import * as M from "../algebra/monomial.js";
+import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { listOf } from "../errors.js";
@@ -97,6 +98,16 @@ export interface ResultParts<Extra> {
   readonly warnings?: readonly string[];
 }
 
+function withoutForms(system: System, forms: Lift["forms"]): System {
+  const expand = (p: Polynomial, letter: number): Polynomial =>
+    forms.has(letter)
+      ? P.ZERO
+      : P.substitute(p, (index, power) =>
+          forms.has(index) ? P.pow(forms.get(index) as Polynomial, power) : undefined,
+        );
+  return forms.size === 0 ? system : { ...system, rhs: system.rhs.map(expand) };
+}
+
 function inputsOf({ inputs, field }: BlockForm, system: () => System): NonNullable<Quadratization["inputs"]> {
   if (inputs.length === 0) return [];
   const first = field.length - inputs.length;
@@ -141,13 +152,13 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
   const writer = definitionWriter(form);
   const write = (g: M.Monomial): string => writer(P.term(Q.ONE, g));
   const allBlocks = form.blocks.map((_, k) => M.variable(n + k));
-  const blocks = allBlocks.slice(0, lift.given - n);
+  const blocks = allBlocks.slice(0, lift.given - n).filter(([letter]) => !lift.forms.has(letter));
   const variables = [...blocks, ...lift.definitions];
   const newVariables = (): NewVariable[] =>
     variables.map((g, i) => {
       const stabilizer = i < blocks.length ? undefined : lift.stabilizer(i - blocks.length);
       return {
-        name: names[n + i],
+        name: i < blocks.length ? names[g[0]] : lift.names[i - blocks.length],
         definition: write(g),
         stabilizer: stabilizer === undefined ? null : formatPolynomial(stabilizer, names),
       };
@@ -157,13 +168,16 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
     quadratic ??= lifted();
     return quadratic;
   };
-  const inputs = new Set(names.slice(states.length, n));
-  const equations = (): Quadratization["equations"] =>
-    inputs.size === 0
-      ? formatEquations(system())
-      : Object.fromEntries(Object.entries(formatEquations(system())).filter(([name]) => !inputs.has(name)));
+  // Inputs and forms have no equation of their own.
+  const hidden = new Set([...names.slice(states.length, n), ...[...lift.forms.keys()].map((letter) => names[letter])]);
+  const equations = (): Quadratization["equations"] => {
+    const all = formatEquations(withoutForms(system(), lift.forms));
+    return hidden.size === 0 ? all : Object.fromEntries(Object.entries(all).filter(([name]) => !hidden.has(name)));
+  };
   const isZero =
-    form.blocks.length + inputs.size === 0 && reduction.kept.every((state) => model.initial[state] === "0");
+    form.inputs.length === 0 &&
+    allBlocks.length + lift.forms.size === 0 &&
+    reduction.kept.every((state) => model.initial[state] === "0");
   const initial = isZero ? undefined : liftedInitial(prepared, variables);
   const domain = domainOf(form);
   const eager = lift.termCount <= EAGER_TERMS;
@@ -187,7 +201,7 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
       complete: found.optimalSets.complete,
     },
     initial:
-      initial && Object.fromEntries(names.filter((name) => !inputs.has(name)).map((name, i) => [name, initial[i]])),
+      initial && Object.fromEntries(names.filter((name) => !hidden.has(name)).map((name, i) => [name, initial[i]])),
     warnings: nonEmpty([
       ...model.warnings,
       ...caveatsOf(prepared, domain, isZero || initial !== undefined, variables),

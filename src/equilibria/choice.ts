@@ -109,22 +109,3 @@ export function* chooseEquilibria(
   const points = settings.nonnegative ? withoutNegative(all, model.states.length) : all;
   return { source: (batchSize) => givenSource(points, prepared, batchSize), points, warnings: [] };
 }
-
-/** The chosen equilibria themselves, in the states that are kept. */
-export function* chosenPoints(
-  prepared: Prepared,
-  choice: EquilibriaChoice,
-  settings: FindSettings,
-  signal: JobOptions["signal"],
-): Job<number[][]> {
-  const { form } = prepared;
-  const { source } = yield* chooseEquilibria(prepared, choice, settings, { saddles: false, signal });
-  const points: number[][] = [];
-  for (const batch of source(1024).batches()) {
-    const width = batch.coordinates.length / batch.count;
-    for (let k = 0; k < batch.count; k++)
-      points.push(Array.from(batch.coordinates.subarray(k * width, k * width + form.field.length)));
-    yield;
-  }
-  return points;
-}

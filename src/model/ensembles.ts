@@ -1,4 +1,8 @@
 // Builders for ensembles of any size.
+
+import type { Call } from "../algebra/elementary.js";
+import { formatCall } from "../algebra/elementary.js";
+import { formatPolynomial } from "../algebra/format.js";
 import { solverOf } from "../algebra/linear.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
@@ -8,6 +12,7 @@ import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import { checkOptions, invalidOption, wholeNumber } from "../options.js";
+import type { System } from "./model.js";
 import { createModel, type Model, type Point, type Scalar } from "./model.js";
 import { rationalOption } from "./scalar.js";
 
@@ -106,10 +111,28 @@ function oscillators(n: number, options: OscillatorOptions, skew: Rational, well
     throw new QuadliftError("LIMIT", `A is too dense: the cubes would have about ${Math.round(terms)} terms`);
   }
   const rates = forms.map((_, i) => P.variable(n + i));
-  const forces = forms.map((u, i) => P.sub(cubic(u, Q.ONE, skew), P.scale(rates[i], delta)));
   const states = [...numbered("x", n), ...numbered("z", n)];
+  const fieldIn = (inputs: readonly Polynomial[]): Polynomial[] => [
+    ...rates,
+    ...inputs.map((u, i) => P.sub(cubic(u, Q.ONE, skew), P.scale(rates[i], delta))),
+  ];
+  const inForms = (): System => {
+    const calls = forms.map((argument): Call => ({ name: "identity", argument }));
+    const atoms = calls.map((call) => ({ name: formatCall(call, (p) => formatPolynomial(p, states)), call }));
+    return { states, atoms, rhs: fieldIn(forms.map((u, i) => (u.length > 1 ? P.variable(2 * n + i) : u))) };
+  };
+  let expanded: Polynomial[] | undefined;
+  const system: System = {
+    states,
+    atoms: [],
+    get rhs() {
+      expanded ??= fieldIn(forms);
+      return expanded;
+    },
+    inForms: { system: inForms, terms },
+  };
   const equilibria = { size: 2 ** n, [Symbol.iterator]: () => restingPoints(forms, wells) };
-  return createModel({ states, atoms: [], rhs: [...rates, ...forces] }, { equilibria });
+  return createModel(system, { equilibria });
 }
 
 /** The points at rest with each uᵢ in one of two wells. In the order of a Gray code, one well changes at a time. */
@@ -117,7 +140,7 @@ function* restingPoints(forms: readonly Polynomial[], wells: readonly Rational[]
   const n = forms.length;
   const solve = solverOf(forms);
   if (solve === undefined) {
-    throw new QuadliftError("NOT_DISSIPATIVE", "A is singular, so no equilibrium is isolated; use quadratize");
+    throw new QuadliftError("NOT_DISSIPATIVE", "A is singular, so no equilibrium is isolated; use lift with a box");
   }
   // All coordinates, and the jumps that a change of well makes, are whole multiples of 1/den.
   let den = 1n;

@@ -48,6 +48,8 @@ export interface System {
   /** In a saved lift the last states are new variables: this has the others as its states, and their definitions. */
   readonly definitions?: System;
   readonly observables?: Observables;
+  /** The same system with its linear forms left as they were written, each an atom; and its own number of terms, roughly. */
+  readonly inForms?: { readonly system: () => System; readonly terms: number };
 }
 
 /** Quantities of a model that are no states. */
@@ -123,10 +125,14 @@ export function createModel(
   return model;
 }
 
-/** The same system with other details. */
-export function copyOf(model: Model, changes: Partial<Omit<Model, "states" | "equations" | "inputs">>): Model {
+/** The model with other details, or with its system in another form. */
+export function copyOf(
+  model: Model,
+  changes: Partial<Omit<Model, "states" | "equations" | "inputs">>,
+  system = systemOf(model),
+): Model {
   const { parameters, initial, startTime, equilibria, timeDependent, warnings } = model;
-  return createModel(systemOf(model), {
+  return createModel(system, {
     parameters,
     initial,
     startTime,

@@ -9,6 +9,7 @@ import { QuadliftError } from "../errors.js";
 import { type Limits, pastLimit } from "../limits.js";
 import { mapAtom } from "../model/atoms.js";
 import type { System } from "../model/model.js";
+import { isForm } from "../recast/blocks.js";
 import type { PolynomialForm, PolynomialSystem } from "../recast/polynomial-form.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
@@ -46,6 +47,8 @@ export class Lift {
   /** g(x), sorted. */
   readonly definitions: readonly Monomial[];
   readonly names: readonly string[];
+  /** The letters that are linear forms in the states. */
+  readonly forms: ReadonlyMap<number, Polynomial>;
   /** The states, then the definitions: the monomial behind each state of the lifted system. */
   private readonly monomials: readonly Monomial[];
   private readonly limits: Limits;
@@ -59,7 +62,11 @@ export class Lift {
     this.model = model;
     this.limits = limits;
     this.definitions = sortVariables(variables);
-    this.names = variables.map((_, k) => `${form.stem}${given - form.field.length + k + 1}`);
+    const blocks = form.blocks.slice(0, given - form.field.length);
+    this.forms = new Map(
+      blocks.flatMap((block, k) => (isForm(block) ? [[form.field.length + k, block.factors[0].argument]] : [])),
+    );
+    this.names = variables.map((_, k) => `${form.stem}${blocks.length - this.forms.size + k + 1}`);
     this.monomials = [...model.states.slice(0, given).map((_, state) => M.variable(state)), ...this.definitions];
     this.indices = new Map(this.monomials.map((m, index) => [M.key(m), index]));
     this.byFirstState = model.states.map(() => []);
@@ -88,10 +95,17 @@ export class Lift {
       states: [...states.slice(0, this.given), ...this.names],
       atoms: atoms.map((atom) => mapAtom(atom, (p) => P.rename(p, (index) => this.shifted(index)))),
       rhs: [
-        ...(yield* mapInSteps(rhs.slice(0, this.given), (p) => this.rewrite(p, rewriting.inModel))),
+        ...this.withForms(yield* mapInSteps(rhs.slice(0, this.given), (p) => this.rewrite(p, rewriting.inModel))),
         ...(yield* mapInSteps(this.definitions, (g) => this.rewrite(this.derivative(g), rewriting.inNewEquations))),
       ],
     };
+  }
+
+  /** The equations of the letters, in which that of a form follows from how those of its states are written. */
+  withForms(letters: readonly Polynomial[]): Polynomial[] {
+    return letters.map((p, letter) =>
+      this.forms.has(letter) ? P.lieDerivative(this.forms.get(letter) as Polynomial, letters) : p,
+    );
   }
 
   derivative(g: Monomial): Polynomial {

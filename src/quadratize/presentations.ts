@@ -92,12 +92,12 @@ export function* bestPresentation({ forms, systemOf, settingsOf }: Contenders, s
 
 /** An input that jumps has no derivative there, so a lift that needs none is tried first. */
 export function* searchPresentations(
-  system: System,
+  systems: readonly System[],
   closure: Omit<Closure, "style" | "jumpOrder">,
   contenders: Omit<Contenders, "forms">,
   search: SearchEngine,
 ): Job<Presented> {
-  const forms = yield* presentationsOf(system, { ...closure, jumpOrder: 0 });
+  const forms = yield* presentationsOf(systems, { ...closure, jumpOrder: 0 });
   if (closure.inputOrder === 0 || !forms[0].inputs.some(({ jumps }) => jumps))
     return yield* bestPresentation({ ...contenders, forms }, search);
   const settingsOf = (form: BlockForm): SearchSettings => {
@@ -108,7 +108,7 @@ export function* searchPresentations(
     return yield* bestPresentation({ ...contenders, settingsOf, forms }, search);
   } catch (error) {
     if (!isNoLift(error)) throw error;
-    const smooth = yield* presentationsOf(system, { ...closure, jumpOrder: closure.inputOrder });
+    const smooth = yield* presentationsOf(systems, { ...closure, jumpOrder: closure.inputOrder });
     return yield* bestPresentation({ ...contenders, settingsOf, forms: smooth }, search);
   }
 }

@@ -3,7 +3,7 @@
 import type { Call } from "../algebra/elementary.js";
 import { fractionalPower, slopeOf, valueOfCall } from "../algebra/elementary.js";
 import * as M from "../algebra/monomial.js";
-import type { Polynomial } from "../algebra/polynomial.js";
+import type { Polynomial, Term } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
@@ -158,6 +158,20 @@ export class Evaluator {
     return () => known.get(this.applies) ?? (known.set(this.applies, compute()).get(this.applies) as Quantity);
   }
 
+  /** A factor as an atom, if it is a linear form in the states and those are kept. */
+  private asForm(q: Quantity): Quantity {
+    const isLinear = ({ monomial }: Term): boolean =>
+      monomial.length === 0 || (monomial.length === 2 && monomial[1] === 1 && this.variables.isState(monomial[0]));
+    if (!Array.isArray(q) || q.length < 2 || !q.every(isLinear)) return q;
+    this.source.hasForms = true;
+    if (!this.source.keepsForms) return q;
+    const leading = q[0].coefficient;
+    return P.term(
+      leading,
+      M.variable(this.variables.call({ name: "identity", argument: P.scale(q, Q.div(Q.ONE, leading)) })),
+    );
+  }
+
   private named(name: string): number {
     const input = this.inputs?.(name);
     return input ? this.variables.input(input.of, input.order) : this.variables.named(name);
@@ -179,8 +193,11 @@ export class Evaluator {
     switch (e.kind) {
       case "sum":
         return this.expansion.sum(operands, e.at);
-      case "product":
-        return operands.length === 0 ? P.ONE : operands.reduce((a, b) => this.expansion.mul(a, b, e.at));
+      case "product": {
+        const isNonlinear = operands.filter((q) => !Array.isArray(q) || this.variables.varies(q)).length > 1;
+        const factors = isNonlinear ? operands.map((q) => this.asForm(q)) : operands;
+        return factors.length === 0 ? P.ONE : factors.reduce((a, b) => this.expansion.mul(a, b, e.at));
+      }
       case "negative":
         return this.expansion.mul(MINUS_ONE, operands[0], e.at);
       case "reciprocal":
@@ -244,7 +261,11 @@ export class Evaluator {
     if (size > this.source.limits.exponent) {
       throw this.source.pastLimit(`the exponent ${excerpt(`${whole.num}`, 20)}`, "exponent", e.at);
     }
-    return this.expansion.pow(whole.num < 0n ? this.reciprocal(base, e) : base, size, e.at);
+    return this.expansion.pow(
+      whole.num < 0n ? this.reciprocal(base, e) : size > 1 ? this.asForm(base) : base,
+      size,
+      e.at,
+    );
   }
 
   /** The arithmetic in which the identities for the expression e are carried out. */

@@ -3,7 +3,7 @@ import * as Q from "../algebra/rational.js";
 import { listOf, QuadliftError } from "../errors.js";
 import { type Limits, resolveLimits } from "../limits.js";
 import type { Model, Scalar } from "../model/model.js";
-import { copyOf } from "../model/model.js";
+import { copyOf, systemOf } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
 import { checkOptions, flag } from "../options.js";
 import { readOde } from "./ode/read.js";
@@ -36,11 +36,18 @@ export function readWith(
   checkOptions(options);
   const limits = resolveLimits(options.limits);
   const text = decodeText(input, limits);
-  const read = (given: Values): Model => {
+  const read = (given: Values, keepsForms = false): Model => {
     try {
       const source = new Source(text, limits);
       source.ignoresEvents = flag("ignoreEvents", options.ignoreEvents, false);
-      const model = reader(source, given);
+      source.keepsForms = keepsForms;
+      const expanded = reader(source, given);
+      const system = systemOf(expanded);
+      const inForms = {
+        system: () => systemOf(read(given, true)),
+        terms: system.rhs.reduce((terms, p) => terms + p.length, 0),
+      };
+      const model = source.hasForms && !keepsForms ? copyOf(expanded, {}, { ...system, inForms }) : expanded;
       rereaders.set(model, (more) => read(new Map([...given, ...more])));
       return model;
     } catch (error) {

@@ -72,6 +72,9 @@ export class Source {
   aliases: ReadonlyMap<string, string> | undefined;
   /** Whether events are left out, with a warning, instead of refused. */
   ignoresEvents = false;
+  /** Whether linear forms become atoms instead of being multiplied out, and whether any was met. */
+  keepsForms = false;
+  hasForms = false;
   private readonly remarks = new Map<string, number>();
 
   constructor(text: string, limits: Limits) {

@@ -68,7 +68,9 @@ export class Variables {
 
   /** A function of what changes. */
   call(call: Call): number {
-    const atom = { name: formatCall(call, (p) => this.format(p)), call };
+    // A form has a name of its own, since it may be a denominator too.
+    const text = formatCall(call, (p) => this.format(p));
+    const atom = { name: call.name === "identity" ? `(${text})` : text, call };
     return this.register({ atom, dependence: this.dependence(call.argument), depth: 1 + this.depth(call.argument) });
   }
 
@@ -87,6 +89,10 @@ export class Variables {
 
   format(p: Polynomial): string {
     return formatPolynomial(p, this.names, this.stateCount);
+  }
+
+  isState(index: number): boolean {
+    return index < this.stateCount;
   }
 
   atomOf(index: number): Atom {

@@ -1,13 +1,14 @@
 // The one place that turns a model's equations into polynomials in the states and the building blocks.
 
-import { mapCall } from "../algebra/elementary.js";
+import { formatCall, mapCall } from "../algebra/elementary.js";
+import { formatPolynomial } from "../algebra/format.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import { derivativeName, mapAtom } from "../model/atoms.js";
 import type { System } from "../model/model.js";
 import { freshStem, namesOf } from "../model/model.js";
 import type { BlockForm, BuildingBlock, InputVariable } from "./blocks.js";
-import { chainedGradient } from "./blocks.js";
+import { chainedGradient, isForm } from "./blocks.js";
 import type { Registry } from "./registry.js";
 import type { Style } from "./translate.js";
 import { AS_WRITTEN, Translator } from "./translate.js";
@@ -16,8 +17,8 @@ import { AS_WRITTEN, Translator } from "./translate.js";
 export interface Closure {
   readonly style: Style;
   readonly tanhByExp?: boolean;
-  /** Whether the rate of a state may be a block too. */
-  readonly withRates?: boolean;
+  /** For `lift`: the states whose rate may be a block too. */
+  readonly moving?: ReadonlySet<number>;
   /** The highest derivative of an input that may be used, and of one that jumps. */
   readonly inputOrder: number;
   readonly jumpOrder: number;
@@ -104,12 +105,12 @@ export function blockForm(system: System, closure?: Closure): BlockForm {
     }),
   );
   const inputList = [...inputs.values()];
+  const coordinateNames = [...states, ...inputList.map(({ name, order }) => derivativeName(name, order))];
+  let count = 0;
+  const nameOf = (block: BuildingBlock): string =>
+    isForm(block) ? formatCall(block.factors[0], (p) => formatPolynomial(p, coordinateNames)) : `${stem}${++count}`;
   return {
-    names: [
-      ...states,
-      ...inputList.map(({ name, order }) => derivativeName(name, order)),
-      ...blocks.map((_, k) => `${stem}${k + 1}`),
-    ],
+    names: [...coordinateNames, ...blocks.map(nameOf)],
     constants: [...constants.values()].map((atom) => mapAtom(atom, renumber)),
     field: [
       ...field.map(renumber),

@@ -57,8 +57,18 @@ export function isReciprocal({ factors }: BuildingBlock): boolean {
 }
 
 /** Whether it is the rate of a state. Its relation has the derivative 1 in its own variable. */
-export function isRate({ factors }: BuildingBlock): boolean {
-  return factors[0].name === "identity";
+export function isRate({ factors, relation }: BuildingBlock): boolean {
+  return factors[0].name === "identity" && relation !== undefined;
+}
+
+/** Whether it is a linear form in the states. It costs no variable, since a result has it multiplied out. */
+export function isForm({ factors, relation }: BuildingBlock): boolean {
+  return factors[0].name === "identity" && relation === undefined;
+}
+
+/** The number of blocks that are new variables. */
+export function costOf(blocks: readonly BuildingBlock[]): number {
+  return blocks.filter((block) => !isForm(block)).length;
 }
 
 export interface BlockValues {

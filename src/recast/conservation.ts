@@ -74,6 +74,7 @@ function substituted(
   values: ReadonlyMap<number, Polynomial>,
   parameters: readonly string[],
   limits: Limits,
+  keepsForms = system.atoms.some(({ call }) => call?.name === "identity"),
 ): System {
   const names = namesOf(system);
   const format = (p: Polynomial): string => formatPolynomial(p, names, system.states.length);
@@ -83,7 +84,7 @@ function substituted(
   const first = system.states.findIndex((_, i) => !values.has(i) && i !== system.clock);
   if (first >= 0) lines[first] += (system.poles ?? []).map((pole) => ` + 0/(${format(pole)})`).join("");
   try {
-    return systemOf(readLines(lines, { parameters, inputs: declaredInputs(system) }, limits));
+    return systemOf(readLines(lines, { parameters, inputs: declaredInputs(system), keepsForms }, limits));
   } catch (error) {
     if (!(error instanceof QuadliftError)) throw error;
     const eliminated = listOf([...values.keys()].map((state) => names[state]));
@@ -92,6 +93,26 @@ function substituted(
       `with ${eliminated} fixed by conservation laws and the initial values: ${error.message.replace(/^line.*?: /, "")}`,
     );
   }
+}
+
+/** The reduced system with its linear forms kept, among them the states that were eliminated; undefined if it has none. */
+export function reducedInForms(
+  model: Model,
+  { kept, images, system: reduced }: Reduction,
+  limits: Limits,
+): System | undefined {
+  const whole = systemOf(model).inForms?.system() ?? systemOf(model);
+  const eliminated = new Map(
+    [...images.entries()]
+      .filter(([state]) => !kept.includes(state))
+      .map(([state, image]) => [state, P.rename(image, (i) => kept[i])]),
+  );
+  const system = eliminated.size === 0 ? whole : substituted(whole, eliminated, model.parameters, limits, true);
+  // A term that cancels when it is multiplied out may have a clock or a parameter in it.
+  const isAlike =
+    system.states.length === reduced.states.length &&
+    system.atoms.every(({ call, sum, input }) => call ?? sum ?? input);
+  return isAlike && system.atoms.some(({ call }) => call?.name === "identity") ? system : undefined;
 }
 
 export function unreduced(system: System): Reduction {

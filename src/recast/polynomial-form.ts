@@ -104,6 +104,7 @@ const SHARINGS: readonly Sharing[] = [
 ];
 /** Higher roots raise the degree by more than their sharing saves. */
 const MAX_ROOT = 6;
+const MAX_CONTENDERS = 7;
 const MAX_TERMS_FOR_RATES = 20_000;
 const HIGHEST_DISSIPATIVE_ROOT = 100;
 
@@ -118,6 +119,7 @@ function* byIdentities(system: System, closure: Omit<Closure, "style">): Steps<B
   if (uses(/power|exp/)) styles.push({ ...AS_WRITTEN, merged: true });
   const canFactor = system.atoms.some(({ sum }) => sum && evidentFactors(sum).length > 1);
   if (canFactor) styles.push(...styles.map((style) => ({ ...style, factored: true })));
+  if (uses(/identity/)) styles.push(...styles.slice(-1).map((style) => ({ ...style, narrowestForm: 2 })));
   if (styles.length === 1) return [blockForm(system, { ...closure, style: styles[0] })];
   const forms = new Map<string, BlockForm>();
   for (const style of styles) {
@@ -136,17 +138,29 @@ function* byIdentities(system: System, closure: Omit<Closure, "style">): Steps<B
   const least = Math.min(...[...forms.values()].map(termCountOf));
   return [...forms.values()]
     .filter((form) => termCountOf(form) <= 4 * least + 100)
-    .sort((a, b) => (canFactor ? termCountOf(a) - termCountOf(b) : a.blocks.length - b.blocks.length));
+    .sort((a, b) =>
+      canFactor || uses(/identity/) ? termCountOf(a) - termCountOf(b) : a.blocks.length - b.blocks.length,
+    );
 }
 
-export function* presentationsOf(system: System, closure: Omit<Closure, "style">): Steps<BlockForm[]> {
-  const forms = yield* byIdentities(system, closure);
-  const size = termCountOf(forms[0]);
-  const others =
-    closure.withRates && size < MAX_TERMS_FOR_RATES
-      ? ratePresentations(forms[0]).filter((form) => termCountOf(form) < 1.2 * size)
-      : [];
-  return others.length === 0 ? forms : [...others, ...forms].sort((a, b) => termCountOf(a) - termCountOf(b));
+/** Of one system, or of several ways to write it. Where there are many, the smallest are kept, and the plainest. */
+export function* presentationsOf(systems: readonly System[], closure: Omit<Closure, "style">): Steps<BlockForm[]> {
+  const all: BlockForm[] = [];
+  for (const system of systems) {
+    const forms = yield* byIdentities(system, closure);
+    if (closure.moving === undefined) return forms;
+    const size = termCountOf(forms[0]);
+    all.push(
+      ...forms,
+      ...(size < MAX_TERMS_FOR_RATES
+        ? ratePresentations(forms[0], closure.moving).filter((form) => termCountOf(form) < 1.2 * size)
+        : []),
+    );
+  }
+  const [plainest] = all;
+  const sizes = new Map(all.map((form) => [form, termCountOf(form)]));
+  all.sort((a, b) => (sizes.get(a) as number) - (sizes.get(b) as number));
+  return [...new Set([...all.slice(0, MAX_CONTENDERS), plainest])];
 }
 
 /** A form in which every block has a relation, as a dissipative lift needs. */

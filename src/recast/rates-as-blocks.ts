@@ -3,7 +3,7 @@
 
 import * as P from "../algebra/polynomial.js";
 import type { BlockForm, BuildingBlock } from "./blocks.js";
-import { chainedGradient } from "./blocks.js";
+import { chainedGradient, costOf, isForm } from "./blocks.js";
 
 /** Smaller systems gain nothing. */
 const LEAST_LOAD = 40;
@@ -20,19 +20,25 @@ function withRatesOf(form: BlockForm, states: readonly number[]): BlockForm {
   );
   return {
     ...form,
-    names: [...names, ...states.map((_, k) => `${stem}${blocks.length + k + 1}`)],
+    names: [...names, ...states.map((_, k) => `${stem}${costOf(blocks) + k + 1}`)],
     field: field.map((p, state) => (states.includes(state) ? P.variable(names.length + states.indexOf(state)) : p)),
     blocks: [...blocks, ...rates],
   };
 }
 
-/** The form with the rates of one, two, half and all of the states that burden its blocks most. */
-export function ratePresentations(form: BlockForm): BlockForm[] {
+/** The form with the rates of one, two, half and all of the `moving` states that burden its blocks most. At rest a rate has no digits. */
+export function ratePresentations(form: BlockForm, moving: ReadonlySet<number>): BlockForm[] {
   const { field, blocks, inputs, constants } = form;
   const loads = field.map(
-    (p, state) => (p.length - 1) * blocks.reduce((terms, { slopes }) => terms + (slopes.get(state)?.length ?? 0), 0),
+    (p, state) =>
+      (p.length - 1) *
+      blocks
+        .filter((block) => !isForm(block))
+        .reduce((terms, { slopes }) => terms + (slopes.get(state)?.length ?? 0), 0),
   );
-  const hubs = [...loads.keys()].filter((state) => loads[state] > 0).sort((a, b) => loads[b] - loads[a]);
+  const hubs = [...loads.keys()]
+    .filter((state) => loads[state] > 0 && moving.has(state))
+    .sort((a, b) => loads[b] - loads[a]);
   // A rate with an input in it would need a further derivative of that.
   if (inputs.length + constants.length > 0 || !(loads[hubs[0]] >= LEAST_LOAD)) return [];
   const counts = new Set([1, 2, Math.ceil(hubs.length / 2), hubs.length].map((count) => Math.min(count, hubs.length)));

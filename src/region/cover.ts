@@ -66,7 +66,7 @@ function* tunings({ prepared: { form }, lift, decay }: Task, samples: readonly S
     proportionalLetters(lift),
     ...[false, true].map((prefer) => lift.model.rhs.map((p) => lift.rewrite(p, prefer))),
   ];
-  const distinct = new Map(starts.map((letters) => [letters.map(P.key).join(";"), letters]));
+  const distinct = new Map(starts.map((letters) => [letters.map(P.key).join(";"), lift.withForms(letters)]));
   const all: Written[] = [];
   for (const letters of [...distinct.values()].slice(0, Math.ceil(MANY_TERMS / lift.termCount)))
     all.push(yield* writtenAs(lift, yield* tuned(form, lift, letters, samples, 8 * Q.toNumber(decay))));

@@ -41,8 +41,8 @@ export interface Scope {
 }
 
 const SAMPLES = 32;
-/** Of listed equilibria, so many are sampled. All are in the box. */
-const MAX_EQUILIBRIA = 64;
+/** So many equilibria are covered. An ensemble has far more, and needs a proof everywhere or a box. */
+export const MAX_EQUILIBRIA = 256;
 /** The box is wider than the trajectory by this part of its extent. */
 const ROOM = 0.1;
 
@@ -111,13 +111,14 @@ export function* scopeOf(
     course?.fate === "grows" ? Number(course.visits[course.visits.length - 1].time.toPrecision(3)) : undefined;
   return {
     visits: [...(course?.visits ?? []), ...equilibria],
-    samples: [
-      ...end,
-      ...(equilibria.length > MAX_EQUILIBRIA ? spreadOut(equilibria, MAX_EQUILIBRIA) : equilibria),
-      ...path.slice(end.length),
-    ],
+    samples: [...end, ...equilibria.slice(0, MAX_EQUILIBRIA), ...path.slice(end.length)],
     rests: course === undefined || course.fate === "rests",
-    warnings: cut === undefined ? [] : [`the trajectory grows without bound or ends, and is covered up to t = ${cut}`],
+    warnings: [
+      ...(cut === undefined ? [] : [`the trajectory grows without bound or ends, and is covered up to t = ${cut}`]),
+      ...(equilibria.length > MAX_EQUILIBRIA
+        ? [`only the first ${MAX_EQUILIBRIA} equilibria are sure to be covered; give a --box that holds them all`]
+        : []),
+    ],
   };
 }
 
@@ -184,4 +185,11 @@ export function cornersRound(ranges: readonly Range[]): Ranges {
     return value.num === 0n ? 0 : nearest + direction * (Number.EPSILON * Math.abs(nearest) + 1e-300);
   };
   return Float64Array.from([...ranges.map(([low]) => end(low, -1)), ...ranges.map(([, high]) => end(high, 1))]);
+}
+
+/** The states that keep moving, as far as is known. */
+export function movingStates(scope: Scope | undefined): Set<number> {
+  const late = scope === undefined || scope.rests ? [] : scope.visits.slice(scope.visits.length >> 1);
+  const extents = late.length > 0 ? extentOf(late) : [];
+  return new Set([...extents.keys()].filter((i) => extents[i][1] - extents[i][0] > 1e-3 * largestOf(extents[i])));
 }

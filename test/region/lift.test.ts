@@ -234,3 +234,21 @@ test("each variable gets its own rate", () => {
     .sort((a, b) => a - b);
   expect(slow).toBeLessThan(fast / 100);
 });
+
+test("n oscillators take the n squares of their linear forms, for a dense coupling too, as built or as written", () => {
+  const A = Array.from({ length: 5 }, (_, i) =>
+    Array.from({ length: 5 }, (_, j) => (i === j ? 1 : `1/${5 + i + 2 * j}`)),
+  );
+  const force = (row) => `(${row.map((a, j) => `${a}*x${j + 1}`).join(" + ")})`;
+  const text = [
+    ...A.map((_, i) => `x${i + 1}' = z${i + 1}`),
+    ...A.map((row, i) => `z${i + 1}' = ${force(row)} - ${force(row)}^3 - 2*z${i + 1}`),
+  ].join("\n");
+  for (const model of [duffing(5, { A }), parseModel(text)]) {
+    const result = lift(model);
+    expect(result).toMatchObject({ order: 5, optimal: true, stability: { on: "everywhere", neutral: 0 } });
+    expectValidLift(text, result, false);
+  }
+  const dense = Array.from({ length: 40 }, (_, i) => Array.from({ length: 40 }, (_, j) => (i === j ? 1 : "1/50")));
+  expect([lift(duffing(8)).order, lift(skewed(100)).order, lift(skewed(40, { A: dense })).order]).toEqual([8, 100, 40]);
+});

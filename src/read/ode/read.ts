@@ -182,7 +182,15 @@ export function declaredInputs(system: System): DeclaredInput[] {
 /** Reads equations that we have written ourselves. The parameters stay symbolic, whatever their names look like. */
 export function readLines(
   lines: readonly string[],
-  { parameters, inputs }: { readonly parameters: readonly string[]; readonly inputs: readonly DeclaredInput[] },
+  {
+    parameters,
+    inputs,
+    keepsForms = false,
+  }: {
+    readonly parameters: readonly string[];
+    readonly inputs: readonly DeclaredInput[];
+    readonly keepsForms?: boolean;
+  },
   limits: Limits,
   given: ReadonlyMap<string, Rational> = new Map(),
 ): Model {
@@ -190,5 +198,7 @@ export function readLines(
     ...(parameters.length === 0 ? [] : [`symbolic ${parameters.join(", ")}`]),
     ...inputs.map(({ name, definition }) => `input ${name}${definition === undefined ? "" : ` = ${definition}`}`),
   ];
-  return readOde(new Source([...declarations, ...lines].join("\n"), { ...limits, textBytes: Infinity }), given);
+  const source = new Source([...declarations, ...lines].join("\n"), { ...limits, textBytes: Infinity });
+  source.keepsForms = keepsForms;
+  return readOde(source, given);
 }
