@@ -7,7 +7,7 @@ export { pausedFrames } from "./host/pause";
 export { eigenvalues } from "./linalg/eigenvalues";
 export { allocate, bytesReserved, ranOutOfMemory, rewind } from "./memory/arena";
 export { addToDraft, draftMembers, openDraft } from "./search/draft";
-export { explore, nodesVisited, openSearch, plant, position, seek, solution } from "./search/explore";
+export { explore, nodesVisited, openSearch, plant, position, seek, solution, takeShare } from "./search/explore";
 export { construct, openGreedy } from "./search/greedy";
 export { improve, openImprovement } from "./search/improve";
 export { setTailBound } from "./search/sweep";

@@ -1,4 +1,5 @@
 import { duffing, parseModel, type Quadratization, quadratize } from "../dist/index.js";
+import { createPool } from "../dist/parallel.js";
 import {
   bicycle,
   circular,
@@ -11,7 +12,7 @@ import {
   monom,
   withTerm,
 } from "../test/support/families.js";
-import { duration, figure, inFreshProcess, once, peer, ratio, seconds, table } from "./measure.js";
+import { duration, figure, inFreshProcess, median, once, peer, ratio, seconds, table } from "./measure.js";
 
 const SUITE: Record<string, string> = {
   "circular(6)": circular(6),
@@ -24,6 +25,10 @@ const SUITE: Record<string, string> = {
   "bicycle(8)": bicycle(8),
 };
 
+const FIRST_CALL = `const [model, begin] = [q.parseModel(input), performance.now()];
+q.quadratize(model, { inner: false });
+return (performance.now() - begin) / 1000;`;
+
 function quality({ order, lowerBound, optimal }: Quadratization): string {
   return optimal ? `${order}, optimal` : `${order} ≥ ${lowerBound}`;
 }
@@ -34,32 +39,32 @@ export function searchSuite(): void {
     "case",
     "order",
     "QBee's order",
-    "quadlift",
+    "quadlift, warm",
+    "first call",
     "QBee",
-    "ratio",
+    "ratio, warm",
+    "ratio, first call",
   );
   const ratios = Object.entries(SUITE).map(([name, text]) => {
     const model = parseModel(text);
     const ours = seconds(() => quadratize(model, { inner: false }));
+    const first = median([0, 1, 2, 3, 4].map(() => inFreshProcess(FIRST_CALL, text).value));
     const theirs = peer("qbee", { equations: model.equations });
     row(
       name,
       quality(quadratize(model, { inner: false })),
       theirs?.order ?? "–",
       duration(ours),
+      duration(first),
       duration(theirs?.seconds),
       ratio(theirs?.seconds, ours),
+      ratio(theirs?.seconds, first),
     );
-    return (theirs?.seconds ?? Number.NaN) / ours;
+    return [ours, first].map((time) => (theirs?.seconds ?? Number.NaN) / time);
   });
-  row(
-    "geometric mean",
-    "",
-    "",
-    "",
-    "",
-    figure(Math.exp(ratios.reduce((sum, r) => sum + Math.log(r), 0) / ratios.length)),
-  );
+  const mean = (k: number): string =>
+    figure(Math.exp(ratios.reduce((sum, r) => sum + Math.log(r[k]), 0) / ratios.length));
+  row("geometric mean", "", "", "", "", "", mean(0), mean(1));
 }
 
 export function structure(): void {
@@ -124,4 +129,28 @@ export function anytime(): void {
       duration(Math.max(...runs.map((run) => run.seconds - run.limit))),
     );
   }
+}
+
+export async function searchOnWorkers(): Promise<void> {
+  const row = table(
+    "One proof on a pool, the median of three runs",
+    "case",
+    "order",
+    "one worker",
+    "two workers",
+    "ratio",
+  );
+  const model = parseModel(circular(12));
+  const times: number[] = [];
+  let order = "";
+  for (const workers of [1, 2]) {
+    const [pool, runs] = [createPool({ workers }), [] as number[]];
+    for (const start = performance.now(); runs.length < 3; ) {
+      order = quality(await pool.quadratize(model, { timeLimitMs: Infinity }));
+      runs.push((performance.now() - start) / 1000 - runs.reduce((a, b) => a + b, 0));
+    }
+    times.push(median(runs));
+    await pool.close();
+  }
+  row("inner circular(12)", order, duration(times[0]), duration(times[1]), ratio(times[0], times[1]));
 }

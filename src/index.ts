@@ -13,7 +13,13 @@ export {
   findEquilibriaAsync,
 } from "./api/equilibria.js";
 export { type LiftOptions, lift, liftAsync, type Stability, type StableLift } from "./api/lift.js";
-export { type QuadratizeOptions, quadratize, quadratizeAsync, type SearchOptions } from "./api/quadratize.js";
+export {
+  mergeQuadratizations,
+  type QuadratizeOptions,
+  quadratize,
+  quadratizeAsync,
+  type SearchOptions,
+} from "./api/quadratize.js";
 export { type Reachability, type ReachOptions, reach, reachAsync } from "./api/reach.js";
 export type { NewVariable, Quadratization } from "./api/result.js";
 export { type SimulateOptions, type Simulation, simulate, simulateAsync } from "./api/simulate.js";

@@ -1,6 +1,8 @@
 // Explores the tree of Algorithm 1 depth first, for a solution of at most a given order, in resumable slices.
+
 import { create } from "../memory/arena";
 import { List, list, Span } from "../memory/span";
+import { scramble } from "../monomials/table";
 import {
   addBranch,
   dropBranchesFrom,
@@ -60,6 +62,9 @@ let budget = 0;
 /** Whether the host wants the variables of a solution, rather than only to know that a sweep gets through. */
 let constructive = true;
 let nodes: i64 = 0;
+/** This search takes the subtrees whose number leaves the remainder `share` of `shareCount`. */
+let share: u64 = 0;
+let shareCount: u64 = 1;
 
 /** Prepares to search the loaded system: in one stage, or as a sweep with the last stage in which each state is remembered. */
 export function openSearch(expiries: Span<i32> | null): void {
@@ -75,6 +80,25 @@ export function openSearch(expiries: Span<i32> | null): void {
   save(pristine);
   depth = 0;
   nodes = 0;
+  takeShare(0, 1);
+}
+
+/** For a search in one stage. */
+export function takeShare(index: i32, count: i32): void {
+  share = <u64>index;
+  shareCount = <u64>count;
+}
+
+/**
+ * The tree is dealt out where half its budget is spent. What lies above depends on nothing below, so all searches number
+ * the subtrees alike, by their paths. A ban still holds after a branch that is left to another: that one answers for it.
+ */
+function isLeftToOthers(parent: Node): bool {
+  const half = (budget + 1) >> 1;
+  if (order() < half || parent.variableCount - prescribed.length >= half) return false;
+  let hash: u64 = 0;
+  for (let d = 0; d < depth; d++) hash = scramble(hash + <u64>(path[d].branch - path[d].branchStart));
+  return hash % shareCount !== share;
 }
 
 export function nodesVisited(): f64 {
@@ -131,7 +155,8 @@ function enterBranch(parent: Node): Outcome {
   if (memo !== null && !constructive && memo.suffices <= remaining) return succeed(order() + memo.suffices);
 
   const branchStart = firstFactors.length;
-  if ((memo === null || memo.atLeast <= remaining) && mayHoldSolution(remaining)) {
+  const isOwn = shareCount === 1 || !isLeftToOthers(parent);
+  if (isOwn && (memo === null || memo.atLeast <= remaining) && mayHoldSolution(remaining)) {
     const nonsquare = mostConstrained(remaining);
     if (nonsquare < 0) addBranch(branchStart, null, null, 0);
     else if (!listBranches(nonsquare, remaining)) return Outcome.TooWide;

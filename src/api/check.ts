@@ -4,7 +4,7 @@ import { METHODS, type Method } from "../certify/matrix-check.js";
 import type { Surveyed } from "../certify/model-check.js";
 import { batchSizeFor, ModelCheck } from "../certify/model-check.js";
 import type { Batch } from "../certify/points.js";
-import { Fingerprint, parseShard, selectShard } from "../certify/shard.js";
+import { Fingerprint, parseShard, selectShard, sortOutShards } from "../certify/shard.js";
 import { MAX_SPECTRA, type Spectrum } from "../certify/spectra.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
 import { chooseEquilibria, givenSource } from "../equilibria/choice.js";
@@ -179,15 +179,11 @@ export function mergeChecks(reports: readonly CheckReport[]): CheckReport {
   if (!Array.isArray(reports) || reports.length === 0)
     throw new QuadliftError("INVALID_OPTION", "there are no reports to merge");
   const shards = reports.map(shardOf);
-  const [{ count, total, fingerprint }] = shards;
-  const stranger = shards.findIndex((shard) => shard.fingerprint !== fingerprint || shard.count !== count);
-  if (stranger >= 0) {
-    const cause = "their equations, method, equilibria or number of shards differ";
-    throw new QuadliftError("INVALID_OPTION", `reports 1 and ${stranger + 1} are not shards of one job: ${cause}`);
-  }
-  const byIndex = new Map(shards.map((shard, k) => [shard.index, reports[k] as CheckReport]));
-  const missing = Array.from({ length: Math.min(count, byIndex.size + 100) }, (_, k) => k + 1).filter(
-    (index) => !byIndex.has(index),
+  const [{ total }] = shards;
+  const { byIndex, missing } = sortOutShards(
+    reports as readonly CheckReport[],
+    shards,
+    "equations, method, equilibria",
   );
   const parts = [...byIndex.values()];
   const warnings = nonEmpty([...new Set(parts.flatMap((part) => part.warnings ?? []))]);
@@ -196,10 +192,7 @@ export function mergeChecks(reports: readonly CheckReport[]): CheckReport {
     warnings,
   });
   if (missing.length === 0 && merged.equilibriaChecked === total) return merged;
-  const cause =
-    missing.length > 0
-      ? `missing shards: ${listOf(missing.map((index) => `${index}/${count}`))}`
-      : "the counts do not add up";
+  const cause = missing.length > 0 ? `missing shards: ${listOf(missing)}` : "the counts do not add up";
   throw new QuadliftError(
     "UNDECIDED",
     `no verdict, since only ${merged.equilibriaChecked} of ${total} equilibria were checked; ${cause}`,

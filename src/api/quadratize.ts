@@ -1,6 +1,9 @@
 import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
+import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
+import { Fingerprint, parseShard, sortOutShards } from "../certify/shard.js";
+import { listOf, QuadliftError } from "../errors.js";
 import { type Job, runAsync, runSync } from "../job.js";
 import { type Limits, resolveLimits } from "../limits.js";
 import { MAX_INPUT_ORDER } from "../model/atoms.js";
@@ -11,6 +14,8 @@ import { withoutSpare } from "../quadratize/cancelling.js";
 import { KEEP, Lift, SUBSTITUTE } from "../quadratize/lift.js";
 import { searchPresentations } from "../quadratize/presentations.js";
 import type { SearchSettings } from "../quadratize/search.js";
+import { isRecord } from "../read/json.js";
+import { checkFormat } from "../read/saved.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { costOf } from "../recast/blocks.js";
 import { unreduced } from "../recast/conservation.js";
@@ -19,7 +24,7 @@ import { withoutPausing } from "../steps.js";
 import { type Engine, LOCAL } from "./engine.js";
 import type { ModelOptions } from "./options.js";
 import { modelFor } from "./options.js";
-import { buildResult, type Quadratization } from "./result.js";
+import { buildResult, freeze, type Quadratization } from "./result.js";
 
 export interface SearchOptions extends ModelOptions {
   /** After so long the search returns the best that it has. The default is 10 seconds; Infinity means no limit. */
@@ -42,10 +47,12 @@ export interface QuadratizeOptions extends SearchOptions {
   readonly rewrite?: "keep" | "substitute";
   /** The highest derivative of an input that the lift may use. The default is 1. */
   readonly inputOrder?: number;
+  /** "i/n" searches the i-th of n shares of the proof. `mergeQuadratizations` puts the n results together. */
+  readonly shard?: string;
 }
 
 export const SEARCH_OPTIONS = ["timeLimitMs", "nodeLimit", "maxOrder", "include", "all", "cacheBytes"] as const;
-export const QUADRATIZE_OPTIONS = [...SEARCH_OPTIONS, "inner", "rewrite", "inputOrder"] as const;
+export const QUADRATIZE_OPTIONS = [...SEARCH_OPTIONS, "inner", "rewrite", "inputOrder", "shard"] as const;
 
 function readMonomial(text: string, states: readonly string[], limits: Limits): Monomial {
   const refuse = (): never => {
@@ -99,6 +106,9 @@ export function* quadratizeJob(given: Model, options: QuadratizeOptions, engine:
   const limits = resolveLimits(options.limits);
   const rewriting = oneOf("rewrite", options.rewrite, ["keep", "substitute"]) === "keep" ? KEEP : SUBSTITUTE;
   const inner = flag("inner", options.inner, true);
+  const share = options.shard === undefined ? undefined : parseShard(options.shard);
+  if (share && (options.all || options.maxOrder !== undefined))
+    throw new QuadliftError("INVALID_OPTION", "a shard can neither list all sets nor refute a largest order");
   const reduction = unreduced(systemOf(model));
   const {
     form,
@@ -109,14 +119,28 @@ export function* quadratizeJob(given: Model, options: QuadratizeOptions, engine:
     { inputOrder: inputOrderOf(options), reserved: [] },
     {
       systemOf: (blocks) => polynomialForm(blocks, Q.ZERO, limits),
-      settingsOf: (blocks) => searchSettings(blocks, options, inner),
+      settingsOf: (blocks) => ({ ...searchSettings(blocks, options, inner), share }),
     },
     engine.search,
   );
   const found = inner ? searched : withoutSpare(form, searched, settings);
   const lift = new Lift(form, found.variables, limits, settings.given);
   const lifted = (): System => withoutPausing(lift.system(rewriting));
-  return buildResult({ prepared: { model, reduction, form }, lift, found, lifted, extra: {} });
+  const parts = { prepared: { model, reduction, form }, lift, lifted };
+  if (share === undefined) return buildResult({ ...parts, found, extra: {} });
+  const fingerprint = new Fingerprint();
+  fingerprint.addText(JSON.stringify([form.names, form.system.rhs.map(P.key), inner, settings.prescribed]));
+  const shard = {
+    ...share,
+    lowerBound: found.lowerBound,
+    stoppedBy: found.stoppedBy,
+    fingerprint: String(fingerprint),
+  };
+  return buildResult({
+    ...parts,
+    found: { variables: found.variables, lowerBound: settings.blockCount, stoppedBy: "shard" },
+    extra: { shard },
+  });
 }
 
 /** Algorithm 1: a monomial quadratization with the fewest new variables. */
@@ -127,4 +151,36 @@ export function quadratize(model: Model, options: QuadratizeOptions = {}): Quadr
 /** Like `quadratize`, and lets the event loop run every few milliseconds. */
 export function quadratizeAsync(model: Model, options: QuadratizeOptions = {}): Promise<Quadratization> {
   return runAsync(quadratizeJob(model, options), options);
+}
+
+/** The smallest lift of all shards, with the bound that they prove together. It fails if one is missing or is of another job. */
+export function mergeQuadratizations(results: readonly Quadratization[]): Quadratization {
+  if (!Array.isArray(results) || results.length === 0)
+    throw new QuadliftError("INVALID_OPTION", "there are no reports to merge");
+  const shards = results.map((result: Quadratization, k) => {
+    const { shard, order }: Partial<Quadratization> = isRecord(result) ? result : {};
+    if (
+      shard &&
+      [shard.index, shard.count, shard.lowerBound, order].every(Number.isSafeInteger) &&
+      shard.index >= 1 &&
+      shard.index <= shard.count
+    )
+      return shard;
+    throw new QuadliftError("INVALID_OPTION", `report ${k + 1} is not the JSON of quadratize with --shard`);
+  });
+  for (const result of results) checkFormat({ ...result });
+  const { missing } = sortOutShards(results, shards, "equations, building blocks, options");
+  if (missing.length > 0)
+    throw new QuadliftError("UNDECIDED", `nothing is proven without all shards; missing shards: ${listOf(missing)}`);
+  const best: Quadratization = results.reduce((a, b) => (b.order < a.order ? b : a));
+  const weakest = shards.reduce((a, b) => (b.lowerBound < a.lowerBound ? b : a));
+  const optimal = weakest.lowerBound >= best.order;
+  const stoppedBy = optimal ? undefined : weakest.stoppedBy;
+  return freeze({
+    ...best,
+    lowerBound: Math.min(weakest.lowerBound, best.order),
+    optimal,
+    stoppedBy,
+    shard: undefined,
+  });
 }

@@ -5,6 +5,7 @@ import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
+import type { Shard } from "../certify/shard.js";
 import { listOf } from "../errors.js";
 import { formatEquations, type System } from "../model/model.js";
 import { liftedInitial } from "../quadratize/initial.js";
@@ -51,6 +52,12 @@ export interface Quadratization {
   readonly optimal: boolean;
   /** Why the search ended, where it is not. */
   readonly stoppedBy?: StopReason;
+  /** With the option `shard`: the bound for this share alone, and a fingerprint of what was searched. */
+  readonly shard?: Shard & {
+    readonly lowerBound: number;
+    readonly stoppedBy?: StopReason;
+    readonly fingerprint: string;
+  };
   /** With the option `all`: the definitions in each optimal set, and whether the list is proven complete. */
   readonly optimalSets?: { readonly sets: readonly (readonly string[])[]; readonly complete: boolean };
   /** The initial values of the lifted system, unless they are all 0 or lie outside the `domain`. */

@@ -1,4 +1,5 @@
 // Splits a list of equilibria among machines.
+import { QuadliftError } from "../errors.js";
 import { invalidOption } from "../options.js";
 import type { Batch } from "./points.js";
 
@@ -61,4 +62,22 @@ export class Fingerprint {
   toString(): string {
     return [this.high, this.low].map((half) => (half >>> 0).toString(16).padStart(8, "0")).join("");
   }
+}
+
+/** The reports of one job by their numbers, and the first of those that are missing, as "i/n". */
+export function sortOutShards<Report>(
+  reports: readonly Report[],
+  shards: readonly (Shard & { readonly fingerprint: string })[],
+  covered: string,
+): { byIndex: Map<number, Report>; missing: string[] } {
+  const [{ count, fingerprint }] = shards;
+  const stranger = shards.findIndex((shard) => shard.fingerprint !== fingerprint || shard.count !== count);
+  if (stranger >= 0)
+    throw new QuadliftError(
+      "INVALID_OPTION",
+      `reports 1 and ${stranger + 1} are not shards of one job: their ${covered} or number of shards differ`,
+    );
+  const byIndex = new Map(shards.map((shard, k) => [shard.index, reports[k]]));
+  const indices = Array.from({ length: Math.min(count, byIndex.size + 100) }, (_, k) => k + 1);
+  return { byIndex, missing: indices.filter((index) => !byIndex.has(index)).map((index) => `${index}/${count}`) };
 }

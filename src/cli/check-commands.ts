@@ -4,9 +4,11 @@ import type { Command } from "commander";
 import { CHECK_OPTIONS, type CheckOptions, type CheckReport, mergeChecks } from "../api/check.js";
 import type { FindOptions } from "../api/equilibria.js";
 import { EQUILIBRIA_OPTIONS } from "../api/equilibria.js";
+import { mergeQuadratizations } from "../api/quadratize.js";
+import type { Quadratization } from "../api/result.js";
 import { formatsOf } from "../export/format.js";
 import { DEFAULT_LIMITS } from "../limits.js";
-import { parseJson } from "../read/json.js";
+import { isRecord, parseJson } from "../read/json.js";
 import { decodeText, Source } from "../read/text.js";
 import {
   type CommonFlags,
@@ -64,9 +66,9 @@ export function addCheck(program: Command): void {
 export function addMerge(program: Command): void {
   const command = program
     .command("merge")
-    .description("put the reports of check --shard together")
+    .description("put the shards of a check, or of quadratize, together")
     .argument("<reports...>", "the JSON of each shard");
-  withOutput(command, formatsOf("check"))
+  withOutput(command, formatsOf("lift"))
     .addHelpText("after", examplesText(["quadlift merge shard*.json"]))
     .action(async (paths: string[], flags: CommonFlags) => {
       checkOutput(flags.output, paths);
@@ -74,6 +76,8 @@ export function addMerge(program: Command): void {
         parseJson(new Source(decodeText(bytes, DEFAULT_LIMITS), DEFAULT_LIMITS));
       const reports: unknown[] = [];
       for (const path of paths) reports.push(await parseFile(path, DEFAULT_LIMITS, read));
+      if (isRecord(reports[0]) && "newVariables" in reports[0])
+        return printResult(mergeQuadratizations(reports as Quadratization[]), flags);
       const report = mergeChecks(reports as CheckReport[]);
       await printResult(report, flags);
       if (!report.dissipative) process.exitCode = 3;

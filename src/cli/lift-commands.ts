@@ -77,6 +77,7 @@ export function addQuadratize(program: Command): void {
     .command("quadratize")
     .description("rewrite the system as a quadratic one with the fewest new variables")
     .option("--plain", "drop the inner-quadratic condition")
+    .option("--shard <i/n>", "search the i-th of n shares of the proof, for merge to put together")
     .addOption(inputOrder())
     .addOption(choice("--rewrite <how>", REWRITE, ["keep", "substitute"]));
   withSearch(command, [

@@ -16,6 +16,7 @@ const STOP_REASONS = {
   nodeLimit: "stopped at the node limit",
   signal: "interrupted",
   size: "too large to search in full",
+  shard: "one shard of a search",
 };
 
 export function rounded(value: number, digits = 6): string {

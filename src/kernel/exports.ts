@@ -20,6 +20,7 @@ export interface KernelFunctions {
   workDone(): number;
 
   openSearch(expiries: Address): void;
+  takeShare(index: number, count: number): void;
   setTailBound(state: number, bound: number): void;
   plant(maxOrder: number, firstState: number, wantVariables: number): void;
   explore(maxNodes: number, maxWork: number): number;

@@ -68,7 +68,14 @@ export interface SweepPlan {
   readonly tailBounds: Int32Array;
 }
 
+/** One of `count` shares of every tree, counted from 1. */
+export interface Share {
+  readonly index: number;
+  readonly count: number;
+}
+
 export class Tree extends Searcher {
+  private share: Share = { index: 1, count: 1 };
   private readonly sweep: SweepPlan | undefined;
   private root: [maxOrder: number, firstState: number, wantVariables: number] = [0, 0, 0];
 
@@ -77,6 +84,12 @@ export class Tree extends Searcher {
     this.sweep = sweep;
     this.open();
     this.startCaching();
+  }
+
+  /** Outcomes are then about that share alone. */
+  restrictTo(share: Share): void {
+    this.share = share;
+    this.kernel.call.takeShare(share.index - 1, share.count);
   }
 
   /** Starts over, looking for at most `maxOrder` variables that solve P(`firstState`). */
@@ -116,6 +129,7 @@ export class Tree extends Searcher {
   private emptyCaches(): void {
     const position = this.kernel.readList(this.kernel.call.position());
     this.open();
+    this.restrictTo(this.share);
     this.kernel.call.plant(...this.root);
     this.kernel.call.seek(this.kernel.writeInts(position), position.length);
     this.startCaching();

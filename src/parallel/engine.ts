@@ -4,39 +4,20 @@ import type { Pool } from "workerpool";
 import type { Engine } from "../api/engine.js";
 import { QuadliftError } from "../errors.js";
 import type { Job, Progress } from "../job.js";
-import { type Found, searchVariables, withinOrder } from "../quadratize/search.js";
-import type { CheckerReference, Reply, SearchNews, Tasks } from "./protocol.js";
+import type { CheckerReference, Reply, Tasks } from "./protocol.js";
+import { searchOnWorkers } from "./search.js";
+import type { Control } from "./waiting.js";
+import { cancel, soonest } from "./waiting.js";
 
 /** A task whose worker dies is given to another, so many times in all. */
 const MAX_ATTEMPTS = 4;
-/** How often a waiting job looks at its signal. */
-const POLL_MS = 10;
+
 /** Longer tasks hide the time that messages take. */
 const BATCH_SCALE = 4;
-
-interface Control {
-  cancelled: boolean;
-  cancel?: () => void;
-  readonly on?: (news: SearchNews) => void;
-}
 
 let checkerKeys = 0;
 /** The key of each check, and how many of its tasks have been sent. */
 const checkers = new WeakMap<object, { readonly key: number; sent: number }>();
-
-/** Waits for one of the promises, or until it is time to look at the signal. */
-function soonest(promises: Iterable<Promise<void>>): Promise<void> {
-  let timer: ReturnType<typeof setTimeout>;
-  const poll = new Promise<void>((resolve) => {
-    timer = setTimeout(resolve, POLL_MS);
-  });
-  return Promise.race([...promises, poll]).finally(() => clearTimeout(timer));
-}
-
-function cancel(control: Control): void {
-  control.cancelled = true;
-  control.cancel?.();
-}
 
 export function poolEngine(pool: Pool, size: number, isClosed: () => boolean): Engine {
   async function remote<Name extends keyof Tasks>(
@@ -132,24 +113,7 @@ export function poolEngine(pool: Pool, size: number, isClosed: () => boolean): E
     survey: (check, tasks, record) => spread(tasks, checking("survey", check, { setup: check.setup }), record),
     track: (tasks, record) => spread(tasks, (task, control) => remote("track", [task], control), record),
 
-    // One worker does the whole search: which optimal set comes out, and so λ, must not depend on a race.
-    *search(system, settings) {
-      const state: { news?: SearchNews; found?: Found } = {};
-      const control: Control = { cancelled: false, on: (news) => Object.assign(state, { news }) };
-      const searching = remote("search", [system, { ...settings, signal: undefined }], control).then((result) => {
-        state.found = result;
-      });
-      try {
-        while (state.found === undefined && !settings.signal?.aborted) {
-          yield soonest([searching]);
-          if (state.news !== undefined) yield state.news.progress;
-        }
-      } finally {
-        searching.catch(() => undefined);
-        if (state.found === undefined) cancel(control);
-      }
-      const best = state.found ?? state.news?.best;
-      return best === undefined ? yield* searchVariables(system, settings) : withinOrder(best, settings);
-    },
+    search: (system, settings) =>
+      searchOnWorkers(system, settings, size, (own, control) => remote("search", [system, own], control)),
   };
 }

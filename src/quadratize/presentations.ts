@@ -65,7 +65,13 @@ export function* bestPresentation({ forms, systemOf, settingsOf }: Contenders, s
       best = {
         form,
         settings,
-        found: yield* searchVariables(form.system, { ...settings, ...limits, maxOrder, listAll: false }),
+        found: yield* searchVariables(form.system, {
+          ...settings,
+          ...limits,
+          maxOrder,
+          listAll: false,
+          share: undefined,
+        }),
       };
     } catch (error) {
       if (!isNoLift(error)) throw error;

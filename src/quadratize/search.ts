@@ -5,7 +5,7 @@ import * as M from "../algebra/monomial.js";
 import { QuadliftError } from "../errors.js";
 import { abandon, type Job, type JobOptions, type Progress } from "../job.js";
 import { encodeSystem } from "../kernel/encoding.js";
-import type { Effort, Room } from "../kernel/search.js";
+import type { Effort, Room, Share } from "../kernel/search.js";
 import type { PolynomialSystem } from "../recast/polynomial-form.js";
 import type { Steps } from "../steps.js";
 import { readySolution } from "./fallback.js";
@@ -22,13 +22,15 @@ export interface SearchSettings extends Room {
   readonly blockCount: number;
   readonly maxOrder: number;
   readonly listAll: boolean;
+  /** Search only this share of the largest part. The least `lowerBound` of all shares is a true one. */
+  readonly share?: Share;
   readonly timeLimitMs: number;
   readonly nodeLimit: number;
   readonly signal: JobOptions["signal"];
 }
 
-/** Why a search ended without a proof. `size` means that its tree is too wide, or its kernels' memory too small. */
-export type StopReason = "timeLimit" | "nodeLimit" | "signal" | "size";
+/** Why a search ended without a proof. `size`: its tree is too wide, or its memory too small. `shard`: it had only a share. */
+export type StopReason = "timeLimit" | "nodeLimit" | "signal" | "size" | "shard";
 
 export interface Found {
   readonly variables: readonly Monomial[];
@@ -64,13 +66,14 @@ class PartSearch {
   private slice = FIRST_SLICE;
   private allowanceLeft = LAST_ALLOWANCE;
 
-  constructor(part: Part, system: Int32Array, settings: SearchSettings, effort: Effort) {
+  constructor(part: Part, system: Int32Array, settings: SearchSettings, effort: Effort, share?: Share) {
     this.contest = {
       part,
       system,
       room: settings,
       effort,
       maxNodes: settings.nodeLimit,
+      share,
       sliceEnd: 0,
       incumbent: undefined,
       lowerBound: 0,
@@ -147,11 +150,25 @@ export class Search {
   }
 
   *run(): Job<Found> {
-    const { given, inner, prescribed } = this.settings;
-    for (const part of yield* splitIntoParts(this.system, given, inner, prescribed)) {
+    const { given, inner, prescribed, share } = this.settings;
+    const parts = yield* splitIntoParts(this.system, given, inner, prescribed);
+    // A sweep is quicker than any number of shares of the tree.
+    const [shared] =
+      share === undefined
+        ? []
+        : parts.filter((part) => !isThin(part)).sort((a, b) => b.problem.demands.length - a.problem.demands.length);
+    for (const part of parts) {
       if (mayBeUnsolvable(part.problem) && isUnsolvable(part.problem))
         throw noLiftWithinOrder("a product with the highest one forces ever more variables", true);
-      this.parts.push(new PartSearch(part, yield* encodeSystem(part.problem), this.settings, this.effort));
+      this.parts.push(
+        new PartSearch(
+          part,
+          yield* encodeSystem(part.problem),
+          this.settings,
+          this.effort,
+          part === shared ? share : undefined,
+        ),
+      );
     }
     this.unsolved = this.parts.length;
     let open = this.parts;
@@ -268,6 +285,14 @@ export class Search {
     }
     return { sets: choices.map((choice) => this.combine(choice)), complete };
   }
+}
+
+/** What the searches of all shares come to. */
+export function joinShares(shares: readonly Found[], blockCount: number): Found {
+  const { variables } = shares.reduce((a, b) => (b.variables.length < a.variables.length ? b : a));
+  const weakest = shares.reduce((a, b) => (b.lowerBound < a.lowerBound ? b : a));
+  const isProven = weakest.lowerBound >= blockCount + variables.length;
+  return { variables, lowerBound: weakest.lowerBound, stoppedBy: isProven ? undefined : weakest.stoppedBy };
 }
 
 /** The fewest new variables that the limits allow to find, and a true lower bound on their number. */

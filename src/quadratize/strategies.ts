@@ -2,6 +2,7 @@
 // generator that pauses after a slice of work.
 
 import type { Monomial } from "../algebra/monomial.js";
+import type { Share } from "../kernel/search.js";
 import { Draft, type Effort, type Outcome, type Room, Tree } from "../kernel/search.js";
 import type { Steps } from "../steps.js";
 import { readySolution } from "./fallback.js";
@@ -15,6 +16,8 @@ export interface Contest {
   readonly room: Room;
   readonly effort: Effort;
   readonly maxNodes: number;
+  /** With a share, `lowerBound` holds for that share of each tree, and the least of all shares' holds for the part. */
+  readonly share?: Share;
   /** The value of `effort.work` at which the present slice ends. */
   sliceEnd: number;
   incumbent: readonly Monomial[] | undefined;
@@ -68,6 +71,7 @@ export function* deepen(contest: Contest): Steps {
       if (refuted) contest.lowerBound = order + 1;
       stride = refuted ? 2 * stride : Math.floor(stride / 4);
     }
+    if (contest.share !== undefined) tree.restrictTo(contest.share);
     while (isOpen(contest)) {
       const order = contest.lowerBound;
       if (isHopeless(order)) return;

@@ -47,8 +47,9 @@ export interface Cover {
   readonly equilibria?: readonly (readonly number[])[];
 }
 
-/** A proof on a box may make the lift's fastest rate so many times the model's, if it rests and if it moves. */
-const STIFFER = { rests: 10, moves: 10 };
+/** A proof on a box may make the lift's fastest rate so many times the model's. A large oscillator pays most for it. */
+const STIFFER = { usually: 10, inLargeOscillator: 3 };
+const LARGE_ORDER = 20;
 /** It may always take so many times what the samples need. */
 const PRICE_OF_PROOF = 2;
 
@@ -260,7 +261,7 @@ export function* cover(task: Task): Job<Cover | undefined> {
   const sampled = yield* alongSamples(task, rewritings, box, samples);
   const paced = yield* samplesFor(task, paceSamples(scope));
   const bound = Math.max(
-    pace * (scope.rests ? STIFFER.rests : STIFFER.moves),
+    pace * (scope.rests || lift.names.length < LARGE_ORDER ? STIFFER.usually : STIFFER.inLargeOscillator),
     scope.rests ? 0 : PRICE_OF_PROOF * largestRate(sampled?.rates),
   );
   const proven =

@@ -44,6 +44,7 @@ test("the main module exports what is promised, and no more", () => {
     "duffing",
     "formatResult",
     "mergeChecks",
+    "mergeQuadratizations",
     "nagumo",
     "operatorsOf",
     "parseEquilibria",

@@ -1,13 +1,13 @@
 // Every pruning rule against a search that has none. SEEDS=2500 runs the long version.
 import { describe, expect, test } from "vitest";
-import { parseModel, quadratize } from "../../src/index.js";
+import { mergeQuadratizations, parseModel, quadratize } from "../../src/index.js";
 import { encodeSystem } from "../../src/kernel/encoding.js";
 import { DEFAULT_LIMITS } from "../../src/limits.js";
 import { systemOf } from "../../src/model/model.js";
 import { splitIntoParts } from "../../src/quadratize/parts.js";
 import { deepen, sweep } from "../../src/quadratize/strategies.js";
 import { withoutPausing } from "../../src/steps.js";
-import { chance, disguised } from "../support/families.js";
+import { chance, circular, disguised, hard } from "../support/families.js";
 import { expectValidLift } from "../support/lift.js";
 import { LONG, seeds, tell } from "../support/long-runs.js";
 import { naiveOptimalSets, setKey } from "../support/naive-search.js";
@@ -16,10 +16,14 @@ import { randomSystem, SYSTEM_KINDS } from "../support/random-systems.js";
 const SEEDS = seeds(40);
 const NAIVE_NODES = process.env.SEEDS ? 2000 : 600;
 
-/** One exact strategy with no incumbent to hide behind, in short slices. */
-function orderBy(strategy, text, inner, cacheBytes = 2 ** 27) {
+function partsOf(text, inner) {
   const system = { ...systemOf(parseModel(text)), inverses: new Map(), barred: new Set() };
-  return withoutPausing(splitIntoParts(system, system.states.length, inner, [])).reduce((total, part) => {
+  return withoutPausing(splitIntoParts(system, system.states.length, inner, []));
+}
+
+/** One exact strategy with no incumbent to hide behind, in short slices. It gives up at the order `most`. */
+function orderBy(strategy, text, inner, cacheBytes = 2 ** 27, share = undefined, most = undefined) {
+  return partsOf(text, inner).reduce((total, part) => {
     const contest = {
       part,
       system: withoutPausing(encodeSystem(part.problem)),
@@ -27,7 +31,8 @@ function orderBy(strategy, text, inner, cacheBytes = 2 ** 27) {
       effort: { nodes: 0, work: 0 },
       maxNodes: Infinity,
       sliceEnd: 0,
-      incumbent: undefined,
+      share,
+      incumbent: most && new Array(most),
       lowerBound: 0,
       tailBounds: new Int32Array(part.states.length + 1),
     };
@@ -108,4 +113,36 @@ test("emptying the caches in the middle of a tree changes no order", () => {
   }
   const ring = Array.from({ length: 10 }, (_, i) => `x${i}' = x${(i + 1) % 10}^3`).join("\n");
   expect(orderBy(sweep, ring, true, 0)).toBe(20);
+});
+
+test("the shards of a search prove together what it proves alone, with caches of any size", LONG, () => {
+  for (let seed = 0; seed < SEEDS; seed++) {
+    const model = parseModel(
+      seed < 2 ? [circular(7), hard(3)][seed] : randomSystem(SYSTEM_KINDS[seed % SYSTEM_KINDS.length], seed),
+    );
+    const options = { inner: seed % 2 === 0, nodeLimit: 300_000, cacheBytes: seed % 3 === 0 ? 0 : undefined };
+    const whole = quadratize(model, options);
+    const count = 2 + (seed % 5);
+    const shards = Array.from({ length: count }, (_, k) => quadratize(model, { ...options, shard: `${k}/${count}` }));
+    const merged = mergeQuadratizations(JSON.parse(JSON.stringify(shards)));
+    expect(shards.some((shard) => shard.optimal)).toBe(false);
+    expect(merged.lowerBound).toBeLessThanOrEqual(whole.order);
+    if (whole.optimal) expect(merged).toMatchObject({ order: whole.order, optimal: true });
+    expect(() => mergeQuadratizations(shards.slice(1))).toThrow(`missing shards: ${count}/${count}`);
+    expect(() =>
+      mergeQuadratizations([quadratize(parseModel("x' = x^9"), { shard: `1/${count}` }), ...shards]),
+    ).toThrow(/not shards of one job/);
+  }
+});
+
+test("the shares of a tree hold an optimal solution between them, with no local search to find it", LONG, () => {
+  for (let seed = 0; seed < SEEDS; seed++) {
+    const text = seed < 2 ? circular(5 + seed) : randomSystem("general", seed);
+    const whole = quadratize(parseModel(text), { nodeLimit: 3000 });
+    if (!whole.optimal || partsOf(text, true).length !== 1) continue;
+    const orders = [1, 2, 3].map((index) =>
+      orderBy(deepen, text, true, undefined, { index, count: 3 }, whole.order + 1),
+    );
+    expect(Math.min(...orders), text).toBe(whole.order);
+  }
 });
