@@ -140,7 +140,7 @@ export async function searchOnWorkers(): Promise<void> {
     "two workers",
     "ratio",
   );
-  const model = parseModel(circular(12));
+  const model = parseModel("x' = y^12; y' = x^11");
   const times: number[] = [];
   let order = "";
   for (const workers of [1, 2]) {
@@ -152,5 +152,5 @@ export async function searchOnWorkers(): Promise<void> {
     times.push(median(runs));
     await pool.close();
   }
-  row("inner circular(12)", order, duration(times[0]), duration(times[1]), ratio(times[0], times[1]));
+  row("inner x' = y¹², y' = x¹¹", order, duration(times[0]), duration(times[1]), ratio(times[0], times[1]));
 }

@@ -1,8 +1,6 @@
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import type { Batch } from "../certify/points.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
-import { chooseEquilibria, givenSource } from "../equilibria/choice.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { isInterruption, runAsync, runSync, unlessInterrupted } from "../job.js";
@@ -20,13 +18,13 @@ import { costOf, isForm } from "../recast/blocks.js";
 import type { Reduction } from "../recast/conservation.js";
 import { reducedInForms, unreduced } from "../recast/conservation.js";
 import { polynomialForm } from "../recast/polynomial-form.js";
-import { prepare } from "../recast/recast.js";
 import type { Rates } from "../region/box.js";
 import type { Cover, Task } from "../region/cover.js";
 import { cover, fastestRates } from "../region/cover.js";
+import { equilibriaToCover } from "../region/equilibria.js";
 import { decayFor, MAX_DENSE, paceAt, restoringRates, saturates } from "../region/pace.js";
 import type { Wishes } from "../region/scope.js";
-import { MAX_EQUILIBRIA, movingStates, needsBox, reducedOnItsWay, scopeOf } from "../region/scope.js";
+import { crossingWarnings, movingStates, needsBox, reducedOnItsWay, scopeOf } from "../region/scope.js";
 import { addStabilizers } from "../stabilize/algorithm.js";
 import { withoutPausing } from "../steps.js";
 import type { Engine } from "./engine.js";
@@ -75,6 +73,8 @@ export const LIFT_OPTIONS = [...SEARCH_OPTIONS, ...FIND_OPTIONS, "inputOrder", "
 
 /** The last seconds of a search seldom save a variable. */
 const SEARCH_MS = 2_000;
+const NOT_STABILIZED =
+  "the lift is not stabilized: it is too large, or undefined where the model goes, or the job was stopped";
 /** A model whose linear forms multiply out to more terms is only taken with those forms. */
 const MAX_EXPANDED = 5_000;
 /** For equilibria that nobody has asked for. */
@@ -101,15 +101,12 @@ function wishesOf(model: Model, reduction: Reduction, options: LiftOptions, engi
         listed ? undefined : BRIEF.timeLimitMs,
       );
       try {
-        const prepared = { model, reduction, form: blockForm(reduction.system) };
-        const subject =
-          typeof listed === "object"
-            ? prepared
-            : yield* prepare(model, reduction.kept.length < model.states.length, limits);
-        const { points } = yield* chooseEquilibria(subject, listed ?? "auto", settings, { saddles: false, signal });
-        const { count, coordinates } = givenSource(points, prepared, MAX_EQUILIBRIA + 1).first as Batch;
-        const n = coordinates.length / count;
-        return Array.from({ length: count }, (_, k) => Array.from(coordinates.subarray(k * n, (k + 1) * n)));
+        return yield* equilibriaToCover(
+          { model, reduction, form: blockForm(reduction.system) },
+          listed ?? "auto",
+          settings,
+          signal,
+        );
       } catch (error) {
         if (listed !== undefined || !(error instanceof QuadliftError) || isInterruption(error)) throw error;
         return [];
@@ -197,17 +194,11 @@ export function* liftJob(given: Model, options: LiftOptions, engine: Engine = LO
   const fastestRate = covered && (yield* unlessInterrupted(fastestRates(task, covered, scope, mu)));
   const lifted = (): System =>
     covered ? addStabilizers(lift, covered.written.quadratic, covered.rates) : withoutPausing(lift.system(KEEP));
-  const warnings =
-    covered?.on === "everywhere"
-      ? []
-      : [
-          ...(scope?.warnings ?? []),
-          ...(covered
-            ? []
-            : [
-                "the lift is not stabilized: it is too large, or undefined where the model goes, or the job was stopped",
-              ]),
-        ];
+  const warnings = [
+    ...(scope ? crossingWarnings(form, scope, limits) : []),
+    ...(covered?.on === "everywhere" ? [] : (scope?.warnings ?? [])),
+    ...(covered ? [] : [NOT_STABILIZED]),
+  ];
   const stability = { ...stabilityOf(task, mu, covered), fastestRate };
   return buildResult({ prepared: task.prepared, lift, found, lifted, extra: { stability }, warnings });
 }

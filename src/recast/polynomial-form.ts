@@ -157,10 +157,15 @@ export function* presentationsOf(systems: readonly System[], closure: Omit<Closu
         : []),
     );
   }
-  const [plainest] = all;
-  const sizes = new Map(all.map((form) => [form, termCountOf(form)]));
-  all.sort((a, b) => (sizes.get(a) as number) - (sizes.get(b) as number));
-  return [...new Set([...all.slice(0, MAX_CONTENDERS), plainest])];
+  // A root that can be restored is worth more than a variable.
+  const neutralPowers = ({ blocks }: BlockForm): number =>
+    blocks.filter(({ factors, relation }) => !relation && factors.some(({ exponent }) => exponent)).length;
+  const canRestore = all.some((form) => neutralPowers(form) === 0);
+  const forms = all.filter((form) => !canRestore || neutralPowers(form) === 0);
+  const [plainest] = forms;
+  const sizes = new Map(forms.map((form) => [form, termCountOf(form)]));
+  forms.sort((a, b) => (sizes.get(a) as number) - (sizes.get(b) as number));
+  return [...new Set([...forms.slice(0, MAX_CONTENDERS), plainest])];
 }
 
 /** A form in which every block has a relation, as a dissipative lift needs. */

@@ -287,5 +287,6 @@ export function* fastestRates(
   const model = largestOf(yield* paceAt(reduction.system, paceSamples(scope), task.wishes.limits));
   const added = yield* addedPace(task, found, yield* samplesFor(task, paceSamples(scope)));
 
+  if (model === 0) return undefined;
   return { model: Number(model.toPrecision(3)), lift: Number(Math.max(model, added, largestRate(mu)).toPrecision(3)) };
 }

@@ -3,7 +3,7 @@
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import type { Range } from "../equilibria/find.js";
-import { listOf, QuadliftError } from "../errors.js";
+import { excerpt, listOf, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Ranges } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
@@ -11,14 +11,17 @@ import type { Model, System } from "../model/model.js";
 import { createModel, systemOf } from "../model/model.js";
 import { readLines } from "../read/ode/read.js";
 import type { BlockForm } from "../recast/blocks.js";
+import { isReciprocal } from "../recast/blocks.js";
 import type { Reduction } from "../recast/conservation.js";
 import { conservationLaws, reduceByConservation, unreduced } from "../recast/conservation.js";
+import { definitionWriter } from "../recast/definitions.js";
 import type { Prepared } from "../recast/recast.js";
 import type { Visit } from "../simulate/course.js";
 import { type Course, courseOf, extentOf, largestOf, spreadOut } from "../simulate/course.js";
 import { evaluateRows } from "../simulate/trajectory.js";
 import type { Steps } from "../steps.js";
-import { MAX_DENSE } from "./pace.js";
+import { MAX_EQUILIBRIA } from "./equilibria.js";
+import { lettersAt, MAX_DENSE } from "./pace.js";
 import { roundedOutwards } from "./rates.js";
 
 export interface Wishes {
@@ -41,8 +44,7 @@ export interface Scope {
 }
 
 const SAMPLES = 32;
-/** So many equilibria are covered. An ensemble has far more, and needs a proof everywhere or a box. */
-export const MAX_EQUILIBRIA = 256;
+
 /** The box is wider than the trajectory by this part of its extent. */
 const ROOM = 0.1;
 
@@ -192,4 +194,23 @@ export function movingStates(scope: Scope | undefined): Set<number> {
   const late = scope === undefined || scope.rests ? [] : scope.visits.slice(scope.visits.length >> 1);
   const extents = late.length > 0 ? extentOf(late) : [];
   return new Set([...extents.keys()].filter((i) => extents[i][1] - extents[i][0] > 1e-3 * largestOf(extents[i])));
+}
+
+/** A warning if the trajectory passes a zero of a denominator, as the model itself can where that is removable. */
+export function crossingWarnings(form: BlockForm, { visits }: Scope, limits: Limits): string[] {
+  const path =
+    form.inputs.length === 0 && form.blocks.some(isReciprocal)
+      ? visits.filter(({ time }) => time < Number.MAX_VALUE)
+      : [];
+  const letters = path.length > 1 ? lettersAt(form, path, limits) : [];
+  for (const [k, block] of form.blocks.entries()) {
+    const i = form.field.length + k;
+    const crossing = isReciprocal(block) ? letters.find(({ x }) => x[i] * letters[0].x[i] < 0) : undefined;
+    if (crossing === undefined) continue;
+    const divisor = excerpt(definitionWriter(form)(block.factors[0].argument));
+    return [
+      `by t = ${Number(crossing.time.toPrecision(3))} the trajectory passes ${divisor} = 0, where the new variables are infinite, and the lift cannot follow it there`,
+    ];
+  }
+  return [];
 }

@@ -252,3 +252,18 @@ test("n oscillators take the n squares of their linear forms, for a dense coupli
   const dense = Array.from({ length: 40 }, (_, i) => Array.from({ length: 40 }, (_, j) => (i === j ? 1 : "1/50")));
   expect([lift(duffing(8)).order, lift(skewed(100)).order, lift(skewed(40, { A: dense })).order]).toEqual([8, 100, 40]);
 });
+
+test("a root is restored, a false equilibrium is refused, and a removable singularity on the way gets a warning", () => {
+  expect(lift(parseModel("x' = 1 - sqrt(x)*y^2; y' = x - y^3; init x=2")).stability).toMatchObject({
+    certified: true,
+    neutral: 0,
+  });
+  expectFailure(
+    () => lift(parseModel("x' = 1 - x^3*y; y' = x - y^3; equilibrium x=5, y=5")),
+    "NOT_EQUILIBRIUM",
+    /equilibrium 1/,
+  );
+  expect(lift(parseModel("v' = v/(1 - exp(-v)) - v^2; init v=-0.3")).warnings).toEqual([
+    expect.stringMatching(/passes .*exp\(-v\) = 0/),
+  ]);
+});
