@@ -24,7 +24,7 @@ import { cover, fastestRates } from "../region/cover.js";
 import { equilibriaToCover } from "../region/equilibria.js";
 import { decayFor, MAX_DENSE, paceAt, restoringRates, saturates } from "../region/pace.js";
 import type { Wishes } from "../region/scope.js";
-import { crossingWarnings, movingStates, needsBox, reducedOnItsWay, scopeOf } from "../region/scope.js";
+import { cancelsOn, crossingWarnings, movingStates, needsBox, reducedOnItsWay, scopeOf } from "../region/scope.js";
 import { addStabilizers } from "../stabilize/algorithm.js";
 import { withoutPausing } from "../steps.js";
 import type { Engine } from "./engine.js";
@@ -168,6 +168,8 @@ export function* liftJob(given: Model, options: LiftOptions, engine: Engine = LO
       inputOrder: inputOrderOf(options),
       reserved: model.states,
       moving: movingStates(scope),
+      // It takes a quotient to magnify the errors of a form.
+      cancels: scope && system.poles?.length ? (form) => cancelsOn(form, scope as Scope) : undefined,
       tanhByExp: yield* saturates(system, scope?.samples ?? start, limits),
     },
     {

@@ -22,9 +22,10 @@ import { flag, invalidOption, oneOf } from "../options.js";
 import { ALL_REWRITINGS, KEEP, Lift, type Rewriting, SUBSTITUTE } from "../quadratize/lift.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
-import { algebraicForm, polynomialForm } from "../recast/polynomial-form.js";
+import { polynomialForm } from "../recast/polynomial-form.js";
 import type { Prepared } from "../recast/recast.js";
 import { reductionOf } from "../recast/recast.js";
+import { algebraicForm } from "../recast/styles.js";
 import {
   addStabilizers,
   ladder,

@@ -10,7 +10,7 @@ import type { Closure } from "../recast/block-form.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { definitionWriter } from "../recast/definitions.js";
 import type { PolynomialForm, PolynomialSystem } from "../recast/polynomial-form.js";
-import { presentationsOf } from "../recast/polynomial-form.js";
+import { presentationsOf } from "../recast/styles.js";
 import type { Steps } from "../steps.js";
 import { noLiftWithinOrder } from "./obstruction.js";
 import type { Found, SearchSettings } from "./search.js";

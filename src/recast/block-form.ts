@@ -17,6 +17,7 @@ import { AS_WRITTEN, Translator } from "./translate.js";
 export interface Closure {
   readonly style: Style;
   readonly tanhByExp?: boolean;
+  readonly cancels?: Style["cancels"];
   /** For `lift`: the states whose rate may be a block too. */
   readonly moving?: ReadonlySet<number>;
   /** The highest derivative of an input that may be used, and of one that jumps. */
@@ -82,7 +83,7 @@ export function blockForm(system: System, closure?: Closure): BlockForm {
 
   const translator = new Translator(
     system,
-    { ...(closure?.style ?? AS_WRITTEN), tanhByExp: closure?.tanhByExp },
+    { ...(closure?.style ?? AS_WRITTEN), tanhByExp: closure?.tanhByExp, cancels: closure?.cancels },
     closure !== undefined,
   );
   const { registry, constants } = translator;

@@ -27,6 +27,8 @@ export interface Style extends Sharing {
   readonly merged: boolean;
   /** Linear forms in fewer states than this are multiplied out. */
   readonly narrowestForm?: number;
+  /** So are those for which this holds. */
+  readonly cancels?: (form: Polynomial) => boolean;
   /** Whether each factor of a denominator gets its own reciprocal. */
   readonly factored?: boolean;
   /** Whether tanh u is written through e²ᵘ. Near ±1 a variable for tanh itself loses all its digits. */
@@ -213,7 +215,8 @@ export class Translator {
       const sum = P.add(P.ONE, this.imageOfCall({ name: "exp", argument: P.scale(argument, Q.integer(2)) }));
       return P.sub(P.ONE, P.scale(registry.reciprocal(sum), Q.integer(2)));
     }
-    if (name === "identity" && P.variablesOf(argument).size < (this.style.narrowestForm ?? 0)) return argument;
+    const { narrowestForm = 0, cancels } = this.style;
+    if (name === "identity" && (P.variablesOf(argument).size < narrowestForm || cancels?.(argument))) return argument;
     const isOdd = /^(tanh?|atan|asin)$/.test(name) && argument[0].coefficient.num < 0n;
     return isOdd ? P.neg(registry.call(name, this.image(P.neg(argument)))) : registry.call(name, this.image(argument));
   }

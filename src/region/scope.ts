@@ -1,5 +1,6 @@
 // What a lift has to cover: the box that was asked for, or where the model goes, and its equilibria.
 
+import type { Polynomial } from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import type { Range } from "../equilibria/find.js";
@@ -213,4 +214,13 @@ export function crossingWarnings(form: BlockForm, { visits }: Scope, limits: Lim
     ];
   }
   return [];
+}
+
+/** Whether a linear form has terms of both signs, and somewhere is less than a twentieth of them. */
+export function cancelsOn(form: Polynomial, { samples, visits }: Scope): boolean {
+  if (form.every(({ coefficient }) => coefficient.num > 0n)) return false;
+  return [visits[0], ...samples].some(({ x }) => {
+    const terms = form.map(({ coefficient, monomial }) => Q.toNumber(coefficient) * (x[monomial[0]] ?? 1));
+    return 20 * Math.abs(terms.reduce((a, b) => a + b)) <= largestOf(terms);
+  });
 }
