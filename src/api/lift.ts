@@ -24,7 +24,15 @@ import { cover, fastestRates } from "../region/cover.js";
 import { equilibriaToCover } from "../region/equilibria.js";
 import { decayFor, MAX_DENSE, paceAt, restoringRates, saturates } from "../region/pace.js";
 import type { Wishes } from "../region/scope.js";
-import { cancelsOn, crossingWarnings, movingStates, needsBox, reducedOnItsWay, scopeOf } from "../region/scope.js";
+import {
+  cancelsOn,
+  crossingWarnings,
+  movingStates,
+  needsBox,
+  reducedOnItsWay,
+  type Scope,
+  scopeOf,
+} from "../region/scope.js";
 import { addStabilizers } from "../stabilize/algorithm.js";
 import { withoutPausing } from "../steps.js";
 import type { Engine } from "./engine.js";
