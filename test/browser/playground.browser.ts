@@ -59,8 +59,8 @@ test("every example works at phone width, with nothing wider than the screen", a
 
 test("an error points at its place, by keyboard", async () => {
   const page = await open();
-  await lift(page, "x' = -x\ny' = 2*sin(y)");
-  await shows(page, "error", /line 2, column 8: the term sin\(y\)/);
+  await lift(page, "x' = -x\ny' = 2*abs(y)");
+  await shows(page, "error", /line 2, column 8: the term abs\(y\)/);
   await shoot(page, "error");
   await page.keyboard.press("Tab");
   await page.keyboard.press("Enter");
