@@ -137,8 +137,9 @@ export function chainedGradient(
   slopesOf: (index: number) => BuildingBlock["slopes"] | undefined,
 ): Map<number, Polynomial> {
   const row = P.gradient(p);
-  for (const [index, partial] of [...row].filter(([variable]) => variable >= n)) {
-    row.delete(index);
+  const inner = [...row].filter(([variable]) => variable >= n);
+  for (const [index] of inner) row.delete(index);
+  for (const [index, partial] of inner) {
     for (const [state, slope] of slopesOf(index) ?? [])
       row.set(state, P.add(row.get(state) ?? P.ZERO, P.mul(partial, slope)));
   }

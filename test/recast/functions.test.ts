@@ -91,6 +91,13 @@ test.each([
   expect(quadratize(parseModel(text), { inner: false }).order).toBeLessThanOrEqual(order);
 });
 
+test("a state that stands in an argument both by itself and within a block has both parts in the derivative", () => {
+  const rates = ["atan((x - y)/(2 + y)) - exp(x*sin(y) + y)", "x"];
+  const { field, lifted } = functionsOf(quadratize(parseModel(`x' = ${rates[0]}; y' = x`), { nodeLimit: 30 }));
+  const x = [0.5, 0.4];
+  expect(field(lifted(x))).toEqual(close(derivativeAlong(lifted, x, compiled(rates, ["x", "y"])(x), 1e-4), 8));
+});
+
 test("a Laurent monomial stands in for its block: x' = 1/x² needs 1/x³ alone", () => {
   expect(quadratize(parseModel("x' = 1/x^2"), { inner: false }).equations).toEqual({ x: "x*w1", w1: "-3*w1^2" });
 });
