@@ -141,8 +141,8 @@ test("along a trajectory in its box, an error decays at the proven rate", LONG, 
     const x = model.states.map(() => (1 + random(9)) / 10);
     const result = lift(model, { initial: x, nodeLimit: 200, conservation: false, tEnd: 40, margin: 1 });
     if (!/box|everywhere/.test(result.stability.on) || result.warnings || result.order === 0) continue;
-    // Growth over twenty decades is past what an integration can follow.
-    if (result.stability.fastestRate.model > 1e6) continue;
+    // An integration can follow neither a blow-up nor growth over twenty decades.
+    if (result.stability.fastestRate?.model > 1e6 || simulate(model, { tEnd: 40, initial: x }).failure) continue;
     const { lifted } = functionsOf(result);
     const start = lifted(x).map((value, i) => (i < x.length ? value : value * (1 + 1e-6 * (random(3) - 1))));
     const names = Object.keys(result.equations);
