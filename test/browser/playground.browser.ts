@@ -125,6 +125,8 @@ test("every export downloads", async () => {
 test("a shared URL brings back the model, and markup in it stays text", async () => {
   const text = "# <b id=marked>bold</b> & 100% +\nx' = <b id=marked>x</b>";
   const page = await open();
+  // The first example would overwrite the status when it is done.
+  await shows(page, "status", /Done/);
   await page.fill("#model", text);
   await page.click("#share");
   await shows(page, "status", /link/);
