@@ -1,5 +1,6 @@
 // Reads the equilibria that a caller gives, a batch at a time, so that any number of them takes little memory.
 
+import { largestOf } from "../algebra/doubles.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { counted, excerpt, listOf, QuadliftError } from "../errors.js";
@@ -107,7 +108,7 @@ const NOISE = 1e-9;
 export function withoutNegative(points: Points, dimension: number): Points {
   const isNegative = (point: Point): boolean => {
     const values = Array.from(point ?? [], (value) => toDouble(value) ?? Number.NaN);
-    const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    const largest = largestOf(values);
     return values.some((value) => value < -NOISE * largest);
   };
   function* kept(): Generator<Point, void, void> {

@@ -31,7 +31,7 @@ Exit status:
 
 function buildProgram(): Command {
   const program = new Command("quadlift")
-    .description("Rewrites a polynomial ODE system as a quadratic one, and keeps its stable equilibria stable.")
+    .description("Rewrites a smooth ODE system as a quadratic one, and keeps its stable equilibria stable.")
     .version(VERSION)
     .exitOverride()
     .configureOutput({ outputError: (text, write) => write(`quadlift: ${text}`) })

@@ -1,5 +1,6 @@
 // Theorem 1 needs all dissipative equilibria: this finds, encloses and classifies the equilibria of a system.
 
+import { largestOf } from "../algebra/doubles.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
@@ -73,7 +74,7 @@ export interface Findings {
 
 /** Cancellation, overflow or underflow may have left the box of an image far wider than its point allows. */
 function isTight({ centre, radii }: Box): boolean {
-  const largest = centre.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const largest = largestOf(centre);
   return radii.every((radius) => radius <= TIGHT * largest && radius < Infinity);
 }
 

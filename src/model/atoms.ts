@@ -57,9 +57,9 @@ export function dependenceIn(system: System): (index: number) => number {
   });
 }
 
-/** Whether the equations apply no function to what changes. */
-export function isRational({ atoms }: System): boolean {
-  return atoms.every(({ call }) => call === undefined);
+/** Whether every input has a formula, so that the system can be evaluated. */
+export function hasInputValues({ atoms }: Pick<System, "atoms">): boolean {
+  return atoms.every(({ input }) => input === undefined || input.values !== undefined);
 }
 
 /** A value that is not exact as the decimal that it prints as; undefined if it is not finite. */

@@ -18,7 +18,7 @@ export interface PoolOptions {
   readonly script?: string | URL;
 }
 
-/** The jobs of the main module, with the same options and the same results. Several may run at once. */
+/** The jobs of the main module, with the same options and results, though a long search may pick other variables. Several may run at once. */
 export interface Pool {
   lift(model: Model, options?: LiftOptions): Promise<StableLift>;
   quadratize(model: Model, options?: QuadratizeOptions): Promise<Quadratization>;

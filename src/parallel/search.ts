@@ -33,15 +33,13 @@ function* race(all: readonly SearchSettings[], start: Start, isOver: () => boole
   });
   const joined = (): Found | undefined => {
     const bests = runners.map(({ best }) => best);
-    return bests.every((best) => best !== undefined)
-      ? bests.length === 1
-        ? bests[0]
-        : joinShares(bests, all[0].blockCount)
-      : undefined;
+    if (!bests.every((best) => best !== undefined)) return undefined;
+    return bests.length === 1 ? bests[0] : joinShares(bests, all[0].blockCount);
   };
-  const isDone = (): boolean =>
-    runners.every((runner) => runner.isDone) ||
-    (runners.length > 1 && joined() !== undefined && joined()?.stoppedBy === undefined);
+  const isDone = (): boolean => {
+    const together = runners.length > 1 ? joined() : undefined;
+    return runners.every((runner) => runner.isDone) || (together !== undefined && together.stoppedBy === undefined);
+  };
   try {
     while (!isDone() && !isOver()) {
       yield soonest(runners.filter((runner) => !runner.isDone).map(({ ended }) => ended));

@@ -30,8 +30,8 @@ export function* splitIntoParts(
 ): Steps<Part[]> {
   const equations = yield* mapInSteps(system.rhs, (p) => groupByStates(p, system));
   const distinct = new Map<string, Monomial>();
-  const relations = (system.relations ?? []).map((p) => groupByStates(p, system));
-  yield* mapInSteps([...equations.slice(0, given), ...relations], (terms) => {
+
+  yield* mapInSteps(equations.slice(0, given), (terms) => {
     for (const { monomial } of terms)
       if (M.degree(monomial) > 2 || monomial[monomial.length - 2] >= given) distinct.set(M.key(monomial), monomial);
   });

@@ -1,10 +1,10 @@
 // Carleman linearization in the monomial basis, and the flow of its first rows.
 
+import { largestOf } from "../algebra/doubles.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
 import type { Affine } from "./affine.js";
 import * as A from "./affine.js";
-import { largest } from "./dense.js";
 import { gamma, TINY, up } from "./rounding.js";
 import type { Quadratic } from "./weighted-bound.js";
 
@@ -86,10 +86,12 @@ export class Carleman {
     const errors = equations.map((terms, i) => {
       const radii = linearRadii[i].reduce((sum, radius, j) => sum + radius * (scales[j] / scales[i]), 0);
       const underflow =
-        TINY * (1 + largest(scales)) * (1 + largest(scales) / scales[i] + largest(terms.map(({ value }) => value)));
+        TINY *
+        (1 + largestOf(scales)) *
+        (1 + largestOf(scales) / scales[i] + largestOf(terms.map(({ value }) => value)));
       return radii + underflow + roundings * terms.reduce((sum, { value }) => sum + Math.abs(value), 0);
     });
-    this.normOfError = up(order * largest(errors));
+    this.normOfError = up(order * largestOf(errors));
   }
 
   /** The monomials of a set of scaled states. */

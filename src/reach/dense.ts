@@ -1,5 +1,6 @@
 // The little dense algebra that choosing a norm takes. Matrices here have a few dozen rows at most.
 
+import { largestOf } from "../algebra/doubles.js";
 import { eigenvalues } from "../kernel/stability.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import { gamma, up } from "./rounding.js";
@@ -22,15 +23,11 @@ export function dot(a: Vector, b: Vector): number {
   return sum;
 }
 
-export function largest(a: Vector): number {
-  return a.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-}
-
 /** The Euclidean norm. No square that matters underflows. */
 export function length(a: Vector): number {
   const square = dot(a, a);
   if (square > 1e-200 && square < Infinity) return Math.sqrt(square);
-  const unit = largest(a);
+  const unit = largestOf(a);
   return unit === 0 ? 0 : unit * Math.sqrt(a.reduce((sum, value) => sum + (value / unit) * (value / unit), 0));
 }
 
@@ -62,7 +59,7 @@ export function abscissa(a: Dense): number {
 
 /** AAᵀ/unit² for a matrix with few rows, where the unit is its largest entry. */
 function scaledGram(a: Dense): { gram: Dense; unit: number } {
-  const unit = largest(a.map(largest)) || 1;
+  const unit = largestOf(a.map(largestOf)) || 1;
   const rows = a.map((row) => row.map((entry) => entry / unit));
   return { gram: square(a.length, (i, j) => dot(rows[i], rows[j])), unit };
 }

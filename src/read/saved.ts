@@ -7,7 +7,7 @@ import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { excerpt, QuadliftError } from "../errors.js";
 import { DEFAULT_LIMITS, type Limits } from "../limits.js";
-import { mapAtom, valueAt, valuesAt } from "../model/atoms.js";
+import { hasInputValues, mapAtom, valueAt, valuesAt } from "../model/atoms.js";
 import {
   createModel,
   initialValues,
@@ -138,9 +138,9 @@ function modelOfResult(data: unknown, limits: Limits, given: ReadonlyMap<string,
     rhs: still.rhs.slice(states.length).map(lower),
     poles: still.poles?.map(lower),
   };
-  const hasValues = definitions.atoms.every(({ input }) => input === undefined || input.values !== undefined);
+
   const isDriven = definitions.atoms.some(({ input }) => input) && lifted.parameters.length === 0;
-  const restarted = hasValues && (isDriven || definitions.states.some((name) => given.has(name)));
+  const restarted = hasInputValues(definitions) && (isDriven || definitions.states.some((name) => given.has(name)));
   const points = Array.isArray(equilibria)
     ? equilibria.filter(isRecord).map((entry) => (entry.exact ?? entry.point) as Point)
     : undefined;

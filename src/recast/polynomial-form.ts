@@ -19,8 +19,6 @@ export interface PolynomialSystem extends Pick<System, "states" | "atoms" | "rhs
   readonly inverses: M.Inverses;
   /** The states that can be part of no new variable. */
   readonly barred: ReadonlySet<number>;
-  /** Further polynomials that must become quadratic. */
-  readonly relations?: readonly Polynomial[];
 }
 
 export interface PolynomialForm extends BlockForm {

@@ -2,6 +2,7 @@
 
 import type { Block } from "../algebra/blocks.js";
 import { principalBlock } from "../algebra/blocks.js";
+import { largestOf } from "../algebra/doubles.js";
 import { stronglyConnected } from "../algebra/graph.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial, Term } from "../algebra/polynomial.js";
@@ -17,7 +18,6 @@ import type { BlockForm } from "../recast/blocks.js";
 import { isReciprocal } from "../recast/blocks.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
 import { isExponential } from "../recast/registry.js";
-import { largestOf } from "../simulate/course.js";
 import { transverseBlock } from "../stabilize/transverse.js";
 import type { Steps } from "../steps.js";
 import type { Comparison } from "./rates.js";

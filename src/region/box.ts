@@ -1,9 +1,9 @@
 // The certificate on a box, or everywhere.
 
+import { largestOf } from "../algebra/doubles.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import type { Ranges } from "../kernel/solving.js";
-import { largestOf } from "../simulate/course.js";
 import type { Steps } from "../steps.js";
 import type { Bounds, Written } from "./bounds.js";
 import type { Needs } from "./rates.js";

@@ -1,6 +1,7 @@
 // Chooses the rewriting and the rates of a lift, with the widest proof that leaves it gentle.
 
 import type { Block } from "../algebra/blocks.js";
+import { largestOf } from "../algebra/doubles.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
@@ -17,7 +18,6 @@ import type { BlockForm } from "../recast/blocks.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
 import type { Prepared } from "../recast/recast.js";
 import type { Visit } from "../simulate/course.js";
-import { largestOf } from "../simulate/course.js";
 import type { Steps } from "../steps.js";
 import type { Written } from "./bounds.js";
 import { Bounds, nonvanishing, writtenAs } from "./bounds.js";

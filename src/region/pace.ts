@@ -1,17 +1,18 @@
 // The model's own fastest rate, which sets the scale for all others.
 
 import { diagonalBlocks } from "../algebra/blocks.js";
+import { largestOf } from "../algebra/doubles.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { encloseImages } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
+import { hasInputValues } from "../model/atoms.js";
 import type { System } from "../model/model.js";
 import { blockForm } from "../recast/block-form.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { chainedJacobian, isReciprocal } from "../recast/blocks.js";
 import type { Visit } from "../simulate/course.js";
-import { largestOf } from "../simulate/course.js";
 import { evaluateRows } from "../simulate/trajectory.js";
 import type { Steps } from "../steps.js";
 import type { Sample } from "./sampled.js";
@@ -75,7 +76,7 @@ export function* saturates(system: System, samples: readonly Visit[], limits: Li
   const rhs = system.atoms.flatMap(({ call }, k) =>
     call?.name === "tanh" ? [P.variable(system.states.length + k)] : [],
   );
-  if (rhs.length === 0 || system.atoms.some(({ input }) => input && !input.values)) return false;
+  if (rhs.length === 0 || !hasInputValues(system)) return false;
   return (
     largestOf(
       (yield* evaluateRows(

@@ -1,9 +1,9 @@
 // Rates at which errors provably decay: given bounds on M and B, find Λ and v > 0 with Cv < −r·v, where C bounds the
 // diagonal of M − ΛB from above and its other entries in size. See "Stability on a region" in docs/lift.md.
 
+import { largestOf } from "../algebra/doubles.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import { largestOf } from "../simulate/course.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
 

@@ -1,5 +1,6 @@
 // What a lift has to cover: the box that was asked for, or where the model goes, and its equilibria.
 
+import { largestOf } from "../algebra/doubles.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
@@ -8,6 +9,7 @@ import { excerpt, listOf, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Ranges } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
+import { hasInputValues } from "../model/atoms.js";
 import type { Model, System } from "../model/model.js";
 import { createModel, systemOf } from "../model/model.js";
 import { readLines } from "../read/ode/read.js";
@@ -18,7 +20,7 @@ import { conservationLaws, reduceByConservation, unreduced } from "../recast/con
 import { definitionWriter } from "../recast/definitions.js";
 import type { Prepared } from "../recast/recast.js";
 import type { Visit } from "../simulate/course.js";
-import { type Course, courseOf, extentOf, largestOf, spreadOut } from "../simulate/course.js";
+import { type Course, courseOf, extentOf, spreadOut } from "../simulate/course.js";
 import { evaluateRows } from "../simulate/trajectory.js";
 import type { Steps } from "../steps.js";
 import { MAX_EQUILIBRIA } from "./equilibria.js";
@@ -66,7 +68,7 @@ export function* reducedOnItsWay(model: Model, limits: Limits): Job<Reduction> {
   if (model.initial.every((value) => value === "0") || (yield* conservationLaws(system)).length === 0)
     return unreduced(system);
   try {
-    const canFollow = system.states.length <= MAX_DENSE && system.atoms.every(({ input }) => !input || input.values);
+    const canFollow = system.states.length <= MAX_DENSE && hasInputValues(system);
     const visits = canFollow
       ? (yield* courseOf(model, undefined, limits)).visits.filter(({ time }) => time < 1e9)
       : undefined;
@@ -90,9 +92,11 @@ export function* scopeOf(
 ): Job<Scope | undefined> {
   const { system, kept } = reduction;
   const ranges = system.states.map((state) => wishes.ranges.get(state));
-  if (ranges.every((range) => range !== undefined))
-    return { visits: pointsIn(ranges), samples: pointsIn(ranges), rests: false, warnings: [] };
-  if (system.atoms.some(({ input }) => input && !input.values)) return undefined;
+  if (ranges.every((range) => range !== undefined)) {
+    const samples = pointsIn(ranges);
+    return { visits: samples, samples, rests: false, warnings: [] };
+  }
+  if (!hasInputValues(system)) return undefined;
   const isGiven = model.initial.some((value) => value !== "0");
   let course: Course | undefined;
   try {

@@ -3,6 +3,7 @@
 // Row i of M is ∂qᵢ/∂y less what the equations of the letters contribute. With those fixed, each row is a least-squares
 // problem of its own, which descent over its terms solves well enough. Errors are taken relative to their variables.
 
+import { largestOf } from "../algebra/doubles.js";
 import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
@@ -12,7 +13,6 @@ import * as Q from "../algebra/rational.js";
 import type { System } from "../model/model.js";
 import type { Lift } from "../quadratize/lift.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
-import { largestOf } from "../simulate/course.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
 import { nonvanishing } from "./bounds.js";

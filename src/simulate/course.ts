@@ -1,5 +1,6 @@
 // Where a model goes from its initial values, step by step, and what becomes of it.
 
+import { largestOf } from "../algebra/doubles.js";
 import type { Job } from "../job.js";
 import type { Integration } from "../kernel/simulation.js";
 import { integrate } from "../kernel/simulation.js";
@@ -28,12 +29,6 @@ const FEWEST_STEPS = 1_500;
 const DRIVEN_END = 1_000;
 /** Unbounded growth is followed up to so many times the initial values. */
 const GROWTH = 1_000;
-
-export function largestOf(values: ArrayLike<number>): number {
-  let largest = 0;
-  for (let i = 0; i < values.length; i++) largest = Math.max(largest, Math.abs(values[i]));
-  return largest;
-}
 
 /** For each coordinate, its least and its greatest value. */
 export function extentOf(visits: readonly Visit[]): [low: number, high: number][] {

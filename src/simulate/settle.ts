@@ -1,3 +1,4 @@
+import { largestOf } from "../algebra/doubles.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
@@ -39,7 +40,7 @@ function* settle(model: Model, limits: Limits, stop: () => boolean): Job<readonl
   if (failure?.reason === "interrupted") throw new QuadliftError("INTERRUPTED", "stopped while looking for equilibria");
   const [, middle, last] = rows;
   if (failure === undefined) {
-    const size = last.reduce((most, value) => Math.max(most, Math.abs(value)), AT_REST);
+    const size = Math.max(largestOf(last), AT_REST);
     if (last.every((value, i) => Math.abs(value - middle[i]) <= AT_REST * size)) return last;
   }
   const time = Number((failure?.time ?? FOR_EVER).toPrecision(3));

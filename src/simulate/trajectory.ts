@@ -1,5 +1,6 @@
 // The trajectory of one model.
 
+import { largestOf } from "../algebra/doubles.js";
 import { isJump } from "../algebra/elementary.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
@@ -73,7 +74,7 @@ export function problemOf(
 export function* trajectoryOf(model: Model, settings: TrajectorySettings): Job<Trajectory> {
   const n = model.states.length;
   const problem = problemOf(model, settings);
-  const size = problem.initial.reduce((most, value) => Math.max(most, Math.abs(value)), 1);
+  const size = Math.max(largestOf(problem.initial), 1);
   const reasonFor = ({ status, steps, largest }: Integration): Failure["reason"] | undefined => {
     if (status === "stuck") return largest < BLOW_UP * size ? "stepTooSmall" : "blowUp";
     if (status === "finished") return undefined;

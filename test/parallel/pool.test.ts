@@ -108,3 +108,14 @@ test("a lift from a worker is that of one thread", async () => {
   const model = parseModel("x' = 1 - x/(1/10 + x) - x*y^2; y' = exp(-x) - y; init x=3");
   expect(await pool.lift(model)).toEqual(lift(model));
 });
+
+test("a search that is long enough to be shared among the workers proves the order of one thread", async () => {
+  const model = parseModel("x' = y^10; y' = x^10");
+  expect(quadratize(model, { nodeLimit: 50_000 }).optimal).toBe(false);
+  const { order } = quadratize(model, { timeLimitMs: Infinity });
+  expect(await pool.quadratize(model, { timeLimitMs: Infinity })).toMatchObject({
+    order,
+    lowerBound: order,
+    optimal: true,
+  });
+}, 60_000);
