@@ -1,8 +1,25 @@
 // Writes the compiled kernels as a TypeScript module, so that users need neither a file system nor a bundler plugin.
 import { readFileSync, writeFileSync } from "node:fs";
+import binaryen from "assemblyscript/binaryen";
 
-const base64 = readFileSync("build/kernels.wasm").toString("base64");
+/** Lets the kernels pause; see assembly/host/pause.ts. Code that is compiled at run time never does, which asc cannot be told. */
+function pausable(bytes) {
+  const module = binaryen.readBinary(bytes);
+  const { SIMD128, BulkMemory, SignExt, NontrappingFPToInt, MutableGlobals } = binaryen.Features;
+  module.setFeatures(SIMD128 | BulkMemory | SignExt | NontrappingFPToInt | MutableGlobals);
+  binaryen.setOptimizeLevel(3);
+  binaryen.setShrinkLevel(0);
+  binaryen.setDebugInfo(process.argv.includes("--debug"));
+  binaryen.setPassArgument("asyncify-ignore-indirect", "1");
+  module.runPasses(["asyncify", "reorder-locals"]);
+  return module.emitBinary();
+}
+
+// See `decode` in src/kernel/instance.ts.
+const spell = (byte) => ["", "#", "$"][Math.floor(byte / 87)] + String.fromCharCode(40 + (byte % 87));
+const constant = (name, bytes) =>
+  `export const ${name}: string = ${JSON.stringify(Array.from(bytes, spell).join(""))};\n`;
 writeFileSync(
   "src/kernel/binary.ts",
-  `// Generated from assembly/ by \`npm run build:kernels\`.\nexport const KERNELS_BASE64: string = "${base64}";\n`,
+  `// Generated from assembly/ by \`npm run build:kernels\`.\n${constant("NUMERICS", pausable(readFileSync("build/kernels.wasm")))}${constant("SEARCH", readFileSync("build/search.wasm"))}`,
 );

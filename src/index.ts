@@ -5,6 +5,7 @@ export {
   checkDissipativityAsync,
   mergeChecks,
 } from "./api/check.js";
+export type { Ensemble, EnsembleOptions, Runs } from "./api/ensemble.js";
 export {
   type Equilibria,
   type EquilibriaOptions,
@@ -22,7 +23,8 @@ export {
 } from "./api/quadratize.js";
 export { type Reachability, type ReachOptions, reach, reachAsync } from "./api/reach.js";
 export type { NewVariable, Quadratization } from "./api/result.js";
-export { type SimulateOptions, type Simulation, simulate, simulateAsync } from "./api/simulate.js";
+export { type Simulation, simulate, simulateAsync } from "./api/simulate.js";
+export type { SimulateOptions } from "./api/simulate-options.js";
 export {
   type DissipativeQuadratization,
   dissipativeQuadratize,

@@ -20,7 +20,7 @@ export interface Limits {
 
 export const DEFAULT_LIMITS: Limits = Object.freeze({
   textBytes: 20_000_000,
-  states: 10_000,
+  states: 100_000,
   nesting: 200,
   exponent: 1_000,
   digits: 10_000,

@@ -1,6 +1,6 @@
 // Lets the host pause a kernel in the middle of a long computation.
 //
-// Binaryen's Asyncify pass, which asconfig.json turns on, rewrites the functions that can reach `pause` so that their
+// Binaryen's Asyncify pass, which scripts/inline-wasm.js runs, rewrites the functions that can reach `pause` so that their
 // frames can be saved and resumed. It leaves all others alone.
 
 declare function pause(): void;

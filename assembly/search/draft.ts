@@ -1,11 +1,23 @@
 // A set of variables that may gain and lose members in any order, for greedy construction and local search. It keeps
 // track of how many products meet each demand.
+
 import { create } from "../memory/arena";
 import { List, list, reader, Span } from "../memory/span";
 import { Monomial, Role } from "../monomials/monomial";
 import { knownQuotient, one, quotient, readMonomial } from "../monomials/table";
 import { writeMonomials } from "./output";
-import { demandsOf, isGiven, meetsByCancelling, prescribed, rootDemands, singlesOf, spend } from "./system";
+import { Shelves, shelves } from "./shelves";
+import {
+  demandsOf,
+  hasInverses,
+  isGiven,
+  meetsByCancelling,
+  prescribed,
+  rootDemands,
+  singlesOf,
+  spend,
+  stateCount,
+} from "./system";
 
 /** What the draft knows about a monomial, as a demand and as a variable. */
 @unmanaged
@@ -38,6 +50,9 @@ export let members: List<Monomial> = changetype<List<Monomial>>(0);
 export let active: List<Monomial> = changetype<List<Monomial>>(0);
 export let unmet: List<Monomial> = changetype<List<Monomial>>(0);
 let singles: List<Monomial> = changetype<List<Monomial>>(0);
+/** What is active by each of its states, and the members by their first. Null where a factor need not be a divisor. */
+let activeShelves: Shelves | null = null;
+let memberShelves: Shelves | null = null;
 
 export function noteOf(m: Monomial): Note {
   if (m.note === 0) {
@@ -58,6 +73,8 @@ export function openDraft(): void {
   active = list<Monomial>();
   unmet = list<Monomial>();
   singles = list<Monomial>();
+  activeShelves = shelves(hasInverses() ? 0 : stateCount);
+  memberShelves = shelves(stateCount);
   for (let i = 0; i < rootDemands.length; i++) addDemander(rootDemands[i], 0);
 }
 
@@ -66,6 +83,10 @@ export function addToDraft(data: Span<i32>, count: i32): i32 {
   const input = reader(data);
   for (let i = 0; i < count; i++) addMember(readMonomial(input));
   return unmet.length;
+}
+
+export function draftSize(): i32 {
+  return members.length;
 }
 
 export function draftMembers(): Span<i32> {
@@ -77,6 +98,7 @@ export function addMember(v: Monomial): void {
   v.chosen = true;
   countProductsOf(v, 1);
   members.push(v);
+  if (memberShelves !== null) changetype<Shelves>(memberShelves).add(v, 1);
   const demands = demandsOf(v);
   for (let i = 0; i < demands.length; i++) addDemander(demands[i], changetype<usize>(v));
 }
@@ -86,13 +108,26 @@ export function removeMember(position: i32): void {
   const demands = demandsOf(v);
   for (let i = 0; i < demands.length; i++) removeDemander(demands[i], changetype<usize>(v));
   members.swapRemove(position);
+  if (memberShelves !== null) changetype<Shelves>(memberShelves).remove(v, 1);
   countProductsOf(v, -1);
   v.chosen = false;
 }
 
+/** Some of the active demands, among them all that v may be a factor of. Null if nothing narrows them down. */
+export function activeNear(v: Monomial): List<Monomial> | null {
+  const shelved = activeShelves;
+  if (shelved === null) return null;
+  let shortest = shelved.of(v.first);
+  for (let k = 1; k < v.size; k++)
+    if (shelved.of(v.state(k)).length < shortest.length) shortest = shelved.of(v.state(k));
+  return shortest;
+}
+
 function countProductsOf(v: Monomial, sign: i32): void {
-  for (let i = 0; i < active.length; i++) {
-    const u = active[i];
+  const near = activeNear(v);
+  const demands = near === null ? active : near;
+  for (let i = 0; i < demands.length; i++) {
+    const u = demands[i];
     const cofactor = u.cancellingSingles > 0 && meetsByCancelling(v, u) ? one : inline.always(knownQuotient(u, v));
     if (cofactor === null || !cofactor.chosen) continue;
     const note = existingNote(u);
@@ -100,7 +135,7 @@ function countProductsOf(v: Monomial, sign: i32): void {
     countPair(note, v, cofactor, sign);
     if (note.ways === 0) joinUnmet(u);
   }
-  spend(active.length);
+  spend(demands.length);
 }
 
 function countPair(note: Note, a: Monomial, b: Monomial, sign: i32): void {
@@ -115,6 +150,7 @@ function addDemander(u: Monomial, demander: usize): void {
   if (note.demanders++ > 0) return;
   note.activeAt = active.length;
   active.push(u);
+  if (activeShelves !== null) changetype<Shelves>(activeShelves).add(u, u.size);
   note.ways = 0;
   note.lowSum = 0;
   note.highSum = 0;
@@ -137,6 +173,7 @@ function removeDemander(u: Monomial, demander: usize): void {
   if (--note.demanders > 0) return;
   existingNote(active[active.length - 1]).activeAt = note.activeAt;
   active.swapRemove(note.activeAt);
+  if (activeShelves !== null) changetype<Shelves>(activeShelves).remove(u, u.size);
   if (note.ways === 0) leaveUnmet(note);
 }
 
@@ -156,7 +193,9 @@ export function listSingles(u: Monomial, all: bool): List<Monomial> {
   singles.length = 0;
   for (let i = 0; i < u.fixedSingles; i++) if (isAllowed(fixed[i])) singles.push(fixed[i]);
   listCofactors(u, prescribed, all);
-  listCofactors(u, members, all);
+  const shelved = memberShelves;
+  if (shelved === null) listCofactors(u, members, all);
+  else for (let k = 0; k < u.size; k++) listCofactors(u, shelved.of(u.state(k)), all);
   return singles;
 }
 
@@ -169,7 +208,7 @@ function listCofactors(u: Monomial, factors: List<Monomial>, all: bool): void {
     const c = all ? quotient(u, factors[i]) : inline.always(knownQuotient(u, factors[i]));
     if (c !== null && !isGiven(c) && isAllowed(c) && c !== factors[i] && (all || c.chosen)) singles.push(c);
   }
-  spend(factors.length);
+  spend(factors.length + 2);
 }
 
 /** Whether u would be met if c were a variable too. */

@@ -4,11 +4,13 @@
 // derivative of v, a term is (v/xⱼ)·t for a term t of the model: so the divisors of the model's terms are a solution.
 // If those terms have degree at most D, then for deg v < D both halves of (v/xⱼ)·t have degree below D: so are the
 // monomials of degree below D. Where a state cancels against its reciprocal, both factors only get smaller.
+
 import { List, list } from "../memory/span";
 import { Monomial, Role } from "../monomials/monomial";
 import { commonFactor, half, mayDivide, quotient } from "../monomials/table";
 import { addMember, listSingles, noteOf, unmet } from "./draft";
 import { burdenOf, gainOf } from "./moves";
+import { Shelves, shelves } from "./shelves";
 import { newListing, prescribed, rootDemands, spend, stateCount, terms, work } from "./system";
 
 enum Eligibility {
@@ -17,11 +19,13 @@ enum Eligibility {
   No = 2,
 }
 
-/** The demand to meet next is the simplest among so many of the latest. */
+/** The demand to meet next is the simplest among so many of the latest; or fewer, where there are very many. */
 const LOOKBACK = 512;
+const LOOKBACK_OF_MANY = 64;
 
 /** The model's terms, among them those of equations outside this part, and the prescribed variables; each once. */
 let sources: List<Monomial> = changetype<List<Monomial>>(0);
+let sourceShelves: Shelves | null = null;
 let candidates: List<Monomial> = changetype<List<Monomial>>(0);
 /** D, or 0 to take divisors instead. */
 let degreeBound = 0;
@@ -29,6 +33,7 @@ let degreeBound = 0;
 export function openGreedy(): void {
   sources = list<Monomial>();
   candidates = list<Monomial>();
+  sourceShelves = shelves(stateCount);
   const seen = newListing();
   for (let s = 0; s < stateCount; s++) addSources(terms[s], seen);
   addSources(rootDemands, seen);
@@ -50,6 +55,7 @@ function addSources(monomials: List<Monomial>, seen: i64): void {
     if (monomials[i].listed === seen) continue;
     monomials[i].listed = seen;
     sources.push(monomials[i]);
+    if (sourceShelves !== null) changetype<Shelves>(sourceShelves).add(monomials[i], monomials[i].size);
   }
 }
 
@@ -66,10 +72,11 @@ export function construct(maxWork: f64): i32 {
 
 function simplestUnmet(): Monomial {
   let simplest = unmet[unmet.length - 1];
-  for (let i = max(unmet.length - LOOKBACK, 0); i < unmet.length; i++) {
+  const lookback = unmet.length > 8 * LOOKBACK ? LOOKBACK_OF_MANY : LOOKBACK;
+  for (let i = max(unmet.length - lookback, 0); i < unmet.length; i++) {
     if (unmet[i].divisorCount < simplest.divisorCount) simplest = unmet[i];
   }
-  spend(min(unmet.length, LOOKBACK));
+  spend(min(unmet.length, lookback));
   return simplest;
 }
 
@@ -96,7 +103,10 @@ function bestCandidate(u: Monomial): Monomial | null {
 /** With no eligible single, offers the factors of the decompositions that the finite set is known to contain. */
 function offerPairs(u: Monomial): void {
   offerPair(u, half(u));
-  for (let i = 0; i < sources.length && candidates.length === 0; i++) offerPair(u, commonFactor(u, sources[i]));
+  for (let k = 0, count = sourceShelves === null ? 1 : u.size; k < count; k++) {
+    const near = sourcesWith(u.state(k));
+    for (let i = 0; i < near.length && candidates.length === 0; i++) offerPair(u, commonFactor(u, near[i]));
+  }
 }
 
 function offerPair(u: Monomial, a: Monomial): void {
@@ -113,10 +123,17 @@ function isEligible(c: Monomial): bool {
   return note.eligibility === Eligibility.Yes;
 }
 
+/** Some of the sources, among them all that have this state. */
+function sourcesWith(state: i32): List<Monomial> {
+  return sourceShelves === null ? sources : changetype<Shelves>(sourceShelves).of(state);
+}
+
 function dividesSource(c: Monomial): bool {
-  spend(sources.length >> 1);
-  for (let i = 0; i < sources.length; i++) {
-    if (inline.always(mayDivide(c, sources[i])) && quotient(sources[i], c) !== null) return true;
+  const near = sourcesWith(c.first);
+  spend(near.length >> 1);
+  for (let i = 0; i < near.length; i++) {
+    const source = near[i];
+    if (inline.always(mayDivide(c, source)) && quotient(source, c) !== null) return true;
   }
   return false;
 }

@@ -1,7 +1,8 @@
 // What greedy construction and local search share: chance, and the worth of a candidate variable.
+
 import { Monomial } from "../monomials/monomial";
 import { scramble } from "../monomials/table";
-import { existingNote, meetsAlone, noteOf, unmet, wouldBeMet } from "./draft";
+import { activeNear, existingNote, meetsAlone, noteOf, unmet, wouldBeMet } from "./draft";
 import { demandBound, demandsOf, spend } from "./system";
 
 /** A candidate is judged on at most so many unmet demands, and so many of its own. */
@@ -20,10 +21,13 @@ export function randomBelow(bound: i32): i32 {
 
 /** The weight of the unmet demands that c would meet. */
 export function gainOf(c: Monomial): f64 {
-  const sample = min(unmet.length, UNMET_SAMPLE);
+  const near = activeNear(c);
+  const demands = near !== null && near.length < unmet.length ? near : unmet;
+  const sample = min(demands.length, UNMET_SAMPLE);
   let gain = 0;
-  for (let i = unmet.length - sample; i < unmet.length; i++) {
-    if (inline.always(meetsAlone(c, unmet[i]))) gain += existingNote(unmet[i]).weight;
+  for (let i = demands.length - sample; i < demands.length; i++) {
+    const u = demands[i];
+    if (inline.always(meetsAlone(c, u)) && existingNote(u).ways === 0) gain += existingNote(u).weight;
   }
   spend(sample);
   return <f64>gain;

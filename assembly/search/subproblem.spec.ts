@@ -15,7 +15,7 @@ function open(words: i32[]): void {
 
 /** The paper's Example 4, x' = x⁴ + x³. */
 function openExample(): void {
-  open([1, 1, 0, 0, 0, 2, 1, 0, 4, 0, 1, 0, 3, 0, 0, 2, 1, 0, 4, 1, 0, 3]);
+  open([1, 1, 0, 0, 0, 2, 1, 0, 4, 0, 1, 0, 3, 0, 0, 0, 2, 1, 0, 4, 1, 0, 3]);
 }
 
 function power(exponent: i32): Monomial {

@@ -9,6 +9,7 @@ import { Monomial, Role } from "../monomials/monomial";
 import { cancelled, half, isSquare, one, openTable, product, quotient, readMonomial, states } from "../monomials/table";
 import { cancels, readGroup } from "./cancellation";
 import { openOutput } from "./output";
+import { pushReduced, readMonomials, readRules, ruleFor } from "./reductions";
 
 export let stateCount = 0;
 export let inner = true;
@@ -72,10 +73,9 @@ export function loadSystem(data: Span<i32>): void {
     }
   }
 
-  prescribed = list<Monomial>();
-  for (let count = input.next(); count > 0; count--) prescribed.push(readMonomial(input));
-  const demands = list<Monomial>();
-  for (let count = input.next(); count > 0; count--) demands.push(readMonomial(input));
+  readRules(input);
+  prescribed = readMonomials(input);
+  const demands = readMonomials(input);
   for (let i = 0; i < prescribed.length; i++) {
     prescribed[i].chosen = true;
     const more = demandsOf(prescribed[i]);
@@ -93,6 +93,10 @@ function sortedByFirstState(monomials: List<Monomial>): List<Monomial> {
   sorted.length = monomials.length;
   for (let i = 0; i < monomials.length; i++) sorted[starts[monomials[i].first]++] = monomials[i];
   return sorted;
+}
+
+export function hasInverses(): bool {
+  return inverses !== null;
 }
 
 /** Whether m is 1, or a state that is a variable from the start. */
@@ -117,7 +121,7 @@ function listDemands(v: Monomial): List<Monomial> {
   const pairs = inverses;
   scratch.length = 0;
   if (inner && v.degree > 2) {
-    v.listed = listing;
+    if (ruleFor(v) === null) v.listed = listing;
     scratch.push(v);
   }
   for (let k = 0; k < v.size; k++) {
@@ -128,9 +132,10 @@ function listDemands(v: Monomial): List<Monomial> {
       if (rest.degree + equation[t].degree <= 2 && !((rest.roles | equation[t].roles) & Role.Optional)) continue;
       const u = pairs === null ? product(rest, equation[t]) : cancelled(product(rest, equation[t]), pairs);
       if ((u.degree <= 2 && !(u.roles & Role.Optional)) || u.listed === listing) continue;
-      u.listed = listing;
       const group = groups[state][t];
-      if (group === null || !cancels(group, v)) scratch.push(u);
+      if (group !== null && cancels(group, v)) continue;
+      u.listed = listing;
+      pushReduced(scratch, u, listing);
     }
     spend(4 * equation.length);
   }

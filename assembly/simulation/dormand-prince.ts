@@ -1,4 +1,5 @@
 // Dormand and Prince's explicit method of order 8, with dense output of order 7.
+import { sumOfLanes } from "../linalg/matrix";
 import { Span } from "../memory/span";
 import { DENSE_WEIGHTS, ERROR_WEIGHTS, TABLEAU } from "./dormand-prince-tables";
 import { Field, tableauRow } from "./field";
@@ -29,16 +30,16 @@ export function explicitStep(
     field.combine(point, x, h, tableauRow(TABLEAU, k), k);
     field.evaluate(point, field.stage(k));
   }
-  let rateChange: f64 = 0;
-  let stateChange: f64 = 0;
-  for (let i = 0; i < field.size; i++) {
-    rateChange += abs(field.stage(LAST_STAGE)[i] - field.stage(LAST_STAGE - 1)[i]);
-    stateChange += abs(next[i] - scratch[i]);
+  let rateChange = f64x2.splat(0);
+  let stateChange = rateChange;
+  for (let i = 0, rates = field.stage(LAST_STAGE), before = field.stage(LAST_STAGE - 1); i < field.size; i += 2) {
+    rateChange = f64x2.add(rateChange, f64x2.abs(f64x2.sub(rates.vector(i), before.vector(i))));
+    stateChange = f64x2.add(stateChange, f64x2.abs(f64x2.sub(next.vector(i), scratch.vector(i))));
   }
   const weights = changetype<Span<f64>>(ERROR_WEIGHTS);
   field.combine(error, field.stage(ZEROS), h, weights, LAST_STAGE);
   field.combine(coarseError, field.stage(ZEROS), h, weights.from(LAST_STAGE), LAST_STAGE);
-  return (h * rateChange) / stateChange;
+  return (h * inline.always(sumOfLanes(rateChange))) / inline.always(sumOfLanes(stateChange));
 }
 
 /** To be called once for a step, before `explicitDense`. Returns the coefficients of the highest term. */

@@ -1,12 +1,14 @@
 // Adaptive integration to evenly spaced samples, switching between an explicit and a stiff method.
-import { Matrix, matrix } from "../linalg/matrix";
-import { infinityNorm } from "../linalg/products";
+
+import { sumOfLanes } from "../linalg/matrix";
 import { UNIT_ROUNDOFF } from "../linalg/rounding";
 import { create } from "../memory/arena";
-import { Span, span } from "../memory/span";
+import { Span } from "../memory/span";
+import { Factors } from "../sparse/factors";
 import { explicitDense, explicitStep, LAST_STAGE, prepareDense } from "./dormand-prince";
 import { Field } from "./field";
 import { stiffDense, stiffStep } from "./rosenbrock";
+import { LEAST_SPARSE_SYSTEM } from "./shifted";
 
 export enum Status {
   Paused = 0,
@@ -64,18 +66,21 @@ export class Integrator {
   next: Span<f64>;
   error: Span<f64>;
   coarseError: Span<f64>;
-  /** Made when first needed. */
-  jacobian: Matrix | null;
-  pivots: Span<i32>;
 
   /** The largest ratio of an error to its tolerance; NaN if anything is not finite. */
   weigh(error: Span<f64>): f64 {
-    let ratio: f64 = 0;
-    for (let i = 0; i < this.field.size; i++) {
-      const tolerance = this.absolute + this.relative * max(abs(this.x[i]), abs(this.next[i]));
-      ratio = max(ratio, abs(error[i]) / tolerance + 0 * this.next[i]);
+    const absolute = f64x2.splat(this.absolute);
+    const relative = f64x2.splat(this.relative);
+    let ratio = f64x2.splat(0);
+    let poison = ratio;
+    for (let i = 0; i < this.field.size; i += 2) {
+      const next = this.next.vector(i);
+      const size = f64x2.pmax(f64x2.abs(this.x.vector(i)), f64x2.abs(next));
+      const own = f64x2.div(f64x2.abs(error.vector(i)), f64x2.add(absolute, f64x2.mul(relative, size)));
+      ratio = f64x2.pmax(ratio, own);
+      poison = f64x2.add(poison, f64x2.add(own, f64x2.abs(next)));
     }
-    return ratio;
+    return max(f64x2.extract_lane(ratio, 0), f64x2.extract_lane(ratio, 1)) + 0 * inline.always(sumOfLanes(poison));
   }
 
   /** The explicit method's estimate of order 5, scaled down by its ratio to that of order 3, acts as one of order 7. */
@@ -91,12 +96,9 @@ export class Integrator {
   /** Tries a step, and returns an estimate of h times the spectral radius. */
   attempt(h: f64): f64 {
     if (!this.isStiff) return explicitStep(this.field, this.x, h, this.next, this.error, this.coarseError);
-    if (this.jacobian === null) this.jacobian = matrix(this.field.size);
-    const jacobian = changetype<Matrix>(this.jacobian);
-    this.field.linearize(this.x, jacobian);
-    const norm = infinityNorm(jacobian);
-    if (!stiffStep(this.field, this.x, h, jacobian, this.pivots, this.next, this.error)) this.error[0] = NaN;
-    return h * norm;
+    const linear = this.field.linearize(this.x);
+    if (!stiffStep(this.field, this.x, h, linear, this.next, this.error)) this.error[0] = NaN;
+    return h * linear.norm();
   }
 
   writeSamples(h: f64, reached: f64): void {
@@ -104,6 +106,11 @@ export class Integrator {
     for (let k = <i32>this.samplesDone; k < this.sampleCount; k++) {
       const time = this.sampleTime(k);
       if (time > reached) return;
+      if (time === reached) {
+        this.samples.from(k * n).copy(this.next, n);
+        this.samplesDone++;
+        continue;
+      }
       const s = (time - this.t) / h;
       if (this.isStiff) stiffDense(this.field, this.x, this.next, s, this.samples.from(k * n));
       else explicitDense(this.field, this.x, this.next, h, s, this.samples.from(k * n));
@@ -126,17 +133,30 @@ export class Integrator {
   }
 
   /** A stiff step costs a factorization, so the switch must save more explicit steps than a hundred of those cost. */
+  stiffnessPays(): bool {
+    const n = <f64>this.field.size;
+    const linear = this.field.shifted;
+    // Until it has been ordered, a large system is taken to be sparse.
+    const isDense = linear === null ? n < LEAST_SPARSE_SYSTEM : linear.sparse === null;
+    const cost = isDense ? n * n * (1 + n / 100) : linear === null ? 0 : changetype<Factors>(linear.sparse).work;
+    return (
+      (this.end - this.t) / this.h >=
+      100 * (2 + cost / (<f64>this.field.rates.ends[this.field.rates.count - 1] + 5 * n))
+    );
+  }
+
+  change(): void {
+    this.isStiff = !this.isStiff;
+    if (!this.isStiff) this.field.evaluate(this.x, this.field.stage(0));
+  }
+
   chooseMethod(stiffness: f64): void {
     const speaksForChange = this.isStiff ? stiffness < STABILITY_EDGE : stiffness > STABILITY_EDGE;
     this.evidence = speaksForChange ? this.evidence + 2 : max(this.evidence - 1, 0);
     if (this.evidence < 2 * EVIDENCE) return;
     this.evidence = 0;
-    const n = <f64>this.field.size;
-    const costRatio =
-      2 + (n * n * (1 + n / 100)) / <f64>(this.field.rates.ends[this.field.size - 1] + 5 * this.field.size);
-    if (!this.isStiff && (this.end - this.t) / this.h < 100 * costRatio) return;
-    this.isStiff = !this.isStiff;
-    if (!this.isStiff) this.field.evaluate(this.x, this.field.stage(0));
+    if (!this.isStiff && !this.stiffnessPays()) return;
+    this.change();
   }
 
   /** The error goes with the fourth power of the step for the stiff method, and with the eighth for the explicit one. */
@@ -168,6 +188,8 @@ export class Integrator {
   }
 
   step(): void {
+    if (this.isStiff && this.stiffSteps === 0 && this.scheme === Scheme.Automatic && !this.stiffnessPays())
+      this.change();
     const wanted = this.t + 1.01 * this.h >= this.end ? this.end - this.t : this.h;
     const allowed = this.clock < 0 ? wanted : this.stepBeforeJump(wanted);
     const reached = allowed === this.end - this.t ? this.end : this.t + allowed;
@@ -179,7 +201,7 @@ export class Integrator {
       return;
     }
     let ratio = this.errorRatio();
-    if (ratio <= 1 && !this.isStiff && this.sampleTime(<i32>this.samplesDone) <= reached) {
+    if (ratio <= 1 && !this.isStiff && this.sampleTime(<i32>this.samplesDone) < reached) {
       ratio = max(ratio, HIGHEST_TERM_WEIGHT * this.weigh(prepareDense(this.field, this.x, h)));
     }
     if (allowed < wanted && h < CROSSING * this.end && isFinite(ratio)) ratio = 0;
@@ -210,23 +232,34 @@ export function openIntegrator(
   result.field = field;
   result.clock = clock;
   result.scheme = scheme;
-  result.isStiff = scheme === Scheme.Stiff;
+
   result.end = end;
   result.relative = relative;
   result.absolute = absolute;
   result.samples = samples;
   result.sampleCount = sampleCount;
-  result.samplesDone = 1;
+
   result.x = field.vector();
   result.next = field.vector();
   result.error = field.vector();
   result.coarseError = field.vector();
-  result.pivots = span<i32>(field.size);
-  result.x.copy(samples, field.size);
-  field.evaluate(result.x, field.stage(0));
-  // A first step that is too long is soon cut down, and one that is too short soon grows.
-  result.h = 1e-4 * end;
+
   return result;
+}
+
+/** Starts from the first row of the samples. */
+export function restart(integrator: Integrator): void {
+  integrator.t = 0;
+  integrator.samplesDone = 1;
+  integrator.explicitSteps = 0;
+  integrator.stiffSteps = 0;
+  integrator.rejectedSteps = 0;
+  integrator.evidence = 0;
+  integrator.isStiff = integrator.scheme === Scheme.Stiff;
+  integrator.x.copy(integrator.samples, integrator.field.size);
+  integrator.field.evaluate(integrator.x, integrator.field.stage(0));
+  // A first step that is too long is soon cut down, and one that is too short soon grows.
+  integrator.h = (integrator.isStiff ? 1e-4 : 1e-2) * integrator.end;
 }
 
 export function integrate(integrator: Integrator, maxSteps: i32): Status {
@@ -234,7 +267,7 @@ export function integrate(integrator: Integrator, maxSteps: i32): Status {
   for (let steps = 0; steps < maxSteps && status === Status.Paused; steps++) {
     if (integrator.t >= integrator.end) status = Status.Finished;
     else if (integrator.h <= 16 * UNIT_ROUNDOFF * integrator.t + 1e-300) status = Status.Stuck;
-    else if (integrator.isStiff && integrator.field.jacobian === null) status = Status.NeedsJacobian;
+    else if (integrator.isStiff && integrator.field.shifted === null) status = Status.NeedsJacobian;
     else integrator.step();
   }
   integrator.largest = 0;

@@ -1,9 +1,8 @@
 // Hairer and Wanner's Rosenbrock method RODAS: order 4 with an embedded order 3, both L-stable, and dense output.
-import { factorize, solve } from "../linalg/lu";
-import { Matrix } from "../linalg/matrix";
-import { addToDiagonal } from "../linalg/products";
+
 import { Span } from "../memory/span";
 import { Field, tableauRow } from "./field";
+import { Shifted } from "./shifted";
 
 const GAMMA: f64 = 0.25;
 
@@ -32,25 +31,22 @@ const DENSE_WEIGHTS = memory.data<f64>([
   -0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386, -6.594389125716872,
 ]);
 
-/** One step of size h from x. `jacobian` is that at x, and is overwritten. False if I/(γh) − J is singular. */
+/** One step of size h from x. `linear` has the Jacobian at x. False if I/(γh) − J is singular. */
 export function stiffStep(
   field: Field,
   x: Span<f64>,
   h: f64,
-  jacobian: Matrix,
-  pivots: Span<i32>,
+  linear: Shifted,
   next: Span<f64>,
   error: Span<f64>,
 ): bool {
-  jacobian.scale(-1);
-  addToDiagonal(jacobian, 1 / (GAMMA * h));
-  if (!factorize(jacobian, pivots)) return false;
+  if (!linear.factorize(1 / (GAMMA * h))) return false;
   for (let k = 0; k < 6; k++) {
     const stage = field.stage(k);
     field.combine(next, x, 1, tableauRow(POINTS, k), k);
     field.evaluate(next, stage);
     field.combine(stage, stage, 1 / h, tableauRow(COUPLINGS, k), k);
-    solve(jacobian, pivots, stage);
+    linear.solve(stage);
   }
   field.combine(next, x, 1, tableauRow(POINTS, 6), 6);
   error.copy(field.stage(5), field.size);

@@ -1,4 +1,5 @@
 // From an approximate equilibrium to a box that is proven to hold exactly one: Newton's method, then Krawczyk's test.
+
 import { Blocks } from "../functions/blocks";
 import { invert } from "../linalg/inverse";
 import { Matrix, matrix, padded, requireMatrices } from "../linalg/matrix";
@@ -6,6 +7,7 @@ import { addToDiagonal, apply, applyAbsolute, multiply } from "../linalg/product
 import { gamma, SAFETY, TINY } from "../linalg/rounding";
 import { create } from "../memory/arena";
 import { Span, span } from "../memory/span";
+import { LEAST_SPARSE, MOST_DENSE, SparseProof, sparseProof } from "../sparse/proof";
 import { BlockMatrix } from "./jacobian";
 import { Polynomials } from "./polynomials";
 
@@ -20,9 +22,18 @@ export enum Location {
 
 /** Enough for the linear convergence to a multiple root. */
 const MAX_NEWTON_STEPS = 120;
+const MAX_SPARSE_STEPS = 30;
 const MAX_INFLATIONS = 8;
 /** A point is settled when it is within about so many roundings of an equilibrium. */
 const SETTLED_ROUNDINGS = 4;
+/** Past this size Newton's method takes sparse steps, if it can. */
+const SPARSE_NEWTON = 200;
+/** A sparse enclosure has one radius for all coordinates: this part of the largest, or a few powers of `WIDER` more. */
+const NARROWEST: f64 = 1e-12;
+const WIDER: f64 = 64;
+/** It may be the first part of the largest. Where a dense proof could do better: the second, and the first of the smallest. */
+const WIDEST: f64 = 1e-3;
+const WIDEST_BY_CHOICE: f64 = 1e-8;
 
 @unmanaged
 export class Locator {
@@ -36,6 +47,12 @@ export class Locator {
   dense: Matrix;
   defect: Matrix;
   pivots: Span<i32>;
+  /** Null for a small system. */
+  sparse: SparseProof | null;
+  /** That of the latest sparse enclosure, for the largest coordinate. */
+  width: f64;
+  /** Whether sparse steps have failed for the point at hand. */
+  isSparseLost: bool;
   /** Rows of scratch; the first stays zero. */
   zeros: Span<f64>;
   step: Span<f64>;
@@ -56,6 +73,7 @@ export class Locator {
 
   /** Sets R to the inverse of the Jacobian at x, which is left in `dense`. */
   invertAt(x: Span<f64>): bool {
+    if (this.dimension > MOST_DENSE) return false;
     if (this.inverse === null) {
       requireMatrices(3, this.dimension);
       this.inverse = matrix(this.dimension);
@@ -69,14 +87,72 @@ export class Locator {
     return invert(inverse, this.pivots);
   }
 
+  /** Sets `step` to Newton's, and `offset` to the noise in it. */
+  denseStep(x: Span<f64>): bool {
+    if (!this.invertAt(x)) return false;
+    apply(this.step, changetype<Matrix>(this.inverse), this.field.values);
+    applyAbsolute(this.offset, changetype<Matrix>(this.inverse), this.field.radii);
+    return true;
+  }
+
+  /** The same with no pivoting. A pivot that vanishes is replaced by a small one, and the next steps make up for that. */
+  sparseStep(x: Span<f64>): bool {
+    if (this.dimension <= SPARSE_NEWTON || this.isSparseLost) return false;
+    const proof = changetype<SparseProof>(this.sparse);
+    const entries = this.jacobian.entries;
+    entries.evaluate(this.blocks.extend(x));
+    const factors = proof.plan(entries.values);
+    if (factors === null) return false;
+    let least = Infinity;
+    for (let e = 0; e < entries.count; e++) if (entries.values[e] !== 0) least = min(least, abs(entries.values[e]));
+    factors.assemble(0, entries.values, proof.places, entries.count);
+    factors.factorize(1e-7 * least, false);
+    for (let i = 0; i < this.dimension; i++) this.step[i] = -this.field.values[i];
+    factors.solve(this.step);
+    let largest: f64 = 0;
+    for (let i = 0; i < this.dimension; i++) largest = max(largest, abs(x[i]));
+    for (let i = 0; i < this.dimension; i++) this.offset[i] = gamma(SETTLED_ROUNDINGS) * largest;
+    return true;
+  }
+
+  /** See assembly/sparse/proof.ts. The field has just been enclosed at x. */
+  encloseSparsely(x: Span<f64>, radii: Span<f64>): bool {
+    const proof = this.sparse;
+    if (proof === null) return false;
+    const n = this.dimension;
+    let largest: f64 = 0;
+    let smallest = Infinity;
+    for (let i = 0; i < n; i++) {
+      largest = max(largest, abs(x[i]));
+      if (x[i] !== 0) smallest = min(smallest, abs(x[i]));
+    }
+    const widest = n > MOST_DENSE ? WIDEST * largest : min(WIDEST * smallest, WIDEST_BY_CHOICE * largest);
+    const entries = this.jacobian.entries;
+    for (let width = max(this.width, NARROWEST); largest === 0 || width * largest <= widest; width *= WIDER) {
+      const radius = width * largest + 1e-100;
+      for (let i = 0; i < n; i++) {
+        radii[i] = radius;
+        proof.push[i] = (SAFETY * (abs(this.field.values[i]) + this.field.radii[i])) / radius;
+      }
+      this.blocks.encloseOn(entries, x, radii);
+      if (proof.holds(entries.values, entries.radii)) {
+        this.width = width;
+        return true;
+      }
+      if (largest === 0) break;
+    }
+    return false;
+  }
+
   /** Newton's method, in place. */
   refine(x: Span<f64>): bool {
-    for (let steps = 0; steps < MAX_NEWTON_STEPS; steps++) {
+    for (
+      let steps = 0, most = this.dimension > SPARSE_NEWTON && !this.isSparseLost ? MAX_SPARSE_STEPS : MAX_NEWTON_STEPS;
+      steps < most;
+      steps++
+    ) {
       if (this.isSettled(x)) return true;
-      if (!this.invertAt(x)) return false;
-      const inverse = changetype<Matrix>(this.inverse);
-      apply(this.step, inverse, this.field.values);
-      applyAbsolute(this.offset, inverse, this.field.radii);
+      if (!this.sparseStep(x) && !this.denseStep(x)) return false;
       // A coordinate that is lost in the noise of the others would take for ever to reach its true value 0.
       let withinNoise = true;
       for (let i = 0; i < this.dimension; i++) {
@@ -84,9 +160,20 @@ export class Locator {
         x[i] -= this.step[i];
         if (abs(x[i]) <= gamma(SETTLED_ROUNDINGS) * abs(this.step[i]) + TINY) x[i] = 0;
       }
-      if (withinNoise) return isFinite(x[0]);
+      if (withinNoise) return this.isSettled(x) || isFinite(x[0]);
     }
     return false;
+  }
+
+  /** Refines x by sparse steps, and if those fail, from the start again by dense ones. `spare` is overwritten. */
+  settle(x: Span<f64>, spare: Span<f64>): bool {
+    spare.copy(x, this.dimension);
+    this.isSparseLost = false;
+    if (this.refine(x)) return true;
+    if (this.dimension <= SPARSE_NEWTON || this.dimension > MOST_DENSE) return false;
+    x.copy(spare, this.dimension);
+    this.isSparseLost = true;
+    return this.refine(x);
   }
 
   /** Sets `step` to R·p(x), `offset` to a bound on its error, and `defect` to RJ − I for the Jacobian J at x. */
@@ -129,6 +216,7 @@ export class Locator {
 
   /** Finds radii for which Krawczyk's test succeeds, by inflating its own image. */
   enclose(x: Span<f64>, radii: Span<f64>): bool {
+    if (this.encloseSparsely(x, radii)) return true;
     if (!this.linearize(x)) return false;
     const n = this.dimension;
     const box = this.box;
@@ -159,6 +247,7 @@ export function openLocator(field: Polynomials, blocks: Blocks, jacobian: BlockM
   result.blocks = blocks;
   result.jacobian = jacobian;
   result.dimension = field.count;
+  if (field.count >= LEAST_SPARSE) result.sparse = sparseProof(jacobian.patternOf(0));
   result.pivots = span<i32>(length);
   result.zeros = span<f64>(length);
   result.step = span<f64>(length);
@@ -182,7 +271,7 @@ export function locatePoints(
   for (let k = 0; k < count; k++) {
     const x = centres.from(k * n);
     const r = radii.from(k * n);
-    let location = locator.refine(x) ? Location.Settled : Location.Lost;
+    let location = locator.settle(x, r) ? Location.Settled : Location.Lost;
     if (location === Location.Settled && rigorous && !locator.enclose(x, r)) location = Location.Unproven;
     if (location !== Location.Settled || !rigorous) {
       for (let i = 0; i < n; i++) r[i] = gamma(SETTLED_ROUNDINGS) * abs(x[i]);

@@ -1,7 +1,9 @@
 // A matrix of polynomials, such as a Jacobian, given as its diagonal blocks.
+
 import { Matrix } from "../linalg/matrix";
 import { create } from "../memory/arena";
 import { reader, Span } from "../memory/span";
+import { Pattern } from "../sparse/factors";
 import { Polynomials, readPolynomials } from "./polynomials";
 
 @unmanaged
@@ -13,9 +15,18 @@ export class BlockMatrix {
   sizes: Span<i32>;
   /** Where the entries of each block start, and then where they all end. */
   starts: Span<i32>;
-  /** The place of each entry in its block. */
+  /** The place of each entry in its block. They come row by row. */
   rows: Span<i32>;
   columns: Span<i32>;
+
+  patternOf(block: i32): Pattern {
+    const pattern = create<Pattern>();
+    pattern.size = this.sizes[block];
+    pattern.count = this.starts[block + 1] - this.starts[block];
+    pattern.rows = this.rows.from(this.starts[block]);
+    pattern.columns = this.columns.from(this.starts[block]);
+    return pattern;
+  }
 
   /** Lays out `values`, one for each entry, as the dense matrix of a block. */
   scatter(block: i32, values: Span<f64>, target: Matrix): void {

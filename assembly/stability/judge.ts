@@ -1,10 +1,12 @@
 // Is a matrix of polynomials dissipative at these points? By its eigenvalues, or with a proof.
+
 import { balance } from "../linalg/balance";
 import { Spectrum, spectrum } from "../linalg/eigenvalues";
 import { Matrix, matrix, powerOfTwoBelow, requireMatrices } from "../linalg/matrix";
 import { gamma, SAFETY, TINY } from "../linalg/rounding";
 import { create } from "../memory/arena";
 import { Span, span } from "../memory/span";
+import { LEAST_SPARSE, MOST_DENSE, SparseProof, sparseProof } from "../sparse/proof";
 import { cayleyVerdict } from "./cayley";
 import { BlockMatrix } from "./jacobian";
 import { Lyapunov, lyapunov } from "./lyapunov";
@@ -33,10 +35,13 @@ export class Judge {
   inverse: Matrix | null;
   scratch: Matrix | null;
   lyapunov: Lyapunov | null;
+  sparse: Span<SparseProof | null>;
+  /** The size of the largest block that gets a dense proof. */
+  denseSize: i32;
 
   /** Room for one block. */
   get a(): Matrix {
-    if (this.dense === null) this.dense = matrix(this.blocks.largestSize);
+    if (this.dense === null) this.dense = matrix(this.denseSize);
     return changetype<Matrix>(this.dense);
   }
 
@@ -51,6 +56,7 @@ export class Judge {
   /** By eigenvalues. A real part that rounding could account for is undecided. */
   estimate(block: i32): Verdict {
     const blocks = this.blocks;
+    if (blocks.sizes[block] > MOST_DENSE) return this.certify(block);
     const values = this.spectrum;
     blocks.scatter(block, blocks.entries.values, this.a);
     if (!values.compute(this.a)) return Verdict.Undecided;
@@ -63,26 +69,38 @@ export class Judge {
     return abscissa < -noise ? Verdict.Dissipative : abscissa > noise ? Verdict.Unstable : Verdict.Undecided;
   }
 
-  /** A proof for all matrices within the radii: the cheapest of three that is conclusive. */
+  /** A proof for all matrices within the radii: the cheapest that is conclusive. */
   certify(block: i32): Verdict {
     const blocks = this.blocks;
     let verdict = this.gershgorin(block);
     if (verdict !== Verdict.Undecided || blocks.sizes[block] === 1) return verdict;
-    if (this.dense === null) requireMatrices(MATRICES_OF_A_PROOF, blocks.largestSize);
+    if (blocks.sizes[block] >= LEAST_SPARSE && this.holdsSparsely(block)) return Verdict.Dissipative;
+    if (blocks.sizes[block] > MOST_DENSE) return Verdict.Undecided;
+    if (this.dense === null) requireMatrices(MATRICES_OF_A_PROOF, this.denseSize);
     const radius = this.normalize(block);
     if (!isFinite(radius)) return Verdict.Undecided;
 
-    if (this.inverse === null) this.inverse = matrix(blocks.largestSize);
-    if (this.scratch === null) this.scratch = matrix(blocks.largestSize);
+    if (this.inverse === null) this.inverse = matrix(this.denseSize);
+    if (this.scratch === null) this.scratch = matrix(this.denseSize);
     const scratch = changetype<Matrix>(this.scratch);
     blocks.scatter(block, this.scaledValues, this.a);
     verdict = cayleyVerdict(this.a, radius, changetype<Matrix>(this.inverse), scratch, this.pivots);
     if (verdict !== Verdict.Undecided) return verdict;
 
-    if (this.lyapunov === null) this.lyapunov = lyapunov(blocks.largestSize);
+    if (this.lyapunov === null) this.lyapunov = lyapunov(this.denseSize);
     blocks.scatter(block, this.scaledValues, this.a);
     blocks.scatter(block, this.scaledRadii, scratch);
     return changetype<Lyapunov>(this.lyapunov).verdict(this.a, scratch);
+  }
+
+  holdsSparsely(block: i32): bool {
+    const blocks = this.blocks;
+    if (this.sparse[block] === null) this.sparse[block] = sparseProof(blocks.patternOf(block));
+    const start = blocks.starts[block];
+    return changetype<SparseProof>(this.sparse[block]).holds(
+      blocks.entries.values.from(start),
+      blocks.entries.radii.from(start),
+    );
   }
 
   /** Dissipative if every Gershgorin disc lies left of the axis; unstable if the trace is positive. */
@@ -141,6 +159,9 @@ export function openJudge(blocks: BlockMatrix, dimension: i32): Judge {
   const result = create<Judge>();
   result.blocks = blocks;
   result.dimension = dimension;
+  result.sparse = span<SparseProof | null>(blocks.blockCount);
+  for (let b = 0; b < blocks.blockCount; b++)
+    if (blocks.sizes[b] <= MOST_DENSE) result.denseSize = max(result.denseSize, blocks.sizes[b]);
   result.point = span<f64>(dimension + 1);
   result.radii = span<f64>(dimension + 1);
   result.spectrum = spectrum(blocks.largestSize);
@@ -195,8 +216,11 @@ export function judgeBlock(
 export function spectrumAt(judge: Judge, lambda: f64, point: Span<f64>, out: Span<f64>): void {
   judge.evaluate(point, point, lambda);
   for (let block = 0, at = 0; block < judge.blocks.blockCount; block++) {
-    judge.blocks.scatter(block, judge.blocks.entries.values, judge.a);
-    judge.spectrum.write(judge.a, out.from(at));
-    at += 2 * judge.a.size;
+    const size = judge.blocks.sizes[block];
+    if (size <= MOST_DENSE) {
+      judge.blocks.scatter(block, judge.blocks.entries.values, judge.a);
+      judge.spectrum.write(judge.a, out.from(at));
+    } else for (let k = 0; k < 2 * size; k++) out[at + k] = NaN;
+    at += 2 * size;
   }
 }

@@ -20,20 +20,28 @@ export const PRIME = 67_108_859;
 /** True proves that no polynomial is a combination of the others: a dependency would survive modulo the prime. */
 export function* areSurelyIndependent(polynomials: readonly Polynomial[]): Steps<boolean> {
   const modulus = BigInt(PRIME);
-  const echelon: Map<string, number>[] = [];
+  const columns = new Map<string, number>();
+  const columnOf = (key: string): number => columns.get(key) ?? columns.set(key, columns.size).size - 1;
+  // Each row of the echelon form, by its last column. Columns are numbered as they come, so a banded system stays so.
+  const echelon = new Map<number, Map<number, number>>();
   for (const p of polynomials) {
     const integers = Q.proportionalIntegers(p.map((term) => term.coefficient));
-    const row = new Map(p.map(({ monomial }, k) => [M.key(monomial), Number(integers[k] % modulus)]));
-    for (const earlier of echelon) {
-      const [[first, pivot]] = earlier;
-      const factor = row.get(first);
-      if (!factor) continue;
-      for (const [key, value] of row) row.set(key, (value * pivot) % PRIME);
-      for (const [key, value] of earlier) row.set(key, ((row.get(key) ?? 0) - factor * value) % PRIME);
+    const row = new Map(p.map(({ monomial }, k) => [columnOf(M.key(monomial)), Number(integers[k] % modulus)]));
+    for (;;) {
+      let last = -1;
+      for (const [column, value] of row)
+        if (value === 0) row.delete(column);
+        else last = Math.max(last, column);
+      const earlier = echelon.get(last);
+      if (last < 0) return false;
+      if (earlier === undefined) {
+        echelon.set(last, row);
+        break;
+      }
+      const [factor, pivot] = [row.get(last) as number, earlier.get(last) as number];
+      for (const [column, value] of row) row.set(column, (value * pivot) % PRIME);
+      for (const [column, value] of earlier) row.set(column, ((row.get(column) ?? 0) - factor * value) % PRIME);
     }
-    const reduced = new Map([...row].filter(([, value]) => value !== 0));
-    if (reduced.size === 0) return false;
-    echelon.push(reduced);
     if (isDue()) yield;
   }
   return true;
@@ -41,30 +49,41 @@ export function* areSurelyIndependent(polynomials: readonly Polynomial[]): Steps
 
 /** The polynomials that are combinations of earlier ones, by Gaussian elimination. `spend` hears of the work. */
 export function* dependencies(polynomials: readonly Polynomial[], spend?: (work: number) => void): Steps<Dependency[]> {
-  // Each row of the echelon form, by its first monomial, with the combination that it is of the given polynomials.
-  const echelon = new Map<string, { row: Polynomial; origin: Polynomial }>();
+  // Each row of the echelon form, by its first monomial. It is its polynomial less the multiples of earlier rows in `steps`.
+  const echelon = new Map<string, { row: Polynomial; index: number }>();
+  const steps: [earlier: number, factor: Rational][][] = [];
   const found: Dependency[] = [];
   for (const [index, p] of polynomials.entries()) {
-    let [row, origin] = [p, P.variable(index)];
+    let row = p;
+    steps.push([]);
     while (row.length > 0) {
       const pivot = echelon.get(M.key(row[0].monomial));
       if (pivot === undefined) break;
-      const factor = Q.neg(Q.div(row[0].coefficient, pivot.row[0].coefficient));
-      spend?.((row.length + origin.length) * (200 + (Q.bitLength(factor.num) + Q.bitLength(factor.den)) ** 2 / 100));
-      [row, origin] = [P.add(row, P.scale(pivot.row, factor)), P.add(origin, P.scale(pivot.origin, factor))];
+      const factor = Q.div(row[0].coefficient, pivot.row[0].coefficient);
+      spend?.(
+        (row.length + steps[index].length + 1) * (200 + (Q.bitLength(factor.num) + Q.bitLength(factor.den)) ** 2 / 100),
+      );
+      row = P.add(row, P.scale(pivot.row, Q.neg(factor)));
+      steps[index].push([pivot.index, factor]);
       if (isDue()) yield;
     }
-    if (row.length > 0) {
-      echelon.set(M.key(row[0].monomial), { row, origin });
-      continue;
-    }
-    const others = origin.filter(({ monomial }) => monomial[0] !== index);
-    found.push({
-      index,
-      combination: new Map(others.map(({ coefficient, monomial }) => [monomial[0], Q.neg(coefficient)])),
-    });
+    if (row.length > 0) echelon.set(M.key(row[0].monomial), { row, index });
+    else found.push({ index, combination: inGiven(steps, index) });
   }
   return found;
+}
+
+/** The multiples of rows that make up a polynomial, as multiples of the given polynomials. */
+function inGiven(steps: readonly (readonly [number, Rational][])[], index: number): Map<number, Rational> {
+  const combination = new Map(steps[index]);
+  for (let k = index - 1; k >= 0; k--) {
+    const multiple = combination.get(k);
+    if (multiple?.num === 0n) combination.delete(k);
+    else
+      for (const [earlier, factor] of multiple ? steps[k] : [])
+        combination.set(earlier, Q.sub(combination.get(earlier) ?? Q.ZERO, Q.mul(multiple as Rational, factor)));
+  }
+  return combination;
 }
 
 /** Factors the matrix of n linear forms in n variables, for solving with any right-hand side. Undefined if it is singular. */

@@ -119,3 +119,10 @@ export function compare(a: Monomial, b: Monomial): number {
 export function key(m: Monomial): string {
   return m.join();
 }
+
+/** In floating point. */
+export function evaluate(m: Monomial, x: ArrayLike<number>): number {
+  let product = 1;
+  for (let k = 0; k < m.length; k += 2) product *= x[m[k]] ** m[k + 1];
+  return product;
+}

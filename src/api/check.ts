@@ -11,7 +11,7 @@ import { chooseEquilibria, givenSource } from "../equilibria/choice.js";
 import { listOf, QuadliftError } from "../errors.js";
 import { type Job, runAsync, runSync } from "../job.js";
 import { resolveLimits } from "../limits.js";
-import { type Model, requireAutonomous, requireValues } from "../model/model.js";
+import { requireAutonomous, requireValues } from "../model/model.js";
 import { flag, oneOf } from "../options.js";
 import { isRecord } from "../read/json.js";
 import { checkFormat, FORMAT, originalOf } from "../read/saved.js";
@@ -20,7 +20,7 @@ import { conservationHint, eliminatedStates, prepare } from "../recast/recast.js
 import { type Engine, engineFor, LOCAL } from "./engine.js";
 import type { FindOptions } from "./equilibria.js";
 import { FIND_OPTIONS, findSettings } from "./equilibria.js";
-import type { ModelOptions } from "./options.js";
+import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { freeze, nonEmpty } from "./result.js";
 
@@ -92,7 +92,7 @@ function report(
   return freeze({ format: FORMAT, states, ...verdict, counts, equilibria, ...rest });
 }
 
-export function* checkJob(given: Model, options: CheckOptions, workers: Engine = LOCAL): Job<CheckReport> {
+export function* checkJob(given: Subject, options: CheckOptions, workers: Engine = LOCAL): Job<CheckReport> {
   const model = modelFor(given, options, CHECK_OPTIONS);
   const limits = resolveLimits(options.limits);
   const method = oneOf("method", options.method, METHODS);
@@ -148,12 +148,12 @@ export function* checkJob(given: Model, options: CheckOptions, workers: Engine =
 }
 
 /** Is this system dissipative at these points? A point that is no equilibrium is an error. */
-export function checkDissipativity(model: Model, options: CheckOptions = {}): CheckReport {
+export function checkDissipativity(model: Subject, options: CheckOptions = {}): CheckReport {
   return runSync(checkJob(model, options), options);
 }
 
 /** Like `checkDissipativity`, and lets the event loop run every few milliseconds. */
-export function checkDissipativityAsync(model: Model, options: CheckOptions = {}): Promise<CheckReport> {
+export function checkDissipativityAsync(model: Subject, options: CheckOptions = {}): Promise<CheckReport> {
   return runAsync(checkJob(model, options), options);
 }
 

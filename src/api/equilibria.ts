@@ -13,7 +13,7 @@ import { FORMAT } from "../read/saved.js";
 import type { Eliminated, Prepared } from "../recast/recast.js";
 import { eliminatedStates, prepare } from "../recast/recast.js";
 import { type Engine, LOCAL } from "./engine.js";
-import type { ModelOptions } from "./options.js";
+import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { freeze, nonEmpty } from "./result.js";
 
@@ -114,7 +114,7 @@ export function findSettings(
   };
 }
 
-export function* equilibriaJob(given: Model, options: EquilibriaOptions, engine: Engine = LOCAL): Job<Equilibria> {
+export function* equilibriaJob(given: Subject, options: EquilibriaOptions, engine: Engine = LOCAL): Job<Equilibria> {
   const model = modelFor(given, options, EQUILIBRIA_OPTIONS);
   requireAutonomous(model);
   requireValues(model, "finding equilibria");
@@ -143,11 +143,11 @@ export function* equilibriaJob(given: Model, options: EquilibriaOptions, engine:
 }
 
 /** The real equilibria of a model, each enclosed and classified. */
-export function findEquilibria(model: Model, options: EquilibriaOptions = {}): Equilibria {
+export function findEquilibria(model: Subject, options: EquilibriaOptions = {}): Equilibria {
   return runSync(equilibriaJob(model, options), options);
 }
 
 /** Like `findEquilibria`, and lets the event loop run every few milliseconds. */
-export function findEquilibriaAsync(model: Model, options: EquilibriaOptions = {}): Promise<Equilibria> {
+export function findEquilibriaAsync(model: Subject, options: EquilibriaOptions = {}): Promise<Equilibria> {
   return runAsync(equilibriaJob(model, options), options);
 }

@@ -1,44 +1,32 @@
-import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
-import { isInterruption, runAsync, runSync, unlessInterrupted } from "../job.js";
+import { isInterruption, runAsync, runSync } from "../job.js";
 import { resolveLimits } from "../limits.js";
 import { derivativeName, MAX_INPUT_ORDER } from "../model/atoms.js";
 import type { Model, Scalar, System } from "../model/model.js";
 import { copyOf, requireAutonomous, requireValues, systemOf } from "../model/model.js";
-import { rationalOption, toRational } from "../model/scalar.js";
+import { rationalOption } from "../model/scalar.js";
 import { flag, invalidOption } from "../options.js";
-import { KEEP, Lift } from "../quadratize/lift.js";
-import { searchPresentations } from "../quadratize/presentations.js";
+import { KEEP } from "../quadratize/lift.js";
 import { blockForm } from "../recast/block-form.js";
-import type { BlockForm } from "../recast/blocks.js";
 import { costOf, isForm } from "../recast/blocks.js";
 import type { Reduction } from "../recast/conservation.js";
 import { reducedInForms, unreduced } from "../recast/conservation.js";
-import { polynomialForm } from "../recast/polynomial-form.js";
-import type { Rates } from "../region/box.js";
-import type { Cover, Task } from "../region/cover.js";
-import { cover, fastestRates } from "../region/cover.js";
+import type { Cover } from "../region/cover.js";
+import type { Design } from "../region/design.js";
+import { designLift } from "../region/design.js";
 import { equilibriaToCover } from "../region/equilibria.js";
-import { decayFor, MAX_DENSE, paceAt, restoringRates, saturates } from "../region/pace.js";
 import type { Wishes } from "../region/scope.js";
-import {
-  cancelsOn,
-  crossingWarnings,
-  movingStates,
-  needsBox,
-  reducedOnItsWay,
-  type Scope,
-  scopeOf,
-} from "../region/scope.js";
+import { crossingWarnings, reducedOnItsWay } from "../region/scope.js";
 import { addStabilizers } from "../stabilize/algorithm.js";
 import { withoutPausing } from "../steps.js";
 import type { Engine } from "./engine.js";
 import { LOCAL } from "./engine.js";
 import type { FindOptions } from "./equilibria.js";
 import { FIND_OPTIONS, findSettings, rangesOf } from "./equilibria.js";
+import type { Subject } from "./options.js";
 import { durationOf, modelFor } from "./options.js";
 import type { QuadratizeOptions, SearchOptions } from "./quadratize.js";
 import { inputOrderOf, SEARCH_OPTIONS, searchSettings } from "./quadratize.js";
@@ -123,9 +111,9 @@ function wishesOf(model: Model, reduction: Reduction, options: LiftOptions, engi
   };
 }
 
-function stabilityOf({ prepared, lift, decay }: Task, mu: Rates, found: Cover | undefined): Stability {
+function stabilityOf({ task: { prepared, lift, decay }, mu, covered: found, fastestRate }: Design): Stability {
   const { names, blocks, field } = prepared.form;
-  const restored = mu.map((rate, k) => [names[field.length + k], rate] as const);
+  const restored = mu.map((rate, k) => [names[field.length + k], blocks[k].relation ? rate : Q.ZERO] as const);
   const rates = [
     ...restored.filter((_, k) => !isForm(blocks[k])),
     ...lift.names.map((name, y) => [name, found?.rates[y] ?? Q.ZERO] as const),
@@ -139,10 +127,11 @@ function stabilityOf({ prepared, lift, decay }: Task, mu: Rates, found: Cover | 
     decay: found ? Q.format(decay) : "0",
     neutral: costOf(blocks.filter(({ relation }) => relation === undefined)),
     rates: Object.fromEntries(rates.map(([name, rate]) => [name, Q.format(rate)])),
+    fastestRate,
   };
 }
 
-export function* liftJob(given: Model, options: LiftOptions, engine: Engine = LOCAL): Job<StableLift> {
+export function* liftJob(given: Subject, options: LiftOptions, engine: Engine = LOCAL): Job<StableLift> {
   const written = modelFor(given, options, LIFT_OPTIONS);
   const { inForms } = systemOf(written);
   const model = inForms && inForms.terms > MAX_EXPANDED ? copyOf(written, {}, inForms.system()) : written;
@@ -157,68 +146,43 @@ export function* liftJob(given: Model, options: LiftOptions, engine: Engine = LO
   const { system } = reduction;
   const wishes = wishesOf(written, reduction, options, engine);
 
-  // A large model is followed only if the proof everywhere fails.
-  let scope = system.states.length > MAX_DENSE ? undefined : yield* scopeOf({ model, reduction }, wishes, false);
-  const start = [
-    { time: 0, x: reduction.kept.map((state) => Q.toNumber(toRational(model.initial[state]) as Rational)) },
-  ];
-  const paces = yield* paceAt(system, scope?.samples ?? start, limits);
-  const decay = margin.num > 0n ? margin : decayFor(paces, scope?.samples ?? start, scope?.rests ?? false);
-  const restoring = (blocks: BlockForm): Rational[] => restoringRates(blocks, scope?.visits ?? [], decay, limits);
-
   const search = {
     ...options,
     timeLimitMs: options.timeLimitMs ?? (options.nodeLimit === undefined ? SEARCH_MS : undefined),
   };
-  const { form, found } = yield* searchPresentations(
-    [system, ...(model === written ? [reducedInForms(model, reduction, limits) ?? []].flat() : [])],
-    {
-      inputOrder: inputOrderOf(options),
-      reserved: model.states,
-      moving: movingStates(scope),
-      // It takes a quotient to magnify the errors of a form.
-      cancels: scope && system.poles?.length ? (form) => cancelsOn(form, scope as Scope) : undefined,
-      tanhByExp: yield* saturates(system, scope?.samples ?? start, limits),
-    },
-    {
-      systemOf: (blocks) => polynomialForm(blocks, restoring(blocks), limits),
-      settingsOf: (blocks) => searchSettings({ ...blocks, inverses: new Map() }, search, true),
-    },
-    engine.search,
-  );
-  const mu = restoring(form).map((rate, k) => (form.blocks[k].relation ? rate : Q.ZERO));
-  const lift = new Lift(form, found.variables, limits);
-  const task: Task = {
-    prepared: { model, reduction, form },
-    lift,
-    decay,
+  const design = yield* designLift({
+    model,
+    reduction,
     wishes,
-    *scope() {
-      scope ??= yield* scopeOf({ model, reduction }, wishes, true);
-      if (scope === undefined)
-        throw needsBox(form.names.slice(0, form.field.length).filter((name) => !wishes.ranges.has(name)));
-      return scope;
-    },
-  };
-  const covered = yield* unlessInterrupted(cover(task));
-  const fastestRate = covered && (yield* unlessInterrupted(fastestRates(task, covered, scope, mu)));
+    margin,
+    systems: [system, ...(model === written ? [reducedInForms(model, reduction, limits) ?? []].flat() : [])],
+    inputOrder: inputOrderOf(options),
+    settingsOf: (blocks) => searchSettings({ ...blocks, inverses: new Map() }, search, true),
+    search: engine.search,
+  });
+  const {
+    task: { prepared, lift },
+    found,
+    covered,
+    scope,
+  } = design;
   const lifted = (): System =>
     covered ? addStabilizers(lift, covered.written.quadratic, covered.rates) : withoutPausing(lift.system(KEEP));
   const warnings = [
-    ...(scope ? crossingWarnings(form, scope, limits) : []),
+    ...(scope ? crossingWarnings(prepared.form, scope, limits) : []),
     ...(covered?.on === "everywhere" ? [] : (scope?.warnings ?? [])),
     ...(covered ? [] : [NOT_STABILIZED]),
   ];
-  const stability = { ...stabilityOf(task, mu, covered), fastestRate };
-  return buildResult({ prepared: task.prepared, lift, found, lifted, extra: { stability }, warnings });
+
+  return buildResult({ prepared, lift, found, lifted, extra: { stability: stabilityOf(design) }, warnings });
 }
 
 /** A small quadratic lift of any smooth model, which stays on the model wherever that goes. */
-export function lift(model: Model, options: LiftOptions = {}): StableLift {
+export function lift(model: Subject, options: LiftOptions = {}): StableLift {
   return runSync(liftJob(model, options), options);
 }
 
 /** Like `lift`, and lets the event loop run every few milliseconds. */
-export function liftAsync(model: Model, options: LiftOptions = {}): Promise<StableLift> {
+export function liftAsync(model: Subject, options: LiftOptions = {}): Promise<StableLift> {
   return runAsync(liftJob(model, options), options);
 }

@@ -9,7 +9,8 @@ import { copyOf, systemOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { checkOptions, invalidOption, positive } from "../options.js";
 import { isRecord } from "../read/json.js";
-import { withValues } from "../read/parse.js";
+import { parseModel, withValues } from "../read/parse.js";
+import type { Quadratization } from "./result.js";
 
 export interface ModelOptions extends JobOptions {
   /** Values for parameters, and initial values for states, in place of the model's own. */
@@ -36,9 +37,24 @@ function initialByName(model: Model, initial: NonNullable<ModelOptions["initial"
   throw new QuadliftError("INVALID_OPTION", `initial names ${listOf(strangers)}, but the states are ${listOf(states)}`);
 }
 
+/** What a job works on: a model, or a lift, which stands for its quadratic system. */
+export type Subject = Model | Quadratization;
+
+const asModels = new WeakMap<object, Model>();
+
+export function modelOf(subject: Subject, limits?: Partial<Limits>): Model {
+  if (!isRecord(subject) || !("newVariables" in subject)) return subject as Model;
+  const model =
+    asModels.get(subject) ?? parseModel(JSON.stringify(subject), { limits: { ...limits, textBytes: Infinity } });
+  // Only what cannot change may be remembered.
+  if (Object.isFrozen(subject)) asModels.set(subject, model);
+  return model;
+}
+
 /** The model with the values of `set` and `initial`, and with a warning for each option that is not among `known`. */
-export function modelFor(model: Model, options: ModelOptions, known: readonly string[]): Model {
+export function modelFor(subject: Subject, options: ModelOptions, known: readonly string[]): Model {
   checkOptions(options);
+  const model = modelOf(subject, options.limits);
   systemOf(model);
   const { set = {}, initial = {} } = options;
   if (!isRecord(set)) throw invalidOption("set", "an object of values by name", set);

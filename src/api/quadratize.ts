@@ -7,7 +7,7 @@ import { listOf, QuadliftError } from "../errors.js";
 import { type Job, runAsync, runSync } from "../job.js";
 import { type Limits, resolveLimits } from "../limits.js";
 import { MAX_INPUT_ORDER } from "../model/atoms.js";
-import type { Model, System } from "../model/model.js";
+import type { System } from "../model/model.js";
 import { systemOf } from "../model/model.js";
 import { flag, invalidOption, nonNegative, oneOf, wholeNumber } from "../options.js";
 import { withoutSpare } from "../quadratize/cancelling.js";
@@ -22,7 +22,7 @@ import { unreduced } from "../recast/conservation.js";
 import { polynomialForm } from "../recast/polynomial-form.js";
 import { withoutPausing } from "../steps.js";
 import { type Engine, LOCAL } from "./engine.js";
-import type { ModelOptions } from "./options.js";
+import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { buildResult, freeze, type Quadratization } from "./result.js";
 
@@ -101,7 +101,11 @@ export function inputOrderOf({ inputOrder = 1 }: Pick<QuadratizeOptions, "inputO
   return wholeNumber("inputOrder", inputOrder, 0, MAX_INPUT_ORDER);
 }
 
-export function* quadratizeJob(given: Model, options: QuadratizeOptions, engine: Engine = LOCAL): Job<Quadratization> {
+export function* quadratizeJob(
+  given: Subject,
+  options: QuadratizeOptions,
+  engine: Engine = LOCAL,
+): Job<Quadratization> {
   const model = modelFor(given, options, QUADRATIZE_OPTIONS);
   const limits = resolveLimits(options.limits);
   const rewriting = oneOf("rewrite", options.rewrite, ["keep", "substitute"]) === "keep" ? KEEP : SUBSTITUTE;
@@ -144,12 +148,12 @@ export function* quadratizeJob(given: Model, options: QuadratizeOptions, engine:
 }
 
 /** Algorithm 1: a monomial quadratization with the fewest new variables. */
-export function quadratize(model: Model, options: QuadratizeOptions = {}): Quadratization {
+export function quadratize(model: Subject, options: QuadratizeOptions = {}): Quadratization {
   return runSync(quadratizeJob(model, options), options);
 }
 
 /** Like `quadratize`, and lets the event loop run every few milliseconds. */
-export function quadratizeAsync(model: Model, options: QuadratizeOptions = {}): Promise<Quadratization> {
+export function quadratizeAsync(model: Subject, options: QuadratizeOptions = {}): Promise<Quadratization> {
   return runAsync(quadratizeJob(model, options), options);
 }
 

@@ -18,7 +18,7 @@ import { prepare } from "../recast/recast.js";
 import { mapInSteps } from "../steps.js";
 import { LOCAL } from "./engine.js";
 import { findSettings } from "./equilibria.js";
-import type { ModelOptions } from "./options.js";
+import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { freeze, nonEmpty } from "./result.js";
 import { stabilizeJob } from "./stabilize.js";
@@ -100,7 +100,7 @@ function* candidatesFor(model: Model, target: Target, options: ReachOptions, lim
   return candidates;
 }
 
-function* reachJob(given: Model, options: ReachOptions): Job<Reachability> {
+function* reachJob(given: Subject, options: ReachOptions): Job<Reachability> {
   const model = modelFor(given, options, REACH_OPTIONS);
   const { signal, order } = options;
   const limits = resolveLimits(options.limits);
@@ -156,11 +156,11 @@ function* reachJob(given: Model, options: ReachOptions): Job<Reachability> {
 }
 
 /** Boxes that hold every trajectory from the initial values, or from a box around them, near a dissipative equilibrium. */
-export function reach(model: Model, options: ReachOptions): Reachability {
+export function reach(model: Subject, options: ReachOptions): Reachability {
   return runSync(reachJob(model, options), options);
 }
 
 /** Like `reach`, and lets the event loop run every few milliseconds. */
-export function reachAsync(model: Model, options: ReachOptions): Promise<Reachability> {
+export function reachAsync(model: Subject, options: ReachOptions): Promise<Reachability> {
   return runAsync(reachJob(model, options), options);
 }

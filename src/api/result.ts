@@ -13,7 +13,7 @@ import { type Lift, sortVariables } from "../quadratize/lift.js";
 import type { Found, StopReason } from "../quadratize/search.js";
 import type { DeclaredInput } from "../read/ode/read.js";
 import { FORMAT } from "../read/saved.js";
-import type { BlockForm } from "../recast/blocks.js";
+import type { BlockForm, Relations } from "../recast/blocks.js";
 import { isReciprocal } from "../recast/blocks.js";
 import { definitionWriter, domainOf } from "../recast/definitions.js";
 import type { Eliminated, Prepared } from "../recast/recast.js";
@@ -42,6 +42,8 @@ export interface Quadratization {
   readonly domain?: readonly string[];
   /** The building blocks that `lowerBound` and `optimal` hold for, where others would do or some are left out. */
   readonly blocks?: readonly string[];
+  /** Expressions that vanish. In `lift`, the equations were shortened by them, and `lowerBound` and `optimal` hold for that. */
+  readonly relations?: readonly string[];
   /** The quadratic right-hand side of each state and of each new variable. */
   readonly equations: Readonly<Record<string, string>>;
   /** The number of new variables. */
@@ -113,6 +115,10 @@ function withoutForms(system: System, forms: Lift["forms"]): System {
           forms.has(index) ? P.pow(forms.get(index) as Polynomial, power) : undefined,
         );
   return forms.size === 0 ? system : { ...system, rhs: system.rhs.map(expand) };
+}
+
+function relationsOf({ rules, restoring }: Relations): Polynomial[] {
+  return rules.length > 0 ? rules.map((rule) => P.sum([rule, P.ZERO])) : [...restoring.values()];
 }
 
 function inputsOf({ inputs, field }: BlockForm, system: () => System): NonNullable<Quadratization["inputs"]> {
@@ -197,6 +203,7 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
     newVariables: eager ? newVariables() : [],
     domain: nonEmpty(domain),
     blocks: form.blocks.every(isReciprocal) && blocks.length === allBlocks.length ? undefined : allBlocks.map(write),
+    relations: form.relations && relationsOf(form.relations).map((p) => formatPolynomial(p, names)),
     equations: eager ? equations() : {},
     order: variables.length,
     lowerBound: found.lowerBound,

@@ -43,6 +43,7 @@ import { withoutPausing } from "../steps.js";
 import { type Engine, engineFor, LOCAL } from "./engine.js";
 import type { Equilibrium, FindOptions } from "./equilibria.js";
 import { equilibriumOf, FIND_OPTIONS, findSettings } from "./equilibria.js";
+import type { Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { SEARCH_OPTIONS, type SearchOptions, searchSettings } from "./quadratize.js";
 import { buildResult, type Quadratization } from "./result.js";
@@ -207,7 +208,7 @@ function goesUnchecked(model: Model, { lambda }: StabilizeOptions, isListed: boo
 }
 
 export function* stabilizeJob(
-  given: Model,
+  given: Subject,
   options: StabilizeOptions,
   engine: Engine = LOCAL,
 ): Job<DissipativeQuadratization> {
@@ -223,13 +224,13 @@ export function* stabilizeJob(
 }
 
 /** Algorithm 2: the smallest inner-quadratic quadratization, made dissipative at the equilibria. */
-export function dissipativeQuadratize(model: Model, options: StabilizeOptions = {}): DissipativeQuadratization {
+export function dissipativeQuadratize(model: Subject, options: StabilizeOptions = {}): DissipativeQuadratization {
   return runSync(stabilizeJob(model, options), options);
 }
 
 /** Like `dissipativeQuadratize`, and lets the event loop run every few milliseconds. */
 export function dissipativeQuadratizeAsync(
-  model: Model,
+  model: Subject,
   options: StabilizeOptions = {},
 ): Promise<DissipativeQuadratization> {
   return runAsync(stabilizeJob(model, options), options);

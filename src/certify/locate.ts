@@ -71,19 +71,18 @@ export class Locator {
   private readonly form: BlockForm;
   private readonly states: readonly string[];
   private readonly zeros: Zeros;
-  private readonly refine: (points: Float64Array) => Steps<Refined>;
+  private readonly kernel: BoxKernel;
+  /** Made for the first point that needs it. */
+  private refiner: ((points: Float64Array) => Steps<Refined>) | undefined;
   private readonly exactFirst: boolean;
   private readonly limits: Limits;
 
   /** With `exactFirst`, points that are equilibria as given do not go through the kernel. */
   constructor(form: BlockForm, kernel: BoxKernel, exactFirst: boolean, limits: Limits) {
-    const scaled = form.field.map(inRangeOfDoubles);
     this.form = form;
     this.states = form.names.slice(0, form.field.length);
     this.zeros = new Zeros(form.field, form.blocks);
-    this.refine = kernel.locator(
-      (scaled.every((p, i) => p === form.field[i]) ? this.zeros : new Zeros(scaled, form.blocks)).differentiable,
-    );
+    this.kernel = kernel;
     this.exactFirst = exactFirst;
     this.limits = limits;
   }
@@ -129,6 +128,17 @@ export class Locator {
     const located = { ...pointsWithBlocks(this.form.blocks, { ...boxes, at }, this.limits), describe, moves };
     yield* this.requireNoPole(located);
     return located;
+  }
+
+  private refine(points: Float64Array): Steps<Refined> {
+    if (this.refiner === undefined) {
+      const { field, blocks } = this.form;
+      const scaled = field.map(inRangeOfDoubles);
+      this.refiner = this.kernel.locator(
+        (scaled.every((p, i) => p === field[i]) ? this.zeros : new Zeros(scaled, blocks)).differentiable,
+      );
+    }
+    return this.refiner(points);
   }
 
   /** For a point that is not exact, and that the kernel has not enclosed beyond doubt. */

@@ -47,11 +47,15 @@ export function formatPoint(point: Point, states: readonly string[]): string {
   return shown.join(", ") + (states.length > shown.length ? ", …" : "");
 }
 
+const FRACTION = /^-?\d{1,300}\/[1-9]\d{0,299}$/;
+
 /** Undefined for what is no finite number. */
 function toDouble(value: unknown): number | undefined {
   if (typeof value === "number") return Number.isFinite(value) ? value : undefined;
-  const fraction = typeof value === "string" ? /^(-?\d{1,300})\/([1-9]\d{0,299})$/.exec(value) : null;
-  if (fraction !== null) return Number(fraction[1]) / Number(fraction[2]);
+  if (typeof value === "string" && FRACTION.test(value)) {
+    const slash = value.indexOf("/");
+    return Number(value.slice(0, slash)) / Number(value.slice(slash + 1));
+  }
   const rational = toRational(value);
   return rational && Q.toNumber(rational);
 }
@@ -134,13 +138,19 @@ export class GivenPoints implements PointSource {
   private readonly batchSize: number;
   private readonly chart: Chart | undefined;
   private readonly oneShot: boolean;
+  private readonly noun: string;
   /** The first batches, and the iterator that has given them and no more. */
   private readonly kept: Batch[] = [];
   private rest: Iterator<Point> | undefined;
 
-  constructor(points: Points, systemStates: readonly string[], batchSize: number, chart?: Chart) {
+  constructor(points: Points, systemStates: readonly string[], batchSize: number, chart?: Chart, noun = "equilibrium") {
+    this.noun = noun;
     if (typeof points !== "object" || points === null || !(Symbol.iterator in points)) {
-      throw invalidOption("equilibria", "an iterable of points or a Float64Array", points);
+      throw invalidOption(
+        noun === "equilibrium" ? "equilibria" : "points",
+        "an iterable of points or a Float64Array",
+        points,
+      );
     }
     const extended = Array.isArray(points) && points[0]?.length === systemStates.length;
     this.chart = extended && chart?.optional ? undefined : chart;
@@ -233,11 +243,11 @@ export class GivenPoints implements PointSource {
     if (isList && point.length === states.length) return point;
     const found = isList ? `has ${counted(point.length, "value")}` : "is not an array";
     const needed = `the model has ${counted(states.length, "state")}: ${listOf(states)}`;
-    throw new QuadliftError("INVALID_POINT", `equilibrium ${position + 1} ${found}, but ${needed}`);
+    throw new QuadliftError("INVALID_POINT", `${this.noun} ${position + 1} ${found}, but ${needed}`);
   }
 
   private badValue(position: number, i: number, value: unknown): QuadliftError {
-    const where = `equilibrium ${position + 1} has ${excerpt(String(value)) || "nothing"} for ${this.states[i]}`;
+    const where = `${this.noun} ${position + 1} has ${excerpt(String(value)) || "nothing"} for ${this.states[i]}`;
     return new QuadliftError("INVALID_POINT", `${where}; give a finite number, or a fraction such as "1/3"`);
   }
 }

@@ -4,6 +4,7 @@ import { checkDissipativityAsync } from "../api/check.js";
 import { findEquilibriaAsync } from "../api/equilibria.js";
 import { liftAsync } from "../api/lift.js";
 import { quadratizeAsync } from "../api/quadratize.js";
+import { simulateAsync } from "../api/simulate.js";
 import { dissipativeQuadratizeAsync } from "../api/stabilize.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
 import { QuadliftError } from "../errors.js";
@@ -33,6 +34,7 @@ type Jobs = Omit<Pool, "close">;
 
 const ON_THIS_THREAD: Jobs = {
   lift: liftAsync,
+  simulate: simulateAsync,
   quadratize: quadratizeAsync,
   dissipativeQuadratize: dissipativeQuadratizeAsync,
   findEquilibria: findEquilibriaAsync,

@@ -3,7 +3,8 @@
 import type { Command } from "commander";
 import { type Equilibria, findEquilibria } from "../api/equilibria.js";
 import { REACH_OPTIONS, type ReachOptions, reachAsync } from "../api/reach.js";
-import { SIMULATE_OPTIONS, type SimulateOptions, type Simulation, simulate, simulateAsync } from "../api/simulate.js";
+import { SIMULATE_OPTIONS, type Simulation, simulate, simulateAsync } from "../api/simulate.js";
+import type { SimulateOptions } from "../api/simulate-options.js";
 import type { StabilizeOptions } from "../api/stabilize.js";
 import { STABILIZE_OPTIONS } from "../api/stabilize.js";
 import { QuadliftError } from "../errors.js";

@@ -7,12 +7,11 @@ import { syntaxOf } from "./syntax.js";
 const GREEK_NAMES =
   "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma sigma tau upsilon " +
   "varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega";
-const GREEK = new Map(GREEK_NAMES.split(" ").map((name, i) => ["αβγδεζηθικλμνξπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"[i], name]));
-const SPELLED_GREEK = new Set([...GREEK.values(), "epsilon", "phi"]);
+const GREEK_LETTERS = "αβγδεζηθικλμνξπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩ";
 
 function letters(text: string): string {
   return text.replace(/[^A-Za-z0-9]/gu, (character) => {
-    const greek = GREEK.get(character);
+    const greek = GREEK_NAMES.split(" ")[GREEK_LETTERS.indexOf(character)];
     if (greek !== undefined) return `{\\${greek}}`;
     return character === "_" ? "\\_" : `\\text{${character > "¿" ? character : "?"}}`;
   });
@@ -23,7 +22,7 @@ export function latexName(name: string): string {
   const [, stem, tail] = /^([^\d_]+)(\d+|_.+)$/u.exec(name) ?? ["", name, ""];
   const word = (text: string, font: string): string =>
     [...text].length === 1 || /^\d+$/.test(text) ? letters(text) : `\\${font}{${letters(text)}}`;
-  const base = SPELLED_GREEK.has(stem) ? `\\${stem}` : word(stem, "mathit");
+  const base = `${GREEK_NAMES} epsilon phi`.split(" ").includes(stem) ? `\\${stem}` : word(stem, "mathit");
   // The underscore before digits stays, or x_1 would look like x1.
   return tail === "" ? base : `${base}_{${word(tail.replace(/^_(?!\d+$)/, ""), "mathrm")}}`;
 }

@@ -23,11 +23,9 @@ const LONGEST_EVENT = 200;
 const DIGITS = 30;
 const LONGEST_NAME = 10;
 
-const RESERVED = new Set(
-  `t pi start end atan2 max min sin cos tan asin acos atan sinh tanh cosh abs exp ln log log10 sqrt heav sign flr mod delay ran
+const RESERVED = `t pi start end atan2 max min sin cos tan asin acos atan sinh tanh cosh abs exp ln log log10 sqrt heav sign flr mod delay ran
    if then else not normal besselj bessely besseli nxxqq erf erfc sum of shift del_shft hom_bcs ishift poisson set lgamma
-   mouse_x mouse_y mouse_vx mouse_vy`.split(/\s+/),
-);
+   mouse_x mouse_y mouse_vx mouse_vy`;
 
 /** A lift is often stiff, and XPPAUT stops at a value of 100 unless it is told otherwise. */
 const OPTIONS = "@ meth=cvode, tol=1e-9, atol=1e-12, bounds=1e300";
@@ -47,6 +45,7 @@ class Writer {
   /** Fixed quantities, each after those that it needs. */
   readonly parts: string[] = [];
   readonly aliases = new Map<string, string>();
+  private readonly reserved = new Set(RESERVED.split(/\s+/));
   private readonly taken = new Set<string>();
   private readonly counts = new Map<string, number>();
 
@@ -149,7 +148,7 @@ class Writer {
 
   private take(name: string): boolean {
     const key = name.toLowerCase();
-    const isFree = !this.taken.has(key) && !RESERVED.has(key) && !/^arg\d+$/.test(key);
+    const isFree = !this.taken.has(key) && !this.reserved.has(key) && !/^arg\d+$/.test(key);
     this.taken.add(key);
     return isFree;
   }

@@ -22,6 +22,8 @@ export interface SearchProblem {
   /** The terms of each state's equation. */
   readonly equations: readonly (readonly { readonly monomial: Monomial; readonly group?: CancellingGroup }[])[];
   readonly inverses: Inverses;
+  /** Each is a monomial, and then those that it is a combination of. */
+  readonly rules: readonly (readonly Monomial[])[];
   /** For each state, the sum of its roles. */
   readonly roles: readonly number[];
   readonly prescribed: readonly Monomial[];
@@ -78,6 +80,7 @@ export function* encodeSystem({
   inner,
   equations,
   inverses,
+  rules,
   roles,
   prescribed,
   demands,
@@ -105,7 +108,8 @@ export function* encodeSystem({
     }
     if (equation.length > 1000 && isDue()) yield;
   }
-  for (const monomials of [prescribed, demands]) {
+  out.push(rules.length);
+  for (const monomials of [...rules, prescribed, demands]) {
     out.push(monomials.length);
     encodeMonomials(monomials, out);
   }

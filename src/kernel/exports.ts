@@ -1,21 +1,16 @@
 /** An address in kernel memory. */
 export type Address = number;
 
-/** The functions of assembly/index.ts, where each is documented. Booleans cross as 0 and 1. */
-export interface KernelFunctions {
+/** What both modules have. Booleans cross as 0 and 1. */
+export interface ArenaFunctions {
   allocate(bytes: number): Address;
   bytesReserved(): number;
   ranOutOfMemory(): number;
   rewind(maxBytes: number): void;
+}
 
-  pausedFrames(): Address;
-  /** Added by Asyncify. The state is 0 when running, 1 when saving the frames, and 2 when restoring them. */
-  asyncify_get_state(): number;
-  asyncify_start_unwind(frames: Address): void;
-  asyncify_stop_unwind(): void;
-  asyncify_start_rewind(frames: Address): void;
-  asyncify_stop_rewind(): void;
-
+/** The functions of assembly/search/index.ts, where each is documented. */
+export interface SearchFunctions extends ArenaFunctions {
   loadSystem(data: Address): void;
   workDone(): number;
 
@@ -32,10 +27,22 @@ export interface KernelFunctions {
   openDraft(): void;
   addToDraft(monomials: Address, count: number): number;
   draftMembers(): Address;
+  draftSize(): number;
   openGreedy(): void;
   construct(maxWork: number): number;
   openImprovement(seed: number): void;
   improve(order: number, maxWork: number): number;
+}
+
+/** Those of assembly/index.ts. */
+export interface KernelFunctions extends ArenaFunctions {
+  pausedFrames(): Address;
+  /** Added by Asyncify. The state is 0 when running, 1 when saving the frames, and 2 when restoring them. */
+  asyncify_get_state(): number;
+  asyncify_start_unwind(frames: Address): void;
+  asyncify_stop_unwind(): void;
+  asyncify_start_rewind(frames: Address): void;
+  asyncify_stop_rewind(): void;
 
   eigenvalues(size: number, count: number, matrices: Address, out: Address): void;
 
@@ -83,7 +90,9 @@ export interface KernelFunctions {
   openSubdivision(locator: Address, corners: Address): Address;
   subdivide(subdivision: Address, maxBoxes: number, region: Address, found: Address): number;
 
-  openField(rates: Address, blocks: Address): Address;
+  openField(rates: Address, blocks: Address, lanes: number): Address;
+  supplyCode(field: Address, isJacobian: number, index: number, constants: Address, hasBlocks: number): void;
+  restart(integrator: Address): void;
   supplyJacobian(field: Address, jacobian: Address): void;
   openIntegrator(
     field: Address,

@@ -1,34 +1,44 @@
-// The WebAssembly module, compiled once, and its instances. A job borrows an instance for as long as it runs, so jobs
+// The WebAssembly modules, each compiled once, and their instances. A job borrows an instance for as long as it runs, so jobs
 // that interleave or nest share nothing.
 
 import { QuadliftError } from "../errors.js";
 import { type Limits, pastLimit } from "../limits.js";
 import type { Steps } from "../steps.js";
-import { KERNELS_BASE64 } from "./binary.js";
-import type { Address, KernelFunctions } from "./exports.js";
+import { NUMERICS, SEARCH } from "./binary.js";
+import type { Address, ArenaFunctions, KernelFunctions, SearchFunctions } from "./exports.js";
 
 /** WebAssembly memory never shrinks, so an instance that has grown past this is dropped after its job. */
 const MAX_IDLE_BYTES = 16 * 2 ** 20;
 const MAX_IDLE_INSTANCES = 4;
 
-let compiled: WebAssembly.Module | undefined;
-const idle: Kernel[] = [];
-
-/** Node's `atob` takes ten milliseconds for our text, so its own decoder is used where there is one. */
-function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
-  const host = globalThis as { Buffer?: { from(text: string, encoding: "base64"): Uint8Array<ArrayBuffer> } };
-  if (host.Buffer !== undefined) return host.Buffer.from(text, "base64");
-  const binary = atob(text);
-  const bytes = new Uint8Array(binary.length);
-  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
-  return bytes;
+interface Binary<Functions extends ArenaFunctions> {
+  readonly text: string;
+  compiled?: WebAssembly.Module;
+  readonly idle: Kernel<Functions>[];
 }
 
-function compile(): WebAssembly.Module {
+const numerics: Binary<KernelFunctions> = { text: NUMERICS, idle: [] };
+const search: Binary<SearchFunctions> = { text: SEARCH, idle: [] };
+
+/**
+ * Each character from "(" on is a byte below 87, and a "#" or "$" before it adds 87 or 174. Base64 would hide the
+ * repetitions from gzip, and cost a page 10 kB more.
+ */
+function decode(text: string): Uint8Array<ArrayBuffer> {
+  const bytes = new TextEncoder().encode(text);
+  let length = 0;
+  for (let i = 0, end = bytes.length; i < end; ) {
+    const code = bytes[i++];
+    bytes[length++] = code < 40 ? 87 * (code - 34) + bytes[i++] - 40 : code - 40;
+  }
+  return bytes.subarray(0, length);
+}
+
+function compile(text: string): WebAssembly.Module {
   if (typeof WebAssembly !== "object") {
     throw new QuadliftError("PLATFORM", "quadlift needs WebAssembly, which this host lacks or has switched off");
   }
-  const bytes = decodeBase64(KERNELS_BASE64);
+  const bytes = decode(text);
   try {
     return new WebAssembly.Module(bytes);
   } catch (error) {
@@ -57,17 +67,22 @@ function instantiate(module: WebAssembly.Module, pause: () => void): WebAssembly
   }
 }
 
-export class Kernel {
+export class Kernel<Functions extends ArenaFunctions = KernelFunctions> {
   /** A trap in any of these becomes a `QuadliftError`. */
-  readonly call: KernelFunctions;
-  private readonly memory: WebAssembly.Memory;
+  readonly call: Functions;
+  private readonly binary: Binary<Functions>;
+  readonly memory: WebAssembly.Memory;
+  /** The functions that the numerical kernels can call by their index. */
+  readonly table: WebAssembly.Table;
   private limits: Limits;
   private trapped = false;
   private mayPause = false;
 
-  private constructor(limits: Limits) {
-    compiled ??= compile();
-    const { memory, ...functions } = instantiate(compiled, () => this.pause());
+  private constructor(binary: Binary<Functions>, limits: Limits) {
+    binary.compiled ??= compile(binary.text);
+    const { memory, table, ...functions } = instantiate(binary.compiled, () => (this as unknown as Kernel).pause());
+    this.binary = binary;
+    this.table = table as WebAssembly.Table;
     this.memory = memory as WebAssembly.Memory;
     this.limits = limits;
     const guarded = Object.entries(functions).map(([name, f]) => [
@@ -79,7 +94,15 @@ export class Kernel {
 
   /** An instance with empty memory. Call `release` when done. */
   static borrow(limits: Limits): Kernel {
-    const kernel = idle.pop() ?? new Kernel(limits);
+    return Kernel.lend(numerics, limits);
+  }
+
+  static borrowForSearch(limits: Limits): Kernel<SearchFunctions> {
+    return Kernel.lend(search, limits);
+  }
+
+  private static lend<Functions extends ArenaFunctions>(binary: Binary<Functions>, limits: Limits): Kernel<Functions> {
+    const kernel = binary.idle.pop() ?? new Kernel(binary, limits);
     kernel.limits = limits;
     kernel.rewind();
     return kernel;
@@ -96,7 +119,7 @@ export class Kernel {
   }
 
   /** Makes one call to the kernel, which may pause. `call` is repeated to resume it, so it must do nothing else. */
-  *inSteps<Result>(call: () => Result): Steps<Result> {
+  *inSteps<Result>(this: Kernel, call: () => Result): Steps<Result> {
     for (;;) {
       this.mayPause = true;
       const result = call();
@@ -109,6 +132,7 @@ export class Kernel {
   }
 
   release(): void {
+    const { idle } = this.binary;
     const reusable = !this.trapped && this.memory.buffer.byteLength <= MAX_IDLE_BYTES;
     if (reusable && idle.length < MAX_IDLE_INSTANCES) idle.push(this);
   }
@@ -144,7 +168,7 @@ export class Kernel {
   }
 
   /** See assembly/host/pause.ts. A kernel that resumes comes back to this same call. */
-  private pause(): void {
+  private pause(this: Kernel): void {
     if (this.call.asyncify_get_state() !== 0) this.call.asyncify_stop_rewind();
     else if (this.mayPause) this.call.asyncify_start_unwind(this.call.pausedFrames());
   }

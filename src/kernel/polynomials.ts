@@ -14,7 +14,9 @@ import type { Kernel } from "./instance.js";
 function encodePolynomials(polynomials: readonly Polynomial[]): { data: number[]; coefficients: number[] } {
   const parents = [0];
   const variables = [0];
-  const children = new Map<number, number>();
+  // The children of each node are a linked list, but for those of 1, which are many.
+  const firsts = new Map<number, number>();
+  const [eldest, siblings] = [[0], [0]];
   const ends: number[] = [];
   const termMonomials: number[] = [];
   const coefficients: number[] = [];
@@ -23,12 +25,17 @@ function encodePolynomials(polynomials: readonly Polynomial[]): { data: number[]
       let node = 0;
       for (let k = 0; k < monomial.length; k += 2) {
         for (let power = 0; power < monomial[k + 1]; power++) {
-          const edge = node * 2 ** 26 + monomial[k];
-          if (!children.has(edge)) {
-            children.set(edge, parents.push(node) - 1);
+          let child = node === 0 ? (firsts.get(monomial[k]) ?? 0) : eldest[node];
+          while (child > 0 && variables[child] !== monomial[k]) child = siblings[child];
+          if (child === 0) {
+            child = parents.push(node) - 1;
             variables.push(monomial[k]);
+            siblings.push(eldest[node]);
+            eldest.push(0);
+            if (node === 0) firsts.set(monomial[k], child);
+            else eldest[node] = child;
           }
-          node = children.get(edge) as number;
+          node = child;
         }
       }
       termMonomials.push(node);

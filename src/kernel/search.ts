@@ -1,7 +1,9 @@
 // The search kernels: a tree to explore, and a draft to build and improve. Both work in slices.
+
 import type { Monomial } from "../algebra/monomial.js";
 import type { Limits } from "../limits.js";
 import { decodeMonomials, encodeMonomials } from "./encoding.js";
+import type { SearchFunctions } from "./exports.js";
 import { Kernel } from "./instance.js";
 
 /** In the order of `Outcome` in assembly/search/explore.ts. */
@@ -22,7 +24,7 @@ export interface Effort {
 
 /** A kernel with a system loaded. */
 abstract class Searcher {
-  protected readonly kernel: Kernel;
+  protected readonly kernel: Kernel<SearchFunctions>;
   protected readonly effort: Effort;
   private readonly system: Int32Array;
   private readonly room: Room;
@@ -33,7 +35,7 @@ abstract class Searcher {
     this.system = system;
     this.room = room;
     this.effort = effort;
-    this.kernel = Kernel.borrow(room.limits);
+    this.kernel = Kernel.borrowForSearch(room.limits);
   }
 
   close(): void {
@@ -171,6 +173,10 @@ export class Draft extends Searcher {
     const improved = this.kernel.call.improve(order, maxWork) !== 0;
     this.reportWork();
     return improved;
+  }
+
+  get size(): number {
+    return this.kernel.call.draftSize();
   }
 
   members(): Monomial[] {

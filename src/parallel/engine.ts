@@ -4,6 +4,7 @@ import type { Pool } from "workerpool";
 import type { Engine } from "../api/engine.js";
 import { QuadliftError } from "../errors.js";
 import type { Job, Progress } from "../job.js";
+import type { flightsHere } from "../simulate/ensemble.js";
 import type { CheckerReference, Reply, Tasks } from "./protocol.js";
 import { searchOnWorkers } from "./search.js";
 import type { Control } from "./waiting.js";
@@ -19,7 +20,11 @@ let checkerKeys = 0;
 /** The key of each check, and how many of its tasks have been sent. */
 const checkers = new WeakMap<object, { readonly key: number; sent: number }>();
 
-export function poolEngine(pool: Pool, size: number, isClosed: () => boolean): Engine {
+export function poolEngine(
+  pool: Pool,
+  size: number,
+  isClosed: () => boolean,
+): Engine & { readonly fly: typeof flightsHere } {
   async function remote<Name extends keyof Tasks>(
     name: Name,
     args: Parameters<Tasks[Name]>,
@@ -113,6 +118,7 @@ export function poolEngine(pool: Pool, size: number, isClosed: () => boolean): E
     survey: (check, tasks, record) => spread(tasks, checking("survey", check, { setup: check.setup }), record),
     track: (tasks, record) => spread(tasks, (task, control) => remote("track", [task], control), record),
 
+    fly: (_, tasks, record) => spread(tasks, (task, control) => remote("fly", [task], control), record),
     search: (system, settings) =>
       searchOnWorkers(system, settings, size, (own, control) => remote("search", [system, own], control)),
   };

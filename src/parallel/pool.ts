@@ -1,13 +1,17 @@
 import type * as Workerpool from "workerpool";
 import { type CheckOptions, type CheckReport, checkJob } from "../api/check.js";
+import type { Ensemble, EnsembleOptions } from "../api/ensemble.js";
 import { type Equilibria, type EquilibriaOptions, equilibriaJob } from "../api/equilibria.js";
 import type { LiftOptions, StableLift } from "../api/lift.js";
 import { liftJob } from "../api/lift.js";
+import type { Subject } from "../api/options.js";
 import { type QuadratizeOptions, quadratizeJob } from "../api/quadratize.js";
 import type { Quadratization } from "../api/result.js";
+import type { Simulation } from "../api/simulate.js";
+import { simulateJob } from "../api/simulate.js";
+import type { SimulateOptions } from "../api/simulate-options.js";
 import { type DissipativeQuadratization, type StabilizeOptions, stabilizeJob } from "../api/stabilize.js";
 import { runAsync } from "../job.js";
-import type { Model } from "../model/model.js";
 import { checkOptions, invalidOption, wholeNumber } from "../options.js";
 import { poolEngine } from "./engine.js";
 
@@ -20,11 +24,14 @@ export interface PoolOptions {
 
 /** The jobs of the main module, with the same options and results, though a long search may pick other variables. Several may run at once. */
 export interface Pool {
-  lift(model: Model, options?: LiftOptions): Promise<StableLift>;
-  quadratize(model: Model, options?: QuadratizeOptions): Promise<Quadratization>;
-  dissipativeQuadratize(model: Model, options?: StabilizeOptions): Promise<DissipativeQuadratization>;
-  findEquilibria(model: Model, options?: EquilibriaOptions): Promise<Equilibria>;
-  checkDissipativity(model: Model, options?: CheckOptions): Promise<CheckReport>;
+  lift(model: Subject, options?: LiftOptions): Promise<StableLift>;
+  quadratize(model: Subject, options?: QuadratizeOptions): Promise<Quadratization>;
+  dissipativeQuadratize(model: Subject, options?: StabilizeOptions): Promise<DissipativeQuadratization>;
+  findEquilibria(model: Subject, options?: EquilibriaOptions): Promise<Equilibria>;
+  checkDissipativity(model: Subject, options?: CheckOptions): Promise<CheckReport>;
+  /** Only the runs from many `points` go to workers. */
+  simulate(model: Subject, options: EnsembleOptions): Promise<Ensemble>;
+  simulate(model: Subject, options: SimulateOptions): Promise<Simulation>;
   /** Ends the workers, which would otherwise keep Node running. Unfinished jobs fail. */
   close(): Promise<void>;
 }
@@ -58,6 +65,8 @@ export function openPool(
     dissipativeQuadratize: (model, job = {}) => runAsync(stabilizeJob(model, job, engine), job),
     findEquilibria: (model, job = {}) => runAsync(equilibriaJob(model, job, engine), job),
     checkDissipativity: (model, job = {}) => runAsync(checkJob(model, job, engine), job),
+    simulate: (async (model: Subject, job: SimulateOptions) =>
+      runAsync(simulateJob(model, job, engine.fly), job)) as Pool["simulate"],
     async close() {
       closed = true;
       await pool.terminate(true);

@@ -7,6 +7,7 @@ import type { Progress } from "../job.js";
 import type { PathEnds, Tracking } from "../kernel/solving.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
 import type { PolynomialSystem } from "../recast/polynomial-form.js";
+import type { Flight, Flown } from "../simulate/ensemble.js";
 import type { Trial, Tried } from "../stabilize/lift-check.js";
 
 /** Names a checker. The description is sent only to a worker that has answered `undefined` for lack of it. */
@@ -20,6 +21,7 @@ export interface Tasks {
   trial(checker: CheckerReference, task: Trial): Tried | undefined;
   survey(checker: CheckerReference, task: Survey): Surveyed | undefined;
   track(task: Tracking): PathEnds;
+  fly(task: Flight): Flown;
 }
 
 /** What a search sends while it runs, so that the best so far survives its worker. */

@@ -4,8 +4,10 @@ import workerpool from "workerpool";
 import { ModelCheck } from "../certify/model-check.js";
 import { QuadliftError } from "../errors.js";
 import { runSync } from "../job.js";
+import { Compiler } from "../kernel/compiled.js";
 import { trackPaths } from "../kernel/solving.js";
 import { Search } from "../quadratize/search.js";
+import { fly } from "../simulate/ensemble.js";
 import { LiftCheck } from "../stabilize/lift-check.js";
 import { withoutPausing } from "../steps.js";
 import type { CheckerReference, Reply, SearchNews, Tasks } from "./protocol.js";
@@ -13,6 +15,8 @@ import type { CheckerReference, Reply, SearchNews, Tasks } from "./protocol.js";
 const NEWS_INTERVAL_MS = 25;
 
 let latest: { key: number; check: LiftCheck } | undefined;
+
+let flying: { key: number; compiler: Compiler } | undefined;
 
 function checkFor({ key, description }: CheckerReference): LiftCheck | undefined {
   if (latest?.key !== key && description !== undefined) {
@@ -44,6 +48,10 @@ const tasks: Tasks = {
     return check && withoutPausing(check.model.survey(task));
   },
   track: trackPaths,
+  fly(task) {
+    if (flying?.key !== task.key) flying = { key: task.key, compiler: new Compiler(task.form, () => task.factored) };
+    return withoutPausing(fly(task, flying.compiler));
+  },
 };
 
 workerpool.worker({

@@ -70,7 +70,10 @@ export function readySolution(problem: SearchProblem): Monomial[] | undefined {
   const optional = [...roles.keys()].filter((state) => roles[state] & OPTIONAL).map((state) => M.variable(state));
   const isAllowed = (m: Monomial): boolean =>
     M.degree(M.cancel(m, inverses)) === M.degree(m) && M.variablesOf(m).every((state) => !(roles[state] & BARRED));
-  return (closureOfRates(problem, low?.length ?? MAX_VARIABLES) ?? low)
-    ?.concat(optional)
-    .filter((m) => !given.has(M.key(m)) && isAllowed(m));
+  // Reducing keeps the degree low, but leads out of the closure.
+  const closure =
+    problem.rules.length > 0
+      ? undefined
+      : closureOfRates(problem, low?.length ?? MAX_VARIABLES + 10 * equations.length);
+  return (closure ?? low)?.concat(optional).filter((m) => !given.has(M.key(m)) && isAllowed(m));
 }

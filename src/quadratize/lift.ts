@@ -11,6 +11,7 @@ import { mapAtom } from "../model/atoms.js";
 import type { System } from "../model/model.js";
 import { isForm } from "../recast/blocks.js";
 import type { PolynomialForm, PolynomialSystem } from "../recast/polynomial-form.js";
+import { reduced } from "../recast/relations.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
 import { groupByStates } from "./terms.js";
@@ -46,6 +47,10 @@ export class Lift {
   readonly given: number;
   /** g(x), sorted. */
   readonly definitions: readonly Monomial[];
+  /** What can err: the definitions, and then the blocks whose relations the lift uses. */
+  readonly dependents: readonly Monomial[];
+  /** The rates of the letters, with those blocks restored. */
+  readonly equations: readonly Polynomial[];
   readonly names: readonly string[];
   /** The letters that are linear forms in the states. */
   readonly forms: ReadonlyMap<number, Polynomial>;
@@ -62,6 +67,11 @@ export class Lift {
     this.model = model;
     this.limits = limits;
     this.definitions = sortVariables(variables);
+    const restoring = model.relations?.restoring ?? new Map<number, Polynomial>();
+    this.dependents = [...this.definitions, ...[...restoring.keys()].map((letter) => M.variable(letter))];
+    this.equations = model.rhs.map((p, letter) =>
+      restoring.has(letter) ? P.sub(p, restoring.get(letter) as Polynomial) : p,
+    );
     const blocks = form.blocks.slice(0, given - form.field.length);
     this.forms = new Map(
       blocks.flatMap((block, k) => (isForm(block) ? [[form.field.length + k, block.factors[0].argument]] : [])),
@@ -87,7 +97,7 @@ export class Lift {
   }
 
   *system(rewriting: Rewriting): Steps<System> {
-    const { states, atoms, rhs } = this.model;
+    const { states, atoms } = this.model;
     if (this.termCount > this.limits.terms)
       throw pastLimit("the number of terms of the quadratic system", "terms", this.limits);
 
@@ -95,7 +105,9 @@ export class Lift {
       states: [...states.slice(0, this.given), ...this.names],
       atoms: atoms.map((atom) => mapAtom(atom, (p) => P.rename(p, (index) => this.shifted(index)))),
       rhs: [
-        ...this.withForms(yield* mapInSteps(rhs.slice(0, this.given), (p) => this.rewrite(p, rewriting.inModel))),
+        ...this.withForms(
+          yield* mapInSteps(this.equations.slice(0, this.given), (p) => this.rewrite(p, rewriting.inModel)),
+        ),
         ...(yield* mapInSteps(this.definitions, (g) => this.rewrite(this.derivative(g), rewriting.inNewEquations))),
       ],
     };
@@ -109,7 +121,8 @@ export class Lift {
   }
 
   derivative(g: Monomial): Polynomial {
-    return P.cancel(P.lieDerivative(P.term(Q.ONE, g), this.model.rhs), this.model.inverses);
+    const { rhs, inverses, relations } = this.model;
+    return reduced(P.cancel(P.lieDerivative(P.term(Q.ONE, g), rhs), inverses), relations?.rules);
   }
 
   /** Every way to write m as a product of at most two variables in which nothing cancels. */

@@ -6,6 +6,8 @@
 import { breadthFirst, type Graph } from "../algebra/graph.js";
 import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
+import type { Polynomial } from "../algebra/polynomial.js";
+import * as P from "../algebra/polynomial.js";
 import type { SearchProblem } from "../kernel/encoding.js";
 import { BARRED, INVERSE, OPTIONAL } from "../kernel/encoding.js";
 import type { PolynomialSystem } from "../recast/polynomial-form.js";
@@ -21,6 +23,9 @@ export interface Part {
   readonly neighbours: Graph;
 }
 
+/** A smaller part is solved by the tree. */
+const LEAST_SWEPT = 8;
+
 /** The states from `given` on are optional: they are variables only if they are chosen. */
 export function* splitIntoParts(
   system: PolynomialSystem,
@@ -35,19 +40,22 @@ export function* splitIntoParts(
     for (const { monomial } of terms)
       if (M.degree(monomial) > 2 || monomial[monomial.length - 2] >= given) distinct.set(M.key(monomial), monomial);
   });
+  const { rules = [], restoring = [] } = system.relations ?? {};
+  for (const { monomial } of [...restoring.values()].flat())
+    if (M.degree(monomial) > 2) distinct.set(M.key(monomial), monomial);
   const roleOf = (state: number): number => {
     if (state < given) return system.barred.has(state) ? BARRED : 0;
     return (system.inverses.get(state) ?? given) < given ? OPTIONAL + INVERSE : OPTIONAL;
   };
   const demands = [...distinct.values()];
-  const { graph, relevant } = yield* interactions(equations, [...demands, ...prescribed]);
+  const { graph, dependencies, relevant } = yield* interactions(equations, [...demands, ...prescribed], rules);
 
   const partOf = new Int32Array(equations.length).fill(-1);
   const positionOf = new Int32Array(equations.length);
   const orders: number[][] = [];
   for (const state of relevant) {
     if (partOf[state] >= 0) continue;
-    const order = narrowOrder(graph, state);
+    const order = sweepOrder(graph, dependencies, state);
     order.forEach((member, position) => {
       partOf[member] = orders.length;
       positionOf[member] = position;
@@ -62,6 +70,11 @@ export function* splitIntoParts(
     return shares;
   };
   const [demandShares, prescribedShares] = [distribute(demands), distribute(prescribed)];
+  const ruleShares = orders.map((): Monomial[][] => []);
+  for (const rule of rules) {
+    const [k, ...others] = M.variablesOf(rule[0].monomial).map((state) => partOf[state]);
+    if (others.every((other) => other === k)) ruleShares[k]?.push(rule.map(({ monomial }) => local(monomial)));
+  }
   const parts: Part[] = [];
   for (const [k, states] of orders.entries()) {
     const inverses = new Map<number, number>();
@@ -79,6 +92,7 @@ export function* splitIntoParts(
         inner,
         equations: yield* cancellingGroups(terms, system, inverses),
         inverses,
+        rules: ruleShares[k],
         roles: states.map(roleOf),
         prescribed: prescribedShares[k],
         demands: demandShares[k],
@@ -92,10 +106,12 @@ export function* splitIntoParts(
 function* interactions(
   equations: readonly (readonly StateTerm[])[],
   seeds: readonly Monomial[],
-): Steps<{ graph: Graph; relevant: number[] }> {
+  rules: readonly Polynomial[],
+): Steps<{ graph: Graph; dependencies: Graph; relevant: number[] }> {
   const dependencies = yield* mapInSteps(equations, (terms) => [
     ...new Set(terms.flatMap((term) => M.variablesOf(term.monomial))),
   ]);
+  for (const rule of rules) dependencies[rule[0].monomial.at(-2) as number].push(...P.variablesOf(rule));
   const relevant = breadthFirst(dependencies, seeds.flatMap(M.variablesOf));
   const edges = equations.map(() => new Set<number>());
   const join = (a: number, b: number): void => {
@@ -105,7 +121,23 @@ function* interactions(
   for (const state of relevant) for (const other of dependencies[state]) join(state, other);
   for (const m of seeds) for (let k = 2; k < m.length; k += 2) join(m[0], m[k]);
   const graph = edges.map((others) => [...others].sort((a, b) => edges[a].size - edges[b].size || a - b));
-  return { graph, relevant };
+  return { graph, dependencies, relevant };
+}
+
+/**
+ * A state that depends on more than any other comes first, so that all problems of a sweep but the last are free of its
+ * distant terms.
+ */
+function sweepOrder(graph: Graph, dependencies: Graph, member: number): number[] {
+  const whole = narrowOrder(graph, member);
+  if (whole.length < LEAST_SWEPT) return whole;
+  const reach = (state: number): number => dependencies[state].filter((other) => other !== state).length;
+  const [hub, next] = [...whole].sort((a, b) => reach(b) - reach(a));
+  if (reach(hub) === reach(next)) return whole;
+  const others: number[][] = [];
+  for (const state of whole) others[state] = graph[state].filter((other) => other !== hub);
+  const rest = narrowOrder(others, next);
+  return rest.length < whole.length - 1 ? whole : [hub, ...rest];
 }
 
 /**

@@ -22,6 +22,8 @@ export interface Presented {
   readonly form: PolynomialForm;
   readonly settings: SearchSettings;
   readonly found: Found;
+  /** All that were in the running. */
+  readonly forms: readonly BlockForm[];
 }
 
 export interface Contenders {
@@ -63,6 +65,7 @@ export function* bestPresentation({ forms, systemOf, settingsOf }: Contenders, s
     };
     try {
       best = {
+        forms,
         form,
         settings,
         found: yield* searchVariables(form.system, {
@@ -86,6 +89,7 @@ export function* bestPresentation({ forms, systemOf, settingsOf }: Contenders, s
   const variables =
     best && best.found.variables.length < found.variables.length ? best.found.variables : found.variables;
   return {
+    forms,
     form,
     settings,
     found: {

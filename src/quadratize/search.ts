@@ -47,6 +47,7 @@ const LONGEST_SLICE = 400_000;
 const FIRST_ALLOWANCE = 50_000;
 /** Once told to stop, the greedy construction still has so long to finish. */
 const GRACE_MS = 40;
+const GRACE_MS_PER_STATE = 0.1;
 /** When no exact strategy can go on, local search gets so much more work. */
 const LAST_ALLOWANCE = 30_000_000;
 const MAX_OPTIMAL_SETS = 10_000;
@@ -196,7 +197,7 @@ export class Search {
         const { incumbent, lowerBound } = contest;
         if (
           part.isConstructing
-            ? performance.now() > this.stoppedAt + GRACE_MS
+            ? performance.now() > this.stoppedAt + this.graceMs(contest)
             : stop || (incumbent !== undefined && this.effort.work >= end)
         )
           return;
@@ -220,6 +221,11 @@ export class Search {
       lowerBound: this.lowerBound,
       stoppedBy: this.lowerBound === this.order ? undefined : "signal",
     };
+  }
+
+  /** A large sparse system may need longer than the time limit for its first solution, though only in proportion to its size. */
+  private graceMs({ part }: Contest): number {
+    return GRACE_MS + (this.stoppedBy === "signal" ? 0 : GRACE_MS_PER_STATE * part.states.length);
   }
 
   private progress(): Progress {

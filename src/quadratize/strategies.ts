@@ -29,6 +29,10 @@ export interface Contest {
 const ADDITIONS_PER_CALL = 8;
 /** After so much work, the greedy construction gets a rival. */
 const LONG_CONSTRUCTION = 2_000_000;
+/** That is more by so much for each word of the encoded system, which a construction in linear time stays below. */
+const WORK_PER_WORD = 100;
+/** With more demands, a path through the tree would not fit the memory, and only the bounds at its root are of use. */
+const MOST_DEMANDS = 4_000;
 /** Where there may be no solution, the tree gives up at this order. */
 const CONSTRAINED_ORDER = 200;
 
@@ -61,6 +65,11 @@ export function* deepen(contest: Contest): Steps {
   const isHopeless = (order: number): boolean => contest.incumbent === undefined && order > CONSTRAINED_ORDER;
   const tree = new Tree(contest.system, contest.room, contest.effort);
   try {
+    const isWide = contest.part.problem.demands.length > MOST_DEMANDS;
+    if (isWide && contest.incumbent !== undefined) {
+      tree.plant(contest.incumbent.length - 1);
+      if (tree.explore(1, Infinity) === "exhausted") contest.lowerBound = contest.incumbent.length;
+    }
     // Orders that the bounds refute at the root are passed in growing strides.
     for (let stride = 1; stride >= 1 && isOpen(contest); ) {
       while (workLeft(contest) <= 0 || contest.effort.nodes >= contest.maxNodes) yield;
@@ -71,6 +80,7 @@ export function* deepen(contest: Contest): Steps {
       if (refuted) contest.lowerBound = order + 1;
       stride = refuted ? 2 * stride : Math.floor(stride / 4);
     }
+    if (isWide && contest.incumbent !== undefined) return;
     if (contest.share !== undefined) tree.restrictTo(contest.share);
     while (isOpen(contest)) {
       const order = contest.lowerBound;
@@ -143,13 +153,12 @@ function* construct(contest: Contest, draft: Draft): Steps<boolean> {
   let isLong = false;
   draft.startGreedy();
   for (let unmet = draft.construct(workLeft(contest)); unmet !== 0; unmet = draft.construct(workLeft(contest))) {
-    if (!isLong && effort.work > start + LONG_CONSTRUCTION) {
+    if (!isLong && effort.work > start + LONG_CONSTRUCTION + WORK_PER_WORD * contest.system.length) {
       isLong = true;
       if (mayBeUnsolvable(part.problem)) return false;
       contest.incumbent ??= readySolution(part.problem);
     }
-    if (unmet < 0 || (contest.incumbent !== undefined && draft.members().length >= contest.incumbent.length))
-      return false;
+    if (unmet < 0 || (contest.incumbent !== undefined && draft.size >= contest.incumbent.length)) return false;
     yield;
   }
   offer(contest, draft.members());

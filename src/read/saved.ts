@@ -105,7 +105,12 @@ function modelOfResult(data: unknown, limits: Limits, given: ReadonlyMap<string,
     definition: definition === undefined ? undefined : expressionOf(definition, nameOf(name)),
   }));
   const read = (lines: readonly string[], values: ReadonlyMap<string, Rational>): Model =>
-    readLines(lines, { parameters: symbols, inputs }, limits, values);
+    readLines(
+      lines,
+      { parameters: symbols, inputs },
+      { ...limits, states: limits.states + newVariables.length },
+      values,
+    );
   const lifted = read(
     [
       ...names.map((name) => `${name}' = ${expressionOf(equations[name], name)}`),

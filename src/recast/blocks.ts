@@ -31,6 +31,14 @@ export interface InputVariable extends DeclaredInput {
   readonly jumps: boolean;
 }
 
+/** Identities that a lift may use. It then holds only where they do, so their blocks are kept there like any new variable. */
+export interface Relations {
+  /** Polynomials that vanish, each starting with the term that it eliminates. */
+  readonly rules: readonly Polynomial[];
+  /** For each such block, a multiple of its relation whose derivative in it is about 1 or more where the model goes. */
+  readonly restoring: ReadonlyMap<number, Polynomial>;
+}
+
 /** A model's equations as polynomials. The variables are the states, the inputs, the blocks and then the constants. */
 export interface BlockForm {
   /** Without the constants. */
@@ -42,6 +50,7 @@ export interface BlockForm {
   readonly blocks: readonly BuildingBlock[];
   /** Variables whose product is 1. */
   readonly inverses: M.Inverses;
+  readonly relations?: Relations;
   /** Everything that the model divides by, even where it cancels. */
   readonly poles: readonly Polynomial[];
   /** New variables are named by this and a number, the blocks first. */

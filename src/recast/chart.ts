@@ -63,7 +63,7 @@ export function chartOf({ model, reduction }: Prepared): Chart | undefined {
 }
 
 /** For a saved lift: x becomes (x, g(x)). */
-function liftingChart(definitions: System): Chart {
+export function liftingChart(definitions: System): Chart {
   const { states } = definitions;
   const map: Chart["map"] = (x, describe) => {
     requireNoPole(definitions, x, describe);

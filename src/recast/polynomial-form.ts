@@ -10,8 +10,9 @@ import { pastLimit } from "../limits.js";
 import type { System } from "../model/model.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
-import type { BlockForm } from "./blocks.js";
+import type { BlockForm, Relations } from "./blocks.js";
 import { isRate, isReciprocal } from "./blocks.js";
+import { reduced } from "./relations.js";
 
 /** What a search works on. Its states are the `names` of a block form. */
 export interface PolynomialSystem extends Pick<System, "states" | "atoms" | "rhs"> {
@@ -19,6 +20,8 @@ export interface PolynomialSystem extends Pick<System, "states" | "atoms" | "rhs
   readonly inverses: M.Inverses;
   /** The states that can be part of no new variable. */
   readonly barred: ReadonlySet<number>;
+  /** `rhs` is reduced by them, and leaves their blocks unrestored. */
+  readonly relations?: Relations;
 }
 
 export interface PolynomialForm extends BlockForm {
@@ -49,14 +52,15 @@ export function* polynomialForm(
   mu: Rational | readonly Rational[],
   limits: Limits,
 ): Steps<PolynomialForm> {
-  const { names, constants, field, blocks, inputs } = form;
+  const { names, constants, field, blocks, inputs, relations } = form;
   if (termCountOf(form) > limits.terms)
     throw pastLimit("the number of terms of the polynomial system", "terms", limits);
   const isRestored = !("num" in mu) || mu.num !== 0n;
-  const simplify = !isRestored ? simplifier(form) : (p: Polynomial): Polynomial => p;
+  const simplify = !isRestored ? simplifier(form) : (p: Polynomial): Polynomial => reduced(p, relations?.rules);
   const rhs = field.map(simplify);
   for (const [k, block] of blocks.entries()) {
-    const { slopes, relation = P.ZERO } = block;
+    const { slopes } = block;
+    const relation = (relations?.restoring.has(rhs.length) ? undefined : block.relation) ?? P.ZERO;
     const products = [...slopes].flatMap(([index, slope]) => slope.map((term) => [[term], field[index]]));
     const parts = yield* mapInSteps(products, ([term, rate]) => P.mul(term, rate));
     rhs.push(
@@ -71,7 +75,14 @@ export function* polynomialForm(
   const barred = new Set(inputs.flatMap(({ isHighest }, k) => (isHighest ? [field.length - inputs.length + k] : [])));
   return {
     ...form,
-    system: { states: names, atoms: constants, rhs, inverses: isRestored ? new Map() : form.inverses, barred },
+    system: {
+      states: names,
+      atoms: constants,
+      rhs,
+      inverses: isRestored ? new Map() : form.inverses,
+      barred,
+      relations,
+    },
   };
 }
 

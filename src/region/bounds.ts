@@ -18,13 +18,16 @@ import type { BlockForm } from "../recast/blocks.js";
 import { isReciprocal } from "../recast/blocks.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
 import { isExponential } from "../recast/registry.js";
-import { transverseBlock } from "../stabilize/transverse.js";
+import { reduced } from "../recast/relations.js";
 import type { Steps } from "../steps.js";
 import type { Comparison } from "./rates.js";
+import { transverseWithBlocks } from "./restored.js";
 
 /** A lift with one way of writing its terms, and the diagonal blocks of M − λB. */
 export interface Written {
   readonly quadratic: System;
+  /** Whether λ is the rate of the blocks too. That serves to choose their μ, and proves nothing. */
+  readonly areBlocksAdjustable?: boolean;
   /** Each with the new variables that it is for. Its entries are polynomials in the letters and then λ. */
   readonly blocks: readonly (Block & { readonly variables: readonly number[] })[];
 }
@@ -37,18 +40,23 @@ export function nonvanishing({ field, blocks }: BlockForm): number[] {
 }
 
 export function unitOf(lift: Lift, y: number, weighted: readonly number[]): M.Monomial {
-  return M.powersOf(lift.definitions[y])
+  return M.powersOf(lift.dependents[y])
     .filter(([i]) => weighted.includes(i))
     .flat();
 }
 
 /** W'/W, which has no negative exponent if W is made of blocks that cannot vanish. */
-export function growthOf(lift: Lift, unit: M.Monomial): Polynomial {
-  return P.scale(lift.derivative(unit), Q.ONE, M.pow(unit, -1));
+export function growthOf({ field, blocks, relations }: BlockForm, unit: M.Monomial): Polynomial {
+  const parts = M.powersOf(unit).map(([letter, power]) => {
+    const slopes = blocks[letter - field.length]?.slopes ?? new Map([[letter, P.ONE]]);
+    const rate = P.sum([...slopes].map(([state, slope]) => P.mul(slope, field[state])));
+    return P.scale(rate, Q.integer(power), M.variable(letter, -1));
+  });
+  return reduced(P.sum(parts), relations?.rules);
 }
 
-export function* writtenAs(lift: Lift, quadratic: System): Steps<Written> {
-  const matrix = yield* transverseBlock(lift, quadratic, Q.ZERO);
+export function* writtenAs(form: BlockForm, lift: Lift, quadratic: System): Steps<Written> {
+  const matrix = yield* transverseWithBlocks(form, lift, quadratic);
   const components = stronglyConnected(matrix.map((row) => [...row.keys()]));
   return { quadratic, blocks: components.map((variables) => ({ ...principalBlock(matrix, variables), variables })) };
 }
@@ -66,7 +74,13 @@ export class Bounds {
   private readonly functions: Functions;
   private readonly inverted: readonly number[];
 
-  constructor(form: PolynomialForm, lift: Lift, { blocks }: Written, weighted: readonly number[], limits: Limits) {
+  constructor(
+    form: PolynomialForm,
+    lift: Lift,
+    { blocks, areBlocksAdjustable }: Written,
+    weighted: readonly number[],
+    limits: Limits,
+  ) {
     const n = form.names.length;
     this.form = form;
     this.limits = limits;
@@ -85,10 +99,11 @@ export class Bounds {
               M.ONE,
             ),
           );
+    const isFixed = (y: number): boolean => y >= lift.definitions.length && !areBlocksAdjustable;
     const hasLambda = ({ monomial }: Term): boolean => monomial[monomial.length - 2] === n;
     this.layouts = blocks.map(({ size, entries, variables }) => {
       const units = variables.map((y) => unitOf(lift, y, weighted));
-      const diagonal = units.map((unit) => P.neg(growthOf(lift, unit)));
+      const diagonal = units.map((unit) => P.neg(growthOf(form, unit)));
       const [m, b, columns]: [Polynomial[], Polynomial[], number[]] = [[], [], []];
       const ends = new Int32Array(size);
       for (const { row, column, value } of entries) {
@@ -108,7 +123,8 @@ export class Bounds {
       }
       const start = this.polynomials.length;
       for (const p of [...diagonal, ...m, ...b]) this.polynomials.push(withInverses(p));
-      return { start, ends, columns: Int32Array.from(columns) };
+      const adjustable = variables.filter((y) => !isFixed(y)).length;
+      return { start, ends, columns: Int32Array.from(columns), adjustable };
     });
     for (const k of form.blocks.keys()) this.polynomials.push(P.variable(form.field.length + k));
   }
@@ -132,7 +148,7 @@ export class Bounds {
 
   comparisons(all: readonly Ranges[]): Comparison[] {
     const count = this.polynomials.length;
-    return this.layouts.map(({ start, ends, columns }) => {
+    return this.layouts.map(({ start, ends, columns, adjustable }) => {
       const sizes = (ranges: Ranges, from: number): Float64Array =>
         ranges.subarray(from, from + columns.length).map((low, e) => Math.max(-low, ranges[count + from + e]));
       const pieces = all.map((ranges) => ({
@@ -140,7 +156,7 @@ export class Bounds {
         m: sizes(ranges, start + ends.length),
         b: sizes(ranges, start + ends.length + columns.length),
       }));
-      return { ends, columns, pieces };
+      return { ends, columns, adjustable, pieces };
     });
   }
 

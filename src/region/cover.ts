@@ -61,16 +61,20 @@ const TOO_MANY_TERMS = 150_000;
 const MAX_SAMPLED = 600;
 const EIGENVALUE_WORK = 5e8;
 
+export function gentleFactor({ rests }: Scope, lift: Lift): number {
+  return rests || lift.names.length < LARGE_ORDER ? STIFFER.usually : STIFFER.inLargeOscillator;
+}
+
 /** The ways to write a lift that suit its samples, as many as its size allows. */
 function* tunings({ prepared: { form }, lift, decay }: Task, samples: readonly Sample[]): Steps<Written[]> {
   const starts = [
     proportionalLetters(lift),
-    ...[false, true].map((prefer) => lift.model.rhs.map((p) => lift.rewrite(p, prefer))),
+    ...[false, true].map((prefer) => lift.equations.map((p) => lift.rewrite(p, prefer))),
   ];
   const distinct = new Map(starts.map((letters) => [letters.map(P.key).join(";"), lift.withForms(letters)]));
   const all: Written[] = [];
   for (const letters of [...distinct.values()].slice(0, Math.ceil(MANY_TERMS / lift.termCount)))
-    all.push(yield* writtenAs(lift, yield* tuned(form, lift, letters, samples, 8 * Q.toNumber(decay))));
+    all.push(yield* writtenAs(form, lift, yield* tuned(form, lift, letters, samples, 8 * Q.toNumber(decay))));
   return all;
 }
 
@@ -81,7 +85,7 @@ function* everywhere({ prepared: { form }, lift, decay, wishes }: Task, tried: W
     row !== column && value.some(({ monomial }) => monomial[0] < n);
   // Many terms for each variable leave no hope that the matrix is constant.
   for (const rewriting of lift.termCount > Math.max(MANY_TERMS / 10, 30 * lift.names.length) ? [] : ALL_REWRITINGS) {
-    const written = yield* writtenAs(lift, yield* lift.system(rewriting));
+    const written = yield* writtenAs(form, lift, yield* lift.system(rewriting));
     tried.push(written);
     if (written.blocks.some(({ entries }) => entries.some(isUnbounded))) continue;
     const rates = yield* ratesOn(new Bounds(form, lift, written, [], wishes.limits), written, [all], Q.toNumber(decay));
@@ -124,7 +128,7 @@ function* contenders(
   return all.sort((a, b) => largestRate(a.rates) - largestRate(b.rates));
 }
 
-function* onBox(
+export function* onBox(
   task: Task,
   rewritings: readonly Written[],
   box: readonly Range[],
@@ -149,7 +153,7 @@ function* onBox(
   return best;
 }
 
-function* alongSamples(
+export function* alongSamples(
   task: Task,
   rewritings: readonly Written[],
   box: readonly Range[],
@@ -163,6 +167,7 @@ function* alongSamples(
   const trials = rewritings.flatMap((written) => units.map((weighted) => ({ written, weighted })));
   for (const { written, weighted } of trials.slice(0, Math.ceil(EIGENVALUE_WORK / (50 * size ** 3)))) {
     const rates = yield* sampledRates(
+      task.prepared.form,
       task.lift,
       weighted,
       written,
@@ -261,7 +266,7 @@ export function* cover(task: Task): Job<Cover | undefined> {
   const sampled = yield* alongSamples(task, rewritings, box, samples);
   const paced = yield* samplesFor(task, paceSamples(scope));
   const bound = Math.max(
-    pace * (scope.rests || lift.names.length < LARGE_ORDER ? STIFFER.usually : STIFFER.inLargeOscillator),
+    pace * gentleFactor(scope, lift),
     scope.rests ? 0 : PRICE_OF_PROOF * largestRate(sampled?.rates),
   );
   const proven =

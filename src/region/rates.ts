@@ -12,6 +12,8 @@ export interface Comparison {
   /** For each row, where its entries off the diagonal end. */
   readonly ends: Int32Array;
   readonly columns: Int32Array;
+  /** So many rows have a rate. The others come last, and must pass as they are. */
+  readonly adjustable: number;
   readonly pieces: readonly { readonly diagonal: Float64Array; readonly m: Float64Array; readonly b: Float64Array }[];
 }
 
@@ -26,10 +28,12 @@ export interface Needs {
 const ROUNDING = 1e-9;
 const UNDERFLOW = 1e-300;
 const SWEEPS = 10;
+/** A row that has no rate counts on this part of its own damping, so that it passes with room. */
+const FIXED_SHARE = 0.9;
 const MAX_RUNGS = 40;
 
 /** The least rates for these weights, with rounding allowed for. */
-function needsFor({ ends, columns, pieces }: Comparison, v: Float64Array, decay: number): Needs {
+function needsFor({ ends, columns, adjustable, pieces }: Comparison, v: Float64Array, decay: number): Needs {
   const rates = new Float64Array(ends.length);
   const worst = pieces.map(({ diagonal, m, b }) => {
     let most = { rate: 0, row: 0 };
@@ -42,7 +46,8 @@ function needsFor({ ends, columns, pieces }: Comparison, v: Float64Array, decay:
       const growth =
         (1 + ROUNDING) * push + (diagonal[row] + decay + ROUNDING * (Math.abs(diagonal[row]) + decay)) * v[row];
       const room = (1 - ROUNDING) * v[row] - (1 + ROUNDING) * pull;
-      const rate = room > 0 && growth < Infinity ? ((1 + ROUNDING) * Math.max(growth, 0)) / room : Infinity;
+      const isBounded = row < adjustable ? growth < Infinity : growth <= 0;
+      const rate = room > 0 && isBounded ? ((1 + ROUNDING) * Math.max(growth, 0)) / room : Infinity;
       rates[row] = Math.max(rates[row], rate);
       if (rate > most.rate) most = { rate, row };
     }
@@ -55,13 +60,15 @@ function needsFor({ ends, columns, pieces }: Comparison, v: Float64Array, decay:
  * A Gauss–Seidel sweep towards the Perron vector for one common rate. Each weight comes out above what B pulls it to
  * by the earlier ones, so that some rate always passes.
  */
-function sweep({ ends, columns, pieces }: Comparison, v: Float64Array, rate: number, decay: number): void {
+function sweep({ ends, columns, adjustable, pieces }: Comparison, v: Float64Array, rate: number, decay: number): void {
   for (let row = 0; row < ends.length; row++) {
     let weight = 1e-3 * v[row];
     for (const { diagonal, m, b } of pieces) {
       let sum = 0;
       for (let e = row > 0 ? ends[row - 1] : 0; e < ends[row]; e++) sum += (m[e] + rate * b[e]) * v[columns[e]];
-      weight = Math.max(weight, sum / (rate - Math.max(diagonal[row] + decay, rate / 64)));
+      const damping =
+        row < adjustable ? rate - Math.max(diagonal[row] + decay, rate / 64) : -FIXED_SHARE * (diagonal[row] + decay);
+      weight = Math.max(weight, sum / damping);
     }
     v[row] = weight;
   }
@@ -74,7 +81,9 @@ export function* leastRates(comparison: Comparison, decay: number): Steps<Needs>
   const v = new Float64Array(comparison.ends.length).fill(1);
   let best = needsFor(comparison, v, decay);
   const isBounded = comparison.pieces.every(
-    ({ diagonal, m, b }) => largestOf(m) + largestOf(b) < Infinity && diagonal.every((x) => x < Infinity),
+    ({ diagonal, m, b }) =>
+      largestOf(m) + largestOf(b) < Infinity &&
+      diagonal.every((x, row) => x < (row < comparison.adjustable ? Infinity : -decay)),
   );
   if (v.length === 1 || !isBounded) return best;
   let rate = comparison.pieces.reduce(

@@ -9,6 +9,7 @@ import type { Boxes } from "../kernel/stability.js";
 import { BoxKernel, Judge } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
 import type { Lift } from "../quadratize/lift.js";
+import type { BlockForm } from "../recast/blocks.js";
 import type { Visit } from "../simulate/course.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
@@ -69,9 +70,10 @@ export function* radiiAt(blocks: readonly Block[], samples: readonly Sample[], l
 
 /** For each diagonal block, the first rate below `bound` at which all samples pass. Errors are relative as in `Bounds`. */
 export function* sampledRates(
+  form: BlockForm,
   lift: Lift,
   weighted: readonly number[],
-  { blocks }: Written,
+  { blocks, areBlocksAdjustable }: Written,
   samples: readonly Sample[],
   decay: number,
   bound: number,
@@ -81,15 +83,21 @@ export function* sampledRates(
   const rates: Rational[] = [];
   try {
     for (const block of blocks) {
-      const growth = block.variables.map((y) => growthOf(lift, unitOf(lift, y, weighted)));
+      const growth = block.variables.map((y) => growthOf(form, unitOf(lift, y, weighted)));
       const entries = block.entries.map((entry) =>
         entry.row === entry.column ? { ...entry, value: P.sub(entry.value, growth[entry.row]) } : entry,
       );
       const at = spectra.of([{ size: block.size, entries }]);
+      // The eigenvalues of a row that has no rate stay where they are.
+      const mostRoom =
+        areBlocksAdjustable || block.variables.every((y) => y < lift.definitions.length) ? Infinity : decay;
       let lambda = 0;
       for (let [k, passed, rungs] = [0, 0, 0]; passed < samples.length; ) {
         // Where the matrix changes, its eigenvalues tell the truth only if they are well to the left.
-        const limit = TRANSIENT / samples[k].time - 1.25 * decay - (samples[k].time < Infinity ? lambda / 4 : 0);
+        const limit =
+          TRANSIENT / samples[k].time -
+          1.25 * decay -
+          (samples[k].time < Infinity ? Math.min(lambda / 4, mostRoom) : 0);
         const { abscissa } = yield* at(k, lambda);
         if (abscissa < limit) [k, passed] = [(k + 1) % samples.length, passed + 1];
         else {

@@ -154,7 +154,7 @@ export function* tuned(
 
 /** The equations of the letters, each term as the letter times a variable where it can be, which keeps its relative error. */
 export function proportionalLetters(lift: Lift): Polynomial[] {
-  return lift.model.rhs.map((p, letter) =>
+  return lift.equations.map((p, letter) =>
     P.mapMonomials(p, (m) => {
       const ways = lift.decompositions(m);
       return ways.find((way) => M.exponentOf(way, letter) > 0) ?? ways.find((way) => M.degree(way) < 2) ?? ways[0];

@@ -5,13 +5,14 @@ import { isJump } from "../algebra/elementary.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
-import type { InitialValueProblem } from "../kernel/simulation.js";
+import type { Accelerator, InitialValueProblem } from "../kernel/simulation.js";
 import { type Integration, integrate, type Scheme } from "../kernel/simulation.js";
 import { encloseImages } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
 import { initialValues, type Model, type System, systemOf } from "../model/model.js";
 import { undefinedAtStart } from "../read/saved.js";
 import { blockForm } from "../recast/block-form.js";
+import type { BlockForm, WithBlocks } from "../recast/blocks.js";
 import { chainedJacobian, withBlocks } from "../recast/blocks.js";
 import type { Steps } from "../steps.js";
 
@@ -24,6 +25,7 @@ export interface TrajectorySettings {
   readonly maxSteps: number;
   readonly limits: Limits;
   readonly stop: () => boolean;
+  readonly acceleratorOf?: (model: Model) => Accelerator;
 }
 
 /** Why an integration ended early. */
@@ -45,48 +47,86 @@ const BLOW_UP = 100;
 const VALUES_PER_STEP = 50_000;
 
 /** Small enough for values near 1e-7 to keep six digits, and smaller where the model starts smaller. */
-function defaultAbsolute(initial: readonly number[]): number {
+export function defaultAbsolute(initial: readonly number[]): number {
   return initial.reduce((least, value) => (value === 0 ? least : Math.min(least, 1e-9 * Math.abs(value))), 1e-14);
+}
+
+type Dynamics = Pick<InitialValueProblem, "rates" | "blocks" | "clock" | "jacobian">;
+
+/** A model that is simulated again and again is prepared once. */
+const forms = new WeakMap<System, BlockForm>();
+const starts = new WeakMap<Model, readonly number[]>();
+
+export function formOf(system: System): BlockForm {
+  if (!forms.has(system)) forms.set(system, blockForm(system));
+  return forms.get(system) as BlockForm;
+}
+
+export function dynamicsOf(form: WithBlocks, clock: number | undefined): Dynamics {
+  const { field, blocks } = form;
+  return {
+    rates: field,
+    blocks,
+    clock: blocks.some(({ factors }) => isJump(factors[0].name)) ? clock : undefined,
+    jacobian: () => chainedJacobian(form),
+  };
+}
+
+function initialPoint(model: Model, { blocks }: BlockForm): readonly number[] {
+  if (starts.has(model)) return starts.get(model) as readonly number[];
+  const start = initialValues(model);
+  // The blocks that only the Jacobian needs may well be undefined at the start.
+  const needed = blocks.filter(({ slopes }) => slopes.size > 0).length;
+  if (withBlocks(blocks.slice(0, needed), start) === undefined) throw undefinedAtStart();
+  return starts.set(model, start.map(Q.toNumber)).get(model) as readonly number[];
 }
 
 export function problemOf(
   model: Model,
   settings: Omit<TrajectorySettings, "maxSteps" | "limits" | "stop">,
 ): InitialValueProblem {
-  const start = initialValues(model);
   const system = systemOf(model);
-  const form = blockForm(system);
-  // The blocks that only the Jacobian needs may well be undefined at the start.
-  const needed = form.blocks.filter(({ slopes }) => slopes.size > 0).length;
-  if (withBlocks(form.blocks.slice(0, needed), start) === undefined) throw undefinedAtStart();
-  const initial = start.map(Q.toNumber);
+  const form = formOf(system);
+  const initial = initialPoint(model, form);
+  const { end, sampleCount, scheme, relative, absolute = defaultAbsolute(initial) } = settings;
+  const { rates, blocks, clock, jacobian } = dynamicsOf(form, system.clock);
   return {
-    ...settings,
-    rates: form.field,
-    blocks: form.blocks,
-    clock: form.blocks.some(({ factors }) => isJump(factors[0].name)) ? system.clock : undefined,
-    jacobian: () => chainedJacobian(form),
+    end,
+    sampleCount,
+    scheme,
+    relative,
+    absolute,
     initial,
-    absolute: settings.absolute ?? defaultAbsolute(initial),
+    rates,
+    blocks,
+    clock,
+    jacobian,
+    accelerator: settings.acceleratorOf?.(model),
   };
+}
+
+/** Why a run must end at this state, if it must. `size` is that of its initial values. */
+export function reasonFor(
+  { status, steps, largest }: Integration,
+  size: number,
+  { stop, maxSteps }: Pick<TrajectorySettings, "stop" | "maxSteps">,
+): Failure["reason"] | undefined {
+  if (status === "stuck") return largest < BLOW_UP * Math.max(size, 1) ? "stepTooSmall" : "blowUp";
+  if (status === "finished") return undefined;
+  if (stop()) return "interrupted";
+  return steps.explicit + steps.stiff + steps.rejected > maxSteps ? "tooManySteps" : undefined;
 }
 
 export function* trajectoryOf(model: Model, settings: TrajectorySettings): Job<Trajectory> {
   const n = model.states.length;
   const problem = problemOf(model, settings);
-  const size = Math.max(largestOf(problem.initial), 1);
-  const reasonFor = ({ status, steps, largest }: Integration): Failure["reason"] | undefined => {
-    if (status === "stuck") return largest < BLOW_UP * size ? "stepTooSmall" : "blowUp";
-    if (status === "finished") return undefined;
-    if (settings.stop()) return "interrupted";
-    return steps.explicit + steps.stiff + steps.rejected > settings.maxSteps ? "tooManySteps" : undefined;
-  };
+  const size = largestOf(problem.initial);
   for (const state of integrate(problem, settings.limits)) {
     if (state === undefined) {
       yield;
       continue;
     }
-    const reason = reasonFor(state);
+    const reason = reasonFor(state, size, settings);
     if (state.status === "finished" || reason !== undefined) {
       // The time of a blow-up is only as exact as the tolerance, and a sample that near it may lie beyond it.
       const trusted = reason === "blowUp" ? state.time * (1 - 100 * settings.relative) : Infinity;

@@ -20,11 +20,8 @@ import { mapInSteps } from "../steps.js";
  */
 export function* transverseBlock(lift: Lift, quadratic: System, margin: Rational): Steps<SparseMatrix> {
   const n = lift.model.states.length;
-  const partialsInY = (p: Polynomial): [column: number, partial: Polynomial][] =>
-    [...P.gradient(p.filter(({ monomial }) => monomial[monomial.length - 2] >= n))]
-      .filter(([variable]) => variable >= n)
-      .map(([variable, partial]) => [variable - n, lift.restrict(partial)]);
-  const partials = yield* mapInSteps(quadratic.rhs, partialsInY);
+
+  const partials = yield* mapInSteps(quadratic.rhs, (p) => partialsInY(lift, p));
 
   return yield* mapInSteps(lift.definitions, (g, i) => {
     const row = new Map<number, Polynomial[]>([[i, [P.constant(margin)]]]);
@@ -33,8 +30,16 @@ export function* transverseBlock(lift: Lift, quadratic: System, margin: Rational
     };
     add(partials[n + i], P.ONE);
     for (const [state, slope] of P.gradient(P.term(Q.MINUS_ONE, g))) add(partials[state], slope);
-    add(partialsInY(lift.stabilizer(i) as Polynomial), P.term(Q.MINUS_ONE, M.variable(n)));
+    add(partialsInY(lift, lift.stabilizer(i) as Polynomial), P.term(Q.MINUS_ONE, M.variable(n)));
     const entries = [...row].map(([column, parts]): [number, Polynomial] => [column, P.sum(parts)]);
     return new Map(entries.filter(([, value]) => value.length > 0));
   });
+}
+
+/** The derivatives of p in the new variables, on y = g(x). */
+export function partialsInY(lift: Lift, p: Polynomial): [column: number, partial: Polynomial][] {
+  const n = lift.model.states.length;
+  return [...P.gradient(p.filter(({ monomial }) => monomial[monomial.length - 2] >= n))]
+    .filter(([variable]) => variable >= n)
+    .map(([variable, partial]) => [variable - n, lift.restrict(partial)]);
 }

@@ -65,3 +65,19 @@ export const rod = (n, gain = 1) =>
     (i) =>
       `u${i}' = ${(n + 1) ** 2}*(${i > 0 ? `u${i - 1}` : 0} - 2*u${i} + ${i + 1 < n ? `u${i + 1}` : 0}) + ${gain}*u${i} - u${i}^3`,
   );
+
+/** Allen and Cahn's equation on a square grid with no flux at its edges, which rests at u = 1. */
+export function grid(side, diffusion = "1/100") {
+  const neighbours = (i) =>
+    [
+      i % side > 0 && i - 1,
+      (i + 1) % side > 0 && i + 1,
+      i >= side && i - side,
+      i + side < side ** 2 && i + side,
+    ].filter((j) => j !== false);
+  const rate = (i) =>
+    `d*(${neighbours(i)
+      .map((j) => `u${j}`)
+      .join(" + ")} - ${neighbours(i).length}*u${i}) + u${i} - u${i}^3`;
+  return `par d=${side ** 2}*${diffusion}\n${lines(side ** 2, (i) => `u${i}' = ${rate(i)}`)}`;
+}

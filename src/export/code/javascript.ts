@@ -6,10 +6,10 @@ export const JAVASCRIPT: Language = {
   power: "**",
   prefix: "Math.",
   functions: {
-    ln: call("Math.log"),
-    flr: call("Math.floor"),
+    ln: /* @__PURE__ */ call("Math.log"),
+    flr: /* @__PURE__ */ call("Math.floor"),
     heav: ([a]) => `Number(${a} >= 0)`,
-    mod: xppMod(([a, b]) => `((${a}) % (${b}))`),
+    mod: /* @__PURE__ */ xppMod(([a, b]) => `((${a}) % (${b}))`),
   },
   write: ({ states, parameters, initial, lift, rhs, jacobian }) => `// ${TITLE}
 

@@ -6,11 +6,11 @@ export const MATLAB: Language = {
   power: "^",
   prefix: "",
   functions: {
-    ln: call("log"),
-    flr: call("floor"),
-    min: folded("min"),
-    max: folded("max"),
-    mod: xppMod(call("rem")),
+    ln: /* @__PURE__ */ call("log"),
+    flr: /* @__PURE__ */ call("floor"),
+    min: /* @__PURE__ */ folded("min"),
+    max: /* @__PURE__ */ folded("max"),
+    mod: /* @__PURE__ */ xppMod(/* @__PURE__ */ call("rem")),
     heav: ([a]) => `(${a} >= 0)`,
   },
   write: ({ states, parameters, initial, lift, rhs, jacobian }) => {

@@ -1,0 +1,137 @@
+// `simulate` from many initial points.
+
+import { GivenPoints } from "../certify/points.js";
+import { counted, QuadliftError } from "../errors.js";
+import type { Job } from "../job.js";
+import { requireHeap } from "../limits.js";
+import type { Points } from "../model/model.js";
+import { requireValues, systemOf } from "../model/model.js";
+import { invalidOption } from "../options.js";
+import { FORMAT } from "../read/saved.js";
+import type { WithBlocks } from "../recast/blocks.js";
+import { liftingChart } from "../recast/chart.js";
+import { compilerOf, factoredOf } from "../simulate/compilers.js";
+import type { Flight, Flown } from "../simulate/ensemble.js";
+import { flightsHere } from "../simulate/ensemble.js";
+import { formOf } from "../simulate/trajectory.js";
+import type { Subject } from "./options.js";
+import { modelFor, startOf } from "./options.js";
+import { freeze, nonEmpty } from "./result.js";
+import type { SimulateOptions } from "./simulate-options.js";
+import { settingsOf, timeOf } from "./simulate-options.js";
+
+export interface Runs {
+  /** The position of the first point among all, from 0. */
+  readonly start: number;
+  readonly count: number;
+  /** State i of point k at time j is `values[(k·t.length + j)·states.length + i]`; NaN past a failure. */
+  readonly values: Float64Array;
+  readonly states: readonly string[];
+  readonly t: readonly number[];
+}
+
+export interface EnsembleOptions extends Omit<SimulateOptions, "lifted" | "outputs"> {
+  /** The initial points. For a lift they may leave out the new variables. */
+  readonly points: Points;
+  /** Gets the results as they come, in order. None is then kept, so that memory stays flat. */
+  readonly onRuns?: (runs: Runs) => void;
+}
+
+export interface Ensemble {
+  readonly format: 1;
+  readonly states: readonly string[];
+  readonly t: readonly number[];
+  /** The number of points. */
+  readonly count: number;
+  /** For each point, a row for each time that it reached. Empty with `onRuns`. */
+  readonly runs: readonly (readonly (readonly number[])[])[];
+  /** The number of runs that ended early, and the first 100 of them. */
+  readonly failed: number;
+  readonly failures: Flown["failures"];
+  readonly warnings?: readonly string[];
+}
+
+const OPTIONS = ["tEnd", "samples", "solver", "relativeTolerance", "absoluteTolerance", "maxSteps", "points", "onRuns"];
+/** A batch has at most so many points, and about so many values. */
+const [MOST_POINTS, MOST_VALUES] = [512, 200_000];
+const MOST_FAILURES = 100;
+let jobs = 0;
+
+/** A function that passes batches on in their order, whenever they come. */
+function inOrder(
+  pass: (start: number, count: number, flown: Flown) => void,
+): (start: number, count: number, flown: Flown) => void {
+  const early = new Map<number, [count: number, flown: Flown]>();
+  let next = 0;
+  return (start, ...batch) => {
+    early.set(start, batch);
+    for (let due = early.get(next); due !== undefined; due = early.get(next)) {
+      early.delete(next);
+      pass(next, ...due);
+      next += due[0];
+    }
+  };
+}
+
+export function* ensembleJob(given: Subject, options: EnsembleOptions, dispatch = flightsHere): Job<Ensemble> {
+  const model = modelFor(given, options, OPTIONS);
+  requireValues(model, "a simulation");
+  const { stop, acceleratorOf, ...settings } = settingsOf(model, options);
+  const { onRuns } = options;
+  if (onRuns !== undefined && typeof onRuns !== "function") throw invalidOption("onRuns", "a function", onRuns);
+  const system = systemOf(model);
+  const start = startOf(model);
+  const t = Object.freeze(
+    Array.from({ length: settings.sampleCount }, (_, k) => timeOf(k, start, options.tEnd, settings)),
+  );
+  const states = Object.freeze(model.states.slice(0, model.states.length - Number(model.timeDependent)));
+  const [n, all] = [states.length, model.states.length];
+  const size = Math.min(MOST_POINTS, 4 * Math.ceil(MOST_VALUES / (4 * all * t.length)));
+  const source = new GivenPoints(
+    options.points,
+    states,
+    size,
+    system.definitions && liftingChart(system.definitions),
+    "initial point",
+  );
+  source.keepsAll = false;
+  if (onRuns === undefined) requireHeap(`the runs from ${source.total} points`, (source.total ?? 0) * t.length, n);
+  const plain = ({ field, blocks }: WithBlocks): WithBlocks => ({ field, blocks });
+  const common = {
+    key: jobs++,
+    form: plain(formOf(system)),
+    factored: plain(factoredOf(system)),
+    clock: system.clock,
+    settings,
+  };
+  function* flights(): Iterable<Flight> {
+    for (const { start: first, count, coordinates } of source.batches()) {
+      if (stop()) throw new QuadliftError("INTERRUPTED", `stopped after ${counted(first, "point")}`);
+      const withClock = (k: number): number => (k % all === n ? start : coordinates[k - Math.floor(k / all)]);
+      yield {
+        ...common,
+        start: first,
+        points: n === all ? coordinates : Float64Array.from({ length: count * all }, (_, k) => withClock(k)),
+      };
+    }
+  }
+  const result = { count: 0, runs: [] as number[][][], failed: 0, failures: [] as Flown["failures"][number][] };
+  const deliver = inOrder((first, count, flown) => {
+    const values = n === all ? flown.values : flown.values.filter((_, k) => k % all < n);
+    result.count += count;
+    result.failed += flown.failures.length;
+    for (const failure of flown.failures.slice(0, MOST_FAILURES - result.failures.length))
+      result.failures.push({ ...failure, time: start + failure.time });
+    if (onRuns !== undefined) return onRuns({ start: first, count, values, states, t });
+    requireHeap("the runs", count * t.length, n);
+    for (let k = 0; k < count; k++) {
+      const rows = t.map((_, j) => Array.from(values.subarray((k * t.length + j) * n, (k * t.length + j + 1) * n)));
+      result.runs.push(rows.filter((row) => !Number.isNaN(row[0])));
+    }
+  });
+  yield* dispatch(compilerOf(model), flights(), (flight, flown) => {
+    deliver(flight.start, flight.points.length / all, flown);
+    return { phase: "time", done: result.count, total: source.total };
+  });
+  return freeze({ format: FORMAT, states, t, ...result, warnings: nonEmpty(model.warnings) });
+}

@@ -1,0 +1,87 @@
+// Shortens a system by the relations of its blocks: with w = 1/(K + x), the term x·w is 1 − K·w.
+
+import { largestOf } from "../algebra/doubles.js";
+import * as M from "../algebra/monomial.js";
+import type { Polynomial, Term } from "../algebra/polynomial.js";
+import * as P from "../algebra/polynomial.js";
+import * as Q from "../algebra/rational.js";
+import type { BlockForm, Relations } from "./blocks.js";
+import { isRate, isReciprocal } from "./blocks.js";
+
+/** A rule that eliminates a term which never comes to this part of the others would lose its digits. */
+const LEAST_SHARE = 0.02;
+/** The relation of a block that varies by at most this factor restores it as it is, with no factor w. */
+const STEADY = 6;
+
+/** By degree, and then as usual. Multiplying by a monomial preserves the order, so reducing ends. */
+function leadFirst(p: Polynomial): Term[] {
+  return [...p].sort((a, b) => M.degree(b.monomial) - M.degree(a.monomial) || M.compare(a.monomial, b.monomial));
+}
+
+/** p with no multiple of the first term of a rule. Each term is reduced by the first rule that applies. */
+export function reduced(p: Polynomial, rules: Relations["rules"] = []): Polynomial {
+  if (rules.length === 0) return p;
+  const done: Term[] = [];
+  for (let pending = p; pending.length > 0; ) {
+    pending = P.collect(
+      pending.flatMap((term) => {
+        const [lead, ...tails] = rules.find(([{ monomial }]) => M.divides(monomial, term.monomial)) ?? [];
+        if (lead === undefined) done.push(term);
+        return lead
+          ? P.scale(tails, Q.neg(Q.div(term.coefficient, lead.coefficient)), M.div(term.monomial, lead.monomial))
+          : [];
+      }),
+    );
+  }
+  return P.collect(done);
+}
+
+/** For two reciprocals whose denominators differ by the constant d: d·w₁w₂ = w₂ − w₁. */
+function partialFractions({ field, blocks }: BlockForm, letters: readonly number[]): Polynomial[] {
+  const reciprocals = letters.filter((w) => isReciprocal(blocks[w - field.length]));
+  const denominator = (w: number): Polynomial => blocks[w - field.length].factors[0].argument;
+  return reciprocals.flatMap((a, k) =>
+    reciprocals.slice(k + 1).flatMap((b) => {
+      const d = P.constantValue(P.sub(denominator(a), denominator(b)));
+      return d?.num ? [P.sum([P.term(d, [a, 1, b, 1]), P.variable(a), P.neg(P.variable(b))])] : [];
+    }),
+  );
+}
+
+/**
+ * The form with the relations that suit the values which its letters take: first with the rules that only drop factors,
+ * and then with all. A block qualifies if it keeps its sign, and has no other block in it that is restored.
+ */
+export function withRelations(form: BlockForm, values: readonly (readonly number[])[]): BlockForm[] {
+  const { field, blocks } = form;
+  const sizeOf = ({ coefficient, monomial }: Term, x: readonly number[]): number =>
+    Math.abs(Q.toNumber(coefficient) * M.evaluate(monomial, x));
+  const keepsDigits = ([lead, ...tails]: Polynomial): boolean =>
+    values.some((x) => sizeOf(lead, x) >= LEAST_SHARE * largestOf(tails.map((term) => sizeOf(term, x))));
+  const relationOf = (w: number): Polynomial | undefined => blocks[w - field.length]?.relation;
+  const letters = blocks.flatMap((block, k) => {
+    const w = field.length + k;
+    const isOwn = block.relation && [...P.variablesOf(block.relation)].every((i) => i === w || !relationOf(i));
+    return isOwn && !isRate(block) && values.every((x) => x[w] * values[0][w] > 0) ? [w] : [];
+  });
+  const restoring = (w: number): Polynomial | undefined => {
+    const sizes = values.map((x) => Math.abs(x[w]));
+    const sign = Math.sign(values[0][w]);
+    if (largestOf(sizes) > STEADY * Math.min(...sizes)) return undefined;
+    return P.scale(relationOf(w) as Polynomial, Q.fromNumber(sign * Number(largestOf(sizes).toPrecision(1))));
+  };
+  const all = letters.filter((w) => keepsDigits(leadFirst(relationOf(w) as Polynomial)));
+  const dividing = all.filter((w) =>
+    relationOf(w)?.every(({ monomial }, _, [lead]) => M.divides(monomial, lead.monomial)),
+  );
+  return [dividing, ...(all.length > dividing.length ? [all] : [])].flatMap((ruling) => {
+    const rules = [...(ruling.map(relationOf) as Polynomial[]), ...partialFractions(form, ruling)]
+      .map(leadFirst)
+      .filter(keepsDigits);
+    const restored = letters.flatMap((w): [number, Polynomial][] => {
+      const term = restoring(w) ?? (ruling.includes(w) ? P.mul(P.variable(w), relationOf(w) as Polynomial) : undefined);
+      return term ? [[w, term]] : [];
+    });
+    return restored.length > 0 ? [{ ...form, relations: { rules, restoring: new Map(restored) } }] : [];
+  });
+}
