@@ -1,11 +1,20 @@
 // Compiles src/ into a fresh dist/: bundles, since Node loads one file much faster than a hundred, and declarations.
 import { execSync } from "node:child_process";
-import { chmodSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { build } from "esbuild";
+import { noticesFor } from "./notices.js";
 
 const { version } = JSON.parse(readFileSync("package.json", "utf8"));
-const common = { bundle: true, format: "esm", target: "es2022", outdir: "dist", logLevel: "warning" };
+const common = {
+  bundle: true,
+  format: "esm",
+  target: "es2022",
+  outdir: "dist",
+  logLevel: "warning",
+  metafile: true,
+  charset: "utf8",
+};
 
 /** Browsers cannot import workerpool, which is no ES module, so their entry point gets a copy of it. */
 const workerpoolForBrowsers = {
@@ -41,7 +50,7 @@ const oneCore = {
 
 rmSync("dist", { recursive: true, force: true });
 // The entry points share their code, so that a model from one of them is known to all.
-await build({
+const main = await build({
   ...common,
   entryPoints: {
     index: "src/index.ts",
@@ -54,21 +63,26 @@ await build({
   },
   platform: "browser",
   splitting: true,
-  external: ["node:*", "commander", "linkedom", "@observablehq/plot", "@rgrove/parse-xml"],
+  external: ["node:*", "commander", "@rgrove/parse-xml", "canvas"],
   define: { VERSION: JSON.stringify(version) },
   // Parsing is a third of what importing costs.
   minify: true,
   sourcemap: true,
+  sourcesContent: false,
   plugins: [oneCore, workerpoolForBrowsers, withoutNode],
 });
 // A bundler copies a worker's script as it is, so the browser's must stand alone.
-await build({
+const worker = await build({
   ...common,
   entryPoints: { "worker.browser": "src/parallel/worker.ts" },
   format: "iife",
   minify: true,
   plugins: [withoutNode],
 });
+writeFileSync(
+  "dist/NOTICES.txt",
+  noticesFor([main, worker].flatMap(({ metafile }) => Object.values(metafile.outputs))),
+);
 execSync("tsc --emitDeclarationOnly", { stdio: "inherit" });
 for (const shell of ["cli", "playground"]) rmSync(`dist/types/${shell}`, { recursive: true });
 chmodSync("dist/cli.js", 0o755);

@@ -5,6 +5,8 @@ export {
   checkDissipativityAsync,
   mergeChecks,
 } from "./api/check.js";
+export { type CompiledSystem, compile } from "./api/compile.js";
+export { defineModel, type ModelDefinition } from "./api/define.js";
 export type { Ensemble, EnsembleOptions, Runs } from "./api/ensemble.js";
 export {
   type Equilibria,
@@ -14,6 +16,7 @@ export {
   findEquilibriaAsync,
 } from "./api/equilibria.js";
 export { type LiftOptions, lift, liftAsync, type Stability, type StableLift } from "./api/lift.js";
+export { onNetwork } from "./api/network.js";
 export {
   mergeQuadratizations,
   type QuadratizeOptions,
@@ -31,13 +34,16 @@ export {
   dissipativeQuadratizeAsync,
   type StabilizeOptions,
 } from "./api/stabilize.js";
+export { type Sweep, type SweepOptions, sweep } from "./api/sweep.js";
 export type { Method } from "./certify/matrix-check.js";
 export { type ErrorCode, QuadliftError } from "./errors.js";
-export { type Format, formatResult } from "./export/format.js";
+export { type Format, type FormatOptions, formatResult } from "./export/format.js";
+export { matFileOf } from "./export/mat-file.js";
 export { type OperatorOptions, type Operators, operatorsOf } from "./export/operators.js";
 export type { JobOptions, Progress } from "./job.js";
 export type { Limits } from "./limits.js";
 export { duffing, nagumo, type OscillatorOptions, skewed } from "./model/ensembles.js";
 export type { Model, Point, Points, Scalar } from "./model/model.js";
+export type { MatrixInput } from "./read/matrix.js";
 export { type ParseOptions, parseModel } from "./read/parse.js";
 export { parseEquilibria } from "./read/table.js";

@@ -1,9 +1,13 @@
 // `quadlift/sbml`.
+
 import type { Model } from "./model/model.js";
+import { unpack } from "./read/archive.js";
 import { type ParseOptions, readWith } from "./read/parse.js";
 import { readSbml } from "./read/sbml/read.js";
 
-/** Reads SBML Level 2 or 3, given as text or as bytes. In `set`, a local parameter is named `reaction.parameter`. */
+export { unpack };
+
+/** Reads SBML Level 2 or 3, as text or as bytes, also of a .gz or .omex file. In `set`, a local parameter is named `reaction.parameter`. */
 export function parseSbml(input: string | Uint8Array, options: ParseOptions = {}): Model {
-  return readWith(readSbml, input, options);
+  return readWith(readSbml, unpack(input, options), options);
 }

@@ -11,15 +11,16 @@ import { chooseEquilibria, givenSource } from "../equilibria/choice.js";
 import { listOf, QuadliftError } from "../errors.js";
 import { type Job, runAsync, runSync } from "../job.js";
 import { resolveLimits } from "../limits.js";
-import { requireAutonomous, requireValues } from "../model/model.js";
+import type { Model } from "../model/model.js";
+import { requireAutonomous, requireValues, systemOf } from "../model/model.js";
 import { flag, oneOf } from "../options.js";
 import { isRecord } from "../read/json.js";
 import { checkFormat, FORMAT, originalOf } from "../read/saved.js";
 import type { Eliminated } from "../recast/recast.js";
 import { conservationHint, eliminatedStates, prepare } from "../recast/recast.js";
 import { type Engine, engineFor, LOCAL } from "./engine.js";
-import type { FindOptions } from "./equilibria.js";
-import { FIND_OPTIONS, findSettings } from "./equilibria.js";
+import type { Equilibria, FindOptions } from "./equilibria.js";
+import { FIND_OPTIONS, findSettings, listedEquilibria } from "./equilibria.js";
 import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { freeze, nonEmpty } from "./result.js";
@@ -31,7 +32,7 @@ export interface CheckOptions extends ModelOptions, FindOptions {
    * The default is the model's own, or else "auto": all that are found. For a saved result, points may leave out the
    * new variables, and "auto" means the dissipative equilibria of the model that it lifts.
    */
-  readonly equilibria?: EquilibriaChoice;
+  readonly equilibria?: EquilibriaChoice | Equilibria;
   readonly method?: Method;
   /** "i/n" checks every n-th point, starting with the i-th. `mergeChecks` puts the n reports together. */
   readonly shard?: string;
@@ -40,6 +41,7 @@ export interface CheckOptions extends ModelOptions, FindOptions {
 export interface CheckReport {
   readonly format: 1;
   readonly states: readonly string[];
+  readonly labels?: Model["labels"];
   /** With the option `conservation`: the model's other states. */
   readonly eliminated?: readonly Eliminated[];
   /** Whether the system was found dissipative at every point. */
@@ -83,7 +85,7 @@ function report(
   states: readonly string[],
   method: Method,
   { counts, equilibria }: Tally,
-  rest: Pick<CheckReport, "eliminated" | "shard" | "warnings">,
+  rest: Pick<CheckReport, "labels" | "eliminated" | "shard" | "warnings">,
 ): CheckReport {
   const equilibriaChecked = VERDICTS.reduce((total, verdict) => total + counts[verdict], 0);
   const dissipative = counts.dissipative === equilibriaChecked;
@@ -101,7 +103,7 @@ export function* checkJob(given: Subject, options: CheckOptions, workers: Engine
   requireValues(model, "checking the equilibria");
   const prepared = yield* prepare(model, flag("conservation", options.conservation, false), limits);
 
-  const listed = options.equilibria ?? model.equilibria ?? "auto";
+  const listed = listedEquilibria(model, options.equilibria, !systemOf(model).definitions) ?? "auto";
   const original = typeof listed === "string" ? originalOf(model) : model;
   const isOwn = original === model;
   const subject = isOwn ? prepared : yield* prepare(original, false, limits);
@@ -141,6 +143,7 @@ export function* checkJob(given: Subject, options: CheckOptions, workers: Engine
     fingerprint.addText(JSON.stringify([model.equations, method, ...eliminatedStates(prepared)]));
   const law = tally.counts.marginal + tally.counts.undecided > 0 ? yield* conservationHint(prepared) : undefined;
   return report(prepared.reduction.system.states, method, tally, {
+    labels: model.labels,
     eliminated: nonEmpty(eliminatedStates(prepared)),
     shard: shard && { ...shard, total: source.total as number, fingerprint: String(fingerprint) },
     warnings: nonEmpty([...model.warnings, ...chosen.warnings, ...describeMoves(moves), ...(law ? [law] : [])]),
@@ -188,6 +191,7 @@ export function mergeChecks(reports: readonly CheckReport[]): CheckReport {
   const parts = [...byIndex.values()];
   const warnings = nonEmpty([...new Set(parts.flatMap((part) => part.warnings ?? []))]);
   const merged = report([...parts[0].states], parts[0].method, parts.reduce(addTallies, NOTHING), {
+    labels: parts[0].labels,
     eliminated: parts[0].eliminated,
     warnings,
   });

@@ -1,12 +1,16 @@
 import type { ModelCheck, Survey, Surveyed } from "../certify/model-check.js";
 import type { Chosen } from "../equilibria/choice.js";
 import type { TrackAll } from "../equilibria/homotopy.js";
-import type { Dispatch } from "../job.js";
+import type { Dispatch, Job } from "../job.js";
 import { trackPaths } from "../kernel/solving.js";
+import type { Model } from "../model/model.js";
 import type { SearchEngine } from "../quadratize/presentations.js";
 import { searchVariables } from "../quadratize/search.js";
+import type { BlockForm } from "../recast/blocks.js";
+import type { Reduction } from "../recast/conservation.js";
 import type { LiftCheck, Trial, Tried } from "../stabilize/lift-check.js";
 import { trialsHere } from "../stabilize/trials.js";
+import type { buildResult } from "./result.js";
 
 /** Where the long parts of a job run: on this thread, or on workers. */
 export interface Engine {
@@ -16,6 +20,16 @@ export interface Engine {
   readonly track: TrackAll;
   /** Batches of equilibria are so many times their usual size. */
   readonly batchScale: number;
+}
+
+/** What a sweep tells a job, in place of the presentation and the variables that it would look for. */
+export interface Family {
+  readonly presented: (
+    model: Model,
+    reduction: Reduction,
+    job: "stabilize" | "lift",
+  ) => Job<{ form: BlockForm; search: SearchEngine }>;
+  readonly result: typeof buildResult;
 }
 
 /** Points that were found are checked where their proofs are: they are few beside the work of finding them. */

@@ -1,14 +1,16 @@
 import * as Q from "../algebra/rational.js";
 import type { Verdict } from "../certify/exact.js";
+import type { EquilibriaChoice } from "../equilibria/choice.js";
 import { doubtsOf } from "../equilibria/choice.js";
 import type { FindSettings, FoundEquilibrium } from "../equilibria/find.js";
 import { findZeros, type Range } from "../equilibria/find.js";
-import { listOf, QuadliftError } from "../errors.js";
+import { counted, listOf, QuadliftError } from "../errors.js";
 import { type Job, runAsync, runSync } from "../job.js";
 import { resolveLimits } from "../limits.js";
 import { type Model, requireAutonomous, requireValues, type Scalar } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
 import { checkOptions, flag, invalidOption, nonNegative } from "../options.js";
+import { isRecord } from "../read/json.js";
 import { FORMAT } from "../read/saved.js";
 import type { Eliminated, Prepared } from "../recast/recast.js";
 import { eliminatedStates, prepare } from "../recast/recast.js";
@@ -47,6 +49,7 @@ export interface Equilibrium {
 export interface Equilibria {
   readonly format: 1;
   readonly states: readonly string[];
+  readonly labels?: Model["labels"];
   /** Whether it is proven that no real equilibrium is missing: in the box, and with the totals, if there are any. */
   readonly complete: boolean;
   readonly equilibria: readonly Equilibrium[];
@@ -83,6 +86,25 @@ export function rangesOf(box: FindOptions["box"], states: readonly string[]): Ma
         return [name, [low, high]];
       throw invalidOption(`the range of ${name}`, "two numbers, the lower first", String(ends));
     }),
+  );
+}
+
+/** The equilibria that a job is to work at, if any are named. Of a result of `findEquilibria`, all or the dissipative ones. */
+export function listedEquilibria(
+  model: Model,
+  given: EquilibriaChoice | Equilibria | undefined,
+  all: boolean,
+): EquilibriaChoice | undefined {
+  const items = isRecord(given) && "equilibria" in given ? given.equilibria : given;
+  if (!Array.isArray(items) || !(items[0]?.point || items !== given))
+    return (given as EquilibriaChoice | undefined) ?? model.equilibria;
+  const points = items
+    .filter(({ stability }) => all || stability === "dissipative")
+    .map(({ exact, point }) => exact ?? point);
+  if (points.length > 0) return points;
+  throw new QuadliftError(
+    "NOT_DISSIPATIVE",
+    `none of the ${counted(items.length, "equilibrium", "equilibria")} that were found is dissipative; use lift, which needs none`,
   );
 }
 
@@ -132,6 +154,7 @@ export function* equilibriaJob(given: Subject, options: EquilibriaOptions, engin
   return freeze({
     format: FORMAT,
     states: model.states,
+    labels: model.labels,
     complete: findings.doubt === undefined,
     equilibria: findings.equilibria.map((found) => equilibriumOf(found, [...model.states.keys()])),
     eliminated: nonEmpty(eliminatedStates(prepared)),

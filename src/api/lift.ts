@@ -10,7 +10,9 @@ import { copyOf, requireAutonomous, requireValues, systemOf } from "../model/mod
 import { rationalOption } from "../model/scalar.js";
 import { flag, invalidOption } from "../options.js";
 import { KEEP } from "../quadratize/lift.js";
+import type { SearchSettings } from "../quadratize/search.js";
 import { blockForm } from "../recast/block-form.js";
+import type { BlockForm } from "../recast/blocks.js";
 import { costOf, isForm } from "../recast/blocks.js";
 import type { Reduction } from "../recast/conservation.js";
 import { reducedInForms, unreduced } from "../recast/conservation.js";
@@ -22,22 +24,23 @@ import type { Wishes } from "../region/scope.js";
 import { crossingWarnings, reducedOnItsWay } from "../region/scope.js";
 import { addStabilizers } from "../stabilize/algorithm.js";
 import { withoutPausing } from "../steps.js";
-import type { Engine } from "./engine.js";
+import type { Engine, Family } from "./engine.js";
 import { LOCAL } from "./engine.js";
-import type { FindOptions } from "./equilibria.js";
-import { FIND_OPTIONS, findSettings, rangesOf } from "./equilibria.js";
+import type { Equilibria, FindOptions } from "./equilibria.js";
+import { FIND_OPTIONS, findSettings, listedEquilibria, rangesOf } from "./equilibria.js";
+import { nodeLift } from "./network.js";
 import type { Subject } from "./options.js";
 import { durationOf, modelFor } from "./options.js";
 import type { QuadratizeOptions, SearchOptions } from "./quadratize.js";
 import { inputOrderOf, SEARCH_OPTIONS, searchSettings } from "./quadratize.js";
 import type { Quadratization } from "./result.js";
-import { buildResult } from "./result.js";
+import { buildResult, freeze } from "./result.js";
 
 export interface LiftOptions extends SearchOptions, FindOptions, Pick<QuadratizeOptions, "inputOrder"> {
   /** Prove the lift stable here. States that have no range get that of the trajectory. Inputs and their derivatives may have one. */
   readonly box?: FindOptions["box"];
   /** Cover these too. The default is the model's own. */
-  readonly equilibria?: EquilibriaChoice;
+  readonly equilibria?: EquilibriaChoice | Equilibria;
   /** Follow the trajectory up to this time. The default is until it rests, or for some dozens of oscillations. */
   readonly tEnd?: number;
   /** The least rate at which errors must decay. The default is about a tenth of the model's fastest rate. */
@@ -47,16 +50,19 @@ export interface LiftOptions extends SearchOptions, FindOptions, Pick<Quadratize
 export interface Stability {
   readonly on: Cover["on"] | "none";
   readonly box?: Readonly<Record<string, readonly [low: string, high: string]>>;
+  readonly boxValues?: Readonly<Record<string, readonly [low: number, high: number]>>;
   /** For `on: "equilibria"`, in the `states`. The rates also pass at samples of the way there. */
   readonly equilibria?: readonly (readonly number[])[];
   /** Whether `decay` is proven for what `on` names. */
   readonly certified: boolean;
   /** Small errors in y − g(x) fall at least at this rate. */
   readonly decay: string;
+  readonly decayValue: number;
   /** In so many directions they neither fall nor grow. */
   readonly neutral: number;
   /** For each new variable, the factor of its stabilizer; for a building block, the rate at which it is restored. */
   readonly rates: Readonly<Record<string, string>>;
+  readonly rateValues: Readonly<Record<string, number>>;
   /** Estimates of the largest modulus of an eigenvalue: at rest if the model rests, and otherwise on its way. */
   readonly fastestRate?: { readonly model: number; readonly lift: number };
 }
@@ -68,7 +74,7 @@ export interface StableLift extends Quadratization {
 export const LIFT_OPTIONS = [...SEARCH_OPTIONS, ...FIND_OPTIONS, "inputOrder", "equilibria", "tEnd", "margin"];
 
 /** The last seconds of a search seldom save a variable. */
-const SEARCH_MS = 2_000;
+export const SEARCH_MS = 2_000;
 const NOT_STABILIZED =
   "the lift is not stabilized: it is too large, or undefined where the model goes, or the job was stopped";
 /** A model whose linear forms multiply out to more terms is only taken with those forms. */
@@ -81,7 +87,7 @@ function wishesOf(model: Model, reduction: Reduction, options: LiftOptions, engi
   const signals = model.inputs.flatMap((name) =>
     Array.from({ length: MAX_INPUT_ORDER + 1 }, (_, order) => derivativeName(name, order)),
   );
-  const listed = options.equilibria ?? model.equilibria;
+  const listed = listedEquilibria(model, options.equilibria, true);
   return {
     limits,
     ranges: rangesOf(options.box, [...model.states, ...signals]),
@@ -122,19 +128,47 @@ function stabilityOf({ task: { prepared, lift, decay }, mu, covered: found, fast
     on: found?.on ?? "none",
     box:
       found?.box && Object.fromEntries(found.box.map(([low, high], i) => [names[i], [Q.format(low), Q.format(high)]])),
+    boxValues:
+      found?.box &&
+      Object.fromEntries(found.box.map(([low, high], i) => [names[i], [Q.toNumber(low), Q.toNumber(high)]])),
     equilibria: found?.equilibria,
     certified: found !== undefined && found.on !== "trajectory",
     decay: found ? Q.format(decay) : "0",
+    decayValue: found ? Q.toNumber(decay) : 0,
     neutral: costOf(blocks.filter(({ relation }) => relation === undefined)),
     rates: Object.fromEntries(rates.map(([name, rate]) => [name, Q.format(rate)])),
+    rateValues: Object.fromEntries(rates.map(([name, rate]) => [name, Q.toNumber(rate)])),
     fastestRate,
   };
 }
 
-export function* liftJob(given: Subject, options: LiftOptions, engine: Engine = LOCAL): Job<StableLift> {
-  const written = modelFor(given, options, LIFT_OPTIONS);
+export function* liftJob(
+  given: Subject,
+  options: LiftOptions,
+  engine: Engine = LOCAL,
+  family?: Family,
+): Job<StableLift> {
+  const written = modelFor(given, options, LIFT_OPTIONS, true);
+  const search = {
+    ...options,
+    timeLimitMs: options.timeLimitMs ?? (options.nodeLimit === undefined ? SEARCH_MS : undefined),
+  };
+  const settingsOf = (blocks: BlockForm): SearchSettings =>
+    searchSettings({ ...blocks, inverses: new Map() }, search, true);
+  if (written.couplings) {
+    const result = yield* nodeLift(written, inputOrderOf(options), settingsOf, resolveLimits(options.limits));
+    const warnings = [
+      ...(result.warnings ?? []),
+      "the rates depend on the matrix, so the lift is stabilized only with --coupling or onNetwork",
+    ];
+    return freeze({
+      ...result,
+      stability: { on: "none", certified: false, decay: "0", decayValue: 0, neutral: 0, rates: {}, rateValues: {} },
+      warnings,
+    });
+  }
   const { inForms } = systemOf(written);
-  const model = inForms && inForms.terms > MAX_EXPANDED ? copyOf(written, {}, inForms.system()) : written;
+  const model = !family && inForms && inForms.terms > MAX_EXPANDED ? copyOf(written, {}, inForms.system()) : written;
   requireValues(model, "choosing the rates", "; or use quadratize");
   const margin = rationalOption("margin", options.margin ?? 0);
   if (margin.num < 0n || Q.toNumber(margin) > 1e200)
@@ -146,10 +180,6 @@ export function* liftJob(given: Subject, options: LiftOptions, engine: Engine = 
   const { system } = reduction;
   const wishes = wishesOf(written, reduction, options, engine);
 
-  const search = {
-    ...options,
-    timeLimitMs: options.timeLimitMs ?? (options.nodeLimit === undefined ? SEARCH_MS : undefined),
-  };
   const design = yield* designLift({
     model,
     reduction,
@@ -157,7 +187,8 @@ export function* liftJob(given: Subject, options: LiftOptions, engine: Engine = 
     margin,
     systems: [system, ...(model === written ? [reducedInForms(model, reduction, limits) ?? []].flat() : [])],
     inputOrder: inputOrderOf(options),
-    settingsOf: (blocks) => searchSettings({ ...blocks, inverses: new Map() }, search, true),
+    settingsOf,
+    fixed: family && (yield* family.presented(model, reduction, "lift")),
     search: engine.search,
   });
   const {
@@ -174,7 +205,11 @@ export function* liftJob(given: Subject, options: LiftOptions, engine: Engine = 
     ...(covered ? [] : [NOT_STABILIZED]),
   ];
 
-  return buildResult({ prepared, lift, found, lifted, extra: { stability: stabilityOf(design) }, warnings });
+  const parts = { prepared, lift, found, lifted, extra: { stability: stabilityOf(design) }, warnings };
+  return (family?.result ?? buildResult)({
+    ...parts,
+    written: covered && { quadratic: () => covered.written.quadratic, rates: covered.rates },
+  });
 }
 
 /** A small quadratic lift of any smooth model, which stays on the model wherever that goes. */

@@ -4,8 +4,8 @@ import * as Q from "../algebra/rational.js";
 import { closest, counted, excerpt, listOf, QuadliftError } from "../errors.js";
 import type { JobOptions } from "../job.js";
 import type { Limits } from "../limits.js";
-import type { Model, Point, Scalar } from "../model/model.js";
-import { copyOf, systemOf } from "../model/model.js";
+import type { Model, Point, Remake, Scalar } from "../model/model.js";
+import { copyOf, needsMatrix, remakes, systemOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { checkOptions, invalidOption, positive } from "../options.js";
 import { isRecord } from "../read/json.js";
@@ -26,13 +26,16 @@ function initialByName(model: Model, initial: NonNullable<ModelOptions["initial"
   const states = model.states.slice(0, model.states.length - Number(model.timeDependent));
   if (Array.isArray(initial) || ArrayBuffer.isView(initial)) {
     const values = Array.from(initial as Point);
+    if (typeof values[0] === "object")
+      throw new QuadliftError("INVALID_OPTION", "initial is one point; simulate takes many as points");
     const lengths = [states.length, systemOf(model).definitions?.states.length];
     if (lengths.includes(values.length)) return values.map((value, i) => [states[i], value]);
     const needed = `the model has ${counted(states.length, "state")}: ${listOf(states)}`;
     throw new QuadliftError("INVALID_OPTION", `initial has ${counted(values.length, "value")}, but ${needed}`);
   }
   if (!isRecord(initial)) throw invalidOption("initial", "an array of values, or an object of values by name", initial);
-  const strangers = Object.keys(initial).filter((name) => !states.includes(name));
+  const known = new Set(states);
+  const strangers = Object.keys(initial).filter((name) => !known.has(name));
   if (strangers.length === 0) return Object.entries(initial);
   throw new QuadliftError("INVALID_OPTION", `initial names ${listOf(strangers)}, but the states are ${listOf(states)}`);
 }
@@ -52,10 +55,11 @@ export function modelOf(subject: Subject, limits?: Partial<Limits>): Model {
 }
 
 /** The model with the values of `set` and `initial`, and with a warning for each option that is not among `known`. */
-export function modelFor(subject: Subject, options: ModelOptions, known: readonly string[]): Model {
+export function modelFor(subject: Subject, options: ModelOptions, known: readonly string[], takesNodes = false): Model {
   checkOptions(options);
   const model = modelOf(subject, options.limits);
   systemOf(model);
+  if (model.couplings && !takesNodes) throw needsMatrix(model.couplings);
   const { set = {}, initial = {} } = options;
   if (!isRecord(set)) throw invalidOption("set", "an object of values by name", set);
   const values = [...Object.entries(set), ...initialByName(model, initial)];
@@ -68,7 +72,9 @@ export function modelFor(subject: Subject, options: ModelOptions, known: readonl
     const meant = closest(name, [...known, ...COMMON]);
     return `this job has no option ${excerpt(name)}, and has ignored it${meant ? `; did you mean ${meant}?` : ""}`;
   });
-  return copyOf(changed, { warnings: [...changed.warnings, ...warnings] });
+  const warned = copyOf(changed, { warnings: [...changed.warnings, ...warnings] });
+  if (remakes.has(changed)) remakes.set(warned, remakes.get(changed) as Remake);
+  return warned;
 }
 
 export function startOf(model: Model): number {

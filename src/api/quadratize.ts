@@ -22,6 +22,7 @@ import { unreduced } from "../recast/conservation.js";
 import { polynomialForm } from "../recast/polynomial-form.js";
 import { withoutPausing } from "../steps.js";
 import { type Engine, LOCAL } from "./engine.js";
+import { nodeLift } from "./network.js";
 import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { buildResult, freeze, type Quadratization } from "./result.js";
@@ -106,13 +107,15 @@ export function* quadratizeJob(
   options: QuadratizeOptions,
   engine: Engine = LOCAL,
 ): Job<Quadratization> {
-  const model = modelFor(given, options, QUADRATIZE_OPTIONS);
+  const model = modelFor(given, options, QUADRATIZE_OPTIONS, true);
   const limits = resolveLimits(options.limits);
   const rewriting = oneOf("rewrite", options.rewrite, ["keep", "substitute"]) === "keep" ? KEEP : SUBSTITUTE;
   const inner = flag("inner", options.inner, true);
   const share = options.shard === undefined ? undefined : parseShard(options.shard);
   if (share && (options.all || options.maxOrder !== undefined))
     throw new QuadliftError("INVALID_OPTION", "a shard can neither list all sets nor refute a largest order");
+  const settingsOf = (blocks: BlockForm): SearchSettings => ({ ...searchSettings(blocks, options, inner), share });
+  if (model.couplings) return yield* nodeLift(model, inputOrderOf(options), settingsOf, limits);
   const reduction = unreduced(systemOf(model));
   const {
     form,
@@ -123,7 +126,7 @@ export function* quadratizeJob(
     { inputOrder: inputOrderOf(options), reserved: [] },
     {
       systemOf: (blocks) => polynomialForm(blocks, Q.ZERO, limits),
-      settingsOf: (blocks) => ({ ...searchSettings(blocks, options, inner), share }),
+      settingsOf,
     },
     engine.search,
   );

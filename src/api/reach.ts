@@ -1,11 +1,13 @@
 import * as P from "../algebra/polynomial.js";
+import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
 import { chooseEquilibria } from "../equilibria/choice.js";
-import { excerpt, QuadliftError } from "../errors.js";
+import { excerpt, listOf, QuadliftError } from "../errors.js";
 import { type Job, runAsync, runSync } from "../job.js";
 import { type Limits, requireHeap, resolveLimits } from "../limits.js";
 import { initialValues, type Model, requireAutonomous, requireValues, systemOf } from "../model/model.js";
+import { toRational } from "../model/scalar.js";
 import { invalidOption, positive, wholeNumber } from "../options.js";
 import type { Segment } from "../reach/enclosure.js";
 import type { Candidate, Question } from "../reach/reachable.js";
@@ -13,11 +15,13 @@ import { inAllStates, orderFor, reachable } from "../reach/reachable.js";
 import { timeGrid } from "../reach/schedule.js";
 import type { Target } from "../reach/target.js";
 import { chooseTarget } from "../reach/target.js";
-import { FORMAT, liftedModel } from "../read/saved.js";
+import { isRecord } from "../read/json.js";
+import { FORMAT, liftedModel, originalOf } from "../read/saved.js";
 import { prepare } from "../recast/recast.js";
 import { mapInSteps } from "../steps.js";
 import { LOCAL } from "./engine.js";
-import { findSettings } from "./equilibria.js";
+import type { Equilibria } from "./equilibria.js";
+import { findSettings, listedEquilibria } from "./equilibria.js";
 import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { freeze, nonEmpty } from "./result.js";
@@ -27,8 +31,8 @@ export interface ReachOptions extends ModelOptions {
   readonly tEnd: number;
   /** The order N of the Carleman linearization. The default is 5, or less for a large system. */
   readonly order?: number;
-  /** Widens every initial value by ±radius, or each by its own. */
-  readonly radius?: number | readonly number[];
+  /** Widens every initial value by ±radius, or each by its own: in their order, or by name. */
+  readonly radius?: number | readonly number[] | Readonly<Record<string, number>>;
   /**
    * The times at which the error bound starts afresh. "auto" tries several schedules and intersects their boxes. The
    * default is "none" where that gives a tight bound, and otherwise "auto".
@@ -37,7 +41,7 @@ export interface ReachOptions extends ModelOptions {
   /** The number of time spans. The default is 1,000. */
   readonly segments?: number;
   /** The dissipative one nearest to the initial values is used. The default is the model's own, or else "auto". */
-  readonly equilibria?: EquilibriaChoice;
+  readonly equilibria?: EquilibriaChoice | Equilibria;
   /** For the search for the lift. */
   readonly timeLimitMs?: number;
 }
@@ -45,10 +49,12 @@ export interface ReachOptions extends ModelOptions {
 export interface Reachability {
   readonly format: 1;
   readonly states: readonly string[];
+  readonly labels?: Model["labels"];
   /** Each box holds every trajectory over its whole time span. */
   readonly segments: readonly Segment[];
   readonly equilibrium: readonly number[];
   readonly lambda: string;
+  readonly lambdaValue: number;
   readonly order: number;
   /** The paper's measure of nonlinearity, ‖x₀‖‖F₂‖/|α|. It is reported, and not relied on. */
   readonly R: number;
@@ -61,8 +67,21 @@ export interface Reachability {
 
 export const REACH_OPTIONS = ["tEnd", "order", "radius", "reevaluate", "segments", "equilibria", "timeLimitMs"];
 
-function radiiOf(radius: ReachOptions["radius"] = 0, n: number): number[] {
-  const radii = typeof radius === "number" ? new Array<number>(n).fill(radius) : radius;
+function radiiOf(radius: ReachOptions["radius"] = 0, states: readonly string[]): number[] {
+  const n = states.length;
+  const byName = new Map(isRecord(radius) ? Object.entries(radius) : []);
+  const strangers = [...byName.keys()].filter((name) => !states.includes(name));
+  if (strangers.length > 0)
+    throw new QuadliftError(
+      "INVALID_OPTION",
+      `radius names ${listOf(strangers)}, but the states are ${listOf(states)}`,
+    );
+  const radii =
+    typeof radius === "number"
+      ? states.map(() => radius)
+      : isRecord(radius)
+        ? states.map((state) => byName.get(state) ?? 0)
+        : radius;
   if (Array.isArray(radii) && radii.length === n && radii.every((r) => Number.isFinite(r) && r >= 0)) return [...radii];
   throw invalidOption("radius", `a number that is not negative, or ${n} of them`, radius);
 }
@@ -101,10 +120,12 @@ function* candidatesFor(model: Model, target: Target, options: ReachOptions, lim
 }
 
 function* reachJob(given: Subject, options: ReachOptions): Job<Reachability> {
-  const model = modelFor(given, options, REACH_OPTIONS);
+  const read = modelFor(given, options, REACH_OPTIONS);
+  // The enclosure needs a lift with a margin of its own, so a result stands for the model that it lifts.
+  const model = "newVariables" in given ? originalOf(read) : read;
   const { signal, order } = options;
   const limits = resolveLimits(options.limits);
-  const radii = radiiOf(options.radius, model.states.length);
+  const radii = radiiOf(options.radius, model.states);
   const schedule = scheduleOf(options, model.states.length);
   if (order !== undefined) wholeNumber("order", order, 1, 30);
   requireValues(model, "reachability");
@@ -125,7 +146,7 @@ function* reachJob(given: Subject, options: ReachOptions): Job<Reachability> {
   orderFor(reduction.kept.length, order);
   const start = initialValues(model);
   const centre = reduction.kept.map((state) => Q.toNumber(start[state]));
-  const choice = options.equilibria ?? model.equilibria ?? "auto";
+  const choice = listedEquilibria(model, options.equilibria, false) ?? "auto";
   const { source } = yield* chooseEquilibria(prepared, choice, findSettings(model, { signal, limits }, LOCAL), {
     saddles: false,
     signal,
@@ -144,9 +165,11 @@ function* reachJob(given: Subject, options: ReachOptions): Job<Reachability> {
   return freeze({
     format: FORMAT,
     states: model.states,
+    labels: model.labels,
     segments: yield* mapInSteps(found.segments, (segment) => freeze(inAllStates(reduction, segment))),
     equilibrium: reduction.images.map((image) => Q.toNumber(P.evaluate(image, target.centre.map(Q.fromDouble)))),
     lambda: found.lambda,
+    lambdaValue: Q.toNumber(toRational(found.lambda) as Rational),
     order: found.order,
     R: found.R,
     largestRadius: found.largestRadius === Infinity ? null : found.largestRadius,

@@ -4,9 +4,11 @@ import { formatPolynomial } from "../algebra/format.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
+import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import type { Shard } from "../certify/shard.js";
 import { listOf } from "../errors.js";
+import type { Model } from "../model/model.js";
 import { formatEquations, type System } from "../model/model.js";
 import { liftedInitial } from "../quadratize/initial.js";
 import { type Lift, sortVariables } from "../quadratize/lift.js";
@@ -25,16 +27,24 @@ export interface NewVariable {
   readonly definition: string;
   /** yᵢ − aᵢbᵢ. A reciprocal has none, and in a plain quadratization another variable may have none. */
   readonly stabilizer: string | null;
+  /** In the lift of one node: whether each node of the network has this variable, or each edge. */
+  readonly per?: "node" | "edge";
 }
 
 export interface Quadratization {
   readonly format: 1;
   /** The states of the model, without the new variables. */
   readonly states: readonly string[];
+  /** For states whose names mean nothing, those to show. */
+  readonly labels?: Model["labels"];
+  /** In the lift of one node, its matrices. */
+  readonly couplings?: readonly string[];
   /** The model's other states, if conservation laws have removed any. */
   readonly eliminated?: readonly Eliminated[];
-  /** The symbols in the equations that have no value, if there are any. */
+  /** The symbols in the equations, if there are any. */
   readonly parameters?: readonly string[];
+  /** Where they were kept as symbols: their values, for which alone stability was checked. */
+  readonly values?: Model["values"];
   /** The functions of time in the equations, with their formulas if those are known, and the highest derivative in use. */
   readonly inputs?: readonly (DeclaredInput & { readonly order: number })[];
   readonly newVariables: readonly NewVariable[];
@@ -102,6 +112,8 @@ export interface ResultParts<Extra> {
   readonly lift: Lift;
   readonly found: Found;
   readonly lifted: () => System;
+  /** What `lifted` is made of, if it is stabilized. */
+  readonly written?: { readonly quadratic: () => System; readonly rates: Rational | readonly Rational[] | string };
   readonly extra: Extra;
   readonly parameters?: readonly string[];
   readonly warnings?: readonly string[];
@@ -197,6 +209,7 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
   const result: Quadratization & Extra = {
     format: FORMAT,
     states,
+    labels: model.labels,
     eliminated: nonEmpty(eliminatedStates(prepared)),
     parameters: nonEmpty([...model.parameters, ...parameters]),
     inputs: nonEmpty(inputsOf(form, system)),

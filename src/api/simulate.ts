@@ -20,6 +20,7 @@ import { type StabilizeOptions, stabilizeJob } from "./stabilize.js";
 
 export interface Simulation extends Run {
   readonly format: 1;
+  readonly labels?: Model["labels"];
   /** The times of the rows that were reached. */
   readonly t: readonly number[];
   readonly lifted?: LiftedRun;
@@ -100,6 +101,7 @@ function* singleJob(given: Subject, options: SimulateOptions): Job<Simulation> {
   return freeze({
     format: FORMAT,
     states: [...model.states.slice(0, n), ...wanted],
+    labels: model.labels,
     t,
     values:
       n === model.states.length && wanted.length === 0

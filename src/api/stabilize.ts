@@ -21,6 +21,7 @@ import { rationalOption } from "../model/scalar.js";
 import { flag, invalidOption, oneOf } from "../options.js";
 import { ALL_REWRITINGS, KEEP, Lift, type Rewriting, SUBSTITUTE } from "../quadratize/lift.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
+import { withSuggestion } from "../quadratize/suggestions.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
 import { polynomialForm } from "../recast/polynomial-form.js";
 import type { Prepared } from "../recast/recast.js";
@@ -38,11 +39,11 @@ import { negativeWarnings } from "../stabilize/negative.js";
 import type { TraceStep } from "../stabilize/trace.js";
 import { traceOf } from "../stabilize/trace.js";
 import { Trials } from "../stabilize/trials.js";
-import type { Steps } from "../steps.js";
 import { withoutPausing } from "../steps.js";
+import type { Family } from "./engine.js";
 import { type Engine, engineFor, LOCAL } from "./engine.js";
-import type { Equilibrium, FindOptions } from "./equilibria.js";
-import { equilibriumOf, FIND_OPTIONS, findSettings } from "./equilibria.js";
+import type { Equilibria, Equilibrium, FindOptions } from "./equilibria.js";
+import { equilibriumOf, FIND_OPTIONS, findSettings, listedEquilibria } from "./equilibria.js";
 import type { Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { SEARCH_OPTIONS, type SearchOptions, searchSettings } from "./quadratize.js";
@@ -53,7 +54,7 @@ export interface StabilizeOptions extends SearchOptions, FindOptions {
    * The default is the model's own, or else "auto": all dissipative ones that are found (Theorem 1). "initial" is the
    * one that the trajectory from the initial values comes to rest at.
    */
-  readonly equilibria?: EquilibriaChoice;
+  readonly equilibria?: EquilibriaChoice | Equilibria;
   readonly method?: Method;
   /** `best` tries `keep`, `substitute` and their two mixtures, and takes the first that needs the least λ. */
   readonly rewrite?: keyof typeof REWRITINGS;
@@ -70,6 +71,8 @@ export interface StabilizeOptions extends SearchOptions, FindOptions {
 interface Stabilization {
   /** An exact number, or the name of the last of the `parameters`. */
   readonly lambda: string;
+  /** The nearest double, unless it is a symbol. */
+  readonly lambdaValue?: number;
   readonly method: Method;
   /** Whether `dissipative` is proven. */
   readonly certified: boolean;
@@ -77,6 +80,7 @@ interface Stabilization {
   /** Whether all eigenvalues that the lift adds were found left of −margin, at all the equilibria. */
   readonly dissipative: boolean;
   readonly margin?: string;
+  readonly marginValue?: number;
   readonly saddles?: true;
   /** Whether equilibria with a negative state were left out. */
   readonly nonnegative?: true;
@@ -101,25 +105,37 @@ export const STABILIZE_OPTIONS = [...SEARCH_OPTIONS, ...FIND_OPTIONS, ...OWN_OPT
 interface Plan extends StabilizeSettings {
   readonly prepared: Prepared<PolynomialForm>;
   readonly search: SearchSettings;
+  readonly find: () => Job<Found>;
+  readonly result: typeof buildResult;
   readonly method: Method;
   readonly saddles: boolean;
   readonly nonnegative: boolean;
   readonly trace: boolean;
 }
 
-function* planOf(model: Model, options: StabilizeOptions): Steps<Plan> {
+function* planOf(model: Model, options: StabilizeOptions, engine: Engine, family: Family | undefined): Job<Plan> {
   requireAutonomous(model);
   const margin = rationalOption("margin", options.margin ?? 0);
   if (margin.num < 0n) throw invalidOption("margin", "at least 0", options.margin);
   const conservation = flag("conservation", options.conservation, true);
   const limits = resolveLimits(options.limits);
   const reduction = yield* reductionOf(model, conservation, limits);
-  const form = yield* polynomialForm(algebraicForm(reduction.system, model.states), restoringRate(margin), limits);
+  const fixed = family && (yield* family.presented(model, reduction, "stabilize"));
+  const form = yield* polynomialForm(
+    fixed?.form ?? algebraicForm(reduction.system, model.states),
+    restoringRate(margin),
+    limits,
+  );
   const { lambda } = options;
+  const search = searchSettings({ ...form, inverses: form.system.inverses }, options, true);
   return {
     prepared: { model, reduction, form },
     margin,
-    search: searchSettings({ ...form, inverses: form.system.inverses }, options, true),
+    search,
+    *find() {
+      return yield* (fixed ?? engine).search(form.system, yield* withSuggestion(search, reduction.system, form));
+    },
+    result: family?.result ?? buildResult,
     method: oneOf("method", options.method, METHODS),
     rewritings: REWRITINGS[oneOf("rewrite", options.rewrite, ["keep", "substitute", "best"])],
     saddles: flag("saddles", options.saddles, false),
@@ -131,16 +147,33 @@ function* planOf(model: Model, options: StabilizeOptions): Steps<Plan> {
 
 /** The lift at a λ that nobody has checked: the one that was given, or else a symbol. */
 function unchecked(
-  { prepared, search, method, rewritings, lambda }: Plan,
+  { prepared, search, method, rewritings, lambda, result }: Plan,
   found: Found,
   warnings?: string[],
 ): DissipativeQuadratization {
   const lift = new Lift(prepared.form, found.variables, search.limits);
   const symbol = freshStem("lambda", [...namesOf(lift.model), ...prepared.model.states], /$/);
-  const lifted = (): System => addStabilizers(lift, withoutPausing(lift.system(rewritings[0])), lambda ?? symbol);
+  const quadratic = (): System => withoutPausing(lift.system(rewritings[0]));
+  const lifted = (): System => addStabilizers(lift, quadratic(), lambda ?? symbol);
   const [shown, parameters] = lambda === undefined ? [symbol, [symbol]] : [Q.format(lambda), []];
-  const extra = { lambda: shown, method, certified: false, equilibriaChecked: 0, dissipative: false };
-  return buildResult({ prepared, lift, found, lifted, extra, parameters, warnings });
+  const extra = {
+    lambda: shown,
+    lambdaValue: lambda && Q.toNumber(lambda),
+    method,
+    certified: false,
+    equilibriaChecked: 0,
+    dissipative: false,
+  };
+  return result({
+    prepared,
+    lift,
+    found,
+    lifted,
+    written: { quadratic, rates: lambda ?? symbol },
+    extra,
+    parameters,
+    warnings,
+  });
 }
 
 function hasTrace({ trace, method }: Plan): boolean {
@@ -165,7 +198,7 @@ function* stabilizeAt(plan: Plan, chosen: Chosen, engine: Engine): Job<Dissipati
   try {
     // A bad point should not have to wait for a long search.
     yield* unlessInterrupted<unknown>(saddles ? check.locate(first) : check.requireDissipative(first));
-    const found = yield* engine.search(system, search);
+    const found = yield* plan.find();
     const lift = new Lift(prepared.form, found.variables, search.limits);
     const trials = new Trials(source, engine.trial, saddles);
     const stabilized = yield* stabilize(lift, check, trials, plan);
@@ -175,11 +208,13 @@ function* stabilizeAt(plan: Plan, chosen: Chosen, engine: Engine): Job<Dissipati
     const tracing = traceOf(stabilized.check, first, tracedLambdas(plan, stabilized), restoringRate(margin));
     const extra: Stabilization = {
       lambda: Q.format(lambda),
+      lambdaValue: Q.toNumber(lambda),
       method,
       certified: dissipative && method !== "numeric",
       equilibriaChecked: stabilized.tried,
       dissipative,
       margin: margin.num === 0n ? undefined : Q.format(margin),
+      marginValue: Q.toNumber(margin) || undefined,
       saddles: saddles || undefined,
       nonnegative: plan.nonnegative || undefined,
       equilibria: chosen.found?.map((entry) => equilibriumOf(entry, prepared.reduction.kept)),
@@ -191,7 +226,15 @@ function* stabilizeAt(plan: Plan, chosen: Chosen, engine: Engine): Job<Dissipati
     if (!dissipative)
       warnings.push(`at λ = ${extra.lambda} the lift is not shown to be dissipative at every equilibrium`);
     const lifted = (): System => addStabilizers(lift, quadratic, lambda);
-    return buildResult({ prepared, lift, found, lifted, extra, warnings });
+    return plan.result({
+      prepared,
+      lift,
+      found,
+      lifted,
+      written: { quadratic: () => quadratic, rates: lambda },
+      extra,
+      warnings,
+    });
   } finally {
     check.close();
   }
@@ -211,12 +254,12 @@ export function* stabilizeJob(
   given: Subject,
   options: StabilizeOptions,
   engine: Engine = LOCAL,
+  family?: Family,
 ): Job<DissipativeQuadratization> {
   const model = modelFor(given, options, STABILIZE_OPTIONS);
-  const plan = yield* planOf(model, options);
-  const listed = options.equilibria ?? model.equilibria;
-  if (goesUnchecked(model, options, listed !== undefined))
-    return unchecked(plan, yield* engine.search(plan.prepared.form.system, plan.search));
+  const plan = yield* planOf(model, options, engine, family);
+  const listed = listedEquilibria(model, options.equilibria, plan.saddles);
+  if (goesUnchecked(model, options, listed !== undefined)) return unchecked(plan, yield* plan.find());
   requireValues(model, "checking the equilibria", "; or ask for λ as a symbol, with --lambda symbolic");
   const wishes = { saddles: plan.saddles, signal: options.signal };
   const chosen = yield* chooseEquilibria(plan.prepared, listed ?? "auto", findSettings(model, options, engine), wishes);

@@ -13,17 +13,20 @@ import { toRational } from "../model/scalar.js";
 export interface CommonFlags {
   readonly set?: Record<string, string>;
   readonly ignoreEvents?: boolean;
+  readonly coupling?: Record<string, string>;
+  readonly exact?: boolean;
   readonly limit?: Record<string, string>;
   readonly timeLimit?: number;
   readonly workers?: number;
-  readonly format?: Format;
+  readonly format?: Format | "mat";
   readonly output?: string;
   readonly equilibria?: string;
   readonly plot?: string;
   readonly plotStates?: string[];
 }
 
-const BY_EXTENSION: Readonly<Record<string, Format>> = {
+const BY_EXTENSION: Readonly<Record<string, Format | "mat">> = {
+  ".mat": "mat",
   ".json": "json",
   ".tex": "latex",
   ".csv": "csv",
@@ -37,7 +40,7 @@ const BY_EXTENSION: Readonly<Record<string, Format>> = {
 
 /** Files that other programs would expect in a format that no command writes. */
 const FOREIGN_ENDING =
-  /\.(mat|np[yz]|h5|hdf5?|nc|xlsx?|ods|tsv|xml|sbml|mtx|pkl|jld2?|ya?ml|toml|pdf|png|jpe?g|svg|html?|docx?|ipynb|zip|gz|c|cpp|r|ts)$/i;
+  /\.(np[yz]|h5|hdf5?|nc|xlsx?|ods|tsv|xml|sbml|mtx|pkl|jld2?|ya?ml|toml|pdf|png|jpe?g|svg|html?|docx?|ipynb|zip|gz|c|cpp|r|ts)$/i;
 
 export function number(text: string): number {
   if (/^(inf|infinity|none)$/i.test(text)) return Infinity;
@@ -60,6 +63,13 @@ export function assignments(text: string, earlier: Record<string, string> = {}):
   return { ...earlier, ...Object.fromEntries(pairs) };
 }
 
+/** A path may hold commas and equals signs, so each use of the option gives one matrix. */
+function couplings(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name, path] = /^\s*([^=\s]+)\s*=(.+)$/.exec(text) ?? [];
+  if (name === undefined) throw new InvalidArgumentError("Write the name of the coupling and its file: D=matrix.mtx.");
+  return { ...earlier, [name]: path };
+}
+
 function box(text: string, earlier: FindOptions["box"] = {}): FindOptions["box"] {
   const ranges = Object.entries(assignments(text)).map(([name, range]) => [name, range.split("..")] as const);
   if (ranges.some(([, ends]) => ends.length !== 2 || ends[1].startsWith("."))) {
@@ -80,6 +90,7 @@ export function withOutput(command: Command, formats: readonly string[]): Comman
       ),
     )
     .option("-o, --output <file>", "write the result to a file")
+    .option("--exact", "print long fractions in full, in text and LaTeX")
     .hook("preAction", (self) => {
       const { format, output = "" } = self.opts<CommonFlags>();
       const implied = BY_EXTENSION[extname(output).toLowerCase()];
@@ -94,8 +105,9 @@ export function withOutput(command: Command, formats: readonly string[]): Comman
 
 export function withModel(command: Command, formats: readonly string[], examples: readonly string[]): Command {
   command
-    .argument("<model>", 'an .ode file, an SBML file or a saved result; "-" reads standard input')
+    .argument("<model>", 'an .ode, SBML, .omex or .gz file, or a saved result; "-" reads standard input')
     .option("--set <a=5,b=1/3>", "values for parameters, or initial values for states", assignments)
+    .option("--coupling <D=file>", "a Matrix Market or CSV file for a coupling of the model", couplings)
     .option("--ignore-events", "leave out the model's events, and take the flow between them")
     .option(
       "--time-limit <seconds>",
@@ -103,7 +115,7 @@ export function withModel(command: Command, formats: readonly string[], examples
       number,
     )
     .option("--workers <count>", "run searches and checks on so many threads", number)
-    .option("--limit <name=N>", "change a limit on the input's size, such as states=20000", assignments);
+    .option("--limit <name=N>", "change a limit on the input's size, such as states=200000", assignments);
   return withOutput(command, formats).addHelpText("after", examplesText(examples));
 }
 

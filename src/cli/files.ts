@@ -1,5 +1,5 @@
 // Files and standard streams, with failures as clear errors.
-import { accessSync, constants, createReadStream, statSync, writeFileSync } from "node:fs";
+import { accessSync, constants, createReadStream, statSync, writeFileSync, writeSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { QuadliftError } from "../errors.js";
 import { type Limits, pastLimit } from "../limits.js";
@@ -69,8 +69,25 @@ export function checkOutput(path: string | undefined, inputs: readonly (string |
   }
 }
 
+/** For output that comes while a job runs, and cannot wait. It blocks while a pipe is full, so that nothing piles up. */
+export function appender(path = "-"): (text: string) => void {
+  let flag = "w";
+  return (text) => {
+    for (let rest = Buffer.from(text); rest.length > 0; flag = "a") {
+      try {
+        if (path !== "-") writeFileSync(path, rest, { flag });
+        rest = rest.subarray(path === "-" ? writeSync(process.stdout.fd, rest) : rest.length);
+      } catch (error) {
+        const { code } = error as NodeJS.ErrnoException;
+        if (code === "EPIPE") process.exit();
+        if (code !== "EAGAIN") throw fileError("write", path, error);
+      }
+    }
+  };
+}
+
 /** A file is touched only once there is a first piece to write. */
-export async function writeOutput(path: string | undefined, pieces: Iterable<string>): Promise<void> {
+export async function writeOutput(path: string | undefined, pieces: Iterable<string | Uint8Array>): Promise<void> {
   let flag = "w";
   for (const piece of pieces) {
     try {

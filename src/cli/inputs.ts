@@ -3,21 +3,27 @@
 import { checkDissipativityAsync } from "../api/check.js";
 import { findEquilibriaAsync } from "../api/equilibria.js";
 import { liftAsync } from "../api/lift.js";
+import { withMatrices } from "../api/network.js";
+import { modelFor } from "../api/options.js";
 import { quadratizeAsync } from "../api/quadratize.js";
+import type { Quadratization } from "../api/result.js";
 import { simulateAsync } from "../api/simulate.js";
 import { dissipativeQuadratizeAsync } from "../api/stabilize.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
 import { QuadliftError } from "../errors.js";
 import type { Result } from "../export/format.js";
 import { piecesOf } from "../export/format.js";
+import { matFileOf } from "../export/mat-file.js";
 import type { OperatorOptions } from "../export/operators.js";
 import type { JobOptions } from "../job.js";
 import type { Limits } from "../limits.js";
 import type { Model } from "../model/model.js";
 import type { Pool } from "../parallel/pool.js";
+import type { Rows } from "../read/matrix.js";
+import { readMatrix } from "../read/matrix.js";
 import { isXml, type ParseOptions, parseModel } from "../read/parse.js";
 import { parseEquilibria } from "../read/table.js";
-import { decodeText } from "../read/text.js";
+import { decodeText, isGzip, isZip } from "../read/text.js";
 import { type CommonFlags, limitsOf } from "./arguments.js";
 import { checkOutput, parseFile, writeOutput } from "./files.js";
 import { attended, warn } from "./terminal.js";
@@ -55,19 +61,30 @@ export async function readInputs(path: string, flags: CommonFlags): Promise<Inpu
       `${path}: XPPAUT reads a .dis or .dif file as a discrete map, and quadlift lifts ODEs only; ${remedy}`,
     );
   }
-  checkOutput(flags.output, [path, table]);
-  checkOutput(flags.plot, [path, table]);
+  for (const output of [flags.output, flags.plot])
+    checkOutput(output, [path, table, ...Object.values(flags.coupling ?? {})]);
   if (flags.plot !== undefined && (!/\.svg$/i.test(flags.plot) || flags.plot === flags.output)) {
     throw new QuadliftError(
       "INVALID_OPTION",
       "--plot writes SVG, so it needs a file of its own whose name ends in .svg",
     );
   }
+  const matrices = new Map<string, Rows>();
+  for (const [name, file] of Object.entries(flags.coupling ?? {}))
+    matrices.set(name, await parseFile(file, limits, (bytes) => readMatrix(bytes, limits)));
   const { model, modelWith } = await parseFile(path, limits, async (bytes) => {
-    const text = decodeText(bytes, limits);
+    const text = decodeText(
+      isGzip(bytes) || isZip(bytes) ? (await import("../sbml.js")).unpack(bytes, { limits }) : bytes,
+      limits,
+    );
     const parse = isXml(text) ? (await import("../sbml.js")).parseSbml : parseModel;
-    const read: Inputs["modelWith"] = (set) =>
-      parse(text, { set: { ...flags.set, ...set }, limits, ignoreEvents: flags.ignoreEvents });
+    const options = { limits, ignoreEvents: flags.ignoreEvents };
+    const read: Inputs["modelWith"] = (more) => {
+      const set = { ...flags.set, ...more };
+      return matrices.size === 0
+        ? parse(text, { ...options, set })
+        : modelFor(withMatrices(parse(text, options), matrices, limits), { set }, []);
+    };
     return { model: read({}), modelWith: read };
   });
   warn(model.warnings);
@@ -111,7 +128,10 @@ export async function withJobs<Value>(
 /** The model's own warnings have been shown already. */
 export async function printResult(result: Result, flags: CommonFlags & OperatorOptions, model?: Model): Promise<void> {
   warn(result.warnings?.filter((warning) => !model?.warnings.includes(warning)));
-  await writeOutput(flags.output, piecesOf(result, flags.format, { layout: flags.layout, dense: flags.dense }));
+  const { format, output, layout, dense, exact } = flags;
+  if (format === "mat") return writeOutput(output, [matFileOf(result as Quadratization, { layout, dense })]);
+  const width = (output === undefined && process.stdout.columns) || Number(process.env.COLUMNS) || undefined;
+  await writeOutput(output, piecesOf(result, format, { layout, dense, exact, width }));
 }
 
 /** The plotting library is loaded only here. */

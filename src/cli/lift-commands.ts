@@ -2,12 +2,16 @@
 
 import { type Command, Option } from "commander";
 import type { LiftOptions } from "../api/lift.js";
-import { LIFT_OPTIONS } from "../api/lift.js";
+import { LIFT_OPTIONS, liftJob } from "../api/lift.js";
+import type { ModelOptions } from "../api/options.js";
 import type { QuadratizeOptions } from "../api/quadratize.js";
-import { QUADRATIZE_OPTIONS } from "../api/quadratize.js";
+import { QUADRATIZE_OPTIONS, SEARCH_OPTIONS } from "../api/quadratize.js";
 import type { StabilizeOptions } from "../api/stabilize.js";
-import { STABILIZE_OPTIONS } from "../api/stabilize.js";
+import { STABILIZE_OPTIONS, stabilizeJob } from "../api/stabilize.js";
+import { Sweeper } from "../api/sweep.js";
 import { formatsOf } from "../export/format.js";
+import { runAsync } from "../job.js";
+import type { Model } from "../model/model.js";
 import {
   type CommonFlags,
   choice,
@@ -35,9 +39,36 @@ function withSearch(command: Command, examples: readonly string[]): Command {
     .option("--max-order <count>", "fail rather than use more new variables", number)
     .option("--include <x^2,x*y>", "monomials that must be among the new variables", list)
     .option("--all", "list every optimal set of new variables");
-  return withModel(command, formatsOf("lift"), examples)
-    .addOption(choice("--layout <layout>", "the columns of H in --format operators", ["kronecker", "compressed"]))
-    .option("--dense", "dense matrices in --format operators");
+  return withModel(command, [...formatsOf("lift"), "mat"], examples)
+    .addOption(
+      choice("--layout <layout>", "the columns of H in --format operators and mat", ["kronecker", "compressed"]),
+    )
+    .option("--dense", "dense matrices in --format operators and mat");
+}
+
+type KeepFlag = { readonly keepParameters?: true | string[] };
+
+function keepOption(): Option {
+  return new Option(
+    "--keep-parameters [a,b]",
+    "write parameters as symbols, and use their values for the checks",
+  ).argParser(list);
+}
+
+/** Runs a job as the one use of a sweep, whose result has the parameters as symbols. */
+function keeping<Options extends ModelOptions, Result>(
+  model: Model,
+  kept: true | string[],
+  job: Parameters<typeof Sweeper.prototype.run<Options, Result>>[0],
+  options: Options,
+): Promise<Result> {
+  const search = Object.entries(options).filter(([name]) => [...SEARCH_OPTIONS, "limits"].includes(name));
+  const sweeper = new Sweeper(model, {
+    ...Object.fromEntries(search),
+    parameters: kept === true ? undefined : kept,
+    symbols: true,
+  });
+  return runAsync(sweeper.run(job, options), options);
 }
 
 /** The options that decide which lift is made. */
@@ -53,6 +84,7 @@ export function addStabilize(program: Command): void {
     .command("stabilize", { isDefault: true })
     .description("quadratize, and keep the stable equilibria stable (the default command)");
   withConservation(withMethod(withLiftChoice(command)))
+    .addOption(keepOption())
     .option("--saddles", "accept unstable equilibria, and add no unstable direction to them")
     .option("--trace", "print the eigenvalues for each λ that was tried")
     .option("--plot <file.svg>", "draw those eigenvalues; implies --trace");
@@ -60,13 +92,16 @@ export function addStabilize(program: Command): void {
     "quadlift examples/duffing8.ode",
     "quadlift stabilize examples/multistable.ode --trace",
     "quadlift stabilize examples/multistable.ode --set a=100 --rewrite best --format python",
-  ]).action(async (path: string, flags: CommonFlags & Omit<StabilizeOptions, "equilibria">) => {
+  ]).action(async (path: string, flags: CommonFlags & KeepFlag & Omit<StabilizeOptions, "equilibria">) => {
     const inputs = await readInputs(path, flags);
     const { model } = inputs;
     const trace = flags.trace ?? flags.plot !== undefined;
-    const result = await withJobs(flags, (jobs, job) =>
-      jobs.dissipativeQuadratize(model, { ...jobOptions(STABILIZE_OPTIONS, flags, inputs), trace, ...job }),
-    );
+    const result = await withJobs(flags, (jobs, job) => {
+      const options: StabilizeOptions = { ...jobOptions(STABILIZE_OPTIONS, flags, inputs), trace, ...job };
+      return flags.keepParameters
+        ? keeping(model, flags.keepParameters, stabilizeJob, options)
+        : jobs.dissipativeQuadratize(model, options);
+    });
     await printResult(result, flags, model);
     await writePlot(flags, (plots) => plots.plotSpectrum(result));
   });
@@ -101,17 +136,21 @@ export function addLift(program: Command): void {
     .command("lift")
     .description("a small quadratic lift that stays on the model, whatever the model does");
   withConservation(withFinding(withEquilibria(command), "prove the lift stable here"))
+    .addOption(keepOption())
     .option("--t-end <time>", "follow the trajectory up to this time (default: until it rests or repeats)", number)
     .option("--margin <r>", "make errors decay at least at this rate")
     .addOption(inputOrder());
   withSearch(command, [
     "quadlift lift examples/brusselator.ode",
     "quadlift lift examples/pendulum.ode --box x=-4..4,x_t=-3..3 --format python",
-  ]).action(async (path: string, flags: CommonFlags & Omit<LiftOptions, "equilibria">) => {
+  ]).action(async (path: string, flags: CommonFlags & KeepFlag & Omit<LiftOptions, "equilibria">) => {
     const inputs = await readInputs(path, flags);
-    const result = await withJobs(flags, (jobs, job) =>
-      jobs.lift(inputs.model, { ...jobOptions(LIFT_OPTIONS, flags, inputs), ...job }),
-    );
+    const result = await withJobs(flags, (jobs, job) => {
+      const options: LiftOptions = { ...jobOptions(LIFT_OPTIONS, flags, inputs), ...job };
+      return flags.keepParameters
+        ? keeping(inputs.model, flags.keepParameters, liftJob, options)
+        : jobs.lift(inputs.model, options);
+    });
     await printResult(result, flags, inputs.model);
   });
 }

@@ -1,6 +1,7 @@
 // The commands `simulate` and `reach`.
 
 import type { Command } from "commander";
+import type { Runs } from "../api/ensemble.js";
 import { type Equilibria, findEquilibria } from "../api/equilibria.js";
 import { REACH_OPTIONS, type ReachOptions, reachAsync } from "../api/reach.js";
 import { SIMULATE_OPTIONS, type Simulation, simulate, simulateAsync } from "../api/simulate.js";
@@ -8,11 +9,12 @@ import type { SimulateOptions } from "../api/simulate-options.js";
 import type { StabilizeOptions } from "../api/stabilize.js";
 import { STABILIZE_OPTIONS } from "../api/stabilize.js";
 import { QuadliftError } from "../errors.js";
-import { formatsOf } from "../export/format.js";
-import { liftedSummary, simulationFailures } from "../export/tables.js";
+import { formatsOf, lines } from "../export/format.js";
+import { csv, ensembleFailures, liftedSummary, runsTable, simulationFailures } from "../export/tables.js";
 import { SCHEMES } from "../kernel/simulation.js";
 import type { Model } from "../model/model.js";
 import { copyOf } from "../model/model.js";
+import { readPoints } from "../read/table.js";
 import {
   assignments,
   type CommonFlags,
@@ -23,7 +25,9 @@ import {
   withModel,
   withPlot,
 } from "./arguments.js";
-import { jobOptions, printResult, readInputs, writePlot } from "./inputs.js";
+import { appender, checkOutput, parseFile } from "./files.js";
+import type { Inputs } from "./inputs.js";
+import { jobOptions, printResult, readInputs, withJobs, writePlot } from "./inputs.js";
 import { withLiftChoice } from "./lift-commands.js";
 import { attended, note, warn } from "./terminal.js";
 
@@ -34,6 +38,7 @@ type SimulateFlags = CommonFlags &
     readonly rtol?: number;
     readonly atol?: number;
     readonly phase?: boolean;
+    readonly points?: string;
     readonly compare?: Record<string, string>[];
   };
 
@@ -51,10 +56,42 @@ function equilibriaIfAny(model: Model): Equilibria | undefined {
   }
 }
 
+/** CSV is written as the runs come. */
+async function runEnsemble(table: string, inputs: Inputs, flags: SimulateFlags): Promise<void> {
+  const {
+    model,
+    options: { limits },
+  } = inputs;
+  if (flags.lifted || flags.plot || flags.outputs)
+    throw new QuadliftError("INVALID_OPTION", "--points goes with none of --lifted, --plot and --outputs");
+  checkOutput(flags.output, [table]);
+  const points = await parseFile(table, limits, (bytes) => readPoints(bytes, model, limits));
+  const append = appender(flags.output);
+  const onRuns =
+    flags.format === "json" ? undefined : (runs: Runs): void => append([...lines(csv(runsTable(runs)))].join(""));
+  const { tEnd, samples, solver, maxSteps, rtol, atol } = flags;
+  const options = {
+    tEnd,
+    samples,
+    solver,
+    maxSteps,
+    relativeTolerance: rtol,
+    absoluteTolerance: atol,
+    limits,
+    points,
+    onRuns,
+  };
+  const result = await withJobs(flags, (jobs, job) => jobs.simulate(model, { ...options, ...job }));
+  if (onRuns === undefined) await printResult(result, flags, model);
+  warn(ensembleFailures(result));
+  if (result.failed > 0) process.exitCode ??= 3;
+}
+
 async function runSimulate(path: string, flags: SimulateFlags): Promise<void> {
   if (flags.plot === undefined && (flags.phase || flags.compare))
     throw new QuadliftError("INVALID_OPTION", "--phase and --compare need --plot");
   const inputs = await readInputs(path, flags);
+  if (flags.points !== undefined) return runEnsemble(flags.points, inputs, flags);
   const { model, modelWith } = inputs;
   const run = (
     subject: Model,
@@ -102,6 +139,7 @@ export function addSimulate(program: Command): void {
     .option("--atol <tolerance>", "the absolute tolerance (default: at most 1e-14)", number)
     .option("--max-steps <count>", "give up after so many steps (default: 10000000)", number)
     .option("--outputs <a,b>", "further columns: quantities of an SBML model that are no states", list)
+    .option("--points <file>", "a table of initial points; the runs from all of them are printed as CSV, or as JSON")
     .option("--lifted", "integrate the lift too, and report its deviation and drift");
   withPlot(withLiftChoice(command), "the trajectories")
     .option("--phase", "draw the phase plane with the equilibria instead")
@@ -119,12 +157,17 @@ export function addSimulate(program: Command): void {
 export function addReach(program: Command): void {
   const times = (text: string): ReachOptions["reevaluate"] =>
     text === "auto" || text === "none" ? text : list(text).map(number);
+  const radii = (text: string): ReachOptions["radius"] => {
+    if (text.includes("="))
+      return Object.fromEntries(Object.entries(assignments(text)).map(([name, radius]) => [name, number(radius)]));
+    return text.includes(",") ? list(text).map(number) : number(text);
+  };
   const command = program
     .command("reach")
     .description("enclose all trajectories from a box of initial values")
     .requiredOption("--t-end <time>", "the end of the enclosure", number)
     .option("--order <N>", "the order of the Carleman linearization (default: 5, less for a large system)", number)
-    .option("--radius <R>", "widen every initial value by ±R", number)
+    .option("--radius <R|x=R,y=R>", "widen every initial value by ±R, or each by its own", radii)
     .option(
       "--reevaluate <T1,…|auto|none>",
       "when to start the error bound afresh (default: auto where it is needed)",

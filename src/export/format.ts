@@ -1,10 +1,11 @@
 import type { CheckReport } from "../api/check.js";
+import type { Ensemble } from "../api/ensemble.js";
 import type { Equilibria } from "../api/equilibria.js";
 import type { Reachability } from "../api/reach.js";
 import type { Quadratization } from "../api/result.js";
 import type { Simulation } from "../api/simulate.js";
 import { QuadliftError } from "../errors.js";
-import { invalidOption, oneOf } from "../options.js";
+import { checkOptions, invalidOption, oneOf } from "../options.js";
 import { isRecord } from "../read/json.js";
 import { checkFormat } from "../read/saved.js";
 import { JAVASCRIPT } from "./code/javascript.js";
@@ -12,11 +13,14 @@ import { JULIA } from "./code/julia.js";
 import { MATLAB } from "./code/matlab.js";
 import { programOf } from "./code/program.js";
 import { PYTHON } from "./code/python.js";
+import type { DisplayOptions } from "./display.js";
+import { Display } from "./display.js";
 import { latexPoints, latexSystem } from "./latex.js";
 import { modelFile } from "./ode.js";
 import { type OperatorOptions, operatorsOf } from "./operators.js";
 import {
   csv,
+  ensembleTable,
   equilibriaSummary,
   equilibriaTable,
   equilibriaText,
@@ -27,14 +31,18 @@ import {
 } from "./tables.js";
 import { checkSummary, checkText, liftText, rounded, summaryOf } from "./text.js";
 
-export type Result = Quadratization | CheckReport | Equilibria | Simulation | Reachability;
+export type Result = Quadratization | CheckReport | Equilibria | Simulation | Ensemble | Reachability;
+
+export interface FormatOptions extends OperatorOptions, DisplayOptions {}
 
 /** A long text comes in pieces. */
-type Writers<Data> = Readonly<Record<string, (result: Data, options: OperatorOptions) => string | Iterable<string>>>;
+type Writers<Data> = Readonly<
+  Record<string, (result: Data, display: Display, options: OperatorOptions) => string | Iterable<string>>
+>;
 
 const LINES_PER_PIECE = 5_000;
 
-function* lines(texts: Iterable<string>): Iterable<string> {
+export function* lines(texts: Iterable<string>): Iterable<string> {
   const piece: string[] = [];
   for (const text of texts) if (piece.push(`${text}\n`) === LINES_PER_PIECE) yield piece.splice(0).join("");
   yield piece.join("");
@@ -63,38 +71,46 @@ function* jsonOfTable(data: unknown, ending = "\n"): Iterable<string> {
 }
 
 const comments = (mark: string, texts: readonly string[]): string =>
-  texts.map((text) => `${mark} ${text.replace(/λ/g, "lambda").replace(/\s/g, " ")}\n`).join("");
+  texts
+    .map((text) => `${mark} ${text.replace(/λ/g, "lambda").replace("in … are", "in dots are").replace(/\s/g, " ")}\n`)
+    .join("");
 
 const LIFT = {
-  text: (result) => lines(liftText(result)),
+  text: (result, display) => lines(liftText(result, display)),
   json,
-  latex: (result) => comments("%", summaryOf(result)) + latexSystem(result),
+  latex(result, display) {
+    const system = latexSystem(result, display);
+    const summary = summaryOf(result, display);
+    return comments("%", [...summary, ...display.notes()]) + system;
+  },
   ode: modelFile,
   python: (result) => programOf(result, PYTHON),
   julia: (result) => programOf(result, JULIA),
   matlab: (result) => programOf(result, MATLAB),
   javascript: (result) => programOf(result, JAVASCRIPT),
-  operators: (result, options) => json(operatorsOf(result, options)),
+  operators: (result, _, options) => json(operatorsOf(result, options)),
 } satisfies Writers<Quadratization>;
 
 const CHECK = {
-  text: (report) => lines(checkText(report)),
+  text: (report, display) => lines(checkText(report, display)),
   json,
-  latex: (report) =>
+  latex: (report, display) =>
     comments("%", [checkSummary(report)]) +
     latexPoints(
+      display,
       report.states,
       report.equilibria.map(({ point, stability }) => ({ values: point.map((x) => rounded(x)), stability })),
     ),
 } satisfies Writers<CheckReport>;
 
 const EQUILIBRIA = {
-  text: (result) => lines(equilibriaText(result)),
+  text: (result, display) => lines(equilibriaText(result, display)),
   json,
   csv: (result) => lines(csv(equilibriaTable(result))),
-  latex: (result) =>
+  latex: (result, display) =>
     comments("%", [equilibriaSummary(result)]) +
     latexPoints(
+      display,
       result.states,
       result.equilibria.map(({ point, exact, stability }) => ({
         values: exact ?? point.map((x) => rounded(x, 10)),
@@ -104,13 +120,18 @@ const EQUILIBRIA = {
 } satisfies Writers<Equilibria>;
 
 const SIMULATION = {
-  text: (result) => lines(simulationText(result)),
+  text: (result, display) => lines(simulationText(result, display)),
   json: (result) => jsonOfTable(result),
   csv: (result) => lines(csv(simulationTable(result))),
 } satisfies Writers<Simulation>;
 
+const ENSEMBLE = {
+  csv: (result) => lines(csv(ensembleTable(result))),
+  json: (result) => jsonOfTable(result),
+} satisfies Writers<Ensemble>;
+
 const REACH = {
-  text: (result) => lines(reachText(result)),
+  text: (result, display) => lines(reachText(result, display)),
   json: (result) => jsonOfTable(result),
   csv: (result) => lines(csv(reachTable(result))),
 } satisfies Writers<Reachability>;
@@ -123,7 +144,7 @@ export function formatsOf(kind: "lift" | "check" | "equilibria" | "simulation" |
 }
 
 /** What the command line prints with `--format`. The result may have been saved as JSON and parsed again. */
-export function formatResult(result: Result, format?: Format, options: OperatorOptions = {}): string {
+export function formatResult(result: Result, format?: Format, options: FormatOptions = {}): string {
   try {
     return [...piecesOf(result, format, options)].join("");
   } catch (error) {
@@ -136,16 +157,22 @@ function tooLarge(): QuadliftError {
 }
 
 /** The same, for a writer that need not hold it all. */
-export function* piecesOf(result: Result, format: Format | undefined, options: OperatorOptions): Iterable<string> {
+export function* piecesOf(result: Result, format: Format | undefined, options: FormatOptions): Iterable<string> {
   const write = <Data>(writers: Writers<Data>, data: Data): Iterable<string> => {
-    const text = writers[oneOf("the format", format, Object.keys(writers))](data, options);
+    const text = writers[oneOf("the format", format, Object.keys(writers))](
+      data,
+      new Display(result as Simulation, options),
+      options,
+    );
     return typeof text === "string" ? [text] : text;
   };
   if (!isRecord(result as unknown)) throw invalidOption("the result", "one that quadlift returned", result);
   checkFormat({ format: result.format });
+  checkOptions(options);
   try {
     if ("newVariables" in result) yield* write(LIFT, result);
     else if ("counts" in result) yield* write(CHECK, result);
+    else if ("runs" in result) yield* write(ENSEMBLE, result);
     else if ("segments" in result) yield* write(REACH, result);
     else yield* "values" in result ? write(SIMULATION, result) : write(EQUILIBRIA, result);
   } catch (error) {

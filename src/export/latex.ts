@@ -1,7 +1,9 @@
 // Results as LaTeX that needs amsmath alone, and that KaTeX renders too.
+
 import * as Q from "../algebra/rational.js";
 import type { Quadratization } from "../api/result.js";
 import type { Expression } from "../read/expression.js";
+import type { Display } from "./display.js";
 import { syntaxOf } from "./syntax.js";
 
 const GREEK_NAMES =
@@ -55,7 +57,7 @@ function latex(e: Expression): string {
       return Q.format(e.value);
     case "name":
     case "argument":
-      return latexName(e.name);
+      return e.name;
     case "sum":
       return signedTerms(e.operands).join(" ");
     case "negative":
@@ -74,15 +76,56 @@ function latex(e: Expression): string {
   }
 }
 
-export function latexExpression(text: string): string {
-  return latex(syntaxOf(text));
+/** A label is text, whatever it holds. */
+export function latexLabel(name: string, display: Display): string {
+  const escaped = (character: string): string =>
+    /[{}_$&#%]/.test(character) ? `\\${character}` : (ESCAPES[character] ?? `}${letters(character)}\\text{`);
+  const label = display.label(name);
+  return label === undefined
+    ? latexName(name)
+    : `\\text{${label.replace(/[^A-Za-z0-9 .,:;()[\]+*/='!?@-]/gu, escaped)}}`;
+}
+
+const ESCAPES: Readonly<Record<string, string>> = {
+  "\\": "}{\\backslash}\\text{",
+  "^": "}{\\wedge}\\text{",
+  "~": "}{\\sim}\\text{",
+  "<": "}{<}\\text{",
+  ">": "}{>}\\text{",
+  "|": "}{|}\\text{",
+};
+
+const scientific = (text: string): string => text.replace("…", "{\\ldots}").replace(/e\+?(-?\d+)/, " \\cdot 10^{$1}");
+
+/** The expression with its names, and its long numbers, replaced by names that are their LaTeX. */
+function displayed(e: Expression, display: Display): Expression {
+  const asDecimal = (value: Q.Rational): Expression | undefined => {
+    const text = display.decimal(value);
+    return text === undefined ? undefined : { kind: "name", name: scientific(text), at: e.at };
+  };
+  if (e.kind === "number") return asDecimal(e.value) ?? e;
+  if (!("operands" in e)) return { ...e, name: latexLabel(e.name, display) };
+  const [top, bottom, ...rest] = e.operands;
+  const below = e.kind === "product" && bottom.kind === "reciprocal" ? bottom.operands[0] : undefined;
+  const fraction =
+    top.kind === "number" && below?.kind === "number" ? asDecimal(Q.div(top.value, below.value)) : undefined;
+  const operands = (fraction ? rest : e.operands).map((operand) => displayed(operand, display));
+  return { ...e, operands: fraction ? [fraction, ...operands] : operands } as Expression;
+}
+
+export function latexExpression(text: string, display: Display): string {
+  return latex(displayed(syntaxOf(text), display));
+}
+
+/** The terms of a sum, each with its sign. */
+export function latexTerms(text: string, display: Display): string[] {
+  const e = displayed(syntaxOf(text), display);
+  return signedTerms(e.kind === "sum" ? e.operands : [e]);
 }
 
 const TERMS_PER_LINE = 6;
 
-function equation(left: string, right: string): string {
-  const e = syntaxOf(right);
-  const terms = signedTerms(e.kind === "sum" ? e.operands : [e]);
+function equation(left: string, terms: readonly string[]): string {
   const lines = Array.from({ length: Math.ceil(terms.length / TERMS_PER_LINE) }, (_, k) =>
     terms.slice(k * TERMS_PER_LINE, (k + 1) * TERMS_PER_LINE).join(" "),
   );
@@ -94,23 +137,31 @@ function alignment(rows: readonly string[]): string {
 }
 
 /** Two displays: the new variables, if there are any, and the quadratic system. */
-export function latexSystem({ inputs = [], newVariables, equations }: Quadratization): string {
+export function latexSystem({ inputs = [], newVariables, equations }: Quadratization, display: Display): string {
   const known = inputs.flatMap(({ name, definition }) => (definition === undefined ? [] : [{ name, definition }]));
   return (
-    alignment([...known, ...newVariables].map(({ name, definition }) => equation(latexName(name), definition))) +
-    alignment(Object.entries(equations).map(([name, rhs]) => equation(`${latexName(name)}'`, rhs)))
+    alignment(
+      [...known, ...newVariables].map(({ name, definition }) =>
+        equation(latexName(name), latexTerms(definition, display)),
+      ),
+    ) +
+    alignment(
+      Object.entries(equations).map(([name, rhs]) =>
+        equation(`${latexLabel(name, display)}'`, latexTerms(rhs, display)),
+      ),
+    )
   );
 }
 
 /** Points, each with a word on its stability. */
 export function latexPoints(
+  display: Display,
   states: readonly string[],
   points: readonly { values: readonly string[]; stability: string }[],
 ): string {
   const tuple = (items: readonly string[]): string => `\\left(${items.join(", ")}\\right)`;
-  const value = (text: string): string =>
-    text.includes("/") ? latexExpression(text) : text.replace(/e\+?(-?\d+)/, " \\cdot 10^{$1}");
-  const left = tuple(states.map(latexName));
+  const value = (text: string): string => (text.includes("/") ? latexExpression(text, display) : scientific(text));
+  const left = tuple(states.map((state) => latexLabel(state, display)));
   return alignment(
     points.map(({ values, stability }) => `  ${left} &= ${tuple(values.map(value))} && \\text{${letters(stability)}}`),
   );

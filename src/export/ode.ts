@@ -175,7 +175,7 @@ function initialValue(value: Rational): string | undefined {
 }
 
 export function modelFile(result: Quadratization): string {
-  const model = liftedModel(result, DEFAULT_LIMITS);
+  const model = liftedModel(result, DEFAULT_LIMITS, undefined, true);
   const { states, equations, initial } = model;
   const system = systemOf(model);
   const inputs = system.atoms.filter(({ input }) => input !== undefined);
@@ -205,10 +205,16 @@ export function modelFile(result: Quadratization): string {
   return [
     ...remarks.flatMap((text) => text.match(/.{1,240}/gu) ?? []).map((text) => `# ${text}`),
     ...[...writer.aliases].map(([name, alias]) => `${DIRECTIVE} name ${alias} = ${name}`),
-    ...(parameters.length + inputs.filter(({ input }) => !input?.values).length > 0
+    ...(parameters.filter((name) => !result.values?.[name]).length +
+      inputs.filter(({ input }) => !input?.values).length >
+    0
       ? ["# XPPAUT takes each of these parameters for 0 until it is given a value."]
       : []),
-    ...parameters.flatMap((name) => [`${DIRECTIVE} symbolic ${writer.name(name)}`, `par ${writer.name(name)}`]),
+    ...parameters.flatMap((name) =>
+      result.values?.[name] === undefined
+        ? [`${DIRECTIVE} symbolic ${writer.name(name)}`, `par ${writer.name(name)}`]
+        : `${/\//.test(result.values[name]) ? "!" : "par "}${writer.name(name)}=${result.values[name]}`,
+    ),
     ...signals,
     ...fixed,
     // At the start XPPAUT has computed its derived parameters, and not yet its fixed quantities.

@@ -1,11 +1,13 @@
 // Results that are tables: equilibria, trajectories and enclosures, as CSV and as text.
 
+import type { Ensemble, Runs } from "../api/ensemble.js";
 import type { Equilibria } from "../api/equilibria.js";
 import type { Reachability } from "../api/reach.js";
 import type { Simulation } from "../api/simulate.js";
 import { counted } from "../errors.js";
 import type { Run } from "../simulate/lifted.js";
-import { eliminatedSection, linesOfTable, rounded, section, table } from "./text.js";
+import type { Display } from "./display.js";
+import { eliminatedSection, linesOfTable, rounded, section, summarized, table } from "./text.js";
 
 type Cell = string | number;
 /** The rows of a long table are made as they are written. */
@@ -24,10 +26,10 @@ export function* csv(rows: Table): Iterable<string> {
   for (const row of rows) yield row.map(field).join(",");
 }
 
-function aligned(rows: () => Table, digits = 8): Iterable<string> {
+function aligned(rows: () => Table, room: number, digits = 8): Iterable<string> {
   return linesOfTable(function* () {
     for (const row of rows()) yield row.map((cell) => (typeof cell === "number" ? rounded(cell, digits) : cell));
-  });
+  }, room);
 }
 
 /** With doubles for the fractions, since a spreadsheet would read 1/3 as a date. */
@@ -48,23 +50,32 @@ export function equilibriaSummary({ equilibria, complete, box, nonnegative, cont
   return `${found} (${complete ? "proven complete" : "some may be missing"})`;
 }
 
-export function equilibriaText(result: Equilibria): string[] {
-  const rows = result.equilibria.map(({ point, exact, radius, stability }) => [
-    ...(exact ?? point),
-    exact ? "exact" : `±${rounded(2 * radius, 1)}`,
-    stability,
-  ]);
-  const lines = rows.length === 0 ? [] : [...aligned(() => [[...result.states, "", ""], ...rows], 16)];
-  return [...section("Equilibria", lines), ...eliminatedSection(result), equilibriaSummary(result)];
+export function equilibriaText(result: Equilibria, display: Display): string[] {
+  const rows = [
+    [...result.states.map((state) => display.name(state)), "", ""],
+    ...result.equilibria.map(({ point, exact, radius, stability }) => [
+      ...(exact?.map((x) => display.formula(x)) ?? point),
+      exact ? "exact" : `±${rounded(2 * radius, 1)}`,
+      stability,
+    ]),
+  ];
+  const inOnePanel = [...aligned(() => rows, Infinity, 16)];
+  // Several panels need a number to tell the points by.
+  const lines = inOnePanel.every((line) => line.length <= display.width - 2)
+    ? inOnePanel
+    : [...aligned(() => rows.map((row, k) => [k === 0 ? "" : `${k}.`, ...row]), display.width - 2, 16)];
+  const body = [...section("Equilibria", rows.length > 1 ? lines : []), ...eliminatedSection(result, display)];
+  return summarized(body, [...display.notes(), equilibriaSummary(result)]);
 }
 
-export function* simulationTable({ t, states, values, lifted }: Simulation): Table {
+export function* simulationTable({ t, states, values, lifted }: Simulation, display?: Display): Table {
   const runs: Run[] = [{ states, values } as Run, ...(lifted === undefined ? [] : [lifted])];
+  const own = new Set(states);
   const header = [
     ...states,
-    ...(lifted?.states.map((name) => (states.includes(name) || name === "t" ? `${name} (lift)` : name)) ?? []),
+    ...(lifted?.states.map((name) => (own.has(name) || name === "t" ? `${name} (lift)` : name)) ?? []),
   ];
-  yield ["t", ...header];
+  yield ["t", ...header.map((name) => display?.name(name) ?? name)];
   for (const [k, time] of t.entries())
     yield [time, ...runs.flatMap((run): readonly Cell[] => run.values[k] ?? run.states.map(() => ""))];
 }
@@ -90,15 +101,37 @@ export function liftedSummary({ lifted }: Simulation): string[] {
   ];
 }
 
-export function* simulationText(result: Simulation): Iterable<string> {
+export function* simulationText(result: Simulation, display: Display): Iterable<string> {
   const { explicit, stiff, rejected } = result.steps;
-  yield* aligned(() => simulationTable(result));
+  yield* aligned(() => simulationTable(result, display), display.width);
   yield* [
     "",
     `Steps: ${explicit} explicit, ${stiff} stiff, ${rejected} rejected`,
     ...liftedSummary(result),
     ...simulationFailures(result).map((failure) => `Stopped early: ${failure}`),
   ];
+}
+
+/** A row for each point and time. Points count from 1. */
+export function* runsTable({ start, count, values, states, t }: Runs): Table {
+  if (start === 0) yield [states.includes("point") ? "number of the point" : "point", "t", ...states];
+  for (let row = 0; row < count * t.length; row++) {
+    const x = values.subarray(row * states.length, (row + 1) * states.length);
+    if (!Number.isNaN(x[0])) yield [start + Math.floor(row / t.length) + 1, t[row % t.length], ...x];
+  }
+}
+
+export function* ensembleTable({ states, t, runs }: Ensemble): Table {
+  for (const [start, rows] of runs.entries())
+    yield* runsTable({ start, count: 1, values: Float64Array.from(rows.flat()), states, t: t.slice(0, rows.length) });
+}
+
+export function ensembleFailures({ count, failed, failures: [first] }: Ensemble): string[] {
+  return failed === 0
+    ? []
+    : [
+        `${failed} of ${counted(count, "run")} ended early; that from point ${first.point + 1} ${FAILURES[first.reason]} t = ${rounded(first.time)}`,
+      ];
 }
 
 export function* reachTable({ states, segments }: Reachability): Table {
@@ -111,7 +144,7 @@ function outward(value: number, direction: number): string {
   return rounded(value + direction * 1e-5 * Math.abs(value));
 }
 
-export function reachText(result: Reachability): string[] {
+export function reachText(result: Reachability, display: Display): string[] {
   const { states, segments, largestRadius, reevaluations } = result;
   const stride = Math.ceil(segments.length / SHOWN_SEGMENTS);
   const shown = segments.filter((_, k) => k === 0 || (segments.length - 1 - k) % stride === 0);
@@ -126,7 +159,7 @@ export function reachText(result: Reachability): string[] {
   return [
     ...section(
       `${shown.length} of ${counted(segments.length, "box", "boxes")} (--format csv or json gives all)`,
-      table([["t", ...states], ...rows]),
+      table([["t", ...states.map((state) => display.name(state))], ...rows], display.width - 2),
     ),
     `Around the equilibrium (${result.equilibrium.map((x) => rounded(x)).join(", ")}), with λ = ${result.lambda} and order ${result.order}${reevaluations.length > 0 ? `; ${restarts}` : ""}`,
     `R = ${rounded(result.R)}; largest admissible initial radius with no re-evaluation: ${largestRadius ?? "any"}`,

@@ -1,4 +1,4 @@
-// Results for people to read. The summary comes last, where a terminal leaves it in view.
+// Results for people to read. The summary comes last, where a terminal leaves it in view, and in a long text first too.
 
 import * as Q from "../algebra/rational.js";
 import type { CheckReport } from "../api/check.js";
@@ -10,6 +10,7 @@ import type { Eigenvalue } from "../certify/symbolic.js";
 import { counted, listOf } from "../errors.js";
 import { toRational } from "../model/scalar.js";
 import type { TraceStep } from "../stabilize/trace.js";
+import { Display } from "./display.js";
 
 const STOP_REASONS = {
   timeLimit: "stopped at the time limit",
@@ -17,6 +18,7 @@ const STOP_REASONS = {
   signal: "interrupted",
   size: "too large to search in full",
   shard: "one shard of a search",
+  sweep: "searched once for all values of the parameters",
 };
 
 export function rounded(value: number, digits = 6): string {
@@ -27,19 +29,40 @@ export function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : [`${title}:`, ...lines.map((line) => `  ${line}`), ""];
 }
 
-/** Goes through the rows twice: for the widths of the columns, and then to write them. */
-export function* linesOfTable(rows: () => Iterable<readonly string[]>): Iterable<string> {
-  let widths: number[] = [];
-  for (const row of rows()) widths = row.map((cell, column) => Math.max(widths[column] ?? 0, cell.length));
-  for (const row of rows())
-    yield row
-      .map((cell, column) => cell.padEnd(widths[column]))
-      .join("   ")
-      .trimEnd();
+/** More lines than this do not fit a screen. */
+const LONG = 40;
+
+export function summarized(body: readonly string[], summary: readonly string[]): string[] {
+  const lines = body.reduce((count, line) => count + Math.ceil(line.length / 200 || 1), 0);
+  return [...(lines > LONG ? [...summary, ""] : []), ...body, ...summary];
 }
 
-export function table(rows: readonly (readonly string[])[]): string[] {
-  return [...linesOfTable(() => rows)];
+const GAP = "   ";
+
+/** Goes through the rows for the widths of the columns, and again for each panel. Every panel starts with the first column. */
+export function* linesOfTable(rows: () => Iterable<readonly string[]>, room = Infinity): Iterable<string> {
+  let widths: number[] = [];
+  for (const row of rows()) widths = row.map((cell, column) => Math.max(widths[column] ?? 0, cell.length));
+  const panels: number[][] = [];
+  for (let column = 1, used = 0; column < widths.length || panels.length === 0; column++) {
+    used += GAP.length + widths[column];
+    if (panels.length === 0 || used > room)
+      used = widths[panels[panels.push([0]) - 1][0]] + GAP.length + widths[column];
+    if (column < widths.length) panels[panels.length - 1].push(column);
+  }
+  const again = panels.length > 1 ? [...rows()] : rows();
+  for (const panel of panels) {
+    if (panel !== panels[0]) yield "";
+    for (const row of again)
+      yield panel
+        .map((column) => row[column].padEnd(widths[column]))
+        .join(GAP)
+        .trimEnd();
+  }
+}
+
+export function table(rows: readonly (readonly string[])[], room?: number): string[] {
+  return [...linesOfTable(() => rows, room)];
 }
 
 function formatEigenvalues(eigenvalues: readonly Eigenvalue[]): string {
@@ -57,7 +80,7 @@ function formatPoint({ point }: Spectrum): string {
   return `(${point.map((value) => rounded(value)).join(", ")})`;
 }
 
-function formatTrace(trace: readonly TraceStep[]): string[] {
+function formatTrace(trace: readonly TraceStep[], width: number): string[] {
   const cell = ({ eigenvalues, stability }: Spectrum): string =>
     formatEigenvalues(eigenvalues) + (stability === "dissipative" ? "" : " *");
   const wide = table([
@@ -67,7 +90,10 @@ function formatTrace(trace: readonly TraceStep[]): string[] {
   const long = trace.flatMap(({ lambda, equilibria }) =>
     equilibria.map((spectrum) => `λ = ${lambda} at ${formatPoint(spectrum)}: ${cell(spectrum)}`),
   );
-  return section("Eigenvalues of the lift (* not dissipative)", wide.every((line) => line.length <= 116) ? wide : long);
+  return section(
+    "Eigenvalues of the lift (* not dissipative)",
+    wide.every((line) => line.length <= width - 2) ? wide : long,
+  );
 }
 
 function equilibria(count: number): string {
@@ -89,19 +115,27 @@ function stabilitySummary(result: DissipativeQuadratization): string {
   return `λ = ${result.lambda}: ${claims.join(", ")} at ${equilibria(result.equilibriaChecked)} (${proof(result)})`;
 }
 
-function foundSection({ equilibria: found = [], complete, states }: DissipativeQuadratization): string[] {
+function foundSection(
+  { equilibria: found = [], complete, states }: DissipativeQuadratization,
+  display: Display,
+): string[] {
   const points = found
     .slice(0, MAX_SPECTRA)
-    .map(({ point, exact }) => `(${(exact ?? point.map((x) => rounded(x, 10))).join(", ")})`);
+    .map(
+      ({ point, exact }) =>
+        `(${(exact?.map((x) => display.formula(x)) ?? point.map((x) => rounded(x, 10))).join(", ")})`,
+    );
   const more = found.length > points.length ? [`and ${found.length - points.length} more`] : [];
   return section(
-    `Equilibria found, as (${states.join(", ")}); ${complete ? "proven complete" : "some may be missing"}`,
+    `Equilibria found, as (${states.map((state) => display.formula(state)).join(", ")}); ${complete ? "proven complete" : "some may be missing"}`,
     [...points, ...more],
   );
 }
 
-function placeOf({ on, box = {}, equilibria: points = [] }: Stability): string {
-  const ranges = Object.entries(box).map(([name, ends]) => `${name} = ${ends.map(decimal).join("..")}`);
+function placeOf({ on, box = {}, equilibria: points = [] }: Stability, display: Display): string {
+  const ranges = Object.entries(box).map(
+    ([name, ends]) => `${display.formula(name)} = ${ends.map(decimal).join("..")}`,
+  );
   if (on === "box") return `along every trajectory while it stays in the box ${listOf(ranges)}`;
   if (on === "everywhere") return "along every bounded trajectory, wherever the lift is defined";
   const way = "at samples of the trajectory, which is no proof";
@@ -112,7 +146,7 @@ function decimal(fraction: string): string {
   return rounded(Q.toNumber(toRational(fraction) as Q.Rational));
 }
 
-function regionSummary({ stability, order }: StableLift): string[] {
+function regionSummary({ stability, order }: StableLift, display: Display): string[] {
   const { on, certified, decay, neutral, fastestRate } = stability;
   if (on === "none") return ["Not stabilized: errors in the new variables may grow"];
   const others = `${counted(neutral, "direction")} of ${order} ${neutral === 1 ? "is" : "are"}`;
@@ -120,56 +154,84 @@ function regionSummary({ stability, order }: StableLift): string[] {
     ...(neutral === order
       ? []
       : [
-          `${certified ? "Proven" : "Not proven"}: errors in the new variables decay at the rate ${decimal(decay)} or faster ${placeOf(stability)}`,
+          `${certified ? "Proven" : "Not proven"}: errors in the new variables decay at the rate ${decimal(decay)} or faster ${placeOf(stability, display)}`,
         ]),
     ...(neutral === 0 ? [] : [`${others} only neutral: an error there neither falls nor grows`]),
     ...(fastestRate ? [`Fastest rate: ${fastestRate.lift} in the lift, ${fastestRate.model} in the model`] : []),
   ];
 }
 
-export function summaryOf(result: Quadratization | DissipativeQuadratization | StableLift): string[] {
-  const { order, stoppedBy, lowerBound, parameters, blocks, domain } = result;
+export function summaryOf(
+  result: Quadratization | DissipativeQuadratization | StableLift,
+  display = new Display({}, { exact: true }),
+): string[] {
+  const { order, stoppedBy, lowerBound, parameters, values, blocks, relations, domain, couplings } = result;
+  const per = (kind: string): number => result.newVariables.filter((variable) => variable.per === kind).length;
+  const kinds =
+    couplings &&
+    `: ${per("node")} for each node and ${per("edge")} for each edge, for every matrix ${listOf(couplings)}`;
   const quality =
     stoppedBy === undefined
-      ? `optimal${blocks === undefined ? "" : ` for its ${counted(blocks.length, "building block")}`}`
+      ? `optimal${blocks === undefined && relations === undefined ? "" : ` for its ${[blocks && counted(blocks.length, "building block"), relations && counted(relations.length, "relation")].filter(Boolean).join(" and ")}`}`
       : `not proven optimal, ${STOP_REASONS[stoppedBy]}; at least ${lowerBound} are needed`;
   return [
     ...(parameters === undefined ? [] : [`Symbolic parameters: ${parameters.join(", ")}`]),
-    ...(domain === undefined ? [] : [`Defined where ${listOf(domain)}`]),
-    `${counted(order, "new variable")} (${quality})`,
+    ...(values === undefined
+      ? []
+      : [
+          `Stability is for ${Object.entries(values)
+            .map(([name, value]) => `${name} = ${decimal(value)}`)
+            .join(", ")}`,
+        ]),
+    ...(domain === undefined ? [] : [`Defined where ${listOf(domain.map((condition) => display.formula(condition)))}`]),
+    `${counted(order, "new variable")} (${quality})${kinds ?? ""}`,
     ...("lambda" in result ? [stabilitySummary(result)] : []),
-    ...("stability" in result ? regionSummary(result) : []),
+    ...("stability" in result ? regionSummary(result, display) : []),
   ];
 }
 
-export function eliminatedSection({ eliminated = [] }: Pick<Quadratization, "eliminated">): string[] {
+export function eliminatedSection({ eliminated = [] }: Pick<Quadratization, "eliminated">, display: Display): string[] {
   return section(
     "Eliminated by conservation laws",
-    eliminated.map(({ name, definition }) => `${name} = ${definition}`),
+    eliminated.map(({ name, definition }) => display.formula(`${name} = ${definition}`)),
   );
 }
 
-export function liftText(result: Quadratization | DissipativeQuadratization): string[] {
-  const { newVariables, equations, optimalSets } = result;
-  return [
-    ...eliminatedSection(result),
-    ...section("Inputs", result.inputs?.map(({ name, definition }) => `${name} = ${definition ?? `${name}(t)`}`) ?? []),
-    ...section(
-      "New variables",
-      newVariables.map(({ name, definition }) => `${name} = ${definition}`),
+export function liftText(result: Quadratization | DissipativeQuadratization, display: Display): string[] {
+  const { newVariables, equations, optimalSets, inputs = [], couplings } = result;
+  const formulas = (title: string, texts: readonly string[]): string[] =>
+    section(
+      title,
+      texts.map((text) => display.formula(text)),
+    );
+  const body = [
+    ...eliminatedSection(result, display),
+    ...formulas(
+      "Inputs",
+      inputs.map(({ name, definition }) => `${name} = ${definition ?? `${name}(t)`}`),
     ),
-    ...section(
+    ...formulas(
+      "New variables",
+      newVariables.map(({ name, definition, per }) => `${name} = ${definition}${per ? `, for each ${per}` : ""}`),
+    ),
+    ...formulas(
       "Quadratic system",
       Object.entries(equations).map(([name, rhs]) => `${name}' = ${rhs}`),
     ),
-    ...section(
+    ...(couplings
+      ? [
+          `far(…) is at the other end of an edge. ${couplings[0]}(…) sums over the edges of a node, and their other ends.`,
+          "",
+        ]
+      : []),
+    ...formulas(
       optimalSets?.complete ? "All optimal sets" : "Some optimal sets",
       optimalSets?.sets.map((set) => `{${set.join(", ")}}`) ?? [],
     ),
-    ...("lambda" in result ? foundSection(result) : []),
-    ...("trace" in result && result.trace !== undefined ? formatTrace(result.trace) : []),
-    ...summaryOf(result),
+    ...("lambda" in result ? foundSection(result, display) : []),
+    ...("trace" in result && result.trace !== undefined ? formatTrace(result.trace, display.width) : []),
   ];
+  return summarized(body, [...display.notes(), ...summaryOf(result, display)]);
 }
 
 export function checkSummary(report: CheckReport): string {
@@ -182,7 +244,7 @@ export function checkSummary(report: CheckReport): string {
   return `${verdict} (${proof(report)})${shard === undefined ? "" : `; shard ${shard.index}/${shard.count} of ${shard.total} points`}`;
 }
 
-export function checkText(report: CheckReport): string[] {
+export function checkText(report: CheckReport, display: Display): string[] {
   const lines = report.equilibria.flatMap((spectrum) => [
     `${spectrum.index + 1}. ${formatPoint(spectrum)}: ${spectrum.stability}; eigenvalues ${formatEigenvalues(spectrum.eigenvalues)}`,
     ...(spectrum.characteristicPolynomial === undefined
@@ -191,9 +253,11 @@ export function checkText(report: CheckReport): string[] {
   ]);
   const all = report.equilibria.length === report.equilibriaChecked;
   const title = all ? "Equilibria" : report.dissipative ? "The first equilibria" : "The first equilibria that fail";
-  return [
-    ...section(`${title}, as (${report.states.join(", ")})`, lines),
-    ...eliminatedSection(report),
-    checkSummary(report),
-  ];
+  return summarized(
+    [
+      ...section(`${title}, as (${display.formula(report.states.join(", "))})`, lines),
+      ...eliminatedSection(report, display),
+    ],
+    [...display.notes(), checkSummary(report)],
+  );
 }

@@ -10,8 +10,13 @@ import * as Q from "../algebra/rational.js";
 import type { Address } from "./exports.js";
 import type { Kernel } from "./instance.js";
 
-/** For `readPolynomials` in assembly/stability/polynomials.ts. Monomials share the products that they start with. */
-function encodePolynomials(polynomials: readonly Polynomial[]): { data: number[]; coefficients: number[] } {
+/** As `Polynomials` in assembly/stability/polynomials.ts. */
+export type Table = Readonly<
+  Record<"parents" | "variables" | "ends" | "termMonomials" | "coefficients", readonly number[]>
+>;
+
+/** Monomials share the products that they start with. */
+export function tableOf(polynomials: readonly Polynomial[]): Table {
   const parents = [0];
   const variables = [0];
   // The children of each node are a linked list, but for those of 1, which are many.
@@ -43,6 +48,11 @@ function encodePolynomials(polynomials: readonly Polynomial[]): { data: number[]
     }
     ends.push(termMonomials.length);
   }
+  return { parents, variables, ends, termMonomials, coefficients };
+}
+
+function encodePolynomials(polynomials: readonly Polynomial[]): { data: number[]; coefficients: readonly number[] } {
+  const { parents, variables, ends, termMonomials, coefficients } = tableOf(polynomials);
   return { data: [parents.length].concat(parents, variables, ends.length, ends, termMonomials), coefficients };
 }
 

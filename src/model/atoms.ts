@@ -13,14 +13,15 @@ export const CONSTANT = 0;
 export const TIMED = 1;
 export const FREE = 2;
 
-export function partsOf({ sum, call, input }: Atom): Polynomial[] {
-  return call ? operandsOf(call) : [sum ?? input?.values ?? []].filter((p) => p.length > 0);
+export function partsOf({ sum, call, input, coupled }: Atom): Polynomial[] {
+  return call ? operandsOf(call) : [sum ?? input?.values ?? coupled?.argument ?? []].filter((p) => p.length > 0);
 }
 
-export function mapAtom({ name, sum, call, input }: Atom, map: (p: Polynomial) => Polynomial): Atom {
+export function mapAtom({ name, sum, call, input, coupled }: Atom, map: (p: Polynomial) => Polynomial): Atom {
   return {
     name,
     sum: sum && map(sum),
+    ...(coupled && { coupled: { ...coupled, argument: map(coupled.argument) } }),
     call: call && mapCall(call, map),
     input: input && { ...input, values: input.values && map(input.values) },
   };

@@ -13,7 +13,7 @@ import { QuadliftError } from "../errors.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import { checkOptions, invalidOption, wholeNumber } from "../options.js";
 import type { System } from "./model.js";
-import { createModel, type Model, type Point, type Scalar } from "./model.js";
+import { createModel, type Model, type Point, remakes, type Scalar, startingAt } from "./model.js";
 import { rationalOption } from "./scalar.js";
 
 export interface OscillatorOptions {
@@ -101,7 +101,13 @@ function linearForms(n: number, A: OscillatorOptions["A"]): Polynomial[] {
   );
 }
 
-function oscillators(n: number, options: OscillatorOptions, skew: Rational, wells: readonly Rational[]): Model {
+function oscillators(
+  n: number,
+  options: OscillatorOptions,
+  skew: Rational,
+  wells: readonly Rational[],
+  isSymbolic = false,
+): Model {
   wholeNumber("n", n, 1, DEFAULT_LIMITS.states / 2);
   checkOptions(options);
   const delta = rationalOption("delta", options.delta ?? 2);
@@ -114,7 +120,9 @@ function oscillators(n: number, options: OscillatorOptions, skew: Rational, well
   const states = [...numbered("x", n), ...numbered("z", n)];
   const fieldIn = (inputs: readonly Polynomial[]): Polynomial[] => [
     ...rates,
-    ...inputs.map((u, i) => P.sub(cubic(u, Q.ONE, skew), P.scale(rates[i], delta))),
+    ...inputs.map((u, i) =>
+      P.sub(cubic(u, Q.ONE, skew), P.mul(rates[i], isSymbolic ? P.variable(2 * n) : P.constant(delta))),
+    ),
   ];
   const inForms = (): System => {
     const calls = forms.map((argument): Call => ({ name: "identity", argument }));
@@ -124,15 +132,27 @@ function oscillators(n: number, options: OscillatorOptions, skew: Rational, well
   let expanded: Polynomial[] | undefined;
   const system: System = {
     states,
-    atoms: [],
+    atoms: isSymbolic ? [{ name: "delta" }] : [],
     get rhs() {
       expanded ??= fieldIn(forms);
       return expanded;
     },
-    inForms: { system: inForms, terms },
+    inForms: isSymbolic ? undefined : { system: inForms, terms },
   };
   const equilibria = { size: 2 ** n, [Symbol.iterator]: () => restingPoints(forms, wells) };
-  return createModel(system, { equilibria });
+  const model = createModel(system, {
+    equilibria,
+    parameters: isSymbolic ? ["delta"] : [],
+    values: { delta: Q.format(delta) },
+  });
+  remakes.set(model, (more, symbols) => {
+    const changed = { ...options, delta: Q.format(more.get("delta") ?? delta) };
+    return startingAt(
+      oscillators(n, changed, skew, wells, symbols?.includes("delta")),
+      new Map([...more].filter(([name]) => name !== "delta")),
+    );
+  });
+  return model;
 }
 
 /** The points at rest with each uᵢ in one of two wells. In the order of a Gray code, one well changes at a time. */

@@ -26,6 +26,8 @@ export interface Atom {
   /** For a function of what changes with time. A function of parameters has only its name. */
   readonly call?: Call;
   readonly input?: Input;
+  /** In the model of one node: a row of a matrix times the values that the argument has at all nodes. */
+  readonly coupled?: { readonly matrix: string; readonly argument: Polynomial };
 }
 
 /** An input, or one of its derivatives. */
@@ -65,6 +67,12 @@ export interface Model {
   readonly states: readonly string[];
   /** The parameters that have no value. */
   readonly parameters: readonly string[];
+  /** The parameters that are plain numbers, with their exact values. */
+  readonly values: Readonly<Record<string, string>>;
+  /** If it describes one node of a network: its coupling matrices, which `onNetwork` gives values to. */
+  readonly couplings?: readonly string[];
+  /** The names to show for states whose own mean nothing, as often in SBML. */
+  readonly labels?: Readonly<Record<string, string>>;
   /** The functions of time that drive it, without their derivatives. */
   readonly inputs: readonly string[];
   /** The right-hand side of each state, expanded. */
@@ -81,6 +89,11 @@ export interface Model {
 }
 
 const systems = new WeakMap<Model, System>();
+
+/** How a model is made again: with further values, and with some parameters as symbols. */
+export type Remake = (more: ReadonlyMap<string, Q.Rational>, symbols?: readonly string[]) => Model;
+
+export const remakes = new WeakMap<Model, Remake>();
 
 export function namesOf(system: System): string[] {
   return [...system.states, ...system.atoms.map((atom) => atom.name)];
@@ -110,6 +123,9 @@ export function createModel(
   const model: Model = Object.freeze({
     states: Object.freeze(system.states),
     parameters: Object.freeze(details.parameters ?? []),
+    values: Object.freeze(details.values ?? {}),
+    ...(details.couplings && { couplings: details.couplings }),
+    ...(details.labels && { labels: details.labels }),
     inputs: Object.freeze([...new Set(system.atoms.flatMap(({ input }) => input?.of ?? []))]),
     get equations() {
       equations ??= formatEquations(system);
@@ -131,9 +147,12 @@ export function copyOf(
   changes: Partial<Omit<Model, "states" | "equations" | "inputs">>,
   system = systemOf(model),
 ): Model {
-  const { parameters, initial, startTime, equilibria, timeDependent, warnings } = model;
+  const { parameters, values, couplings, labels, initial, startTime, equilibria, timeDependent, warnings } = model;
   return createModel(system, {
     parameters,
+    values,
+    couplings,
+    labels,
     initial,
     startTime,
     equilibria,
@@ -141,6 +160,23 @@ export function copyOf(
     warnings,
     ...changes,
   });
+}
+
+/** The model with other initial values. It can still be made again. */
+export function startingAt(model: Model, values: ReadonlyMap<string, Q.Rational>): Model {
+  if (values.size === 0) return model;
+  const states = new Set(model.states);
+  const strangers = [...values.keys()].filter((name) => !states.has(name));
+  if (strangers.length > 0)
+    throw new QuadliftError("INVALID_OPTION", `the model has no parameter or state named ${listOf(strangers)}`);
+  const moved = copyOf(model, {
+    initial: model.states.map((state, i) =>
+      values.has(state) ? Q.format(values.get(state) as Q.Rational) : model.initial[i],
+    ),
+  });
+  const remake = remakes.get(model);
+  if (remake) remakes.set(moved, (more, symbols) => remake(new Map([...values, ...more]), symbols));
+  return moved;
 }
 
 export function systemOf(model: Model): System {
@@ -160,6 +196,14 @@ export function requireValues(model: Model, purpose: string, alternative = ""): 
 /** For a model whose parameters all have values. */
 export function initialValues(model: Model): Q.Rational[] {
   return model.initial.map((value) => rationalOption("an initial value", value));
+}
+
+export function needsMatrix([name]: readonly string[]): QuadliftError {
+  const remedy = `give it with --coupling ${name}=FILE or onNetwork, or use quadratize for a lift that suits every matrix`;
+  return new QuadliftError(
+    "MISSING_PARAMETER",
+    `this is one node of a network, and the matrix ${name} has no values; ${remedy}`,
+  );
 }
 
 export function requireAutonomous(model: Model): void {

@@ -1,6 +1,8 @@
 // Shows a lift, or what kept us from one.
+
 import katex from "katex";
 import { counted } from "../errors.js";
+import { Display } from "../export/display.js";
 import { latexExpression, latexName } from "../export/latex.js";
 import { rounded } from "../export/text.js";
 import { byId, element } from "./dom.js";
@@ -19,12 +21,12 @@ function scrolling(label: string, ...children: Node[]): HTMLElement {
 function formulas(title: string, rows: readonly (readonly [left: string, right: string])[]): Node[] {
   if (rows.length === 0) return [];
   const shortened = (text: string): string => {
-    if (text.length <= MAX_CHARACTERS) return latexExpression(text);
+    if (text.length <= MAX_CHARACTERS) return latexExpression(text, new Display({}));
     // Cut at the last sign that stands outside all parentheses.
     const isOutside = (at: number): boolean =>
       text.slice(0, at).split("(").length === text.slice(0, at).split(")").length;
     const cut = [...text.slice(0, MAX_CHARACTERS).matchAll(/ [-+] /g)].findLast(({ index }) => isOutside(index))?.index;
-    return `${cut === undefined ? "" : `${latexExpression(text.slice(0, cut))} + `}\\cdots`;
+    return `${cut === undefined ? "" : `${latexExpression(text.slice(0, cut), new Display({}))} + `}\\cdots`;
   };
   const lines = rows.slice(0, MAX_ROWS).map(([left, right]) => `${left} &= ${shortened(right)}`);
   const target = scrolling(title);

@@ -6,6 +6,7 @@ import type { Reachability } from "../api/reach.js";
 import type { Simulation } from "../api/simulate.js";
 import type { Spectrum } from "../certify/spectra.js";
 import { listOf, QuadliftError } from "../errors.js";
+import { Display } from "../export/display.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import { type Model, systemOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
@@ -48,6 +49,7 @@ export function trajectoryFigure(runs: readonly Simulation[], wanted?: readonly 
     [...new Set(runs.flatMap((run) => [...run.states, ...(wanted ? (run.lifted?.states ?? []) : [])]))],
     wanted,
   );
+  const display = new Display(runs[0]);
   const starts = [...new Set(runs.map((run) => run.values[0].join()))];
   const lambdas = [...new Set(runs.map((run) => run.lifted?.lambda))];
   const series = new Map<string, Series>();
@@ -67,7 +69,9 @@ export function trajectoryFigure(runs: readonly Simulation[], wanted?: readonly 
         const variant = lambdas.indexOf(run.lifted?.lambda);
         const hasLift = run.lifted !== undefined;
         const label =
-          part === run ? name + from : `${name}${from}, lift with λ = ${run.lifted?.lambda.replace("-", "−")}`;
+          part === run
+            ? display.name(name) + from
+            : `${display.name(name)}${from}, lift with λ = ${run.lifted?.lambda.replace("-", "−")}`;
         const style =
           part === run
             ? {
@@ -98,7 +102,7 @@ export function trajectoryFigure(runs: readonly Simulation[], wanted?: readonly 
   return {
     title,
     x: { label: "time t" },
-    y: { label: axisLabel(names), domain },
+    y: { label: axisLabel(names.map((name) => display.name(name))), domain },
     series: [...series.values()],
   };
 }
@@ -281,8 +285,8 @@ export function phaseFigure(
   const title = model.states.length === 2 ? "Phase plane" : "Projection of the phase space";
   return {
     title: found === undefined ? title : `${title} with the equilibria`,
-    x: { label: names[0], domain: xs },
-    y: { label: names[1], domain: ys },
+    x: { label: new Display(model).name(names[0]), domain: xs },
+    y: { label: new Display(model).name(names[1]), domain: ys },
     series: [...flow, ...lines, ...dots],
   };
 }

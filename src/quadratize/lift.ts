@@ -141,6 +141,17 @@ export class Lift {
     return monomials.every((m) => this.asQuadratic(m, false) !== undefined);
   }
 
+  /** Whether it is an inner-quadratic solution. */
+  *isComplete(): Steps<boolean> {
+    const isMet = (p: Polynomial): boolean => this.meets(groupByStates(p, this.model).map(({ monomial }) => monomial));
+    const own = yield* mapInSteps(this.equations, isMet);
+    const added = yield* mapInSteps(
+      this.definitions,
+      (g) => this.asProduct(g) !== undefined && isMet(this.derivative(g)),
+    );
+    return !own.includes(false) && !added.includes(false);
+  }
+
   /** A polynomial in (x, y), without atoms, on the manifold y = g(x). */
   restrict(p: Polynomial): Polynomial {
     return P.mapMonomials(p, (m) =>
@@ -168,7 +179,7 @@ export class Lift {
 
   private asQuadratic(m: Monomial, preferVariables: boolean): Monomial | undefined {
     const isQuadratic = M.degree(m) <= 2 && !(m[m.length - 2] >= this.given);
-    if (!preferVariables && isQuadratic) return m;
+    if ((!preferVariables && isQuadratic) || m.length === 0) return m;
     const index = this.indices.get(M.key(m));
     const itself = index === undefined ? undefined : M.variable(index);
     return (

@@ -15,6 +15,7 @@ import type { Steps } from "../steps.js";
 import { noLiftWithinOrder } from "./obstruction.js";
 import type { Found, SearchSettings } from "./search.js";
 import { searchVariables, withinOrder } from "./search.js";
+import { withSuggestion } from "./suggestions.js";
 
 export type SearchEngine = (system: PolynomialSystem, settings: SearchSettings) => Job<Found>;
 
@@ -28,6 +29,8 @@ export interface Presented {
 
 export interface Contenders {
   readonly forms: readonly BlockForm[];
+  /** The system that they present, if a solution may be known for it. */
+  readonly system?: System;
   readonly systemOf: (form: BlockForm) => Steps<PolynomialForm>;
   readonly settingsOf: (form: BlockForm) => SearchSettings;
 }
@@ -48,7 +51,10 @@ function requireRates({ blocks, inputs, field, names }: BlockForm, write: (p: Po
 }
 
 /** The form that leads to the fewest new variables in its trial, and the result of a full search of it. */
-export function* bestPresentation({ forms, systemOf, settingsOf }: Contenders, search: SearchEngine): Job<Presented> {
+export function* bestPresentation(
+  { forms, system, systemOf, settingsOf }: Contenders,
+  search: SearchEngine,
+): Job<Presented> {
   const start = performance.now();
   const orderOf = ({ settings, found }: Presented): number => settings.blockCount + found.variables.length;
   let best: Presented | undefined;
@@ -84,7 +90,10 @@ export function* bestPresentation({ forms, systemOf, settingsOf }: Contenders, s
     return { ...best, found: withinOrder(best.found, best.settings) };
   const { form, settings } = best ?? { form: yield* systemOf(forms[0]), settings: settingsOf(forms[0]) };
   const timeLimitMs = best ? Math.max(settings.timeLimitMs - (performance.now() - start), 0) : settings.timeLimitMs;
-  const found = yield* search(form.system, { ...settings, timeLimitMs });
+  const found = yield* search(form.system, {
+    ...(system ? yield* withSuggestion(settings, system, form) : settings),
+    timeLimitMs,
+  });
   // With little time left, the full search may not get as far as the trial did.
   const variables =
     best && best.found.variables.length < found.variables.length ? best.found.variables : found.variables;
@@ -109,16 +118,16 @@ export function* searchPresentations(
 ): Job<Presented> {
   const forms = yield* presentationsOf(systems, { ...closure, jumpOrder: 0 });
   if (closure.inputOrder === 0 || !forms[0].inputs.some(({ jumps }) => jumps))
-    return yield* bestPresentation({ ...contenders, forms }, search);
+    return yield* bestPresentation({ ...contenders, system: systems[0], forms }, search);
   const settingsOf = (form: BlockForm): SearchSettings => {
     const settings = contenders.settingsOf(form);
     return { ...settings, timeLimitMs: settings.timeLimitMs / 2 };
   };
   try {
-    return yield* bestPresentation({ ...contenders, settingsOf, forms }, search);
+    return yield* bestPresentation({ ...contenders, system: systems[0], settingsOf, forms }, search);
   } catch (error) {
     if (!isNoLift(error)) throw error;
     const smooth = yield* presentationsOf(systems, { ...closure, jumpOrder: closure.inputOrder });
-    return yield* bestPresentation({ ...contenders, settingsOf, forms: smooth }, search);
+    return yield* bestPresentation({ ...contenders, system: systems[0], settingsOf, forms: smooth }, search);
   }
 }

@@ -16,6 +16,8 @@ import { type Contest, deepen, enumerate, improve, isOpen, sweep } from "./strat
 export interface SearchSettings extends Room {
   readonly inner: boolean;
   readonly prescribed: readonly Monomial[];
+  /** A solution to start from. */
+  readonly suggestion?: readonly Monomial[];
   /** The number of the system's states that are variables from the start. */
   readonly given: number;
   /** Those of them that are new variables. They count towards every order that the search reports. */
@@ -29,8 +31,8 @@ export interface SearchSettings extends Room {
   readonly signal: JobOptions["signal"];
 }
 
-/** Why a search ended without a proof. `size`: its tree is too wide, or its memory too small. `shard`: it had only a share. */
-export type StopReason = "timeLimit" | "nodeLimit" | "signal" | "size" | "shard";
+/** Why a search ended without a proof. `size`: its tree is too wide, or its memory too small. `shard`: it had only a share. `sweep`: it was for all values of the parameters, and these may allow fewer. */
+export type StopReason = "timeLimit" | "nodeLimit" | "signal" | "size" | "shard" | "sweep";
 
 export interface Found {
   readonly variables: readonly Monomial[];
@@ -172,6 +174,7 @@ export class Search {
       );
     }
     this.unsolved = this.parts.length;
+    if (this.settings.suggestion !== undefined) this.adopt(this.settings.suggestion);
     let open = this.parts;
     for (let allowance = FIRST_ALLOWANCE; open.length > 0 && !this.mustStop(); allowance *= 4) {
       for (const part of open) yield* this.advance(part, open.length > 1 ? allowance : Infinity);
@@ -185,6 +188,22 @@ export class Search {
     const found = { variables, lowerBound, stoppedBy: optimal ? undefined : (this.stoppedBy ?? "size") };
     if (!this.settings.listAll || order > this.settings.maxOrder) return found;
     return { ...found, optimalSets: optimal ? yield* this.listOptimalSets() : { sets: [], complete: false } };
+  }
+
+  /** The variables of a solution that lie within a part solve that part. */
+  private adopt(solution: readonly Monomial[]): void {
+    const shares = this.parts.map((): Monomial[] => []);
+    const places = new Map(
+      this.parts.flatMap(({ contest }, k) => contest.part.states.map((state, position) => [state, [k, position]])),
+    );
+    for (const m of solution) {
+      const [k = -1] = places.get(m[0]) ?? [];
+      if (M.variablesOf(m).every((state) => places.get(state)?.[0] === k))
+        shares[k].push(M.rename(m, (state) => places.get(state)?.[1] as number));
+    }
+    for (const [k, { contest }] of this.parts.entries()) contest.incumbent = shares[k];
+    this.order += shares.flat().length;
+    this.unsolved = 0;
   }
 
   /** Works on a part until it has an incumbent, and then for `allowance` more. */

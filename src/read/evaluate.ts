@@ -165,6 +165,8 @@ export class Evaluator {
       case "power":
         return this.operations.power(operands[0], operands[1], e);
 
+      case "coupled":
+        return P.variable(this.variables.coupled(e.name, this.expansion.force(operands[0])));
       case "builtin":
         return this.operations.applied(e, operands, e.apply ?? (BUILTINS.get(e.name) as Builtin).apply);
       default:

@@ -19,8 +19,8 @@ export type Expression = { readonly at: number } & (
       readonly operands: readonly Expression[];
       readonly apply?: Builtin["apply"];
     }
-  /** `piecewise` has values and their conditions in turn, and perhaps a last value. `rate` is a time derivative. */
-  | { readonly kind: "piecewise" | "rate"; readonly name: string; readonly operands: readonly Expression[] }
+  /** `piecewise` has values and their conditions in turn, and perhaps a last value. `rate` is a time derivative, and `coupled` applies a matrix. */
+  | { readonly kind: "piecewise" | "rate" | "coupled"; readonly name: string; readonly operands: readonly Expression[] }
 );
 
 const BINDING = { sum: 0, negative: 0, product: 1, reciprocal: 1, power: 2 } as const;

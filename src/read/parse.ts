@@ -1,9 +1,8 @@
 import type { Rational } from "../algebra/rational.js";
-import * as Q from "../algebra/rational.js";
-import { listOf, QuadliftError } from "../errors.js";
+import { QuadliftError } from "../errors.js";
 import { type Limits, resolveLimits } from "../limits.js";
 import type { Model, Scalar } from "../model/model.js";
-import { copyOf, systemOf } from "../model/model.js";
+import { copyOf, remakes, startingAt, systemOf } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
 import { checkOptions, flag } from "../options.js";
 import { readOde } from "./ode/read.js";
@@ -20,10 +19,7 @@ export interface ParseOptions {
 
 type Values = ReadonlyMap<string, Rational>;
 
-/** How each model that came from a text is read again, with further values. */
-const rereaders = new WeakMap<Model, (more: Values) => Model>();
-
-function exactValues(entries: readonly [string, Scalar][], limits?: Limits): Values {
+export function exactValues(entries: readonly [string, Scalar][], limits?: Limits): Values {
   return new Map(entries.map(([name, value]) => [name, rationalOption(`the value of ${name}`, value, limits)]));
 }
 
@@ -36,19 +32,20 @@ export function readWith(
   checkOptions(options);
   const limits = resolveLimits(options.limits);
   const text = decodeText(input, limits);
-  const read = (given: Values, keepsForms = false): Model => {
+  const read = (given: Values, symbols: readonly string[] = [], keepsForms = false): Model => {
     try {
       const source = new Source(text, limits);
       source.ignoresEvents = flag("ignoreEvents", options.ignoreEvents, false);
       source.keepsForms = keepsForms;
+      source.symbols = symbols;
       const expanded = reader(source, given);
       const system = systemOf(expanded);
       const inForms = {
-        system: () => systemOf(read(given, true)),
+        system: () => systemOf(read(given, symbols, true)),
         terms: system.rhs.reduce((terms, p) => terms + p.length, 0),
       };
       const model = source.hasForms && !keepsForms ? copyOf(expanded, {}, { ...system, inForms }) : expanded;
-      rereaders.set(model, (more) => read(new Map([...given, ...more])));
+      remakes.set(model, (more, others = symbols) => read(new Map([...given, ...more]), others));
       return model;
     } catch (error) {
       // The engine's own limits, on the stack and on bigints, can be met once ours are raised.
@@ -62,15 +59,13 @@ export function readWith(
 /** The model with further values for its parameters and its states. One that was built has states alone. */
 export function withValues(model: Model, entries: readonly [string, Scalar][]): Model {
   const values = exactValues(entries);
-  const reread = rereaders.get(model);
-  if (reread !== undefined) return reread(values);
-  const strangers = [...values.keys()].filter((name) => !model.states.includes(name));
-  if (strangers.length > 0)
-    throw new QuadliftError("INVALID_OPTION", `the model has no parameter or state named ${listOf(strangers)}`);
-  const initial = model.states.map((state, i) =>
-    values.has(state) ? Q.format(values.get(state) as Rational) : model.initial[i],
-  );
-  return copyOf(model, { initial });
+  const states = new Set(model.states);
+  const remake = remakes.get(model);
+  // In SBML and in a saved lift, other values may follow from those of the states.
+  const { observables, definitions } = systemOf(model);
+  return remake && (observables || definitions || entries.some(([name]) => !states.has(name)))
+    ? remake(values)
+    : startingAt(model, values);
 }
 
 export function isXml(text: string): boolean {

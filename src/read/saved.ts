@@ -13,6 +13,7 @@ import {
   initialValues,
   type Model,
   namesOf,
+  needsMatrix,
   type Point,
   requireValues,
   type System,
@@ -76,18 +77,26 @@ export function undefinedAtStart(): QuadliftError {
   );
 }
 
+/** The values that go with the symbols of a result. */
+function savedValues(data: unknown): [string, Rational][] {
+  const values = isRecord(data) && isRecord(data.values) ? data.values : {};
+  return Object.entries(values).map(([name, value]) => [name, rationalOption(`the value of ${name}`, value)]);
+}
+
 export function readSaved(source: Source, given: ReadonlyMap<string, Rational>): Model {
-  return modelOfResult(parseJson(source), source.limits, given);
+  const data = parseJson(source);
+  return modelOfResult(data, source.limits, new Map([...savedValues(data), ...given]));
 }
 
 /** The quadratic system of a result. With `start`, it begins at the lift of that model's initial values. */
-export function liftedModel(result: object, limits: Limits, start?: Model): Model {
+export function liftedModel(result: object, limits: Limits, start?: Model, keepsSymbols = false): Model {
   const initial = start && initialValues(start).map((value, i): [string, Rational] => [start.states[i], value]);
   const { states } = result as { states?: unknown };
+  const own = new Set(Array.isArray(states) ? states : []);
   return modelOfResult(
     result,
     limits,
-    new Map(initial?.filter(([name]) => Array.isArray(states) && states.includes(name))),
+    new Map([...(keepsSymbols ? [] : savedValues(result)), ...(initial ?? []).filter(([name]) => own.has(name))]),
   );
 }
 
@@ -95,6 +104,7 @@ function modelOfResult(data: unknown, limits: Limits, given: ReadonlyMap<string,
   if (!isRecord(data)) throw malformed("it is not an object");
   checkFormat(data);
   const { states, newVariables, equations, initial, equilibria } = data;
+  if (Array.isArray(data.couplings)) throw needsMatrix(data.couplings.map(nameOf));
   if (!Array.isArray(states) || !Array.isArray(newVariables) || !newVariables.every(isRecord) || !isRecord(equations)) {
     throw malformed('it lacks "states", "newVariables" or "equations"');
   }
@@ -129,7 +139,7 @@ function modelOfResult(data: unknown, limits: Limits, given: ReadonlyMap<string,
   const still = systemOf(
     read(
       names.map((name, i) => `${name}' = ${texts[i]}`),
-      new Map([...given].filter(([name]) => !names.includes(name))),
+      new Map([...given].filter(([name]) => !Object.hasOwn(equations, name))),
     ),
   );
   const lower = (p: Polynomial): Polynomial =>
@@ -153,6 +163,9 @@ function modelOfResult(data: unknown, limits: Limits, given: ReadonlyMap<string,
     { ...systemOf(lifted), definitions },
     {
       parameters: lifted.parameters,
+      labels: isRecord(data.labels)
+        ? Object.fromEntries(Object.entries(data.labels).map(([id, label]) => [id, excerpt(String(label))]))
+        : undefined,
       initial: restarted ? relifted(lifted, definitions) : lifted.initial,
       warnings: lifted.warnings,
       equilibria: points,

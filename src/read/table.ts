@@ -1,7 +1,8 @@
 // Tables of equilibria: CSV as people and spreadsheets save it, or JSON.
+
 import { counted, excerpt, listOf, QuadliftError } from "../errors.js";
 import { type Limits, resolveLimits } from "../limits.js";
-import { type Model, type Point, systemOf } from "../model/model.js";
+import { copyOf, type Model, type Point, systemOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { checkOptions } from "../options.js";
 import { type Cell, type Row, splitRows } from "./csv.js";
@@ -9,7 +10,7 @@ import { isRecord, parseJson } from "./json.js";
 import { normalizeName } from "./ode/lexer.js";
 import { decodeText, Source } from "./text.js";
 
-const LOOKS_NUMERIC = /^(?:[-+−–(]?\s*(?:[.,]?[\d０-９][-+−–\d０-９．\s.,/eE'’)]*|nan|inf|infinity|∞)|#.*)$/i;
+export const LOOKS_NUMERIC = /^(?:[-+−–(]?\s*(?:[.,]?[\d０-９][-+−–\d０-９．\s.,/eE'’)]*|nan|inf|infinity|∞)|#.*)$/i;
 
 /** Reads points for a model from CSV, with or without a header of state names, or from a JSON array of arrays. */
 export function parseEquilibria(
@@ -19,12 +20,19 @@ export function parseEquilibria(
 ): Point[] {
   checkOptions(options);
   systemOf(model);
-  const limits = resolveLimits(options.limits);
-  const source = new Source(decodeText(input, limits), limits);
-  const isJson = /^\s*(?:\{|\[\s*[[\]{]|\[[^\]]*\]\s*$)/.test(source.text);
-  const points = isJson ? fromJson(source, model) : fromCsv(source, model);
+  const points = readPoints(input, model, resolveLimits(options.limits));
   if (points.length === 0) throw new QuadliftError("MISSING_EQUILIBRIA", "the table holds no equilibria");
   return points;
+}
+
+/** The clock of a model needs no column. */
+export function readPoints(input: string | Uint8Array, whole: Model, limits: Limits): Point[] {
+  const model = whole.timeDependent
+    ? copyOf(whole, {}, { ...systemOf(whole), states: whole.states.slice(0, -1) })
+    : whole;
+  const source = new Source(decodeText(input, limits), limits);
+  const isJson = /^\s*(?:\{|\[\s*[[\]{]|\[[^\]]*\]\s*$)/.test(source.text);
+  return isJson ? fromJson(source, model) : fromCsv(source, model);
 }
 
 /** For each state the column that holds it, or −1. Names match as they do in a model file; x' is x_t. */
@@ -157,7 +165,7 @@ function checkWidth(source: Source, row: Row, model: Model): Row {
 }
 
 /** A comma in a cell is a decimal comma, unless the table has decimal points too, or it could group thousands. */
-function numberReader(source: Source, data: readonly Row[], delimiter: string): (cell: Cell) => string {
+export function numberReader(source: Source, data: readonly Row[], delimiter: string): (cell: Cell) => string {
   const some = (pattern: RegExp): boolean =>
     data.some((row) => row.some(({ text }) => pattern.test(text) && LOOKS_NUMERIC.test(text)));
   const hasPoints = some(/\./);

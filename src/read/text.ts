@@ -30,18 +30,31 @@ function decodeBytes(bytes: Uint8Array): string {
   }
 }
 
-const ARCHIVES: readonly (readonly [start: readonly number[], what: string])[] = [
-  [[0x1f, 0x8b], "compressed with gzip; unpack it first, as with gunzip"],
-  [
-    [0x50, 0x4b, 3, 4],
-    "a zip archive, as .omex and .xlsx files are; take the model out with unzip, or save the table as CSV",
-  ],
-];
+export const isGzip = (bytes: Uint8Array): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
+export const isZip = (bytes: Uint8Array): boolean => bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3;
 
-function refuseArchive(bytes: Uint8Array): void {
-  const [, what] = ARCHIVES.find(([start]) => start.every((byte, i) => bytes[i] === byte)) ?? [];
-  if (what !== undefined) throw new QuadliftError("UNSUPPORTED", `this file is ${what}`);
+/** Node lends us its zlib. Elsewhere that takes src/read/archive.ts, which the core does without. */
+function gunzipped(bytes: Uint8Array, limits: Limits): Uint8Array {
+  type Zlib = { gunzipSync(bytes: Uint8Array, options: object): Uint8Array };
+  const zlib = (globalThis as { process?: { getBuiltinModule?: (name: string) => Zlib } }).process?.getBuiltinModule?.(
+    "zlib",
+  );
+  if (zlib === undefined || isZip(bytes))
+    throw new QuadliftError(
+      "UNSUPPORTED",
+      'this file is an archive; take the model out with unpack, from "quadlift/sbml", or save a table as CSV',
+    );
+  try {
+    return zlib.gunzipSync(bytes, { maxOutputLength: Math.min(limits.textBytes, 2 ** 31) });
+  } catch (error) {
+    throw error instanceof RangeError ? tooLargeUnpacked(limits) : damagedArchive(error);
+  }
 }
+
+export const tooLargeUnpacked = (limits: Limits): QuadliftError =>
+  pastLimit("the unpacked size in bytes", "textBytes", limits);
+export const damagedArchive = (error: unknown): QuadliftError =>
+  new QuadliftError("SYNTAX", `this archive is damaged: ${(error as Error).message}`);
 
 /**
  * The text of UTF-8, UTF-16 or Windows-1252 input, with "\n" ending its lines, and with no byte-order mark and no
@@ -52,8 +65,9 @@ export function decodeText(input: string | Uint8Array, limits: Limits): string {
     throw invalidOption("the input", "a string or a Uint8Array", input);
   }
   if (input.length > limits.textBytes) throw pastLimit("the size of the text in bytes", "textBytes", limits);
-  if (typeof input !== "string") refuseArchive(input);
-  const text = typeof input === "string" ? input : decodeBytes(input);
+
+  const text =
+    typeof input === "string" ? input : decodeBytes(isGzip(input) || isZip(input) ? gunzipped(input, limits) : input);
   if (text.includes("\0")) {
     throw new QuadliftError("SYNTAX", "this is not plain text; save the file as text, in UTF-8");
   }
@@ -75,6 +89,8 @@ export class Source {
   /** Whether linear forms become atoms instead of being multiplied out, and whether any was met. */
   keepsForms = false;
   hasForms = false;
+  /** The parameters that stay symbols although they have values. */
+  symbols: readonly string[] = [];
   private readonly remarks = new Map<string, number>();
 
   constructor(text: string, limits: Limits) {

@@ -74,6 +74,11 @@ export class Variables {
     return this.register({ atom, dependence: this.dependence(call.argument), depth: 1 + this.depth(call.argument) });
   }
 
+  coupled(matrix: string, argument: Polynomial): number {
+    const atom = { name: `${matrix}(${this.format(argument)})`, coupled: { matrix, argument } };
+    return this.register({ atom, dependence: FREE, depth: this.depth(argument) });
+  }
+
   denominator(sum: Polynomial): number {
     return this.register({
       atom: { name: `(${this.format(sum)})`, sum },

@@ -95,18 +95,33 @@ function substituted(
   }
 }
 
-/** The reduced system with its linear forms kept, among them the states that were eliminated; undefined if it has none. */
-export function reducedInForms(
-  model: Model,
-  { kept, images, system: reduced }: Reduction,
-  limits: Limits,
-): System | undefined {
-  const whole = systemOf(model).inForms?.system() ?? systemOf(model);
-  const eliminated = new Map(
+function eliminatedIn({ kept, images }: Reduction): Map<number, Polynomial> {
+  const own = new Set(kept);
+  return new Map(
     [...images.entries()]
-      .filter(([state]) => !kept.includes(state))
+      .filter(([state]) => !own.has(state))
       .map(([state, image]) => [state, P.rename(image, (i) => kept[i])]),
   );
+}
+
+/** The same reduction of a model that has symbols in place of values. Its laws must hold for all of them. */
+export function reducedAlike(symbolic: Model, reduction: Reduction, limits: Limits): Reduction {
+  const [system, eliminated] = [systemOf(symbolic), eliminatedIn(reduction)];
+  if (eliminated.size === 0) return unreduced(system);
+  for (const [state, image] of eliminated) {
+    if (P.equals(P.lieDerivative(image, system.rhs), system.rhs[state])) continue;
+    throw new QuadliftError(
+      "UNSUPPORTED",
+      `the conservation law for ${system.states[state]} holds only at these values; keep fewer parameters, or pass --no-conservation`,
+    );
+  }
+  return { ...reduction, system: substituted(system, eliminated, symbolic.parameters, limits) };
+}
+
+/** The reduced system with its linear forms kept, among them the states that were eliminated; undefined if it has none. */
+export function reducedInForms(model: Model, reduction: Reduction, limits: Limits): System | undefined {
+  const whole = systemOf(model).inForms?.system() ?? systemOf(model);
+  const [eliminated, reduced] = [eliminatedIn(reduction), reduction.system];
   const system = eliminated.size === 0 ? whole : substituted(whole, eliminated, model.parameters, limits, true);
   // A term that cancels when it is multiplied out may have a clock or a parameter in it.
   const isAlike =

@@ -26,7 +26,12 @@ export interface PolynomialSystem extends Pick<System, "states" | "atoms" | "rhs
 
 export interface PolynomialForm extends BlockForm {
   readonly system: PolynomialSystem;
+  /** For each block, the rate at which it is restored. */
+  readonly mu: readonly Rational[];
 }
+
+/** For a search whose solution must serve every μ: no coefficient of a model cancels this one. */
+export const ANY_RATE: Rational = { num: 2n ** 61n - 1n, den: 2n ** 61n - 31n };
 
 /** Cancels the inverses, and s^q·m for the root s of a single term c·m. */
 function simplifier({ blocks, inverses }: BlockForm): (p: Polynomial) => Polynomial {
@@ -75,6 +80,7 @@ export function* polynomialForm(
   const barred = new Set(inputs.flatMap(({ isHighest }, k) => (isHighest ? [field.length - inputs.length + k] : [])));
   return {
     ...form,
+    mu: blocks.map((_, k) => ("num" in mu ? mu : mu[k])),
     system: {
       states: names,
       atoms: constants,

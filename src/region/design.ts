@@ -42,6 +42,8 @@ export interface Brief {
   readonly inputOrder: number;
   readonly settingsOf: (form: BlockForm) => SearchSettings;
   readonly search: SearchEngine;
+  /** The presentation and the variables, where a sweep has fixed them. */
+  readonly fixed?: { readonly form: BlockForm; readonly search: SearchEngine };
 }
 
 export interface Design {
@@ -152,6 +154,7 @@ export function* designLift(brief: Brief): Job<Design & { scope: Scope | undefin
   };
   const systemOf = (form: BlockForm): Steps<PolynomialForm> => polynomialForm(form, muOf(form), limits);
   const mayShorten = (form: BlockForm): boolean =>
+    brief.fixed === undefined &&
     scope !== undefined &&
     form.inputs.length === 0 &&
     form.blocks.some(({ relation }) => relation) &&
@@ -168,12 +171,10 @@ export function* designLift(brief: Brief): Job<Design & { scope: Scope | undefin
     cancels: scope && system.poles?.length ? (form: Polynomial) => cancelsOn(form, scope as Scope) : undefined,
     tanhByExp: yield* saturates(system, samples, limits),
   };
-  const { form, found, forms, settings } = yield* searchPresentations(
-    brief.systems,
-    closure,
-    { systemOf, settingsOf: (form) => timed(form, mayShorten(form) ? 0.5 : 1) },
-    search,
-  );
+  const running = { systemOf, settingsOf: (form: BlockForm) => timed(form, mayShorten(form) ? 0.5 : 1) };
+  const { form, found, forms, settings } = yield* brief.fixed
+    ? bestPresentation({ ...running, forms: [brief.fixed.form] }, brief.fixed.search)
+    : searchPresentations(brief.systems, closure, running, search);
   const task: Task = {
     prepared: { model, reduction, form },
     lift: new Lift(form, found.variables, limits),

@@ -22,6 +22,7 @@ export interface Run {
 export interface LiftedRun extends Run {
   /** For a result of `lift`, the largest of its rates. */
   readonly lambda: string;
+  readonly lambdaValue: number;
   /** The largest distance, over the samples, of a state from that of the original. */
   readonly deviation: number;
   /** The largest |y − g(x)| over the samples. */
@@ -51,7 +52,8 @@ export function* liftedRun(
   original: Trajectory,
   settings: TrajectorySettings,
 ): Job<LiftedRun> {
-  const strangers = lift.states.filter((state) => !model.states.includes(state));
+  const positions = new Map(model.states.map((state, i) => [state, i]));
+  const strangers = lift.states.filter((state) => !positions.has(state));
   if (strangers.length > 0)
     throw new QuadliftError("INVALID_OPTION", `the lift is of another model: this one has no ${listOf(strangers)}`);
   const lifted = liftedModel(lift, settings.limits, model);
@@ -59,18 +61,20 @@ export function* liftedRun(
   const { rows, steps, failure } = yield* trajectoryOf(lifted, settings);
   const n = lift.states.length;
   const rates = Object.values(lift.stability?.rates ?? {}).map((rate) => toRational(rate) ?? Q.ZERO);
+  const lambda =
+    "lambda" in lift ? String(lift.lambda) : Q.format(rates.reduce((a, b) => (Q.compare(a, b) < 0 ? b : a), Q.ZERO));
   const images = yield* evaluateRows(systemOf(lifted).definitions as System, rows, settings.limits);
   return {
     states: lifted.states,
     values: rows,
     steps,
     failure,
-    lambda:
-      "lambda" in lift ? String(lift.lambda) : Q.format(rates.reduce((a, b) => (Q.compare(a, b) < 0 ? b : a), Q.ZERO)),
+    lambda,
+    lambdaValue: Q.toNumber(toRational(lambda) ?? Q.ZERO),
     deviation: largestDifference(
       rows,
       original.rows,
-      lift.states.map((state, i) => [i, model.states.indexOf(state)]),
+      lift.states.map((state, i) => [i, positions.get(state) as number]),
     ),
     drift: largestDifference(
       rows,

@@ -1,4 +1,4 @@
-import { call, each, indexed, type Language, quoted, TITLE, xppMod } from "./language.js";
+import { call, each, indexed, type Language, MAX_DENSE, quoted, TITLE, xppMod } from "./language.js";
 
 export const JULIA: Language = {
   firstIndex: 1,
@@ -16,7 +16,9 @@ export const JULIA: Language = {
 #
 #   using OrdinaryDiffEq
 #   p = Float64[]  # a value for each of PARAMETERS
-#   solve(ODEProblem(ODEFunction(rhs!; jac = jacobian!), lift(initial(p), p), (0.0, 10.0), p))
+#   solve(ODEProblem(ODEFunction(rhs!; jac = jacobian!${states.length > MAX_DENSE ? ", jac_prototype = jacobian_prototype()" : ""}), lift(initial(p), p), (0.0, 10.0), p))
+
+using SparseArrays
 
 const STATES = String[${quoted(states)}]
 const PARAMETERS = String[${quoted(parameters)}]
@@ -36,8 +38,11 @@ ${each(
 )}    return nothing
 end
 
+"The pattern of the Jacobian, as a sparse matrix for jacobian! to fill."
+jacobian_prototype() = sparse(Int[${jacobian.map(({ i }) => i).join(", ")}], Int[${jacobian.map(({ j }) => j).join(", ")}], 1.0, ${states.length}, ${states.length})
+
 function jacobian!(J, x, p, t)
-    fill!(J, 0)
+    fill!(issparse(J) ? nonzeros(J) : J, 0)
 ${each(
   jacobian.map(({ i, j, value }) => `J[${i}, ${j}] = ${value}`),
   "    ",

@@ -21,6 +21,9 @@ export interface Language {
   readonly write: (program: Program) => string;
 }
 
+/** With more states, the example in a program uses the sparse Jacobian. */
+export const MAX_DENSE = 200;
+
 export const TITLE =
   "A quadratic lift, written by quadlift. The state is the original one followed by the new variables.";
 export const quoted = (names: readonly string[]): string => names.map((name) => JSON.stringify(name)).join(", ");

@@ -26,7 +26,7 @@ export const MATLAB: Language = {
     return `% ${TITLE}
 % This script defines functions of x and of p, which holds a value for each of the parameters. After it:
 %
-%   [t, x] = ode15s(@(t, x) rhs(t, x, p), [0 10], lift(initial(p), p), odeset('Jacobian', @(t, x) jacobian(t, x, p)));
+%   [t, x] = ode15s(@(t, x) rhs(t, x, p), [0 10], lift(initial(p), p), odeset('Jacobian', @(t, x) sparse_jacobian(t, x, p)));
 
 states = ${cell(states)};
 parameters = ${cell(parameters)};
@@ -37,7 +37,9 @@ lift = @(x, p) ${column(lift)};
 
 rhs = @(t, x, p) ${column(rhs)};
 
-jacobian = @(t, x, p) full(sparse(${indices("i")}, ${indices("j")}, ${column(jacobian.map(({ value }) => value))}, ${states.length}, ${states.length}));
+sparse_jacobian = @(t, x, p) sparse(${indices("i")}, ${indices("j")}, ${column(jacobian.map(({ value }) => value))}, ${states.length}, ${states.length});
+
+jacobian = @(t, x, p) full(sparse_jacobian(t, x, p));
 `;
   },
 };

@@ -76,7 +76,7 @@ function literal(value: Q.Rational): string {
 }
 
 export function programOf(result: Quadratization, language: Language): string {
-  const model = liftedModel(result, DEFAULT_LIMITS);
+  const model = liftedModel(result, DEFAULT_LIMITS, undefined, true);
   const system = systemOf(model);
   const inputs = system.atoms.filter(({ input }) => input !== undefined);
   // The caller passes the present value of an input that has no formula, as if it were a parameter.

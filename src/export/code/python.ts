@@ -1,4 +1,4 @@
-import { call, each, folded, indexed, type Language, quoted, TITLE, xppMod } from "./language.js";
+import { call, each, folded, indexed, type Language, MAX_DENSE, quoted, TITLE, xppMod } from "./language.js";
 
 export const PYTHON: Language = {
   firstIndex: 0,
@@ -41,13 +41,30 @@ def rhs(t, x, p=()):
 ${each(rhs, "        ", ",")}    ], dtype=float)
 
 
-def jacobian(t, x, p=()):
-    J = np.zeros((${states.length}, ${states.length}))
+ROWS = np.array([${jacobian.map(({ i }) => i).join(", ")}], dtype=int)
+COLUMNS = np.array([${jacobian.map(({ j }) => j).join(", ")}], dtype=int)
+
+
+def jacobian_entries(t, x, p=()):
+    """The entries of the Jacobian that are not always 0, at ROWS and COLUMNS."""
+    return np.array([
 ${each(
-  jacobian.map(({ i, j, value }) => `J[${i}, ${j}] = ${value}`),
-  "    ",
-  "",
-)}    return J
+  jacobian.map(({ value }) => value),
+  "        ",
+  ",",
+)}    ], dtype=float)
+
+
+def sparse_jacobian(t, x, p=()):
+    """For the methods BDF and Radau."""
+    from scipy.sparse import csc_matrix
+
+    return csc_matrix((jacobian_entries(t, x, p), (ROWS, COLUMNS)), shape=(len(STATES), len(STATES)))
+
+
+def jacobian(t, x, p=()):
+    """Dense, for LSODA and for small systems."""
+${states.length > MAX_DENSE ? "    return sparse_jacobian(t, x, p).toarray()" : `    J = np.zeros((${states.length}, ${states.length}))\n    J[ROWS, COLUMNS] = jacobian_entries(t, x, p)\n    return J`}
 
 
 if __name__ == "__main__":
@@ -59,7 +76,7 @@ if __name__ == "__main__":
     end, *p = [float(value) for value in sys.argv[1:]] or [10]
     if len(p) != len(PARAMETERS):
         sys.exit(f"give the end time, and then values for {PARAMETERS}")
-    solution = solve_ivp(rhs, (0, end), lift(initial(p), p), "LSODA", args=(p,), jac=jacobian, rtol=1e-10, atol=1e-12)
+    solution = solve_ivp(rhs, (0, end), lift(initial(p), p), ${states.length > MAX_DENSE ? '"BDF", jac=sparse_jacobian' : '"LSODA", jac=jacobian'}, args=(p,), rtol=1e-10, atol=1e-12)
     print(solution.t[-1], *solution.y[:, -1])
 `,
 };

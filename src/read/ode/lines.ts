@@ -1,6 +1,8 @@
 // Cuts a model file into statements: drops comments, joins continued lines, splits at semicolons and unrolls arrays.
+
 import type { Source } from "../text.js";
 import type { Span } from "./lexer.js";
+import { REACTION } from "./reactions.js";
 
 const RANGE = /\[\s*(?:j\s*=\s*)?(\d+)\s*\.\.\s*(\d+)\s*\]/i;
 const ENDS_OPEN = /[-+*/^(=−–·×]$/;
@@ -39,7 +41,7 @@ function* logicalLines(source: Source): Generator<Span> {
   for (const line of physicalLines(source)) {
     if (last !== undefined) {
       const dangles = ENDS_OPEN.test(last.content.slice(-1)) || STARTS_WITH_OPERATOR.test(line.content);
-      if (!last.content.endsWith("\\") && !(dangles && !line.content.includes("="))) {
+      if (!last.content.endsWith("\\") && !(dangles && !line.content.includes("=") && !REACTION.test(line.content))) {
         yield { start, end: last.end };
         start = -1;
       }
@@ -72,10 +74,10 @@ export function* statementSpans(source: Source): Generator<Span> {
       block = range === null ? undefined : { range, at: line.start, spans: [] };
       continue;
     }
-    // Settings in braces have semicolons of their own.
+    // Settings in braces have semicolons of their own, and a reaction has one before its rate.
     const pieces = /^(?:@|(?:set|global)\s+[^=\s'])/i.test(text)
       ? [{ 0: text, index: 0 }]
-      : text.matchAll(/[^;\s](?:[^;#]+|#.*)*/g);
+      : text.matchAll(REACTION.test(text) ? /^[^;]*;?[^;]*|[^;\s][^;]*/g : /[^;\s](?:[^;#]+|#.*)*/g);
     for (const piece of pieces) {
       const span = { start: line.start + piece.index, end: line.start + piece.index + piece[0].length };
       const range = RANGE.exec(piece[0]);

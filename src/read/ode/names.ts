@@ -33,11 +33,16 @@ export class Names {
   private readonly inputs = new Set<string>();
 
   /** `given` are the names that the caller gives values to. */
-  constructor(source: Source, { equations, definitions, symbols, inputs }: Statements, given: readonly string[]) {
+  constructor(
+    source: Source,
+    { equations, definitions, symbols, couplings, inputs }: Statements,
+    given: readonly string[],
+  ) {
     this.source = source;
     for (const { name } of equations) this.declare(name, undefined);
     for (const { name, args } of definitions) this.declare(name, args?.length);
     for (const name of symbols) this.declare(name, undefined);
+    for (const name of couplings) this.declare(name, 1);
     for (const { name } of inputs) this.declareInput(name);
     const textOf = (body: Span | undefined): string =>
       source.text.slice(body?.start, body?.end ?? 0).replace(/#.*/g, "");

@@ -9,6 +9,7 @@ import type { Limits } from "../../limits.js";
 import { derivativeName, FREE, MAX_INPUT_ORDER } from "../../model/atoms.js";
 import type { System } from "../../model/model.js";
 import { createModel, type Model, namesOf } from "../../model/model.js";
+import { toRational } from "../../model/scalar.js";
 import { type Definition, Evaluator } from "../evaluate.js";
 import type { Quantity } from "../expansion.js";
 import { type Expression, referencesOf } from "../expression.js";
@@ -29,6 +30,7 @@ export function readOde(source: Source, given: ReadonlyMap<string, Rational>): M
     if (end < 0 || !(error instanceof QuadliftError)) throw error;
     const shorter = new Source(source.text, source.limits);
     shorter.ignoresEvents = source.ignoresEvents;
+    shorter.symbols = source.symbols;
     shorter.warn(`what follows "end" was left out, since it cannot be read: ${error.message}`, end);
     return readModel(shorter, given, true);
   }
@@ -49,14 +51,24 @@ function readModel(source: Source, given: ReadonlyMap<string, Rational>, stopAtE
   };
 
   const definitions = new Map<string, Definition>();
-  for (const { name, body, args } of statements.definitions) {
+  const values = new Map<string, Rational>();
+  for (const { name, body, args, isListed } of statements.definitions) {
     const isBare = body === undefined;
     if (isBare && !overrides.has(name.text))
       source.warn(`${excerpt(name.text)} has no value, so it is 0, as in XPPAUT`, name.at);
     const e = parse(body, args);
     definitions.set(name.text, { arity: args?.length, body: () => e });
+    const value =
+      isListed && toRational(source.text.slice(body?.start, body?.end ?? 0).replace(/,\s*$/, ""), source.limits);
+    if (value) values.set(name.text, value);
   }
-  for (const { name, body } of statements.equations) definitions.set(spell(name), { body: () => parse(body) });
+  for (const { name, body, flows } of statements.equations)
+    definitions.set(spell(name), { body: () => (flows ? { kind: "sum", operands: flows, at: name.at } : parse(body)) });
+  for (const { text: name, at } of statements.couplings)
+    definitions.set(name, {
+      arity: 1,
+      body: () => ({ kind: "coupled", name, operands: [{ kind: "argument", name, position: 0, at }], at }),
+    });
   for (const [name, value] of overrides) {
     if (definitions.get(name)?.arity !== undefined) {
       throw new QuadliftError("INVALID_OPTION", `${name} is a function, and cannot be set to a value`);
@@ -68,8 +80,11 @@ function readModel(source: Source, given: ReadonlyMap<string, Rational>, stopAtE
       statements.symbols.some(({ text }) => text === name)
     )
       unused.delete(name);
-    if (!names.isState(name)) definitions.set(name, { body: () => ({ kind: "number", value, at: 0 }) });
+    if (names.isState(name)) continue;
+    definitions.set(name, { body: () => ({ kind: "number", value, at: 0 }) });
+    values.set(name, value);
   }
+  for (const name of source.symbols) definitions.delete(name);
 
   // An input that is set to a number is a parameter, and its derivatives are 0.
   for (const name of [...overrides.keys()].filter((name) => names.inputOf(name)))
@@ -136,6 +151,8 @@ function readModel(source: Source, given: ReadonlyMap<string, Rational>, stopAtE
   }
   return createModel(system, {
     parameters,
+    values: Object.fromEntries([...values].map(([name, value]) => [name, Q.format(value)])),
+    couplings: statements.couplings.length > 0 ? statements.couplings.map(({ text }) => text) : undefined,
     timeDependent,
     initial: system.states.map((state) => initial.get(state) ?? "0"),
     startTime: startTime.num === 0n ? undefined : Q.format(startTime),

@@ -1,10 +1,13 @@
 // What each statement of a model file declares. Right-hand sides are left unread, since their names may come later.
 
 import { excerpt, QuadliftError } from "../../errors.js";
+import type { Expression } from "../expression.js";
 import type { Source } from "../text.js";
 import type { NameToken } from "./grammar.js";
 import { Lexer, NAME, NAME_CHARACTER, PRIME, type Span } from "./lexer.js";
 import { statementSpans } from "./lines.js";
+import type { Reaction } from "./reactions.js";
+import { addSpecies, REACTION, readReaction } from "./reactions.js";
 import type { Settings } from "./settings.js";
 
 /** `name = body`, where primes on the name give the order of a derivative. */
@@ -12,6 +15,10 @@ export interface Assignment {
   readonly name: NameToken;
   /** Undefined for a name that stands alone in a list, which XPPAUT sets to 0. */
   readonly body: Span | undefined;
+  /** For a species, the terms of its rate. */
+  readonly flows?: readonly Expression[];
+  /** Whether it stands in a list of parameters. */
+  readonly isListed?: boolean;
 }
 
 export interface Statements {
@@ -22,6 +29,7 @@ export interface Statements {
   readonly symbols: NameToken[];
   /** With a body, an input is a known function of the time. */
   readonly inputs: Assignment[];
+  readonly couplings: NameToken[];
   readonly initial: Assignment[];
   readonly equilibria: Assignment[][];
 }
@@ -41,6 +49,7 @@ const KEYWORDS: readonly (readonly [words: string, meaning: string])[] = [
   ["special", "networks (special)"],
   ["symbolic", "symbols"],
   ["equilibrium equilibria", "equilibria"],
+  ["couplings", "couplings"],
   ["export", "external code (export)"],
 ];
 
@@ -72,6 +81,7 @@ export function readStatements(
     equations: [],
     definitions: [],
     symbols: [],
+    couplings: [],
     inputs: [],
     initial: [],
     equilibria: [],
@@ -80,6 +90,7 @@ export function readStatements(
   let lastStart = -1;
   let endAt: number | undefined;
   const computed: Assignment[] = [];
+  const reactions: Reaction[] = [];
   for (const span of statementSpans(source)) {
     const text = source.text.slice(span.start, span.end);
     if (/^end\s*$/i.test(text)) endAt = span.start;
@@ -101,6 +112,10 @@ export function readStatements(
         );
       continue;
     }
+    if (REACTION.test(text)) {
+      reactions.push(readReaction(source, span, reactions.length));
+      continue;
+    }
     const keyword = KEYWORD.exec(text);
     const word = keyword?.[1].toLowerCase().replace(LONG_FORM, "$1") ?? "?";
     const meaning = KEYWORDS.find(([words]) => words.split(" ").some((full) => full.startsWith(word)))?.[1];
@@ -116,16 +131,16 @@ export function readStatements(
       for (const item of readList(source, rest)) {
         if (meaning === "definitions" && item.body === undefined && symbolic.has(item.name.text))
           statements.symbols.push(item.name);
-        else statements[meaning].push(item);
+        else statements[meaning].push({ ...item, isListed: true });
       }
     } else if (meaning === "inputs") {
       statements.inputs.push(...readList(source, rest));
     } else if (meaning === "events") {
       source.refuseEvent("events (global)", span.start);
-    } else if (meaning === "symbols") {
+    } else if (meaning === "symbols" || meaning === "couplings") {
       for (const lexer = new Lexer(source, rest); lexer.token.kind !== "end"; lexer.accept(",")) {
-        if (lexer.token.kind !== "name") throw lexer.unexpected("the name of a parameter");
-        statements.symbols.push(lexer.next() as NameToken);
+        if (lexer.token.kind !== "name") throw lexer.unexpected("a name");
+        statements[meaning].push(lexer.next() as NameToken);
       }
     } else if (meaning === "equilibria") {
       // The copies of a line with a range make up one point.
@@ -136,6 +151,8 @@ export function readStatements(
     }
     lastStart = span.start;
   }
+  if (reactions.length > 0) addSpecies(statements, reactions);
+  if (statements.equations.length > source.limits.states) throw source.pastLimit("the number of states", "states", 0);
   if (statements.equations.length === 0) {
     throw new QuadliftError("INVALID_MODEL", "the model has no equations; write one as x' = -x + x^3");
   }

@@ -1,13 +1,17 @@
 // The reader of SBML Levels 2 and 3.
+
 import type { Polynomial } from "../../algebra/polynomial.js";
 import * as P from "../../algebra/polynomial.js";
 import type { Rational } from "../../algebra/rational.js";
+import * as Q from "../../algebra/rational.js";
 import { listOf, QuadliftError } from "../../errors.js";
 import { createModel, freshStem, type Model, type Observables } from "../../model/model.js";
+import { toRational } from "../../model/scalar.js";
 import { Evaluator } from "../evaluate.js";
 import type { Expression } from "../expression.js";
 import type { Source } from "../text.js";
 import { type Entity, localParameters, readDocument, type SbmlModel } from "./document.js";
+import { labelsOf } from "./labels.js";
 import { AT_START, Semantics } from "./semantics.js";
 import { attribute } from "./xml.js";
 
@@ -18,6 +22,20 @@ function isSettable({ entities }: SbmlModel, name: string): boolean {
   if (local === undefined || entity === undefined)
     return entity !== undefined && entity.kind !== "reaction" && entity.kind !== "function";
   return localParameters(entity.element).some((parameter) => attribute(parameter, "id") === local);
+}
+
+/** The global parameters that nothing but a number determines. */
+function valuesOf({ entities }: SbmlModel, given: ReadonlyMap<string, Rational>): Record<string, string> {
+  const plain = [...entities.values()].filter(
+    (entity) => entity.kind === "parameter" && !(entity.rateRule ?? entity.assignmentRule ?? entity.initialAssignment),
+  );
+  return Object.fromEntries(
+    plain.flatMap(({ id, element }) => {
+      const text = attribute(element, "value") ?? "";
+      const value = given.get(id) ?? (Q.decimalSize(text) < 400 ? toRational(text) : undefined);
+      return value ? [[id, Q.format(value)]] : [];
+    }),
+  );
 }
 
 export function readSbml(source: Source, given: ReadonlyMap<string, Rational>): Model {
@@ -80,6 +98,16 @@ export function readSbml(source: Source, given: ReadonlyMap<string, Rational>): 
       .map(({ id }) => id);
   return createModel(
     { ...system, observables: { usual, select } },
-    { parameters, timeDependent, initial: system.states.map((_, i) => initial[i] ?? "0"), warnings },
+    {
+      parameters,
+      values: valuesOf(model, given),
+      labels: labelsOf(model, [
+        ...states,
+        ...[...entities.values()].filter(({ id, kind }) => kind === "species" && !stateSet.has(id)).map(({ id }) => id),
+      ]),
+      timeDependent,
+      initial: system.states.map((_, i) => initial[i] ?? "0"),
+      warnings,
+    },
   );
 }

@@ -66,9 +66,8 @@ export class Semantics {
     } else {
       const isSymbolic =
         kind === "parameter" &&
-        !this.given.has(id) &&
-        !entity.initialAssignment &&
-        attribute(element, "value") === undefined;
+        (this.source.symbols.includes(id) ||
+          (!this.given.has(id) && !entity.initialAssignment && attribute(element, "value") === undefined));
       define(id + AT_START, () => (isSymbolic ? this.name(id, "", element.start) : this.initialValue(entity)));
       if (this.isState(entity))
         for (const when of ["", AT_START] as const) define(`${id}'${when}`, () => this.rate(entity, when));

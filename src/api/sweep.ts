@@ -1,0 +1,244 @@
+// Sweeps: one search with the parameters as symbols, and then a stabilized lift for any values of them.
+
+import { formatPolynomial } from "../algebra/format.js";
+import * as P from "../algebra/polynomial.js";
+import type { Rational } from "../algebra/rational.js";
+import * as Q from "../algebra/rational.js";
+import { listOf, QuadliftError } from "../errors.js";
+import type { Job } from "../job.js";
+import { runSync } from "../job.js";
+import type { Limits } from "../limits.js";
+import { resolveLimits } from "../limits.js";
+import type { Model, System } from "../model/model.js";
+import { copyOf, namesOf, remakes, requireValues, systemOf } from "../model/model.js";
+import { checkOptions, flag, invalidOption } from "../options.js";
+import { KEEP, Lift } from "../quadratize/lift.js";
+import { bestPresentation } from "../quadratize/presentations.js";
+import type { Found } from "../quadratize/search.js";
+import { withSymbols } from "../quadratize/with-symbols.js";
+import { isRecord } from "../read/json.js";
+import { exactValues } from "../read/parse.js";
+import type { BlockForm } from "../recast/blocks.js";
+import { costOf } from "../recast/blocks.js";
+import type { Reduction } from "../recast/conservation.js";
+import { reducedAlike } from "../recast/conservation.js";
+import type { PolynomialForm } from "../recast/polynomial-form.js";
+import { ANY_RATE, polynomialForm } from "../recast/polynomial-form.js";
+import { atValues, formAt } from "../recast/specialize.js";
+import { algebraicForm, presentationsOf } from "../recast/styles.js";
+import { addStabilizers } from "../stabilize/algorithm.js";
+import { withoutPausing } from "../steps.js";
+import type { Engine, Family } from "./engine.js";
+import { LOCAL } from "./engine.js";
+import type { LiftOptions, StableLift } from "./lift.js";
+import { liftJob, SEARCH_MS } from "./lift.js";
+import type { ModelOptions, Subject } from "./options.js";
+import { modelFor } from "./options.js";
+import type { SearchOptions } from "./quadratize.js";
+import { inputOrderOf, SEARCH_OPTIONS, searchSettings } from "./quadratize.js";
+import type { ResultParts } from "./result.js";
+import { buildResult } from "./result.js";
+import type { DissipativeQuadratization, StabilizeOptions } from "./stabilize.js";
+import { stabilizeJob } from "./stabilize.js";
+
+export interface SweepOptions extends SearchOptions {
+  /** The parameters that may change. The default is all, but for those that stand in an exponent. */
+  readonly parameters?: readonly string[];
+  /** Write the results with the parameters as symbols. Stability is then checked for their `values`. */
+  readonly symbols?: boolean;
+}
+
+/** Each job searches at its first call only. Values come in `set`, and the others are the model's. */
+export interface Sweep {
+  readonly parameters: readonly string[];
+  dissipativeQuadratize(
+    options?: Omit<StabilizeOptions, keyof SearchOptions> & ModelOptions,
+  ): DissipativeQuadratization;
+  lift(options?: Omit<LiftOptions, keyof SearchOptions> & ModelOptions): StableLift;
+}
+
+interface Searched {
+  readonly reduction: Reduction;
+  readonly form: BlockForm;
+  readonly found: Found;
+}
+
+function symbolicModel(model: Model, wanted: SweepOptions["parameters"]): Model {
+  const known = [...Object.keys(model.values), ...model.parameters];
+  if (wanted !== undefined && !Array.isArray(wanted)) throw invalidOption("parameters", "an array of names", wanted);
+  const strangers = wanted?.filter((name) => !known.includes(name)) ?? [];
+  if (strangers.length > 0)
+    throw new QuadliftError(
+      "INVALID_OPTION",
+      `the model has no parameter ${listOf(strangers)} that is a plain number${known.length > 0 ? `; it has ${listOf(known)}` : ""}`,
+    );
+  const remake = remakes.get(model);
+  if (remake === undefined) return model;
+  const all = remake(new Map(), wanted ?? known);
+  const system = systemOf(all);
+  const exponents = system.atoms.flatMap(({ call }) =>
+    call?.exponent ? formatPolynomial(call.exponent, namesOf(system)).split(/[-+*/^(), ]/) : [],
+  );
+  const others = known.filter((name) => !exponents.includes(name));
+  return wanted === undefined && others.length < known.length ? remake(new Map(), others) : all;
+}
+
+export class Sweeper {
+  readonly parameters: readonly string[];
+  private readonly model: Model;
+  private readonly symbolic: Model;
+  private readonly options: SweepOptions;
+  private readonly limits: Limits;
+  private readonly engine: Engine;
+  /** By the job and the conservation laws. */
+  private readonly searches = new Map<string, Searched>();
+
+  constructor(given: Subject, options: SweepOptions, engine = LOCAL) {
+    this.model = modelFor(given, options, [...SEARCH_OPTIONS, "parameters", "symbols"]);
+    this.symbolic = symbolicModel(this.model, options.parameters);
+    this.parameters = this.symbolic.parameters;
+    this.options = { ...options, symbols: flag("symbols", options.symbols, false) };
+    this.limits = resolveLimits(options.limits);
+    this.engine = engine;
+  }
+
+  *run<Options extends ModelOptions, Result>(
+    job: (model: Model, options: Options, engine: Engine, family: Family) => Job<Result>,
+    options: Options,
+  ): Job<Result> {
+    checkOptions(options);
+    const { set = {} } = options;
+    if (!isRecord(set)) throw invalidOption("set", "an object of values by name", set);
+    const fixed = Object.keys(set).filter(
+      (name) => !this.parameters.includes(name) && !this.model.states.includes(name),
+    );
+    if (fixed.length > 0)
+      throw new QuadliftError(
+        "INVALID_OPTION",
+        `this sweep cannot set ${listOf(fixed)}; its parameters are ${listOf(this.parameters) || "none"}`,
+      );
+    const all = new Map([...Object.entries(this.model.values), ...Object.entries(set)]);
+    const values = exactValues([...all].filter(([name]) => this.parameters.includes(name)));
+    const quick = this.modelAt(values);
+    const rest = quick ? Object.fromEntries(Object.entries(set).filter(([name]) => !values.has(name))) : set;
+    let searched: Searched;
+    const presented = (model: Model, reduction: Reduction, kind: string): Job<Searched> =>
+      this.searched(model, reduction, kind, options);
+    const { limits } = this;
+    const family: Family = {
+      *presented(model, reduction, kind) {
+        requireValues(model, "a sweep");
+        searched = yield* presented(model, reduction, kind);
+        return {
+          form: formAt(searched.form, values, limits),
+          *search() {
+            yield;
+            return searched.found;
+          },
+        };
+      },
+      result: (parts) => buildResult(this.written(parts, searched, values)),
+    };
+    return yield* job(quick ?? this.model, { limits, ...options, set: rest }, this.engine, family);
+  }
+
+  /** A polynomial model whose points have no parameter in them need not be read again. */
+  private modelAt(values: ReadonlyMap<string, Rational>): Model | undefined {
+    const { symbolic, model } = this;
+    const system = systemOf(symbolic);
+    const points = [symbolic.initial, ...(Array.isArray(symbolic.equilibria) ? symbolic.equilibria : [])];
+    if (
+      values.size < this.parameters.length ||
+      system.observables ||
+      system.atoms.some(({ name }) => !values.has(name)) ||
+      /[^-\d/,]/.test(points.join())
+    )
+      return undefined;
+    const at = atValues(system.atoms, system.states.length, values, this.limits);
+    return copyOf(
+      symbolic,
+      { parameters: [], initial: model.initial },
+      { ...system, atoms: [], rhs: system.rhs.map(at), inForms: undefined },
+    );
+  }
+
+  private *searched(
+    model: Model,
+    numeric: Reduction,
+    kind: string,
+    { signal, inputOrder }: LiftOptions,
+  ): Job<Searched> {
+    const key = [kind, ...(numeric.kept.length < model.states.length ? numeric.images.map(P.key) : [])].join();
+    const known = this.searches.get(key);
+    if (known !== undefined) return known;
+    const reduction = reducedAlike(this.symbolic, numeric, this.limits);
+    if (reduction.system.states.length !== numeric.system.states.length)
+      throw new QuadliftError(
+        "UNSUPPORTED",
+        "at these values the time drops out of the equations, so a sweep cannot serve them",
+      );
+    const order = inputOrderOf({ inputOrder });
+    const forms =
+      kind === "lift"
+        ? yield* presentationsOf([reduction.system], {
+            inputOrder: order,
+            jumpOrder: order,
+            reserved: model.states,
+            moving: new Set(),
+          })
+        : [algebraicForm(reduction.system, model.states)];
+    const { timeLimitMs = kind === "lift" && this.options.nodeLimit === undefined ? SEARCH_MS : undefined } =
+      this.options;
+    const { form, found } = yield* bestPresentation(
+      {
+        forms,
+        system: reduction.system,
+        systemOf: (blocks) => polynomialForm(blocks, ANY_RATE, this.limits),
+        settingsOf: (blocks) =>
+          searchSettings({ ...blocks, inverses: new Map() }, { ...this.options, timeLimitMs, signal }, true),
+      },
+      this.engine.search,
+    );
+    const { system: _, mu: __, ...blocks } = form;
+    const searched = { reduction, form: blocks, found };
+    if (found.stoppedBy !== "signal") this.searches.set(key, searched);
+    return searched;
+  }
+
+  /** What the search has proven is about all values at once, and so about a result with symbols alone. */
+  private written<Extra>(
+    parts: ResultParts<Extra>,
+    { reduction, form: blocks, found }: Searched,
+    values: ReadonlyMap<string, Rational>,
+  ): ResultParts<Extra> {
+    if (!this.options.symbols) {
+      const lowerBound = costOf(blocks.blocks);
+      return {
+        ...parts,
+        found: { variables: found.variables, lowerBound, stoppedBy: found.variables.length > 0 ? "sweep" : undefined },
+      };
+    }
+    const form = withoutPausing(polynomialForm(blocks, (parts.prepared.form as PolynomialForm).mu, this.limits));
+    const lift = new Lift(form, found.variables, this.limits);
+    const { written } = parts;
+    const lifted = (): System =>
+      written
+        ? addStabilizers(lift, withSymbols(lift, parts.lift, written.quadratic()), written.rates)
+        : withoutPausing(lift.system(KEEP));
+    const model = copyOf(parts.prepared.model, { parameters: this.parameters });
+    const shown =
+      values.size > 0 ? Object.fromEntries([...values].map(([name, value]) => [name, Q.format(value)])) : undefined;
+    return { ...parts, prepared: { model, reduction, form }, lift, lifted, extra: { ...parts.extra, values: shown } };
+  }
+}
+
+/** Prepares a model for many lifts at different values of its parameters, as under a slider. */
+export function sweep(model: Subject, options: SweepOptions = {}): Sweep {
+  const sweeper = new Sweeper(model, options);
+  return Object.freeze({
+    parameters: sweeper.parameters,
+    dissipativeQuadratize: (job = {}) =>
+      runSync(sweeper.run<StabilizeOptions, DissipativeQuadratization>(stabilizeJob, job), job),
+    lift: (job = {}) => runSync(sweeper.run<LiftOptions, StableLift>(liftJob, job), job),
+  });
+}

@@ -1,0 +1,83 @@
+// The kinds of variables of a node, written out for a network. They are the first solution of its search.
+
+import { largestOf } from "../../algebra/doubles.js";
+import type { Monomial } from "../../algebra/monomial.js";
+import * as M from "../../algebra/monomial.js";
+import * as P from "../../algebra/polynomial.js";
+import { QuadliftError } from "../../errors.js";
+import type { Job } from "../../job.js";
+import type { Limits } from "../../limits.js";
+import type { Model } from "../../model/model.js";
+import type { Network } from "../../read/network.js";
+import { definitionWriter } from "../../recast/definitions.js";
+import type { PolynomialForm } from "../../recast/polynomial-form.js";
+import { Lift } from "../lift.js";
+import { searchKinds } from "./kinds.js";
+import type { NodeForm } from "./node.js";
+import { nodeForms } from "./node.js";
+
+/** The search for kinds is short, and the same on every run. */
+const NODE_LIMIT = 20_000;
+
+/** Undefined unless every letter of the node is one of the network's at every node. */
+function writtenOut(
+  { form: own, shape }: NodeForm,
+  kinds: readonly Monomial[],
+  form: PolynomialForm,
+  { neighbours, atNode }: Network,
+): Monomial[] | undefined {
+  const [writeOwn, write] = [definitionWriter(own), definitionWriter(form)];
+  const letters = new Map(form.names.map((_, i) => [write(P.variable(i)), i]));
+  const used = new Set(kinds.flatMap(M.variablesOf).map((index) => index % shape.letterCount));
+  const images = new Map(
+    [...used]
+      .map((letter) => [letter, atNode(writeOwn(P.variable(letter)))] as const)
+      .map(([letter, at]) => [letter, neighbours.map((_, i) => letters.get(at(i)))]),
+  );
+  if ([...images.values()].some((image) => image.includes(undefined))) return undefined;
+  const variables = new Map<string, Monomial>();
+  for (const kind of kinds) {
+    for (const [i, others] of neighbours.entries()) {
+      for (const j of kind[kind.length - 2] < shape.letterCount ? [i] : others) {
+        const powers = M.powersOf(kind).map(([index, power]) =>
+          M.variable(images.get(index % shape.letterCount)?.[index < shape.letterCount ? i : j] as number, power),
+        );
+        const m = M.cancel(powers.reduce(M.mul), form.system.inverses);
+        if (M.degree(m) > 1) variables.set(M.key(m), m);
+      }
+    }
+  }
+  return [...variables.values()];
+}
+
+/** Variables for this form of the network that are checked to lift it, if the node gives any. */
+export function* suggestionFor(
+  node: Model,
+  network: Network,
+  form: PolynomialForm,
+  limits: Limits,
+): Job<Monomial[] | undefined> {
+  const inputOrder = largestOf(form.inputs.map(({ order }) => order));
+  try {
+    for (const own of yield* nodeForms(
+      node,
+      form.mu.some(({ num }) => num !== 0n),
+      inputOrder,
+      limits,
+    )) {
+      const { variables: kinds } = yield* searchKinds(own.shape, {
+        inner: true,
+        blockCount: 0,
+        timeLimitMs: Infinity,
+        nodeLimit: NODE_LIMIT,
+        signal: undefined,
+      });
+      const variables = writtenOut(own, kinds, form, network);
+      if (variables && (yield* new Lift(form, variables, limits).isComplete())) return variables;
+    }
+  } catch (error) {
+    if (!(error instanceof QuadliftError && ["UNSUPPORTED", "LIMIT", "NO_QUADRATIZATION"].includes(error.code)))
+      throw error;
+  }
+  return undefined;
+}
