@@ -1,7 +1,8 @@
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
-import { parseModel } from "../dist/index.js";
+import { duffing, type Model, parseModel, sweep } from "../dist/index.js";
 import { duration, figure, median, once, ratio, table } from "./measure.js";
 
 const SOLVE = `import { dissipativeQuadratize, parseModel } from "./dist/index.js";
@@ -47,5 +48,29 @@ export function reading(): void {
   for (const [name, make] of Object.entries(shapes)) {
     const texts = [0.03, 0.3, 3].map(make);
     row(name, ...texts.map((text) => duration(median([0, 1, 2].map(() => once(() => parseModel(text)).seconds)))));
+  }
+}
+
+export function slider(): void {
+  const row = table(
+    "One position of a slider: the values are set, and the lift is stabilized with proof",
+    "model",
+    "parameter",
+    "first",
+    "later, median",
+    "slowest of 200",
+  );
+  const file = (name: string): Model => parseModel(readFileSync(`examples/${name}.ode`));
+  for (const [name, model, parameter] of [
+    ["duffing(8), at 256 equilibria", duffing(8), "delta"],
+    ["the same from its file", file("duffing8"), "delta"],
+    ["the toggle switch, whose equilibria are found", file("toggle"), "a"],
+  ] as const) {
+    const swept = sweep(model, { parameters: [parameter] });
+    const times = Array.from(
+      { length: 201 },
+      (_, k) => once(() => swept.dissipativeQuadratize({ set: { [parameter]: (250 + k) / 100 } })).seconds,
+    );
+    row(name, parameter, duration(times[0]), duration(median(times.slice(1))), duration(Math.max(...times.slice(1))));
   }
 }

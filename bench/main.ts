@@ -3,6 +3,7 @@ import { cpus } from "node:os";
 import * as embedding from "./embedding.js";
 import * as ensembles from "./ensembles.js";
 import * as functions from "./functions.js";
+import * as large from "./large.js";
 import * as search from "./search.js";
 import * as simulation from "./simulation.js";
 import * as stability from "./stability.js";
@@ -13,6 +14,7 @@ const BENCHMARKS: Record<string, () => void | Promise<void>> = {
   ...functions,
   ...ensembles,
   ...simulation,
+  ...large,
   ...embedding,
 };
 

@@ -1,5 +1,6 @@
 import { Solver } from "odex";
-import { duffing, type Model, parseModel, simulate } from "../dist/index.js";
+import { type Model, parseModel, simulate } from "../dist/index.js";
+import { duffingText } from "../test/support/families.js";
 import { duration, figure, NUMPY_PYTHON, peer, ratio, seconds, table } from "./measure.js";
 
 /** All sides must get every end value to within this fraction of the largest. */
@@ -17,12 +18,9 @@ interface Case {
 }
 
 function oscillators(n: number): Case {
-  const { equations } = duffing(n);
-  const text = Object.entries(equations).map(
-    ([state, rhs], i) => `${state}' = ${rhs}\n${state}(0) = ${i < n ? Math.sin(i * i + 1).toFixed(3) : 0}`,
-  );
+  const starts = Array.from({ length: n }, (_, i) => `x${i}(0) = ${Math.sin(i * i + 1).toFixed(3)}`);
   return {
-    model: parseModel(text.join("\n")),
+    model: parseModel([duffingText(n), ...starts].join("\n")),
     end: 20,
     floor: 1,
     javascript(_, x) {

@@ -67,7 +67,7 @@ const main = await build({
   define: { VERSION: JSON.stringify(version) },
   // Parsing is a third of what importing costs.
   minify: true,
-  sourcemap: true,
+  sourcemap: "linked",
   sourcesContent: false,
   plugins: [oneCore, workerpoolForBrowsers, withoutNode],
 });
@@ -85,4 +85,7 @@ writeFileSync(
 );
 execSync("tsc --emitDeclarationOnly", { stdio: "inherit" });
 for (const shell of ["cli", "playground"]) rmSync(`dist/types/${shell}`, { recursive: true });
+// It maps little but other packages, and is a quarter of all.
+rmSync("dist/plot.js.map");
+writeFileSync("dist/plot.js", readFileSync("dist/plot.js", "utf8").replace(/^\/\/# sourceMappingURL.*/m, ""));
 chmodSync("dist/cli.js", 0o755);

@@ -8,17 +8,27 @@ function pausable(bytes) {
   const { SIMD128, BulkMemory, SignExt, NontrappingFPToInt, MutableGlobals } = binaryen.Features;
   module.setFeatures(SIMD128 | BulkMemory | SignExt | NontrappingFPToInt | MutableGlobals);
   binaryen.setOptimizeLevel(3);
-  binaryen.setShrinkLevel(0);
+  binaryen.setShrinkLevel(1);
   binaryen.setDebugInfo(process.argv.includes("--debug"));
   binaryen.setPassArgument("asyncify-ignore-indirect", "1");
-  module.runPasses(["asyncify", "reorder-locals"]);
+  module.runPasses(["asyncify", "reorder-locals", "generate-stack-ir", "optimize-stack-ir"]);
   return module.emitBinary();
 }
 
 // See `decode` in src/kernel/instance.ts.
 const spell = (byte) => ["", "#", "$"][Math.floor(byte / 87)] + String.fromCharCode(40 + (byte % 87));
-const constant = (name, bytes) =>
-  `export const ${name}: string = ${JSON.stringify(Array.from(bytes, spell).join(""))};\n`;
+
+function encode(bytes) {
+  const streams = ["", ""];
+  let isOperand = false;
+  for (const byte of bytes) {
+    streams[Number(isOperand)] += spell(byte);
+    isOperand = !isOperand && byte >= 0x20 && byte <= 0x22;
+  }
+  return streams.join(" ");
+}
+
+const constant = (name, bytes) => `export const ${name}: string = ${JSON.stringify(encode(bytes))};\n`;
 writeFileSync(
   "src/kernel/binary.ts",
   `// Generated from assembly/ by \`npm run build:kernels\`.\n${constant("NUMERICS", pausable(readFileSync("build/kernels.wasm")))}${constant("SEARCH", readFileSync("build/search.wasm"))}`,

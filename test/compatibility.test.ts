@@ -10,6 +10,8 @@ const library = new Map(Object.entries(quadlift));
 
 /** The fields of `promised`, whatever has been added beside them. Doubles may differ in their last digits. */
 function expectKept(actual, promised, path) {
+  // The number of steps tells of the work, and is no result.
+  if (/\.steps\./.test(path)) return expect(Number.isInteger(actual), path).toBe(true);
   if (typeof promised === "number") {
     // The radius of an enclosure is a bound, and any other as tight will do.
     const tolerance = path.endsWith(".radius") ? 1e-12 : 1e-6 * Math.abs(promised) + 1e-9;

@@ -61,7 +61,9 @@ test("no file comes back to itself through the values that it imports", () => {
   }
 });
 
-test("only the shells, the pictures and the SBML reader know other packages or the platform", () => {
+test("only the shells, the pictures and the readers of SBML and archives know other packages or the platform", () => {
   const outward = FILES.filter((file) => importsOf(file).some((target) => target.name !== undefined));
-  expect(outward.filter((file) => !/^(cli|playground|parallel|plot|read\/sbml)\//.test(file))).toEqual([]);
+  expect(outward.filter((file) => !/^(cli|playground|parallel|plot|read\/sbml)\/|^read\/archive/.test(file))).toEqual(
+    [],
+  );
 });

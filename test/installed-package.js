@@ -1,7 +1,17 @@
 // Installs the package outside the checkout, from `npm pack` and from a git URL, and uses it as a stranger would.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -28,6 +38,12 @@ console.log((await pool.quadratize(model)).order, plotTrajectories(simulate(mode
 await pool.close();
 `;
 
+/** With each file rounded up to whole blocks of a disk. */
+function bytesIn(folder) {
+  const files = readdirSync(folder, { recursive: true }).map((path) => lstatSync(join(folder, path)));
+  return files.reduce((total, { size }) => total + 4096 * Math.ceil(size / 4096), 0);
+}
+
 function use(name, specifier) {
   const project = join(scratch, name);
   mkdirSync(project);
@@ -38,7 +54,13 @@ function use(name, specifier) {
   assert.equal(run(project, process.execPath, "main.js").replace(/\p{Cc}\[\d+m/gu, ""), "1 8\n1 <svg\n");
   const output = run(project, "node_modules/.bin/quadlift", "node_modules/quadlift/examples/duffing8.ode");
   assert.match(output, /11 new variables \(optimal\)\nλ = 1: dissipative at 256 equilibria/);
-  console.log(`installed from ${name}: the library, its types and the command work`);
+  const size = bytesIn(join(project, "node_modules"));
+  assert.ok(size < 6e6, `the install takes ${size} bytes`);
+  assert.match(
+    readFileSync(join(project, "node_modules/quadlift/dist/NOTICES.txt"), "utf8"),
+    /d3-scale[\s\S]*fflate[\s\S]*linkedom/,
+  );
+  console.log(`installed ${(size / 1e6).toFixed(1)} MB from ${name}: the library, its types and the command work`);
 }
 
 /** A repository of the working tree as it is now, committed or not. */

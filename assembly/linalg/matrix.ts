@@ -1,10 +1,5 @@
-import { pace } from "../host/pause";
 import { allocateUnzeroed, create, requireRoom } from "../memory/arena";
 import { Span } from "../memory/span";
-
-/** A large matrix is gone through in strips of so many entries, with a pause between. Fresh memory is slow to touch. */
-const STRIP = 1 << 18;
-const STRIP_WORK = 8 * STRIP;
 
 /**
  * A square matrix of doubles, row by row. Rows and columns are padded with zeros to a multiple of four, so that
@@ -35,19 +30,13 @@ export class Matrix {
   reset(size: i32): void {
     this.size = size;
     this.stride = padded(size);
-    for (let at = 0, end = this.stride * this.stride; at < end; at += STRIP) {
-      if (at > 0) pace(STRIP_WORK);
-      this.entries.from(at).clear(min(STRIP, end - at));
-    }
+    this.entries.clear(this.stride * this.stride);
   }
 
   copy(source: Matrix): void {
     this.size = source.size;
     this.stride = source.stride;
-    for (let at = 0, end = source.stride * source.stride; at < end; at += STRIP) {
-      if (at > 0) pace(STRIP_WORK);
-      this.entries.from(at).copy(source.entries.from(at), min(STRIP, end - at));
-    }
+    this.entries.copy(source.entries, source.stride * source.stride);
   }
 
   /** Becomes the matrix whose rows follow each other in `source` without padding. */
@@ -75,11 +64,8 @@ export class Matrix {
   scale(factor: f64): void {
     const entries = this.entries;
     const factors = f64x2.splat(factor);
-    for (let at = 0, end = this.size * this.stride; at < end; at += STRIP) {
-      if (at > 0) pace(STRIP_WORK);
-      for (let i = at, last = min(at + STRIP, end); i < last; i += 2)
-        entries.setVector(i, f64x2.mul(entries.vector(i), factors));
-    }
+    for (let i = 0, end = this.size * this.stride; i < end; i += 2)
+      entries.setVector(i, f64x2.mul(entries.vector(i), factors));
   }
 }
 

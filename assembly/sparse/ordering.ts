@@ -131,7 +131,10 @@ export class Ordering {
   /** Eliminates a vertex of the least degree, and returns that degree. */
   eliminate(step: i32): i32 {
     while (this.firsts[this.leastDegree] < 0) this.leastDegree++;
-    const pivot = this.firsts[this.leastDegree];
+    // Of the first two, the one that the last step did not touch: a processor can then overlap the steps along a chain.
+    const first = this.vertices[this.firsts[this.leastDegree]];
+    const pivot =
+      first.seen === step && first.next >= 0 && first.degree <= 2 ? first.next : this.firsts[this.leastDegree];
     const p = this.vertices[pivot];
     this.unlink(p);
     this.steps[pivot] = step;

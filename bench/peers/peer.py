@@ -95,10 +95,33 @@ def lsoda(job):
     return {"seconds": min(times)}
 
 
+def solve_ivp(job):
+    """The fastest of some methods, each at the loosest tolerance that is accurate enough. The code may define jac."""
+    import numpy
+    import scipy.sparse
+    from scipy.integrate import solve_ivp
+
+    scope = {"np": numpy, "sparse": scipy.sparse}
+    exec(job["code"], scope)
+    extra = {"jac": scope["jac"]} if "jac" in scope else {}
+    start, reference = numpy.array(job["initial"]), numpy.array(job["reference"])
+    times = []
+    for method in job["methods"]:
+
+        def solve(tol):
+            return solve_ivp(scope["f"], [0, job["end"]], start, method, rtol=tol, atol=tol, **extra).y[:, -1]
+
+        accurate = (tol for tol in job["tolerances"] if numpy.abs(solve(tol) - reference).max() <= job["bound"])
+        tolerance = next(accurate, job["tolerances"][-1])
+        times.append(timed(lambda: solve(tolerance), 3)[0])
+    return {"seconds": min(times)}
+
+
 if __name__ == "__main__":
     request = json.load(sys.stdin)
     try:
         peers = {"dqbee": dqbee, "qbee": qbee, "qbeeFunctions": qbee_functions, "eigvals": eigvals, "lsoda": lsoda}
+        peers["solveIvp"] = solve_ivp
         outcome = peers[request["peer"]](request)
     except ImportError as error:
         outcome = {"missing": str(error)}

@@ -69,7 +69,8 @@ export function compile(subject: Subject, options: ModelOptions = {}): CompiledS
     lift(x: ArrayLike<number>, out: Float64Array = new Float64Array(n), t = start) {
       requireLength("x", x, x?.length === given ? given : clock);
       requireLength("out", out, n);
-      for (let i = 0; i < given; i++) out[i] = i < x.length ? x[i] : t;
+      for (let i = 0; i < x.length; i++) out[i] = x[i];
+      if (x.length < given) out[clock] = t;
       if (map === undefined) return out;
       for (let i = 0; i < given; i++) map.point[i] = out[i];
       map.run(out);

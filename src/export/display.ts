@@ -19,12 +19,14 @@ const DIGITS = 6;
 /** A fraction or a whole number of at most so many characters is left as it is. */
 const SHORT = 9;
 /** A number that is no exponent, no divisor, no base and no part of a name; or a name. */
-const WORD = new RegExp(`(?<![\\d.^/]|\\de[-+]?)\\d+(?:/\\d+|(?:\\.\\d+)?(?:e[-+]?\\d+)?)(?![\\d.^])|${NAME}`, "gu");
+const words = (): RegExp =>
+  new RegExp(`(?<![\\d.^/]|\\de[-+]?)\\d+(?:/\\d+|(?:\\.\\d+)?(?:e[-+]?\\d+)?)(?![\\d.^])|${NAME}`, "gu");
 
 export class Display {
   readonly width: number;
   /** Whether a number has been rounded. */
   hasRounded = false;
+  private readonly words = words();
   private readonly exact: boolean;
   private readonly labels: ReadonlyMap<string, string>;
 
@@ -60,7 +62,7 @@ export class Display {
 
   /** A label that is no single word stands in quotes. */
   formula(text: string): string {
-    return text.replace(WORD, (word) => {
+    return text.replace(this.words, (word) => {
       if (/^\d/.test(word))
         return (
           (word.length > SHORT && this.decimal(toRational(word, { ...DEFAULT_LIMITS, digits: Infinity }) ?? Q.ZERO)) ||

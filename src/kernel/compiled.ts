@@ -3,6 +3,7 @@
 import type { Block } from "../algebra/blocks.js";
 import { largestOf } from "../algebra/doubles.js";
 import type { Polynomial } from "../algebra/polynomial.js";
+import { stencilsOf } from "../algebra/stencils.js";
 import type { Assembled, Formulas } from "./assembler.js";
 import { assemble } from "./assembler.js";
 import type { Address } from "./exports.js";
@@ -16,6 +17,9 @@ const MAX_TERMS = 12_000;
 const MAX_LENGTH = 1_000;
 /** Compiling costs as much as so many steps with the table, and so many more terms of a step. */
 const [STEPS_TO_REPAY, TERMS_TO_REPAY] = [400, 40_000];
+
+/** A system of more terms is searched for stencils, which is repaid by so many steps. */
+const [LARGE, STEPS_FOR_STENCILS] = [4_000, 8];
 
 /** A host that has refused once is not asked again. */
 let isForbidden = false;
@@ -41,9 +45,16 @@ class Compiled {
   }
 }
 
-function compiled(formulas: Formulas, lanes: number): Compiled | undefined {
-  const lengths = [...formulas.values, ...formulas.locals.map(({ argument }) => argument)].map((p) => p.length);
-  if (isForbidden || lanes * lengths.reduce((a, b) => a + b + 1, 0) > MAX_TERMS || largestOf(lengths) > MAX_LENGTH)
+function compiled(formulas: Formulas | undefined, lanes: number): Compiled | undefined {
+  if (formulas === undefined) return undefined;
+  const { values, locals, stencils } = formulas;
+  const written = stencils?.flatMap(({ start, period }) => values.slice(start, start + period)) ?? values;
+  const lengths = [...written, ...locals.map(({ argument }) => argument)].map((p) => p.length);
+  if (
+    isForbidden ||
+    lanes * lengths.reduce((a, b) => a + b + 1, 0) > Math.max(MAX_TERMS, values.length / 4) ||
+    largestOf(lengths) > MAX_LENGTH
+  )
     return undefined;
   const assembled = assemble(formulas, lanes);
   try {
@@ -85,13 +96,14 @@ export class Compiler implements Accelerator {
 
   repays(steps: number): boolean {
     this.steps += steps;
-    return this.terms < 20 * MAX_TERMS && this.steps > STEPS_TO_REPAY + TERMS_TO_REPAY / this.terms;
+    return this.steps > (this.terms > LARGE ? STEPS_FOR_STENCILS : STEPS_TO_REPAY + TERMS_TO_REPAY / this.terms);
   }
 
   supplyRates(kernel: Kernel, field: Address, lanes: number): boolean {
-    if (this.formulas === undefined) this.formulas = whole(this.factored()) ?? null;
-    const formulas = this.formulas ?? (lanes === 1 ? this.onExtendedPoint(this.equations.field) : undefined);
-    const code = this.once(`rates ${lanes}`, () => formulas && compiled(formulas, lanes));
+    if (this.formulas === undefined) this.formulas = (this.terms > LARGE ? undefined : whole(this.factored())) ?? null;
+    const formulas = (): Formulas | undefined =>
+      this.formulas ?? (lanes === 1 ? this.onExtendedPoint(this.equations.field) : undefined);
+    const code = this.once(`rates ${lanes}`, () => compiled(formulas(), lanes));
     if (code)
       kernel.call.supplyCode(field, 0, lanes + 1, code.install(kernel, lanes + 1), Number(this.formulas !== null));
     return code !== undefined;
@@ -103,7 +115,7 @@ export class Compiler implements Accelerator {
   }
 
   private onExtendedPoint(values: readonly Polynomial[]): Formulas {
-    return { coordinates: Infinity, locals: [], values };
+    return { coordinates: Infinity, locals: [], values, stencils: stencilsOf(values) };
   }
 
   private once(key: string, make: () => Compiled | undefined): Compiled | undefined {

@@ -21,15 +21,21 @@ const numerics: Binary<KernelFunctions> = { text: NUMERICS, idle: [] };
 const search: Binary<SearchFunctions> = { text: SEARCH, idle: [] };
 
 /**
- * Each character from "(" on is a byte below 87, and a "#" or "$" before it adds 87 or 174. Base64 would hide the
- * repetitions from gzip, and cost a page 10 kB more.
+ * Each character from "(" on is a byte below 87, and a "#" or "$" before it adds 87 or 174. The bytes that follow local.get,
+ * local.set and local.tee stand apart, after a space. Base64 would hide these patterns from gzip, at a cost of 12 kB.
  */
 function decode(text: string): Uint8Array<ArrayBuffer> {
-  const bytes = new TextEncoder().encode(text);
+  const codes = new TextEncoder().encode(text);
+  const bytes = new Uint8Array(codes.length);
+  const end = text.indexOf(" ");
   let length = 0;
-  for (let i = 0, end = bytes.length; i < end; ) {
-    const code = bytes[i++];
-    bytes[length++] = code < 40 ? 87 * (code - 34) + bytes[i++] - 40 : code - 40;
+  for (let i = 0, j = end + 1; i < end; ) {
+    let code = codes[i++];
+    code = code < 40 ? 87 * (code - 34) + codes[i++] - 40 : code - 40;
+    bytes[length++] = code;
+    if (code < 0x20 || code > 0x22 || j === codes.length) continue;
+    code = codes[j++];
+    bytes[length++] = code < 40 ? 87 * (code - 34) + codes[j++] - 40 : code - 40;
   }
   return bytes.subarray(0, length);
 }

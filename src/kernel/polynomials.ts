@@ -56,8 +56,13 @@ function encodePolynomials(polynomials: readonly Polynomial[]): { data: number[]
   return { data: [parents.length].concat(parents, variables, ends.length, ends, termMonomials), coefficients };
 }
 
+interface Encoding {
+  readonly data: Int32Array;
+  readonly coefficients: Float64Array;
+}
+
 /** A model that is simulated again and again is encoded once, in arrays that are quick to copy. */
-const encodings = new WeakMap<readonly Polynomial[], { data: Int32Array; coefficients: Float64Array }>();
+const encodings = new WeakMap<object, Encoding>();
 
 export function loadPolynomials(kernel: Kernel, polynomials: readonly Polynomial[]): Address {
   let encoding = encodings.get(polynomials);
@@ -70,7 +75,7 @@ export function loadPolynomials(kernel: Kernel, polynomials: readonly Polynomial
 }
 
 /** For `loadBlocks` in assembly/stability/jacobian.ts. */
-export function loadBlocks(kernel: Kernel, blocks: readonly Block[]): Address {
+function encodeBlocks(blocks: readonly Block[]): Encoding {
   const entries = blocks.flatMap((block) => block.entries);
   const { data, coefficients } = encodePolynomials(entries.map((entry) => entry.value));
   const starts = [0];
@@ -82,7 +87,13 @@ export function loadBlocks(kernel: Kernel, blocks: readonly Block[]): Address {
     entries.map((entry) => entry.row),
     entries.map((entry) => entry.column),
   );
-  return kernel.call.loadBlocks(kernel.writeInts(layout), kernel.writeDoubles(coefficients));
+  return { data: Int32Array.from(layout), coefficients: Float64Array.from(coefficients) };
+}
+
+export function loadBlocks(kernel: Kernel, blocks: readonly Block[]): Address {
+  const encoding = encodings.get(blocks) ?? encodeBlocks(blocks);
+  encodings.set(blocks, encoding);
+  return kernel.call.loadBlocks(kernel.writeInts(encoding.data), kernel.writeDoubles(encoding.coefficients));
 }
 
 /** Further coordinates of a point, each a product of functions of those before it. */

@@ -1,5 +1,4 @@
 import type { Block } from "../algebra/blocks.js";
-import { principalBlock, type SparseMatrix } from "../algebra/blocks.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import type { Limits } from "../limits.js";
 import type { Steps } from "../steps.js";
@@ -20,7 +19,7 @@ export interface InitialValueProblem {
   /** The state that is the time, if a block jumps with it. */
   readonly clock: number | undefined;
   /** Asked for only if the stiff method comes into use. */
-  readonly jacobian: () => SparseMatrix;
+  readonly jacobian: () => readonly [Block];
   readonly initial: readonly number[];
   readonly end: number;
   readonly sampleCount: number;
@@ -145,8 +144,9 @@ export class Solver {
 
   private *loadJacobian(): Steps {
     const { kernel, field, problem } = this;
-    this.jacobian = principalBlock(problem.jacobian());
-    const matrix = loadBlocks(kernel, [this.jacobian]);
+    const blocks = problem.jacobian();
+    [this.jacobian] = blocks;
+    const matrix = loadBlocks(kernel, blocks);
     yield* kernel.inSteps(() => kernel.call.supplyJacobian(field, matrix));
     if (this.isAccelerated) problem.accelerator?.supplyJacobian(kernel, field, this.jacobian);
   }

@@ -42,7 +42,7 @@ function gunzipped(bytes: Uint8Array, limits: Limits): Uint8Array {
   if (zlib === undefined || isZip(bytes))
     throw new QuadliftError(
       "UNSUPPORTED",
-      'this file is an archive; take the model out with unpack, from "quadlift/sbml", or save a table as CSV',
+      'this file is an archive, as .omex and .xlsx files are; take the model out with unpack, from "quadlift/sbml", or save a table as CSV',
     );
   try {
     return zlib.gunzipSync(bytes, { maxOutputLength: Math.min(limits.textBytes, 2 ** 31) });

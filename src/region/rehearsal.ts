@@ -1,12 +1,12 @@
 // A trial run of a lift from slightly off its definitions. A proof says that small errors decay, but not how far they
 // are magnified first, which matters where a relation has turned a small term into a difference of large ones.
 
-import { jacobian } from "../algebra/blocks.js";
 import { largestOf } from "../algebra/doubles.js";
 import * as M from "../algebra/monomial.js";
 import { integrate } from "../kernel/simulation.js";
 import type { Visit } from "../simulate/course.js";
 import { spreadOut } from "../simulate/course.js";
+import { dynamicsOf } from "../simulate/trajectory.js";
 import { addStabilizers } from "../stabilize/algorithm.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
@@ -38,10 +38,7 @@ export function* rehearses(
   const expected = exactAt(spreadOut(course, 32));
   const sizes = rhs.map((_, i) => largestOf(expected.map((z) => z[i])));
   const problem = {
-    rates: rhs,
-    blocks: [],
-    clock: undefined,
-    jacobian: () => jacobian(rhs),
+    ...dynamicsOf({ field: rhs, blocks: [] }, undefined),
     initial: exactAt([course[0]])[0].map((value, i) => (isNew(i) ? value * (1 + NUDGE * Math.cos(i * i)) : value)),
     end: course[course.length - 1].time,
     sampleCount: 2,

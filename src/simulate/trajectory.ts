@@ -1,5 +1,7 @@
 // The trajectory of one model.
 
+import type { Block } from "../algebra/blocks.js";
+import { principalBlock } from "../algebra/blocks.js";
 import { largestOf } from "../algebra/doubles.js";
 import { isJump } from "../algebra/elementary.js";
 import * as Q from "../algebra/rational.js";
@@ -55,6 +57,7 @@ type Dynamics = Pick<InitialValueProblem, "rates" | "blocks" | "clock" | "jacobi
 
 /** A model that is simulated again and again is prepared once. */
 const forms = new WeakMap<System, BlockForm>();
+const jacobians = new WeakMap<WithBlocks, readonly [Block]>();
 const starts = new WeakMap<Model, readonly number[]>();
 
 export function formOf(system: System): BlockForm {
@@ -64,11 +67,13 @@ export function formOf(system: System): BlockForm {
 
 export function dynamicsOf(form: WithBlocks, clock: number | undefined): Dynamics {
   const { field, blocks } = form;
+  const jacobian = (): readonly [Block] =>
+    jacobians.get(form) ?? (jacobians.set(form, [principalBlock(chainedJacobian(form))]).get(form) as [Block]);
   return {
     rates: field,
     blocks,
     clock: blocks.some(({ factors }) => isJump(factors[0].name)) ? clock : undefined,
-    jacobian: () => chainedJacobian(form),
+    jacobian,
   };
 }
 

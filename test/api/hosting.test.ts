@@ -47,6 +47,11 @@ test("the main module exports what is promised, and no more", () => {
     "mergeQuadratizations",
     "nagumo",
     "operatorsOf",
+    "compile",
+    "defineModel",
+    "matFileOf",
+    "onNetwork",
+    "sweep",
     "parseEquilibria",
     "parseModel",
     "skewed",
@@ -54,8 +59,11 @@ test("the main module exports what is promised, and no more", () => {
   expect(Object.keys(quadlift).sort()).toEqual([...jobs, ...jobs.map((job) => `${job}Async`), ...others].sort());
 });
 
-test("the core bundles for a browser to under 115 kB gzipped, with nothing from other packages", () => {
-  const stdin = { contents: 'export { dissipativeQuadratize, parseModel } from "./dist/index.js";', resolveDir: "." };
+test.each([
+  ["dissipativeQuadratize", 110],
+  ["lift", 150],
+])("%s bundles for a browser to under %i kB gzipped, with nothing from other packages", (job, size) => {
+  const stdin = { contents: `export { ${job}, parseModel } from "./dist/index.js";`, resolveDir: "." };
   const { outputFiles, metafile } = buildSync({
     stdin,
     bundle: true,
@@ -65,7 +73,7 @@ test("the core bundles for a browser to under 115 kB gzipped, with nothing from 
     write: false,
     metafile: true,
   });
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(115_000);
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(1000 * size);
   expect(Object.keys(metafile.inputs).filter((path) => path.includes("node_modules"))).toEqual([]);
 });
 
@@ -114,7 +122,7 @@ test("memory is flat over 3,000 calls, failed ones included, and a huge job's is
     const sizes = [await calls(1500), await calls(3000), 0];
     const onProgress = () => { sizes[2] = Math.max(sizes[2], process.memoryUsage().external / 1e6); };
     const stiff = q.parseModel("u[1..3000]' = -u[j]; init u[1..3000]=1");
-    q.simulate(stiff, { tEnd: 1, samples: 2, solver: "stiff", maxSteps: 2, onProgress });
+    q.simulate(stiff, { tEnd: 1, samples: 4000, solver: "stiff", maxSteps: 2, onProgress });
     console.log(JSON.stringify([...sizes, await used()]));`,
   );
   expect(late - early).toBeLessThan(1);

@@ -37,7 +37,7 @@ test("checks that pause and take turns give the verdicts of the heat equation", 
     "unstable",
   ]);
   expect(reports[0].equilibria[0].eigenvalues.at(-1).re).toBeCloseTo(9 - Math.PI ** 2, 3);
-  expect([...checkJob(...jobs[0])].filter((step) => step === undefined).length).toBeGreaterThan(20);
+  expect([...checkJob(...jobs[2])].filter((step) => step === undefined).length).toBeGreaterThan(20);
 });
 
 test("a signal ends a check within one large matrix, and leaves the kernels usable", () => {
@@ -49,7 +49,7 @@ test("a signal ends a check within one large matrix, and leaves the kernels usab
 test("a proof that would pass the memory limit is refused before the search begins", () => {
   const phases = [];
   const options = { ...atRest(600), limits: { kernelBytes: 2e7 }, onProgress: ({ phase }) => phases.push(phase) };
-  expectFailure(() => dissipativeQuadratize(parseModel(rod(600)), options), "LIMIT", /kernelBytes/);
+  expectFailure(() => dissipativeQuadratize(parseModel(rod(600, 10.5)), options), "LIMIT", /kernelBytes/);
   expect(phases).toEqual([]);
 });
 

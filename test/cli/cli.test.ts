@@ -50,7 +50,7 @@ test.each([
   [[], "", 2, /Usage/],
   [["quadratise", MULTISTABLE], "", 2, /did you mean quadratize/],
   [[MULTISTABLE, "-o", file("a.csv")], "", 2, /cannot write .csv files/],
-  [[MULTISTABLE, "-o", file("a.mat")], "", 2, /cannot write .mat files/],
+  [[MULTISTABLE, "-o", file("a.npz")], "", 2, /cannot write .npz files/],
   [[file("map.dif", "x' = x/2")], "", 2, /discrete map/],
   [[MULTISTABLE, "--equilibria", "-"], "x\n1\n", 3, /not dissipative/],
   [[MULTISTABLE, "--equilibria", "-"], "0.5", 3, /not an equilibrium/],
@@ -133,4 +133,36 @@ test("stabilize exits with 3 on a pendulum and names lift, whose result simulate
   expect(run(["lift", "examples/pendulum.ode", "-o", file("pendulum.json")]).status).toBe(0);
   const { values } = JSON.parse(run(["simulate", file("pendulum.json"), "--t-end", "200", "--format", "json"]).stdout);
   expect(values.at(-1)).toEqual([0, 0, 0, 1].map((value) => expect.closeTo(value, 6)));
+});
+
+test("a node is lifted on the matrix of a file, and its operators go to a MAT-file", () => {
+  const node = file("node.ode", "coupling D\npar a=1\nx' = D(x) - a*x^3\ninit x=1");
+  const args = ["lift", node, "--coupling", `D=${file("a,b=c.csv", "-2,1\n1,-2")}`, "--set", "a=2,x2=3"];
+  const { equations, initial, stability } = JSON.parse(run([...args, "--format", "json"]).stdout);
+  expect([equations.x1, initial.w2, stability.certified]).toEqual(["-2*x1 + x2 - 2*x1*w1", "9", true]);
+  expect(run([...args, "-o", file("operators.mat")]).status).toBe(0);
+  expect(readFileSync(file("operators.mat"), "latin1")).toMatch(/^MATLAB 5.0 MAT-file/);
+  expect(run(["lift", node, "--coupling", `D=${file("wide.csv", "1,2,3")}`])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/wide.csv.*1 × 3/),
+  });
+});
+
+test("--points streams the same rows on one thread and on two", () => {
+  const points = file("points.csv", `x\n${Array.from({ length: 1500 }, (_, k) => k / 1000).join("\n")}`);
+  const args = ["simulate", "-", "--points", points, "--t-end", "1", "--samples", "2"];
+  for (const more of [[], ["--workers", "2"]]) {
+    const [header, ...rows] = run([...args, ...more], "x' = -x^2")
+      .stdout.trim()
+      .split("\n");
+    expect([header, rows.length]).toEqual(["point,t,x", 3000]);
+    for (const k of [0, 700, 1499])
+      expect(rows[2 * k + 1].split(",").map(Number)).toEqual([k + 1, 1, expect.closeTo(k / (1000 + k), 7)]);
+  }
+});
+
+test("--keep-parameters writes symbols, and checks at their values", () => {
+  expect(run([MULTISTABLE, "--set", "a=5", "--keep-parameters"]).stdout).toMatch(
+    /x' = -2\*a\^2\*x \+ 3\*a\*x\^2[\s\S]*Stability is for a = 5[\s\S]*λ = 128: dissipative/,
+  );
 });

@@ -180,7 +180,7 @@ test.each([
 describe("past a limit", () => {
   test.each([
     ["textBytes", () => `x' = 1${" ".repeat(2e7)}`],
-    ["states", () => lines(10_001, (k) => `x${k}' = 1`)],
+    ["states", () => lines(100_001, (k) => `x${k}' = 1`)],
     ["states", () => "x[1..999999999999]' = 1"],
     ["nesting", () => `x' = ${"(".repeat(1e5)}x${")".repeat(1e5)}`],
     ["nesting", () => `${lines(5000, (k) => `f${k}(v) = f${k + 1}(v)`)}\nf5000(v) = v\nx' = f0(x)`],

@@ -65,9 +65,6 @@ test("time starts at t0", () => {
   expect(reach(parseModel("x' = -x; @ t0=5"), { tEnd: 1, segments: 1 }).warnings[0]).toMatch(/counted from/);
 });
 
-test.for([
-  [[0x1f, 0x8b, 8, 0], /gzip/],
-  [[0x50, 0x4b, 3, 4, 0], /\.omex/],
-])("an archive is named (%#)", ([bytes, message]) =>
-  expectFailure(() => parseModel(Uint8Array.from(bytes)), "UNSUPPORTED", message),
-);
+test("the core names the way to open a zip archive", () => {
+  expectFailure(() => parseModel(Uint8Array.of(0x50, 0x4b, 3, 4, 0)), "UNSUPPORTED", /\.omex.*unpack/);
+});

@@ -5,12 +5,12 @@ export const JAVASCRIPT: Language = {
   element: indexed,
   power: "**",
   prefix: "Math.",
-  functions: {
-    ln: /* @__PURE__ */ call("Math.log"),
-    flr: /* @__PURE__ */ call("Math.floor"),
+  functions: () => ({
+    ln: call("Math.log"),
+    flr: call("Math.floor"),
     heav: ([a]) => `Number(${a} >= 0)`,
-    mod: /* @__PURE__ */ xppMod(([a, b]) => `((${a}) % (${b}))`),
-  },
+    mod: xppMod(([a, b]) => `((${a}) % (${b}))`),
+  }),
   write: ({ states, parameters, initial, lift, rhs, jacobian }) => `// ${TITLE}
 
 export const states = [${quoted(states)}];

@@ -5,13 +5,13 @@ export const JULIA: Language = {
   element: indexed,
   power: "^",
   prefix: "",
-  functions: {
-    ln: /* @__PURE__ */ call("log"),
-    flr: /* @__PURE__ */ call("floor"),
-    atan2: /* @__PURE__ */ call("atan"),
-    mod: /* @__PURE__ */ xppMod(/* @__PURE__ */ call("rem")),
+  functions: () => ({
+    ln: call("log"),
+    flr: call("floor"),
+    atan2: call("atan"),
+    mod: xppMod(call("rem")),
     heav: ([a]) => `(${a} >= 0)`,
-  },
+  }),
   write: ({ states, parameters, initial, lift, rhs, jacobian }) => `# ${TITLE}
 #
 #   using OrdinaryDiffEq

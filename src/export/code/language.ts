@@ -16,7 +16,7 @@ export interface Language {
   readonly element: (array: string, index: number) => string;
   readonly power: string;
   /** Functions of parameters. Those that are not listed have their usual name, after the prefix. */
-  readonly functions: Readonly<Record<string, (args: string[]) => string>>;
+  readonly functions: () => Readonly<Record<string, (args: string[]) => string>>;
   readonly prefix: string;
   readonly write: (program: Program) => string;
 }

@@ -5,14 +5,14 @@ export const MATLAB: Language = {
   element: (array, index) => `${array}(${index})`,
   power: "^",
   prefix: "",
-  functions: {
-    ln: /* @__PURE__ */ call("log"),
-    flr: /* @__PURE__ */ call("floor"),
-    min: /* @__PURE__ */ folded("min"),
-    max: /* @__PURE__ */ folded("max"),
-    mod: /* @__PURE__ */ xppMod(/* @__PURE__ */ call("rem")),
+  functions: () => ({
+    ln: call("log"),
+    flr: call("floor"),
+    min: folded("min"),
+    max: folded("max"),
+    mod: xppMod(call("rem")),
     heav: ([a]) => `(${a} >= 0)`,
-  },
+  }),
   write: ({ states, parameters, initial, lift, rhs, jacobian }) => {
     const cell = (names: readonly string[]): string =>
       `{${names.map((name) => `'${name.replaceAll("'", "''")}'`).join(", ")}}`;

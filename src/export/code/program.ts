@@ -61,10 +61,12 @@ function translate(e: Expression, language: Language, variable: (name: string) =
       return `(1/${factor(e.operands[0])})`;
     case "power":
       return e.operands.map(tight).join(language.power);
-    default:
-      return (Object.hasOwn(language.functions, e.name) ? language.functions[e.name] : call(language.prefix + e.name))(
+    default: {
+      const functions = language.functions();
+      return (Object.hasOwn(functions, e.name) ? functions[e.name] : call(language.prefix + e.name))(
         e.operands.map(plain),
       );
+    }
   }
 }
 

@@ -5,16 +5,16 @@ export const PYTHON: Language = {
   element: indexed,
   power: "**",
   prefix: "math.",
-  functions: {
-    ln: /* @__PURE__ */ call("math.log"),
-    flr: /* @__PURE__ */ call("math.floor"),
-    abs: /* @__PURE__ */ call("abs"),
-    min: /* @__PURE__ */ folded("min"),
-    max: /* @__PURE__ */ folded("max"),
-    sign: /* @__PURE__ */ call("np.sign"),
-    mod: /* @__PURE__ */ xppMod(/* @__PURE__ */ call("math.fmod")),
+  functions: () => ({
+    ln: call("math.log"),
+    flr: call("math.floor"),
+    abs: call("abs"),
+    min: folded("min"),
+    max: folded("max"),
+    sign: call("np.sign"),
+    mod: xppMod(call("math.fmod")),
     heav: ([a]) => `np.heaviside(${a}, 1)`,
-  },
+  }),
   write: ({ states, parameters, initial, lift, rhs, jacobian }) => `"""${TITLE}"""
 
 import math

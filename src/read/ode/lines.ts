@@ -8,6 +8,9 @@ const RANGE = /\[\s*(?:j\s*=\s*)?(\d+)\s*\.\.\s*(\d+)\s*\]/i;
 const ENDS_OPEN = /[-+*/^(=−–·×]$/;
 const STARTS_WITH_OPERATOR = /^[-+*/)−–·×]/;
 
+const PIECE = /[^;\s](?:[^;#]+|#.*)*/g;
+const PIECE_OR_REACTION = /(?=[^;\s])[^=(;#]*?(?:[-−–=]>|[→⇌⟶↔])[^;]*;?[^;]*|[^;\s](?:[^;#]+|#.*)*/g;
+
 interface Line {
   readonly start: number;
   readonly end: number;
@@ -77,7 +80,7 @@ export function* statementSpans(source: Source): Generator<Span> {
     // Settings in braces have semicolons of their own, and a reaction has one before its rate.
     const pieces = /^(?:@|(?:set|global)\s+[^=\s'])/i.test(text)
       ? [{ 0: text, index: 0 }]
-      : text.matchAll(REACTION.test(text) ? /^[^;]*;?[^;]*|[^;\s][^;]*/g : /[^;\s](?:[^;#]+|#.*)*/g);
+      : text.matchAll(text.includes(";") && /[>→⇌⟶↔]/.test(text) ? PIECE_OR_REACTION : PIECE);
     for (const piece of pieces) {
       const span = { start: line.start + piece.index, end: line.start + piece.index + piece[0].length };
       const range = RANGE.exec(piece[0]);

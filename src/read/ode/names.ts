@@ -42,7 +42,11 @@ export class Names {
     for (const { name } of equations) this.declare(name, undefined);
     for (const { name, args } of definitions) this.declare(name, args?.length);
     for (const name of symbols) this.declare(name, undefined);
-    for (const name of couplings) this.declare(name, 1);
+    for (const name of couplings) {
+      this.declare(name, 1);
+      // Beside a matrix D, a d is a coefficient and no slip.
+      this.byLowerCase.get(name.text.toLowerCase())?.pop();
+    }
     for (const { name } of inputs) this.declareInput(name);
     const textOf = (body: Span | undefined): string =>
       source.text.slice(body?.start, body?.end ?? 0).replace(/#.*/g, "");
@@ -78,7 +82,7 @@ export class Names {
   lookUp(text: string, at?: number): string | undefined {
     if (this.declared.has(text)) return text;
     const matches = this.byLowerCase.get(text.toLowerCase());
-    if (matches === undefined || at === undefined) return matches?.length === 1 ? matches[0] : undefined;
+    if (!matches?.length || at === undefined) return matches?.length === 1 ? matches[0] : undefined;
     if (matches.length > 1) {
       throw this.source.error("AMBIGUOUS", `${text} is not declared, and could be ${matches.join(" or ")}`, at);
     }

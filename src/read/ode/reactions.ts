@@ -19,7 +19,7 @@ export interface Reaction {
 }
 
 /** A statement that has an arrow before any equals sign or parenthesis. */
-export const REACTION = /^([^=(;#]*?)(<?[-−–=]+>|[→⇌⟶↔])/;
+export const REACTION = /^([^=(;#]*?)(<?[-−–=]{1,2}>|[→⇌⟶↔])/;
 
 export function readReaction(source: Source, span: Span, count: number): Reaction {
   const text = source.text.slice(span.start, span.end);
