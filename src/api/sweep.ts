@@ -63,7 +63,7 @@ interface Searched {
   readonly found: Found;
 }
 
-function symbolicModel(model: Model, wanted: SweepOptions["parameters"]): Model {
+export function symbolicModel(model: Model, wanted: SweepOptions["parameters"]): Model {
   const known = [...Object.keys(model.values), ...model.parameters];
   if (wanted !== undefined && !Array.isArray(wanted)) throw invalidOption("parameters", "an array of names", wanted);
   const strangers = wanted?.filter((name) => !known.includes(name)) ?? [];

@@ -146,7 +146,7 @@ function decimal(fraction: string): string {
   return rounded(Q.toNumber(toRational(fraction) as Q.Rational));
 }
 
-function regionSummary({ stability, order }: StableLift, display: Display): string[] {
+export function regionSummary({ stability, order }: StableLift, display: Display): string[] {
   const { on, certified, decay, neutral, fastestRate } = stability;
   if (on === "none") return ["Not stabilized: errors in the new variables may grow"];
   const others = `${counted(neutral, "direction")} of ${order} ${neutral === 1 ? "is" : "are"}`;

@@ -20,9 +20,39 @@ export function duration(milliseconds: number): string {
 }
 
 export function progressText(progress: Progress): string {
+  if (progress.phase === "time") return "Following the model";
   if (progress.phase !== "search") {
     return `${progress.phase === "check" ? "Checking" : "Finding"} equilibria: ${progress.done.toLocaleString("en-US")}`;
   }
   const best = progress.order === Infinity ? "" : ` best order ${progress.order},`;
   return `Searching:${best} lower bound ${progress.lowerBound}`;
+}
+
+export function save(name: string, text: string): void {
+  const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** False where the browser does not allow it. */
+export async function copy(text: string): Promise<boolean> {
+  return (
+    (await navigator.clipboard?.writeText(text).then(
+      () => true,
+      () => false,
+    )) ?? false
+  );
+}
+
+/** A function that does the work, or does it once more afterwards if it is being done. So a slider never queues up. */
+export function coalesced(work: () => Promise<void>): () => Promise<void> {
+  let [isBusy, isOutdated] = [false, false];
+  return async () => {
+    for (isOutdated = true; isOutdated && !isBusy; ) {
+      [isBusy, isOutdated] = [true, false];
+      await work().finally(() => {
+        isBusy = false;
+      });
+    }
+  };
 }

@@ -3,51 +3,104 @@
 import katex from "katex";
 import { counted } from "../errors.js";
 import { Display } from "../export/display.js";
-import { latexExpression, latexName } from "../export/latex.js";
-import { rounded } from "../export/text.js";
+import { latexExpression, latexLabel } from "../export/latex.js";
+import { regionSummary, rounded } from "../export/text.js";
 import { byId, element } from "./dom.js";
 import type { Lifted } from "./tasks.js";
 import type { Problem } from "./worker.js";
 
 /** Typesetting more would hold up the page; the exports have it all. */
 const MAX_ROWS = 40;
-const MAX_CHARACTERS = 300;
+const MAX_TERMS = 30;
+/** A longer term is shown as text, which can break anywhere. */
+const LONGEST_TYPESET = 150;
 const CONTEXT = 24;
+const PLACES = {
+  everywhere: "proven stable everywhere",
+  box: "proven stable in a box",
+  equilibria: "proven stable where it rests",
+  trajectory: "stable at samples of the trajectory, with no proof",
+  none: "not stabilized",
+};
 
 function scrolling(label: string, ...children: Node[]): HTMLElement {
   return element("div", { className: "scrolling", tabIndex: 0, role: "group", ariaLabel: label }, ...children);
 }
 
-function formulas(title: string, rows: readonly (readonly [left: string, right: string])[]): Node[] {
+/** The terms of a sum, each with its sign. */
+function termsOf(text: string): string[] {
+  const terms = [""];
+  let depth = 0;
+  for (const piece of text.split(/(?= [-+] )/)) {
+    if (depth === 0 && terms[terms.length - 1] !== "") terms.push("");
+    terms[terms.length - 1] += piece;
+    depth += piece.split("(").length - piece.split(")").length;
+  }
+  return terms;
+}
+
+function typeset(latex: string, text: string): HTMLElement {
+  const target = element("span", { className: "term" });
+  target.dataset.text = text;
+  katex.render(`\\displaystyle ${latex}`, target, { strict: "ignore", throwOnError: false });
+  return target;
+}
+
+/** Each term is typeset alone, so that a line can break between any two. */
+function formulas(
+  title: string,
+  rows: readonly (readonly [name: string, prime: string, right: string])[],
+  display: Display,
+): Node[] {
   if (rows.length === 0) return [];
-  const shortened = (text: string): string => {
-    if (text.length <= MAX_CHARACTERS) return latexExpression(text, new Display({}));
-    // Cut at the last sign that stands outside all parentheses.
-    const isOutside = (at: number): boolean =>
-      text.slice(0, at).split("(").length === text.slice(0, at).split(")").length;
-    const cut = [...text.slice(0, MAX_CHARACTERS).matchAll(/ [-+] /g)].findLast(({ index }) => isOutside(index))?.index;
-    return `${cut === undefined ? "" : `${latexExpression(text.slice(0, cut), new Display({}))} + `}\\cdots`;
+  const termOf = (term: string, k: number): HTMLElement => {
+    const text = display.formula(term);
+    if (text.length > LONGEST_TYPESET) return element("code", {}, text);
+    return typeset(
+      k === 0 ? latexExpression(term, display) : `{}${term[1]} ${latexExpression(term.slice(3), display)}`,
+      text,
+    );
   };
-  const lines = rows.slice(0, MAX_ROWS).map(([left, right]) => `${left} &= ${shortened(right)}`);
-  const target = scrolling(title);
-  katex.render(`\\begin{aligned}${lines.join("\\\\[0.35em]")}\\end{aligned}`, target, {
-    displayMode: true,
-    fleqn: true,
-    strict: "ignore",
-    throwOnError: false,
+  const lines = rows.slice(0, MAX_ROWS).map(([name, prime, right]) => {
+    const terms = termsOf(right);
+    const more = terms.length > MAX_TERMS ? [` and ${terms.length - MAX_TERMS} more terms`] : [];
+    return element(
+      "div",
+      { className: "formula" },
+      typeset(`${latexLabel(name, display)}${prime} ={}`, `${name}${prime} = `),
+      ...terms.slice(0, MAX_TERMS).map(termOf),
+      ...more,
+    );
   });
   const more =
     rows.length > MAX_ROWS ? [element("p", {}, `The exports have the other ${rows.length - MAX_ROWS}.`)] : [];
-  return [element("h3", {}, title), target, ...more];
+  return [element("h3", {}, title), ...lines, ...more];
 }
 
+/** A term that is wider than its line becomes text. */
+function fitTerms(): void {
+  const room = byId("formulas").clientWidth - 40;
+  const wide = [...document.querySelectorAll<HTMLElement>(".term")].filter(
+    (term) => room > 0 && term.offsetWidth > room,
+  );
+  for (const term of wide) term.replaceWith(element("code", {}, term.dataset.text ?? ""));
+}
+
+addEventListener("resize", fitTerms);
+document.fonts.addEventListener("loadingdone", fitTerms);
+
 function verdicts({ result }: Lifted): [text: string, good: boolean][] {
-  const optimal = result.optimal ? "proven optimal" : `not proven optimal: at least ${result.lowerBound}`;
+  const optimal = result.optimal
+    ? "proven optimal"
+    : result.stoppedBy === "sweep"
+      ? "the same for all values"
+      : `not proven optimal: at least ${result.lowerBound}`;
   const all: [string, boolean][] = [
     [counted(result.order, "new variable"), true],
-    [optimal, result.optimal],
+    [optimal, result.optimal || result.stoppedBy === "sweep"],
   ];
-  if (!("lambda" in result)) return [...all, ["not stabilized", false]];
+  if ("stability" in result) return [...all, [PLACES[result.stability.on], result.stability.certified]];
+  if (!("lambda" in result)) return [...all, ["not stabilized, since some parameters have no value", false]];
   if (!result.certified) return [...all, ["λ left as a symbol", false]];
   return [
     ...all,
@@ -78,22 +131,31 @@ function equilibria({ result, points }: Lifted): Node[] {
 
 export function showLift(lifted: Lifted): void {
   const { newVariables, equations, eliminated = [] } = lifted.result;
-  const defined = (items: readonly { name: string; definition: string }[]): [string, string][] =>
-    items.map(({ name, definition }) => [latexName(name), definition]);
+  const display = new Display(lifted.result);
+  const defined = (items: readonly { name: string; definition: string }[]): [string, string, string][] =>
+    items.map(({ name, definition }) => [name, "", definition]);
   byId("verdicts").replaceChildren(
     ...verdicts(lifted).map(([text, good]) => element("li", { className: good ? "" : "doubtful" }, text)),
   );
   byId("notes").replaceChildren(...lifted.notes.map((note) => element("li", {}, note)));
   byId("formulas").replaceChildren(
-    ...formulas("Eliminated by conservation laws", defined(eliminated)),
-    ...formulas("New variables", defined(newVariables)),
+    ...formulas("Eliminated by conservation laws", defined(eliminated), display),
+    ...formulas("New variables", defined(newVariables), display),
     ...formulas(
       "Quadratic system",
-      Object.entries(equations).map(([name, rhs]) => [`${latexName(name)}'`, rhs]),
+      Object.entries(equations).map(([name, rhs]) => [name, "'", rhs]),
+      display,
     ),
   );
   byId("equilibria").replaceChildren(...equilibria(lifted));
+  byId("summary").replaceChildren(
+    ...[
+      ...("stability" in lifted.result ? regionSummary(lifted.result, display) : []),
+      ...display.notes().map((note) => note.split(";")[0]),
+    ].map((line) => element("p", {}, `${line}.`)),
+  );
   byId("result").hidden = false;
+  fitTerms();
 }
 
 /** The message, the line with a mark under the place, and a way to put the cursor there. */

@@ -1,6 +1,13 @@
 // What the page asks of its workers.
 
+import { compile } from "../api/compile.js";
+import type { LiftOptions, StableLift } from "../api/lift.js";
+import { liftAsync } from "../api/lift.js";
+import { modelFor } from "../api/options.js";
+import type { Sweep } from "../api/sweep.js";
+import { symbolicModel } from "../api/sweep.js";
 import type { Spectrum } from "../certify/spectra.js";
+import { modelText } from "../export/model-text.js";
 import {
   checkDissipativity,
   type DissipativeQuadratization,
@@ -18,12 +25,31 @@ import {
   type Simulation,
   type StabilizeOptions,
   simulateAsync,
+  sweep,
 } from "../index.js";
+import { DEFAULT_LIMITS } from "../limits.js";
+import { unpack } from "../read/archive.js";
 import { isXml } from "../read/parse.js";
+import { decodeText } from "../read/text.js";
 import { parseSbml } from "../sbml.js";
+import type { Pictures } from "./pictures.js";
+import { MAX_DRAWN, picturesOf } from "./pictures.js";
+
+/** What the controls of the page come to. */
+export interface Order {
+  readonly text: string;
+  readonly method: "lift" | "stabilize";
+  readonly rewrite: StabilizeOptions["rewrite"];
+  readonly box: LiftOptions["box"];
+  /** The values of the sliders that have been moved. */
+  readonly set: Readonly<Record<string, number>>;
+  readonly tEnd: number | undefined;
+}
 
 export interface Lifted {
-  readonly result: Quadratization | DissipativeQuadratization;
+  readonly result: Quadratization | DissipativeQuadratization | StableLift;
+  /** The parameters, as the text has them. */
+  readonly values: Model["values"];
   /** The first few equilibria, in the states of the result. */
   readonly points: readonly Point[];
   readonly notes: readonly string[];
@@ -38,8 +64,47 @@ export interface Explored {
 const SHOWN_POINTS = 6;
 const LARGEST_EXPLORED = 120;
 
-function read(text: string): Model {
-  return isXml(text) ? parseSbml(text) : parseModel(text);
+/** The latest text, with its sweep once a slider has been moved. */
+let latest: { text: string; model: Model; isAtRest: boolean; sweeps: Map<string, Sweep> } | undefined;
+
+/** A model that would stay at 0 gets a start that shows something. */
+function read(text: string): NonNullable<typeof latest> {
+  if (latest?.text === text) return latest;
+  const model = isXml(text) ? parseSbml(text) : parseModel(text);
+  const canMove =
+    model.parameters.length + model.inputs.length > 0 ||
+    model.timeDependent ||
+    model.couplings ||
+    model.initial.some((value) => value !== "0");
+  const isAtRest =
+    !canMove &&
+    !compile(model)
+      .rhs(0, new Float64Array(model.states.length))
+      .some((rate) => rate !== 0 && Number.isFinite(rate));
+  const initial = model.states.map((_, i) => (5 - (i % 4)) / 10);
+  latest = { text, model: isAtRest ? modelFor(model, { initial }, []) : model, isAtRest, sweeps: new Map() };
+  return latest;
+}
+
+async function lifted({ text, method, rewrite, box, set }: Order, job: JobOptions): Promise<Lifted["result"]> {
+  const { model, sweeps } = read(text);
+  const parameters = Object.keys(set).sort();
+  const afresh = (): Promise<Lifted["result"]> =>
+    method === "lift"
+      ? liftAsync(model, { box, set, ...job })
+      : dissipativeQuadratizeAsync(model, { rewrite, box, set, ...job });
+  // Without values there is no stability to prove.
+  if (model.parameters.length > 0) return quadratizeAsync(model, { set, ...job });
+  if (parameters.length === 0) return afresh();
+  try {
+    const swept = sweeps.get(parameters.join()) ?? sweep(model, { parameters, timeLimitMs: 1000 });
+    sweeps.set(parameters.join(), swept);
+    return method === "lift" ? swept.lift({ box, set }) : swept.dissipativeQuadratize({ rewrite, box, set });
+  } catch (error) {
+    // A parameter in an exponent or in a conservation law suits no sweep.
+    if (!(error instanceof QuadliftError)) throw error;
+    return afresh();
+  }
 }
 
 function firstPoints(model: Model, result: DissipativeQuadratization): Point[] {
@@ -58,37 +123,56 @@ function atLambda(result: DissipativeQuadratization, lambda: number): Dissipativ
 }
 
 export const TASKS = {
-  async lift(job: JobOptions, text: string, rewrite: StabilizeOptions["rewrite"]): Promise<Lifted> {
+  async open(_job: JobOptions, bytes: Uint8Array): Promise<string> {
+    const text = decodeText(unpack(bytes), DEFAULT_LIMITS);
+    const model = isXml(text) ? parseSbml(text) : undefined;
+    return model ? modelText(model, () => symbolicModel(model, undefined)) : text;
+  },
+
+  async lift(job: JobOptions, order: Order): Promise<Lifted> {
     const start = performance.now();
-    const model = read(text);
-    try {
-      const result = await dissipativeQuadratizeAsync(model, { rewrite, ...job });
-      const points = result.states.length + result.order <= LARGEST_EXPLORED ? firstPoints(model, result) : [];
-      return { result, points, notes: result.warnings ?? [], milliseconds: performance.now() - start };
-    } catch (error) {
-      const canStillLift =
-        error instanceof QuadliftError && ["NOT_DISSIPATIVE", "UNSUPPORTED", "LIMIT", "UNDECIDED"].includes(error.code);
-      if (!canStillLift) throw error;
-      const result = await quadratizeAsync(model, { rewrite: rewrite === "substitute" ? rewrite : "keep", ...job });
-      const notes = [`Not stabilized: ${error.message.split(";")[0]}.`, ...(result.warnings ?? [])];
-      return { result, points: [], notes, milliseconds: performance.now() - start };
-    }
+    const { model, isAtRest } = read(order.text);
+    const result = await lifted(order, job);
+    const isExplored = "lambda" in result && result.states.length + result.order <= LARGEST_EXPLORED;
+    const notes = [
+      ...(result.warnings ?? []),
+      ...(isAtRest
+        ? ["The model has no initial values, so it starts from 0.5, 0.4, …; an init line gives others."]
+        : []),
+    ];
+    const points = isExplored ? firstPoints(modelFor(model, { set: order.set }, []), result) : [];
+    return { result, values: model.values, points, notes, milliseconds: performance.now() - start };
+  },
+
+  async pictures(job: JobOptions, { text, set, tEnd }: Order, result: Lifted["result"]): Promise<Pictures> {
+    if (result.order + result.states.length > MAX_DRAWN)
+      throw new QuadliftError("LIMIT", "the lift is too large to be drawn here");
+    return picturesOf(modelFor(read(text).model, { set }, []), result, tEnd, job);
   },
 
   async explore(
     job: JobOptions,
-    text: string,
+    { text, set, tEnd = 10 }: Order,
     { result, points }: Lifted,
     lambda: number,
-    tEnd: number,
   ): Promise<Explored> {
-    const lifted = atLambda(result as DissipativeQuadratization, lambda);
-    const system = parseModel(JSON.stringify(lifted));
+    const changed = atLambda(result as DissipativeQuadratization, lambda);
+    const system = parseModel(JSON.stringify(changed));
     const spectra = points.map((point) => {
       const [spectrum] = checkDissipativity(system, { equilibria: [point], method: "numeric" }).equilibria;
       return { ...spectrum, point: spectrum.point.slice(0, result.states.length) };
     });
-    return { spectra, run: await simulateAsync(read(text), { tEnd, samples: 301, maxSteps: 50_000, lifted, ...job }) };
+    return {
+      spectra,
+      run: await simulateAsync(read(text).model, {
+        set,
+        tEnd,
+        samples: 301,
+        maxSteps: 50_000,
+        lifted: changed,
+        ...job,
+      }),
+    };
   },
 
   async ensemble(

@@ -28,7 +28,7 @@ function chosenStates(all: readonly string[], wanted: readonly string[] | undefi
   return [...(wanted ?? all.slice(0, most))];
 }
 
-function span(values: Iterable<number>, padding: number): [number, number] {
+export function span(values: Iterable<number>, padding: number): [number, number] {
   let [low, high] = [Infinity, -Infinity];
   for (const value of values) if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
   if (low > high) return [-1, 1];
@@ -242,6 +242,7 @@ export function phaseFigure(
   found: Equilibria | undefined,
   runs: readonly Simulation[],
   wanted?: readonly string[],
+  box?: Readonly<Record<string, Xy>>,
 ): Figure {
   const names = chosenStates(model.states, wanted, 2);
   const isLine = model.states.length === 1;
@@ -249,7 +250,17 @@ export function phaseFigure(
   const columns = names.map((name) => model.states.indexOf(name));
   const project = (point: readonly number[]): Xy => [point[columns[0]], isLine ? 0 : point[columns[1]]];
   const paths = isLine ? [] : runs.map((run) => run.values.map(project));
-  const all = [...(found?.equilibria.map(({ point }) => project(point)) ?? []), ...paths.flat()];
+  const [across, up] = names.map((name) => box?.[name]);
+  const corners = across && up ? [0, 1, 1, 0, 0].map((i, k): Xy => [across[i], up[Number(k === 2 || k === 3)]]) : [];
+  const frame: Series[] =
+    corners.length > 0
+      ? [{ label: "box of the proof", colour: COLOURS[2], mark: { kind: "line", points: corners, dash: DASHES[0] } }]
+      : [];
+  const all = [
+    ...(found?.equilibria.map(({ point }) => project(point)) ?? []),
+    ...runs.flatMap((run) => run.values.map(project)),
+    ...corners,
+  ];
   const [xs, ys] = [0, 1].map((axis) =>
     span(
       all.map((point) => point[axis]),
@@ -287,6 +298,6 @@ export function phaseFigure(
     title: found === undefined ? title : `${title} with the equilibria`,
     x: { label: new Display(model).name(names[0]), domain: xs },
     y: { label: new Display(model).name(names[1]), domain: ys },
-    series: [...flow, ...lines, ...dots],
+    series: [...flow, ...frame, ...lines, ...dots],
   };
 }

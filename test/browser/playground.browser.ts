@@ -31,11 +31,54 @@ async function lift(page, text) {
   await page.press("#model", "Control+Enter");
 }
 
-test("the first example is lifted, typeset and certified, and the slider takes it from stable to unstable", async () => {
+const legend = (page, id = "comparison") => page.locator(`#${id} svg`).textContent();
+const drawn = (page, pattern, id) => expect.poll(() => legend(page, id)).toMatch(pattern);
+
+test.each([1280, 360])(
+  "at a width of %i, the first thing seen is a plain lift that blows up and ours that follows",
+  async (width) => {
+    const page = await open("", width);
+    await drawn(page, /our lift follows.*the plain lift blows up/);
+    const { y, height } = await page.locator("#comparison svg").boundingBox();
+    expect(y + height).toBeLessThan(700);
+    await shows(page, "verdicts", /2 new variables\s+proven optimal\s+proven stable in a box/);
+    await drawn(page, /box of the proof/, "phase");
+    await shoot(page, `first-${width}`);
+  },
+);
+
+test("a slider and the box change the proof, and a bad box says how to write one", async () => {
   const page = await open();
+  await shows(page, "status", /Done/);
+  await page.locator('#sliders input[name="b"]').fill("25");
+  await shows(page, "sliders", /b = 1.5/);
+  await shows(page, "formulas", /5\s*2/);
+  await drawn(page, /dissipative/, "phase");
+  await page.fill("#box", "x = 0..3, y=0..7");
+  await page.press("#box", "Enter");
+  await shows(page, "summary", /x = 0..3 and y = 0..7/);
+  await page.fill("#box", "x from 0 to 3");
+  await page.press("#box", "Enter");
+  await shows(page, "error", /Write the box as/);
+});
+
+test("typed text survives a reload, the choice of an example, and typing into that", async () => {
+  const page = await open();
+  await lift(page, "x' = -x^5\ninit x=1");
+  await page.reload();
+  await shows(page, "verdicts", /^2 new variables/);
+  await page.selectOption("#example", "Damped pendulum");
+  await page.locator("#model").pressSequentially("# a");
+  await page.reload();
+  await page.selectOption("#example", "Yours: x' = -x^5");
+  expect(await page.inputValue("#model")).toBe("x' = -x^5\ninit x=1");
+});
+
+test("the paper's example is certified, and the slider takes it from stable to unstable", async () => {
+  const page = await open();
+  await page.selectOption("#example", { index: 5 });
   await shows(page, "verdicts", /1 new variable\s+proven optimal\s+λ = 8\s+certified at 2 equilibria/);
   await shows(page, "lambda-status", /λ = 8: the lift is stable/);
-  expect(await page.locator("#formulas .katex").count()).toBe(2);
   await shoot(page, "stable");
   const pictures = () => Promise.all(["#spectrum", "#trajectories"].map((id) => page.locator(id).innerHTML()));
   const before = await pictures();
@@ -45,16 +88,33 @@ test("the first example is lifted, typeset and certified, and the slider takes i
   await shoot(page, "unstable");
 });
 
-test("every example works at phone width, with nothing wider than the screen", async () => {
+/** How far anything reaches past the card that it is in, and whether the page is wider than the screen. */
+const overflow = (page) =>
+  page.evaluate(() => {
+    const past = (node) => node.getBoundingClientRect().right - node.closest(".card").getBoundingClientRect().right;
+    return Math.max(
+      document.documentElement.scrollWidth - innerWidth,
+      ...Array.from(document.querySelectorAll(".term, code, .picture svg"), past),
+    );
+  });
+
+test("every example gives a proof and a curve that moves, at phone width with nothing cut off", async () => {
   const page = await open("", 360);
-  for (const [k, order] of [1, 1, 4, 1, 1, 11, 9].entries()) {
-    await page.selectOption("#example", { index: k + 1 });
-    await shows(page, "status", /Done/);
-    await shows(page, "verdicts", new RegExp(`^${order} new variable[\\s\\S]*certified`));
-    await page.waitForSelector("#trajectories svg");
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(360);
+  for (let index = 1; index <= 10; index++) {
+    await page.selectOption("#example", { index });
+    await shows(page, "verdicts", /certified|proven stable/);
+    await page.waitForSelector("#picture:not(.stale) svg");
+    await drawn(page, /our lift follows/);
+    const heights = await page
+      .locator('#comparison g[aria-label="line"] path')
+      .evaluateAll((paths) => paths.map((path) => path.getBBox().height));
+    expect(heights[0], `${index}`).toBeGreaterThan(80);
+    expect(await overflow(page), `${index}`).toBeLessThanOrEqual(0);
+    await shoot(page, `phone-${index}`);
   }
-  await shoot(page, "phone");
+  await lift(page, "x' = 1/(1 + x + x^2 + x^3 + x^4*y + x^5*y^2 + x^6*y^3 + x^7*y^4 + 12345*y^8) - k*x\ny' = 0");
+  await shows(page, "verdicts", /not stabilized/);
+  expect(await overflow(page)).toBeLessThanOrEqual(0);
 });
 
 test("an error points at its place, by keyboard", async () => {
@@ -70,7 +130,7 @@ test("an error points at its place, by keyboard", async () => {
   ]);
 });
 
-test("a dropped SBML file is read, and an oscillator is lifted without equilibria", async () => {
+test("a dropped SBML file is shown as equations and lifted, and so is an oscillator with no initial values", async () => {
   const page = await open();
   const cube = "<apply><minus/><cn>1</cn><apply><power/><ci>p</ci><cn>3</cn></apply></apply>";
   const sbml = `<sbml level="3"><model><listOfParameters><parameter id="p" value="2"/></listOfParameters><listOfRules><rateRule variable="p"><math>${cube}</math></rateRule></listOfRules></model></sbml>`;
@@ -79,13 +139,16 @@ test("a dropped SBML file is read, and an oscillator is lifted without equilibri
     dataTransfer.items.add(new File([text], "model.xml"));
     document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
   }, sbml);
-  await shows(page, "equilibria", /proven complete\)\s+p\s+1/);
+  await expect.poll(() => page.inputValue("#model")).toBe("p' = 1 - p^3\np(0) = 2\n");
+  await shows(page, "verdicts", /^1 new variable/);
   await page.setInputFiles("#file", {
     name: "cycle.ode",
     mimeType: "text/plain",
     buffer: Buffer.from("\ufeffx'' = (1 - x²)*x' - x", "utf16le"),
   });
-  await shows(page, "notes", /Not stabilized: the model has no dissipative equilibrium/);
+  await shows(page, "notes", /no initial values/);
+  await page.waitForSelector("#picture:not(.stale) svg");
+  await drawn(page, /our lift follows/);
 });
 
 test("a long search leaves the page alive, and cancelling keeps the best so far", async () => {
@@ -112,7 +175,7 @@ test("the ensemble panel reports progress and timing, and can be cancelled", asy
   await shows(page, "ensemble-status", /11 new variables, λ = 1, certified at 256 equilibria in \d/);
 });
 
-test("every export downloads", async () => {
+test("every export downloads, and so does a plot; and an export is copied", async () => {
   const page = await open();
   await shows(page, "status", /Done/);
   for (const format of await page.locator("#format option").allInnerTexts()) {
@@ -120,6 +183,13 @@ test("every export downloads", async () => {
     const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
     expect(readFileSync(await download.path(), "utf8"), format).toMatch(/w1|w_\{1\}/);
   }
+  const [plot] = await Promise.all([page.waitForEvent("download"), page.click("#comparison button")]);
+  expect(readFileSync(await plot.path(), "utf8")).toMatch(/^<svg[\s\S]*our lift follows/);
+  await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
+  await page.selectOption("#format", "latex");
+  await page.click("#copy");
+  await shows(page, "export-status", /Copied as latex/);
+  expect(await page.evaluate(() => navigator.clipboard.readText())).toContain("\\begin{align*}");
 });
 
 test("a shared URL brings back the model, and markup in it stays text", async () => {
