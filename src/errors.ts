@@ -85,3 +85,13 @@ export function closest(word: string, names: readonly string[]): string | undefi
   const near = names.filter((name) => distanceTo(name) <= Math.min(1 + name.length / 4, name.length / 2));
   return near.sort((a, b) => distanceTo(a) - distanceTo(b))[0];
 }
+
+/** Undefined if the library refuses the computation. */
+export function orNothing<Value>(compute: () => Value): Value | undefined {
+  try {
+    return compute();
+  } catch (error) {
+    if (error instanceof QuadliftError) return undefined;
+    throw error;
+  }
+}

@@ -1,6 +1,5 @@
 // Sweeps: one search with the parameters as symbols, and then a stabilized lift for any values of them.
 
-import { formatPolynomial } from "../algebra/format.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
@@ -10,7 +9,8 @@ import { runSync } from "../job.js";
 import type { Limits } from "../limits.js";
 import { resolveLimits } from "../limits.js";
 import type { Model, System } from "../model/model.js";
-import { copyOf, namesOf, remakes, requireValues, systemOf } from "../model/model.js";
+import { copyOf, requireValues, systemOf } from "../model/model.js";
+import { symbolicModel, symbolsOf } from "../model/symbols.js";
 import { checkOptions, flag, invalidOption } from "../options.js";
 import { KEEP, Lift } from "../quadratize/lift.js";
 import { bestPresentation } from "../quadratize/presentations.js";
@@ -42,7 +42,7 @@ import type { DissipativeQuadratization, StabilizeOptions } from "./stabilize.js
 import { stabilizeJob } from "./stabilize.js";
 
 export interface SweepOptions extends SearchOptions {
-  /** The parameters that may change. The default is all, but for those that stand in an exponent. */
+  /** The parameters that may change. The default is all, but for those in an exponent or a condition. */
   readonly parameters?: readonly string[];
   /** Write the results with the parameters as symbols. Stability is then checked for their `values`. */
   readonly symbols?: boolean;
@@ -63,26 +63,6 @@ interface Searched {
   readonly found: Found;
 }
 
-export function symbolicModel(model: Model, wanted: SweepOptions["parameters"]): Model {
-  const known = [...Object.keys(model.values), ...model.parameters];
-  if (wanted !== undefined && !Array.isArray(wanted)) throw invalidOption("parameters", "an array of names", wanted);
-  const strangers = wanted?.filter((name) => !known.includes(name)) ?? [];
-  if (strangers.length > 0)
-    throw new QuadliftError(
-      "INVALID_OPTION",
-      `the model has no parameter ${listOf(strangers)} that is a plain number${known.length > 0 ? `; it has ${listOf(known)}` : ""}`,
-    );
-  const remake = remakes.get(model);
-  if (remake === undefined) return model;
-  const all = remake(new Map(), wanted ?? known);
-  const system = systemOf(all);
-  const exponents = system.atoms.flatMap(({ call }) =>
-    call?.exponent ? formatPolynomial(call.exponent, namesOf(system)).split(/[-+*/^(), ]/) : [],
-  );
-  const others = known.filter((name) => !exponents.includes(name));
-  return wanted === undefined && others.length < known.length ? remake(new Map(), others) : all;
-}
-
 export class Sweeper {
   readonly parameters: readonly string[];
   private readonly model: Model;
@@ -96,7 +76,7 @@ export class Sweeper {
   constructor(given: Subject, options: SweepOptions, engine = LOCAL) {
     this.model = modelFor(given, options, [...SEARCH_OPTIONS, "parameters", "symbols"]);
     this.symbolic = symbolicModel(this.model, options.parameters);
-    this.parameters = this.symbolic.parameters;
+    this.parameters = symbolsOf(this.symbolic);
     this.options = { ...options, symbols: flag("symbols", options.symbols, false) };
     this.limits = resolveLimits(options.limits);
     this.engine = engine;
@@ -225,9 +205,10 @@ export class Sweeper {
       written
         ? addStabilizers(lift, withSymbols(lift, parts.lift, written.quadratic()), written.rates)
         : withoutPausing(lift.system(KEEP));
-    const model = copyOf(parts.prepared.model, { parameters: this.parameters });
+    const model = copyOf(parts.prepared.model, { parameters: this.symbolic.parameters });
+    const used = [...values].filter(([name]) => model.parameters.includes(name));
     const shown =
-      values.size > 0 ? Object.fromEntries([...values].map(([name, value]) => [name, Q.format(value)])) : undefined;
+      used.length > 0 ? Object.fromEntries(used.map(([name, value]) => [name, Q.format(value)])) : undefined;
     return { ...parts, prepared: { model, reduction, form }, lift, lifted, extra: { ...parts.extra, values: shown } };
   }
 }

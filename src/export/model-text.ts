@@ -1,13 +1,11 @@
 // A model as a file that a person can read and edit: how an SBML model is shown.
 
 import * as Q from "../algebra/rational.js";
-import { QuadliftError } from "../errors.js";
+import { orNothing } from "../errors.js";
 import type { Model } from "../model/model.js";
+import { symbolicModel, symbolsOf, writtenLength } from "../model/symbols.js";
 import { BUILTINS } from "../read/functions.js";
 import { parseModel } from "../read/parse.js";
-
-/** Symbols make longer equations, and past this length numbers are the lesser evil. */
-const LONGEST_WITH_SYMBOLS = 60_000;
 
 /** Fractions that are decimals are written so, exactly. */
 function withDecimals(text: string): string {
@@ -42,7 +40,7 @@ function written(model: Model): string {
   const names = namesFor(model);
   const states = model.timeDependent && model.states.at(-1) === "t" ? model.states.slice(0, -1) : model.states;
   const lines = [
-    ...model.parameters.map((name) =>
+    ...symbolsOf(model).map((name) =>
       Object.hasOwn(model.values, name) ? `par ${name}=${model.values[name]}` : `symbolic ${name}`,
     ),
     ...states.map((state) => `${state}' = ${model.equations[state]}`),
@@ -51,14 +49,11 @@ function written(model: Model): string {
   return `${withDecimals(lines.join("\n").replace(/[A-Za-z_]\w*/g, (name) => names.get(name) ?? name))}\n`;
 }
 
-/** With the parameters of `symbolic`, if that reads back and stays short. */
-export function modelText(model: Model, symbolic: () => Model): string {
-  try {
-    const text = written(symbolic());
-    if (text.length < LONGEST_WITH_SYMBOLS && parseModel(text).parameters.length === model.parameters.length)
-      return text;
-  } catch (error) {
-    if (!(error instanceof QuadliftError)) throw error;
-  }
-  return written(model);
+/** With its parameters by name, if that reads back. Undefined if it would be longer than `longest`. */
+export function modelText(model: Model, longest: number): string | undefined {
+  if (writtenLength(model) > longest) return undefined;
+  const symbolic = symbolicModel(model);
+  const text = writtenLength(symbolic) > longest ? undefined : written(symbolic);
+  const readsBack = text && orNothing(() => parseModel(text))?.parameters.length === model.parameters.length;
+  return readsBack ? text : written(model);
 }

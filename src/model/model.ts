@@ -198,8 +198,11 @@ export function initialValues(model: Model): Q.Rational[] {
   return model.initial.map((value) => rationalOption("an initial value", value));
 }
 
-export function needsMatrix([name]: readonly string[]): QuadliftError {
-  const remedy = `give it with --coupling ${name}=FILE or onNetwork, or use quadratize for a lift that suits every matrix`;
+export function needsMatrix(
+  [name]: readonly string[],
+  alternative = ", or use quadratize for a lift that suits every matrix",
+): QuadliftError {
+  const remedy = `give it with --coupling ${name}=FILE or onNetwork${alternative}`;
   return new QuadliftError(
     "MISSING_PARAMETER",
     `this is one node of a network, and the matrix ${name} has no values; ${remedy}`,

@@ -153,9 +153,9 @@ async function open(file: File | undefined): Promise<void> {
   const refuse = (message: string): void => showProblem({ message: `${file.name}: ${message}` }, editor);
   const tooLarge = "it is too large for this page; use the command line";
   if (file.size > DEFAULT_LIMITS.textBytes) return refuse(tooLarge);
-  const outcome = await clerk.run("open", [new Uint8Array(await file.arrayBuffer())]);
+  const outcome = await clerk.run("open", [new Uint8Array(await file.arrayBuffer()), MAX_TEXT]);
   if (outcome === undefined) return;
-  if ("problem" in outcome || outcome.value.length > MAX_TEXT)
+  if ("problem" in outcome || outcome.value === undefined)
     return refuse("problem" in outcome ? outcome.problem.message : tooLarge);
   dropLink();
   load(outcome.value);

@@ -8,7 +8,7 @@ import { startOf } from "../api/options.js";
 import { quadratize } from "../api/quadratize.js";
 import type { Quadratization } from "../api/result.js";
 import type { Simulation } from "../api/simulate.js";
-import { QuadliftError } from "../errors.js";
+import { orNothing } from "../errors.js";
 import { type Model, simulateAsync } from "../index.js";
 import type { JobOptions } from "../job.js";
 import { DEFAULT_LIMITS } from "../limits.js";
@@ -29,6 +29,7 @@ export interface Pictures {
 /** Both lifts start so far off their definitions, as they would from measured data. */
 const NUDGE = 1e-6;
 const SHOWN_PEAKS = 5;
+const STEPS_TIMES_SIZE = 4e6;
 /** Integrating a larger lift would hold up the page. */
 export const MAX_DRAWN = 400;
 
@@ -69,15 +70,6 @@ function liveliest({ states, values }: Simulation, among: readonly string[]): st
         .map(([state]) => state);
 }
 
-function orNothing<Value>(compute: () => Value): Value | undefined {
-  try {
-    return compute();
-  } catch (error) {
-    if (error instanceof QuadliftError) return undefined;
-    throw error;
-  }
-}
-
 export async function picturesOf(
   model: Model,
   result: Quadratization | StableLift,
@@ -85,7 +77,8 @@ export async function picturesOf(
   job: JobOptions,
 ): Promise<Pictures> {
   const tEnd = end ?? startOf(model) + endOf(model);
-  const options = { tEnd, samples: 601, maxSteps: 20_000, relativeTolerance: 1e-7, ...job };
+  const maxSteps = Math.max(20_000, Math.round(STEPS_TIMES_SIZE / (result.states.length + result.order)));
+  const options = { tEnd, samples: 601, maxSteps, relativeTolerance: 1e-7, ...job };
   const run = (lift: Quadratization): Promise<Simulation> => {
     const { names, initial } = compile(lift);
     const nudged = names.map((name, i) => [name, initial[i] * (1 + NUDGE * Math.cos(i))]).slice(lift.states.length);

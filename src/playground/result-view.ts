@@ -91,7 +91,7 @@ document.fonts.addEventListener("loadingdone", fitTerms);
 
 function verdicts({ result }: Lifted): [text: string, good: boolean][] {
   const optimal = result.optimal
-    ? "proven optimal"
+    ? `proven optimal${result.relations ? " for its relations" : result.blocks ? " for its blocks" : ""}`
     : result.stoppedBy === "sweep"
       ? "the same for all values"
       : `not proven optimal: at least ${result.lowerBound}`;

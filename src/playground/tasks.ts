@@ -5,7 +5,6 @@ import type { LiftOptions, StableLift } from "../api/lift.js";
 import { liftAsync } from "../api/lift.js";
 import { modelFor } from "../api/options.js";
 import type { Sweep } from "../api/sweep.js";
-import { symbolicModel } from "../api/sweep.js";
 import type { Spectrum } from "../certify/spectra.js";
 import { modelText } from "../export/model-text.js";
 import {
@@ -123,10 +122,10 @@ function atLambda(result: DissipativeQuadratization, lambda: number): Dissipativ
 }
 
 export const TASKS = {
-  async open(_job: JobOptions, bytes: Uint8Array): Promise<string> {
+  async open(_job: JobOptions, bytes: Uint8Array, longest: number): Promise<string | undefined> {
     const text = decodeText(unpack(bytes), DEFAULT_LIMITS);
-    const model = isXml(text) ? parseSbml(text) : undefined;
-    return model ? modelText(model, () => symbolicModel(model, undefined)) : text;
+    const shown = (isXml(text) && modelText(parseSbml(text), longest)) || text;
+    return shown.length <= longest ? shown : undefined;
   },
 
   async lift(job: JobOptions, order: Order): Promise<Lifted> {

@@ -80,7 +80,7 @@ export class Operations {
       }
       const texts = args.map((p) => this.variables.format(p));
       const name = e.kind === "builtin" ? `${e.name}(${texts.join(", ")})` : `((${texts[0]})^(${texts[1]}))`;
-      return P.variable(this.variables.opaque(name, args));
+      return P.variable(this.ifShort(this.variables.opaque(name, args), e));
     }
     // So floor(ln(8)/ln(2)) is 3, on whichever side of it the quotient has come out.
     const value = apply(values.map((x, k) => (isJumping(e) && this.rounded?.has(operands[k]) ? withoutNoise(x) : x)));
@@ -101,7 +101,7 @@ export class Operations {
     const common = P.monomialContent(cleared);
     const inverse = Q.div(Q.ONE, cleared[0].coefficient);
     const sum = P.scale(cleared, inverse, M.pow(common, -1));
-    const atom = sum.length > 1 ? M.variable(this.variables.denominator(sum)) : M.ONE;
+    const atom = sum.length > 1 ? M.variable(this.ifShort(this.variables.denominator(sum), e)) : M.ONE;
     this.variables.dividedBy(M.mul(M.mul(content, common), atom));
     return this.multiplyOut(P.term(inverse, M.pow(M.mul(M.mul(content, common), atom), -1)), e.at);
   }
@@ -176,15 +176,20 @@ export class Operations {
   }
 
   private called(call: Call, e: Expression): Polynomial {
-    const { limits, text } = this.source;
+    const { limits } = this.source;
     const index = this.variables.call(
       /^(log|power|asin|acos)$/.test(call.name) ? { ...call, argument: this.guarded(call.argument) } : call,
     );
     if (LEVELS_PER_CALL * this.variables.depth(P.variable(index)) > limits.nesting)
       throw this.source.pastLimit(`${LEVELS_PER_CALL} times the depth of functions within functions`, "nesting", e.at);
-    if (this.variables.names[index].length > text.length + limits.terms / 20)
-      throw this.source.pastLimit("20 times the length of this function's argument, written out,", "terms", e.at);
-    return P.variable(index);
+    return P.variable(this.ifShort(index, e));
+  }
+
+  /** An atom is named by its formula, whose length may double with each definition that it passes through. */
+  private ifShort(index: number, e: Expression): number {
+    const { limits, text } = this.source;
+    if (this.variables.names[index].length <= text.length + limits.terms / 20) return index;
+    throw this.source.pastLimit("20 times the length of this argument or denominator, written out,", "terms", e.at);
   }
 
   /** A function of the time may have no value while its piece does not apply, so its argument is then ½. */

@@ -104,7 +104,7 @@ function modelOfResult(data: unknown, limits: Limits, given: ReadonlyMap<string,
   if (!isRecord(data)) throw malformed("it is not an object");
   checkFormat(data);
   const { states, newVariables, equations, initial, equilibria } = data;
-  if (Array.isArray(data.couplings)) throw needsMatrix(data.couplings.map(nameOf));
+  if (Array.isArray(data.couplings)) throw needsMatrix(data.couplings.map(nameOf), "");
   if (!Array.isArray(states) || !Array.isArray(newVariables) || !newVariables.every(isRecord) || !isRecord(equations)) {
     throw malformed('it lacks "states", "newVariables" or "equations"');
   }

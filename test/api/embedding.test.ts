@@ -179,3 +179,17 @@ test.each([
     close(simulate(numeric, { tEnd: 0.1, samples: 2 }).values[1], 6),
   );
 });
+
+test("a sweep sets what only the initial values have, and leaves numbers where symbols cannot stand", () => {
+  const text = "par dose=2, k=1, on=1, n=3; x' = -k*x^n - if(on>0)then(x)else(0); x(0) = 2*dose";
+  const swept = sweep(parseModel(text));
+  expect(swept.parameters).toEqual(["k", "dose"]);
+  expect(compile(swept.lift({ set: { dose: 1.5 } })).initial).toEqual(Float64Array.of(3, 9));
+});
+
+test("symbols that would double a formula's length at each definition stay numbers", () => {
+  const chain = Array.from({ length: 40 }, (_, k) => `c${k + 1} = 1/(1 + c${k}) + sin(c${k})`);
+  const model = parseModel(["par c0=1, k=2", ...chain, "x' = -k*x - c40*x^3"].join("\n"));
+  expect(sweep(model).parameters).toEqual(["k"]);
+  expectFailure(() => sweep(model, { parameters: ["c0"] }), "LIMIT", /length of this argument or denominator/);
+});

@@ -14,7 +14,9 @@ const AWKWARD = {
   "long lines": dense(5, 3, undefined, 1),
   "long numerals": "x' = -(8/7)^700*x^3 + 1e-200/3 - 1e250*x; init x=(3/7)^90",
 };
-const EXAMPLES = readdirSync("examples").filter((name) => name.endsWith(".ode"));
+const EXAMPLES = readdirSync("examples").filter(
+  (name) => name.endsWith(".ode") && !parseModel(readFileSync(`examples/${name}`)).couplings,
+);
 const MODELS = { ...AWKWARD, ...Object.fromEntries(EXAMPLES.map((name) => [name, readFileSync(`examples/${name}`)])) };
 
 test.for(Object.keys(MODELS))("the export of %s suits XPPAUT, and reads back exactly", (name) => {

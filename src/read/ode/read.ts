@@ -112,7 +112,8 @@ function readModel(source: Source, given: ReadonlyMap<string, Rational>, stopAtE
       const p = evaluator.polynomial(parse(body));
       const unknown = [...P.variablesOf(p)].map((index) => evaluator.variables.names[index]);
       const stray = unknown.find((variable) => !system.atoms.some((atom) => atom.name === variable));
-      if (stray !== undefined) {
+      // Symbols stand for values with which the model has been read before.
+      if (stray !== undefined && source.symbols.length === 0) {
         const code = names.isState(stray) ? "INVALID_MODEL" : "MISSING_PARAMETER";
         throw source.error(code, `the value of ${state} must be a number, but depends on ${excerpt(stray)}`, name.at);
       }

@@ -64,7 +64,8 @@ export function readSbml(source: Source, given: ReadonlyMap<string, Rational>): 
     const stray = [...P.variablesOf(value)]
       .map((index) => evaluator.variables.names[index])
       .find((name) => !system.atoms.some((atom) => atom.name === name));
-    if (stray === undefined) return evaluator.variables.format(value);
+    // Symbols stand for values with which the model has been read before.
+    if (stray === undefined || source.symbols.length > 0) return evaluator.variables.format(value);
     throw source.error(
       "MISSING_PARAMETER",
       `the initial value of ${state} needs a value for ${stray}; pass --set ${stray}=…`,
