@@ -36,10 +36,14 @@ const commands = blocks("console").flatMap(([, text]) =>
 );
 
 test.each(commands)("%s prints what is shown, where … stands for any lines", (command, shown) => {
-  const printed = execSync(command.replace("quadlift", `"${process.execPath}" "${resolve("dist/cli.js")}"`), {
-    cwd: scratch,
-    encoding: "utf8",
-  });
+  const printed = execSync(
+    command.replace(/^quadlift/, `node "${resolve("dist/cli.js")}"`).replace(/^node/, `"${process.execPath}"`),
+    {
+      // A script finds the package from within it.
+      cwd: command.startsWith("node") ? "." : scratch,
+      encoding: "utf8",
+    },
+  );
   const pattern = shown
     .split("…\n")
     .map((part) => part.replace(/[.*+?^${}()|[\]\\]/g, "\\$&"))
@@ -58,7 +62,7 @@ test("the README's first command prints 11 new variables and λ = 1", () => {
 });
 
 test("the model files in the pages are valid, and their links lead somewhere", () => {
-  expect(blocks("ode").map(([, text]) => parseModel(text).warnings)).toEqual([[]]);
+  expect(blocks("ode").map(([, text]) => parseModel(text).warnings)).toEqual([[], []]);
   const links = PAGES.flatMap((page) =>
     [...readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]+)/g)].map((match) => join(dirname(page), match[1])),
   );
