@@ -14,6 +14,7 @@ export function magnitude(a: bigint): bigint {
 
 /** Below this, Euclid's algorithm is as quick as Lehmer's. */
 const LONG = 1n << 128n;
+const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
 
 /** For x ≥ y: a pair with the same gcd and a short y. Lehmer's algorithm takes Euclid's steps on the leading 52 bits. */
 function shorten(x: bigint, y: bigint): [bigint, bigint] {
@@ -40,12 +41,20 @@ export function gcd(a: bigint, b: bigint): bigint {
   let x = magnitude(a);
   let y = magnitude(b);
   if (x > LONG && y > LONG) [x, y] = x > y ? shorten(x, y) : shorten(y, x);
-  while (y !== 0n) {
+  while (y > SAFE) {
     const rest = x % y;
     x = y;
     y = rest;
   }
-  return x;
+  if (y <= 1n) return y === 0n ? x : y;
+  // The last steps need no bigint, each of which would be allocated.
+  let u = Number(y);
+  for (let v = Number(x % y); v !== 0; ) {
+    const rest = u % v;
+    u = v;
+    v = rest;
+  }
+  return BigInt(u);
 }
 
 export function lcm(a: bigint, b: bigint): bigint {
@@ -71,7 +80,12 @@ export function integer(value: number): Rational {
 }
 
 export function add(a: Rational, b: Rational): Rational {
-  return a.den === b.den ? of(a.num + b.num, a.den) : of(a.num * b.den + b.num * a.den, a.den * b.den);
+  if (a.den === b.den) return of(a.num + b.num, a.den);
+  // Only a factor that the denominators share can cancel.
+  const shared = gcd(a.den, b.den);
+  const num = a.num * (b.den / shared) + b.num * (a.den / shared);
+  const divisor = gcd(num, shared);
+  return { num: num / divisor, den: (a.den / shared) * (b.den / divisor) };
 }
 
 export function neg(a: Rational): Rational {
@@ -88,7 +102,10 @@ export function sub(a: Rational, b: Rational): Rational {
 
 export function mul(a: Rational, b: Rational): Rational {
   if (a === ONE) return b;
-  return b === ONE ? a : of(a.num * b.num, a.den * b.den);
+  if (b === ONE) return a;
+  if (a.den === 1n && b.den === 1n) return { num: a.num * b.num, den: 1n };
+  const [up, down] = [gcd(a.num, b.den), gcd(b.num, a.den)];
+  return { num: (a.num / up) * (b.num / down), den: (a.den / down) * (b.den / up) };
 }
 
 export function div(a: Rational, b: Rational): Rational {

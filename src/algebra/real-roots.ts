@@ -72,7 +72,9 @@ export function* narrowed(p: Univariate, root: RealRoot, isNarrow: (root: RealRo
     if (sign !== below) high = half;
     if (isDue()) yield;
   }
-  return { low, high };
+  // The bisection leaves its fractions unreduced.
+  const lowest = Q.of(low.num, low.den);
+  return { low: lowest, high: low === high ? lowest : Q.of(high.num, high.den) };
 }
 
 /** Whether the interval is shorter than 1/`factor`. */

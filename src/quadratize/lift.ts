@@ -35,6 +35,9 @@ export const ALL_REWRITINGS: readonly Rewriting[] = [
   { inModel: true, inNewEquations: false },
 ];
 
+/** Larger lifts are sparse, and their derivatives cost more to keep than to compute again. */
+const MOST_CACHED = 2_000;
+
 /** By degree, as the paper has them; then powers of one state first. */
 export function sortVariables(variables: readonly Monomial[]): Monomial[] {
   return [...variables].sort((a, b) => M.degree(a) - M.degree(b) || a.length - b.length || M.compare(a, b));
@@ -60,6 +63,8 @@ export class Lift {
   private readonly indices: ReadonlyMap<string, number>;
   private readonly byFirstState: readonly number[][];
   private readonly products = new Map<string, Monomial | undefined>();
+  private readonly derivatives = new Map<Monomial, Polynomial>();
+  private readonly ways = new Map<string, readonly Monomial[]>();
 
   constructor(form: PolynomialForm, variables: readonly Monomial[], limits: Limits, given = form.names.length) {
     const model = form.system;
@@ -122,18 +127,26 @@ export class Lift {
 
   derivative(g: Monomial): Polynomial {
     const { rhs, inverses, relations } = this.model;
-    return reduced(P.cancel(P.lieDerivative(P.term(Q.ONE, g), rhs), inverses), relations?.rules);
+    const rate =
+      this.derivatives.get(g) ?? reduced(P.cancel(P.lieDerivative(P.term(Q.ONE, g), rhs), inverses), relations?.rules);
+    if (this.definitions.length <= MOST_CACHED) this.derivatives.set(g, rate);
+    return rate;
   }
 
   /** Every way to write m as a product of at most two variables in which nothing cancels. */
-  decompositions(m: Monomial): Monomial[] {
-    const pairs = (this.byFirstState[m[0]] ?? []).flatMap((a) => {
-      const rest = M.divides(this.monomials[a], m) ? M.div(m, this.monomials[a]) : undefined;
-      const b = rest && this.indices.get(M.key(rest));
-      if (rest?.length === 0) return [M.variable(a)];
-      return b === undefined || (b < a && rest?.[0] === m[0]) ? [] : [M.mul(M.variable(a), M.variable(b))];
-    });
-    return m.length === 0 ? [m] : pairs;
+  decompositions(m: Monomial): readonly Monomial[] {
+    if (m.length === 0) return [m];
+    const key = M.key(m);
+    const pairs =
+      this.ways.get(key) ??
+      (this.byFirstState[m[0]] ?? []).flatMap((a) => {
+        const rest = M.divides(this.monomials[a], m) ? M.div(m, this.monomials[a]) : undefined;
+        const b = rest && this.indices.get(M.key(rest));
+        if (rest?.length === 0) return [M.variable(a)];
+        return b === undefined || (b < a && rest?.[0] === m[0]) ? [] : [M.mul(M.variable(a), M.variable(b))];
+      });
+    this.ways.set(key, pairs);
+    return pairs;
   }
 
   /** Whether each of these is a product of at most two variables. */

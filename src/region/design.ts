@@ -58,6 +58,8 @@ export interface Design {
 /** Past so many terms there is no time to stabilize a lift twice. */
 const MAX_TERMS = 25_000;
 const FORMS_TO_SHORTEN = 2;
+/** Stabilizing again takes as long as the first time, so a shorter lift must be at most this part of the other. */
+const WORTH_THE_TIME = 0.96;
 /** A shorter lift may be so many times as stiff as the other. */
 const STIFFER = 2;
 /** It may go without a proof that the other has, if it is no more than this part of that, and saves so many variables. */
@@ -120,7 +122,7 @@ function isAsGood(design: Design, plain: Design, scope: Scope): boolean {
 }
 
 function* shortened(plain: Design, { form, found }: Presented, mu: Rates, scope: Scope): Job<Design | undefined> {
-  if (orderOf(form, found) >= orderOf(plain.task.prepared.form, plain.found)) return undefined;
+  if (orderOf(form, found) > WORTH_THE_TIME * orderOf(plain.task.prepared.form, plain.found)) return undefined;
   const letters = [...(form.relations as Relations).restoring.keys()];
   for (const rates of yield* restoringChoices(plain, form, scope)) {
     const task = restoredAt(plain.task, form, found.variables, (k) => P.constant(rates[k]));
@@ -159,9 +161,9 @@ export function* designLift(brief: Brief): Job<Design & { scope: Scope | undefin
     form.inputs.length === 0 &&
     form.blocks.some(({ relation }) => relation) &&
     termCountOf(form) < MAX_TERMS;
-  const timed = (form: BlockForm, part: number): SearchSettings => {
+  const briefly = (form: BlockForm): SearchSettings => {
     const settings = brief.settingsOf(form);
-    return { ...settings, timeLimitMs: part * settings.timeLimitMs };
+    return { ...settings, timeLimitMs: settings.timeLimitMs / 2 };
   };
   const closure = {
     inputOrder: brief.inputOrder,
@@ -171,7 +173,7 @@ export function* designLift(brief: Brief): Job<Design & { scope: Scope | undefin
     cancels: scope && system.poles?.length ? (form: Polynomial) => cancelsOn(form, scope as Scope) : undefined,
     tanhByExp: yield* saturates(system, samples, limits),
   };
-  const running = { systemOf, settingsOf: (form: BlockForm) => timed(form, mayShorten(form) ? 0.5 : 1) };
+  const running = { systemOf, settingsOf: brief.settingsOf };
   const { form, found, forms, settings } = yield* brief.fixed
     ? bestPresentation({ ...running, forms: [brief.fixed.form] }, brief.fixed.search)
     : searchPresentations(brief.systems, closure, running, search);
@@ -205,8 +207,7 @@ export function* designLift(brief: Brief): Job<Design & { scope: Scope | undefin
     .flatMap(([one, values]) => (values.every((x) => largestOf(x) < Infinity) ? withRelations(one, values) : []));
   try {
     const best =
-      contenders.length > 0 &&
-      (yield* bestPresentation({ forms: contenders, systemOf, settingsOf: (form) => timed(form, 0.5) }, search));
+      contenders.length > 0 && (yield* bestPresentation({ forms: contenders, systemOf, settingsOf: briefly }, search));
     return { ...((best && (yield* shortened(plain, best, muOf(best.form), scope))) || plain), scope };
   } catch (error) {
     // Whatever keeps a shorter lift from being built or proven, there is the other.

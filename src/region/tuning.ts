@@ -8,7 +8,6 @@ import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
-import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import type { System } from "../model/model.js";
 import type { Lift } from "../quadratize/lift.js";
@@ -25,43 +24,66 @@ const LOWER_WEIGHT = 0.1;
 /** A letter that may vanish is measured against at least this part of its largest value. */
 const FLOOR = 0.02;
 
-/** A value for each sample. */
-type Values = Float64Array<ArrayBuffer>;
+/** A value for each sample. Typed arrays would be slower to allocate. */
+type Values = number[];
 
-/** What a term adds to a row of M: for each of its factors that is a new variable, the column and the values. */
-type Effect = readonly (readonly [column: number, values: Values])[];
+/** What a term adds to a row of M: for each of its factors that is a new variable, a multiple of some values in its column. */
+type Effect = readonly { readonly column: number; readonly factor: number; readonly values: Values }[];
 
+/** The entries of a row at the samples, and the unit that each is measured in. */
 class Row {
-  private readonly entries = new Map<number, Values>();
+  private readonly entries = new Map<number, { values: Values; weights: Values }>();
   private readonly index: number;
-  private readonly length: number;
+  private readonly weightsOf: (column: number) => Values;
 
-  constructor(index: number, length: number) {
+  constructor(index: number, weightsOf: (column: number) => Values) {
     this.index = index;
-    this.length = length;
+    this.weightsOf = weightsOf;
   }
 
   get effect(): Effect {
-    return [...this.entries];
+    return [...this.entries].map(([column, { values }]) => ({ column, factor: 1, values }));
   }
 
   add(effect: Effect, sign: number): void {
-    for (const [column, values] of effect) {
-      const entry = this.entries.get(column) ?? new Float64Array(this.length);
-      this.entries.set(column, entry);
-      for (let s = 0; s < this.length; s++) entry[s] += sign * values[s];
+    for (const { column, factor, values } of effect) {
+      const entry = this.entry(column).values;
+      for (let s = 0; s < entry.length; s++) entry[s] += sign * factor * values[s];
     }
+  }
+
+  /** The largest weighted value in it. */
+  size(effect: Effect): number {
+    let size = 0;
+    for (const { column, factor, values } of effect) {
+      const { weights } = this.entry(column);
+      for (let s = 0; s < weights.length; s++) size = Math.max(size, Math.abs(factor * values[s] * weights[s]));
+    }
+    return size;
   }
 
   /** By how much the sum of squares would grow. */
   cost(effect: Effect): number {
     let cost = 0;
-    for (const [column, values] of effect) {
-      const entry = this.entries.get(column);
-      const weight = column < this.index ? LOWER_WEIGHT : 1;
-      for (let s = 0; s < this.length; s++) cost += weight * values[s] * (values[s] + 2 * (entry?.[s] ?? 0));
+    for (const { column, factor, values } of effect) {
+      const { values: entry, weights } = this.entry(column);
+      const share = column < this.index ? LOWER_WEIGHT : 1;
+      for (let s = 0; s < entry.length; s++) {
+        const change = factor * values[s] * weights[s];
+        cost += share * change * (change + 2 * entry[s] * weights[s]);
+      }
     }
     return cost;
+  }
+
+  private entry(column: number): { values: Values; weights: Values } {
+    let entry = this.entries.get(column);
+    if (entry === undefined) {
+      const weights = this.weightsOf(column);
+      entry = { values: weights.map(() => 0), weights };
+      this.entries.set(column, entry);
+    }
+    return entry;
   }
 }
 
@@ -75,9 +97,9 @@ export function* tuned(
 ): Steps<System> {
   const n = lift.given;
   const samples = all.slice(0, MAX_SAMPLES);
-  const each = (value: (s: number) => number): Values => Float64Array.from(samples, (_, s) => value(s));
+  const each = (value: (s: number) => number): Values => samples.map((_, s) => value(s));
   const productOf = (factors: readonly Values[], m: Monomial, scale = 1): Values => {
-    const product = new Float64Array(samples.length).fill(scale);
+    const product = samples.map(() => scale);
     for (let k = 0; k < m.length; k += 2)
       for (let s = 0; s < product.length; s++)
         product[s] *= m[k + 1] === 1 ? factors[m[k]][s] : factors[m[k]][s] ** m[k + 1];
@@ -94,17 +116,15 @@ export function* tuned(
   }
   // An early transient has little time to do harm.
   const importance = each((s) => 1 / (1 + 1 / (pace * samples[s].time)) / pace);
-  const effectOf = (coefficient: Rational, product: Monomial, scale: Values): Effect =>
-    M.powersOf(product)
-      .filter(([column]) => column >= n)
-      .map(([column, power]) => {
-        const other = productOf(values, M.div(product, M.variable(column)), power * Q.toNumber(coefficient));
-        return [column, other.map((value, s) => value * units[column][s] * scale[s])];
-      });
   const ones = each(() => 1);
+  const effectOf = (factor: number, [a, power, b]: Monomial): Effect => {
+    const byA =
+      a >= n ? [{ column: a, factor: power * factor, values: power === 2 ? values[a] : (values[b] ?? ones) }] : [];
+    return b >= n ? [...byA, { column: b, factor, values: values[a] }] : byA;
+  };
   const letterRows = letters.map((p) => {
-    const row = new Row(0, samples.length);
-    for (const { coefficient, monomial } of p) row.add(effectOf(coefficient, monomial, ones), 1);
+    const row = new Row(0, () => ones);
+    for (const { coefficient, monomial } of p) row.add(effectOf(Q.toNumber(coefficient), monomial), 1);
     return row.effect;
   });
   const rates = letters.map((p) =>
@@ -116,26 +136,24 @@ export function* tuned(
   );
 
   const rows = yield* mapInSteps(lift.definitions, (g, y): Polynomial => {
-    const row = new Row(n + y, samples.length);
-    const scale = importance.map((weight, s) => weight / units[n + y][s]);
+    const row = new Row(n + y, (column) => each((s) => (importance[s] * units[column][s]) / units[n + y][s]));
     for (const [letter, power] of M.powersOf(g)) {
       const slope = productOf(values, M.div(g, M.variable(letter)), power);
       row.add(
-        letterRows[letter].map(([column, entry]) => [column, entry.map((value, s) => value * slope[s] * scale[s])]),
+        letterRows[letter].map((entry) => ({ ...entry, values: each((s) => entry.values[s] * slope[s]) })),
         -1,
       );
       if (nonzero.has(letter))
-        row.add([[n + y, each((s) => (power * importance[s] * rates[letter][s]) / values[letter][s])]], -1);
+        row.add([{ column: n + y, factor: power, values: each((s) => rates[letter][s] / values[letter][s]) }], -1);
     }
     const terms = lift.derivative(g).map(({ coefficient, monomial }) => {
-      const ways = lift
-        .decompositions(monomial)
-        .map((product) => ({ product, effect: effectOf(coefficient, product, scale) }));
+      const value = Q.toNumber(coefficient);
+      const ways = lift.decompositions(monomial).map((product) => ({ product, effect: effectOf(value, product) }));
       return {
         coefficient,
         ways,
         chosen: ways[0],
-        size: largestOf(ways.flatMap(({ effect }) => effect.map(([, entry]) => largestOf(entry)))),
+        size: ways.reduce((most, { effect }) => Math.max(most, row.size(effect)), 0),
       };
     });
     terms.sort((a, b) => Number(b.ways.length === 1) - Number(a.ways.length === 1) || b.size - a.size);
