@@ -52,7 +52,10 @@ export function mostConstrained(remaining: i32): i32 {
     if (u.first > stage) continue;
     const singles = changetype<List<Monomial>>(u.singles);
     let ways = remaining > 1 ? decompositionCount(u) : 0;
-    for (let j = 0; j < singleCounts[i]; j++) if (!isForbidden(singles[j])) ways += SINGLE_WEIGHT;
+    for (let j = 0; j < singleCounts[i] && ways < fewest; j++) {
+      const c = singles[j];
+      if (!inline.always(isForbidden(c))) ways += SINGLE_WEIGHT;
+    }
     if (ways < fewest) {
       fewest = ways;
       best = i;
@@ -68,7 +71,7 @@ export function listBranches(i: i32, remaining: i32): bool {
   let start = scores.length;
   for (let j = 0; j < singleCounts[i]; j++) {
     const c = singles[j];
-    if (isForbidden(c)) continue;
+    if (inline.always(isForbidden(c))) continue;
     if (canMeetAllWith(c, null, remaining - 1)) addBranch(start, c, null, (countOf(c) << 12) - c.degree);
     else forbid(c);
   }
@@ -81,7 +84,7 @@ export function listBranches(i: i32, remaining: i32): bool {
   for (let k = 1; k < u.divisorCount >> 1; k++) {
     const a = divisors[k];
     const b = divisors[u.divisorCount - 1 - k];
-    if (a.chosen || b.chosen || isForbidden(a) || isForbidden(b)) continue;
+    if (a.chosen || b.chosen || inline.always(isForbidden(a)) || inline.always(isForbidden(b))) continue;
     if (canMeetAllWith(a, b, remaining - 2)) addBranch(start, a, b, countOf(a) + countOf(b));
   }
   return true;

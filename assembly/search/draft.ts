@@ -205,8 +205,9 @@ function isAllowed(c: Monomial): bool {
 
 function listCofactors(u: Monomial, factors: List<Monomial>, all: bool): void {
   for (let i = 0; i < factors.length; i++) {
-    const c = all ? quotient(u, factors[i]) : inline.always(knownQuotient(u, factors[i]));
-    if (c !== null && !isGiven(c) && isAllowed(c) && c !== factors[i] && (all || c.chosen)) singles.push(c);
+    const v = factors[i];
+    const c = all ? inline.always(quotient(u, v)) : inline.always(knownQuotient(u, v));
+    if (c !== null && (all || c.chosen) && !isGiven(c) && isAllowed(c) && c !== v) singles.push(c);
   }
   spend(factors.length + 2);
 }

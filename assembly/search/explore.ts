@@ -142,8 +142,8 @@ function enterBranch(parent: Node): Outcome {
   const a = firstFactors[parent.branch];
   const b = secondFactors[parent.branch];
   if (a !== null) {
-    addVariable(a);
-    if (b !== null) addVariable(b);
+    addVariable(a, b === null && order() + 1 === budget);
+    if (b !== null) addVariable(b, order() + 1 === budget);
   } else {
     const next = nextStage();
     if (next < 0) return succeed(order());

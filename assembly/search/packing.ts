@@ -1,5 +1,6 @@
 // The packing bound. Take one missing factor from each usable decomposition of a nonsquare: every solution contains a
 // member of that set. Nonsquares whose sets are disjoint therefore cost one variable each.
+
 import { List, list } from "../memory/span";
 import { decompositionCount, divisorsOf } from "../monomials/decompositions";
 import { Monomial } from "../monomials/monomial";
@@ -16,15 +17,17 @@ export function openPacking(): void {
   claim = list<Monomial>();
 }
 
-/** A lower bound on the number of variables still to come whose first state is below `cut`. Stops above `enough`. */
+/** A lower bound on the number of variables still to come whose first state is below `cut`. Stops above `enough`, or where it cannot get there. */
 export function packingBound(cut: i32, enough: i32): i32 {
   const claimed = newListing();
   let bound = 0;
-  for (let low = 0, high = FIRST_ROUND_DIVISORS; high <= MAX_DIVISORS; low = high, high *= 2) {
+  let left = nonsquares.length - sliceStart;
+  for (let low = 0, high = FIRST_ROUND_DIVISORS; high <= MAX_DIVISORS && left > 0; low = high, high *= 2) {
     for (let i = sliceStart; i < nonsquares.length; i++) {
       const u = nonsquares[i];
-      if (u.divisorCount <= low || u.divisorCount > high || u.first >= cut) continue;
-      if (!findClaim(u, singleCounts[i], cut, claimed)) continue;
+      if (u.divisorCount <= low || u.divisorCount > high) continue;
+      if (bound + left-- <= enough) return bound;
+      if (u.first >= cut || !findClaim(u, singleCounts[i], cut, claimed)) continue;
       for (let j = 0; j < claim.length; j++) claim[j].listed = claimed;
       if (++bound > enough) return bound;
     }
@@ -39,7 +42,7 @@ function findClaim(u: Monomial, singleCount: i32, cut: i32, claimed: i64): bool 
   const singles = changetype<List<Monomial>>(u.singles);
   for (let j = 0; j < singleCount; j++) {
     const c = singles[j];
-    if (isForbidden(c)) continue;
+    if (inline.always(isForbidden(c))) continue;
     if (c.listed === claimed || c.first >= cut) return false;
     claim.push(c);
   }
@@ -48,7 +51,7 @@ function findClaim(u: Monomial, singleCount: i32, cut: i32, claimed: i64): bool 
   for (let i = inner ? 1 : 0, end = decompositionCount(u); i < end; i++) {
     const a = divisors[i];
     const b = divisors[u.divisorCount - 1 - i];
-    if (a.chosen || b.chosen || isForbidden(a) || isForbidden(b)) continue;
+    if (a.chosen || b.chosen || inline.always(isForbidden(a)) || inline.always(isForbidden(b))) continue;
     const aFree = a.listed !== claimed && a.first < cut;
     const bFree = b.listed !== claimed && b.first < cut;
     if (!aFree && !bFree) return false;

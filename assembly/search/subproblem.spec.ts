@@ -54,7 +54,7 @@ describe("the subproblem", () => {
 
   it("of x' = x²y², y' = −xy³ demands nothing for xy, whose derivative cancels", () => {
     const group = [6, 2, 1, 0, 1, 1, -1];
-    open([2, 0, 0, 0, 1].concat(group).concat([1, 2, 0, 2, 1, 2, 1, 1, 2, 0, 1, 1, 3, 1, 0, 0]));
+    open([2, 0, 0, 0, 1].concat(group).concat([1, 2, 0, 2, 1, 2, 1, 1, 2, 0, 1, 1, 3, 1, 0, 0, 0]));
     const xy = product(states[0], states[1]);
     expect(demandsOf(xy).length).toBe(0);
     expect(demandsOf(product(xy, states[0])).length).toBe(1);

@@ -78,8 +78,11 @@ export function isForbidden(c: Monomial): bool {
   return c.forbiddenMark === stage + 1 || (c.roles & Role.Barred) !== 0;
 }
 
-/** Makes v a variable: drops the nonsquares that it meets, and adds its own demands. */
-export function addVariable(v: Monomial): void {
+/**
+ * Makes v a variable: drops the nonsquares that it meets, and adds its own demands. After the last variable that the
+ * budget allows, one nonsquare refutes the subproblem, and no more are listed.
+ */
+export function addVariable(v: Monomial, isLast: bool = false): void {
   v.chosen = true;
   variables.push(v);
   const start = sliceStart;
@@ -95,7 +98,7 @@ export function addVariable(v: Monomial): void {
   }
   spend(end - start);
   const demands = inline.always(demandsOf(v));
-  for (let i = 0; i < demands.length; i++) demand(demands[i]);
+  for (let i = 0; i < demands.length && !(isLast && nonsquares.length > end); i++) demand(demands[i]);
 }
 
 /**

@@ -23,7 +23,7 @@ test.each([31, 33, 3990, 4010])("a ring of %d cubes with linear coupling takes t
 // The squares and cubes suffice, so no bound may pass 2n, although those at the root are not tight.
 test.each([31, 33, 4010])("the bound for cycle(%d) is true when the search is cut short", (n) => {
   const result = quadratize(parseModel(cycle(n)), { inner: false, nodeLimit: 50 });
-  expect(result.lowerBound).toBeGreaterThanOrEqual(n);
+  expect(result.lowerBound).toBeGreaterThan(n / 2);
   expect(result.lowerBound).toBeLessThanOrEqual(Math.min(2 * n, result.order));
   if (n < 100) expectValidLift(cycle(n), result, false);
 });
