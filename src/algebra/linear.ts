@@ -14,39 +14,6 @@ export interface Dependency {
   readonly combination: ReadonlyMap<number, Rational>;
 }
 
-/** A prime small enough for a product of residues to be exact in a double. */
-export const PRIME = 67_108_859;
-
-/** True proves that no polynomial is a combination of the others: a dependency would survive modulo the prime. */
-export function* areSurelyIndependent(polynomials: readonly Polynomial[]): Steps<boolean> {
-  const modulus = BigInt(PRIME);
-  const columns = new Map<string, number>();
-  const columnOf = (key: string): number => columns.get(key) ?? columns.set(key, columns.size).size - 1;
-  // Each row of the echelon form, by its last column. Columns are numbered as they come, so a banded system stays so.
-  const echelon = new Map<number, Map<number, number>>();
-  for (const p of polynomials) {
-    const integers = Q.proportionalIntegers(p.map((term) => term.coefficient));
-    const row = new Map(p.map(({ monomial }, k) => [columnOf(M.key(monomial)), Number(integers[k] % modulus)]));
-    for (;;) {
-      let last = -1;
-      for (const [column, value] of row)
-        if (value === 0) row.delete(column);
-        else last = Math.max(last, column);
-      const earlier = echelon.get(last);
-      if (last < 0) return false;
-      if (earlier === undefined) {
-        echelon.set(last, row);
-        break;
-      }
-      const [factor, pivot] = [row.get(last) as number, earlier.get(last) as number];
-      for (const [column, value] of row) row.set(column, (value * pivot) % PRIME);
-      for (const [column, value] of earlier) row.set(column, ((row.get(column) ?? 0) - factor * value) % PRIME);
-    }
-    if (isDue()) yield;
-  }
-  return true;
-}
-
 /** The polynomials that are combinations of earlier ones, by Gaussian elimination. `spend` hears of the work. */
 export function* dependencies(polynomials: readonly Polynomial[], spend?: (work: number) => void): Steps<Dependency[]> {
   // Each row of the echelon form, by its first monomial. It is its polynomial less the multiples of earlier rows in `steps`.

@@ -1,5 +1,5 @@
 // Polynomials in one variable with integer coefficients.
-import { PRIME } from "./linear.js";
+import { PRIME } from "./null-space.js";
 import * as Q from "./rational.js";
 
 /** The constant term first; the last coefficient is not zero. Zero is the empty list. */

@@ -1,8 +1,8 @@
 // Linear conservation laws. Each makes the Jacobian singular, so one state is eliminated for each.
 
 import { formatPolynomial } from "../algebra/format.js";
-import { areSurelyIndependent, dependencies } from "../algebra/linear.js";
 import * as M from "../algebra/monomial.js";
+import { sparseDependencies } from "../algebra/null-space.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
@@ -23,22 +23,6 @@ export interface Reduction {
   readonly images: readonly Polynomial[];
 }
 
-/** The states that can be part of a law. One whose equation has a term that no other has cannot. */
-function candidates(rhs: readonly Polynomial[]): number[] {
-  const owners = new Map<string, Set<number>>();
-  const sets = rhs.map((p, state) =>
-    p.map(({ monomial }) => {
-      const key = M.key(monomial);
-      return owners.set(key, (owners.get(key) ?? new Set<number>()).add(state)).get(key) as Set<number>;
-    }),
-  );
-  const excluded = new Set([...rhs.keys()].filter((state) => sets[state].some((set) => set.size === 1)));
-  for (const state of excluded) {
-    for (const set of sets[state]) if (set.delete(state) && set.size === 1) excluded.add([...set][0]);
-  }
-  return [...rhs.keys()].filter((state) => !excluded.has(state));
-}
-
 /**
  * For each law, a state and the combination of other states that changes as it does. A state that is far smaller than
  * another would lose its digits as a difference of totals, so it is kept if their `sizes` are known.
@@ -47,8 +31,7 @@ export function* conservationLaws(
   { rhs, atoms, clock }: System,
   sizes?: readonly number[],
 ): Steps<{ state: number; combination: Polynomial }[]> {
-  const states = candidates(rhs).filter((state) => state !== clock);
-  if (yield* areSurelyIndependent(states.map((state) => rhs[state]))) return [];
+  const states = [...rhs.keys()].filter((state) => state !== clock);
   // The later states are eliminated: let them be those that the fewest nonlinear terms would expand.
   const burden = new Map<number, number>();
   for (const [terms, least] of [
@@ -62,7 +45,7 @@ export function* conservationLaws(
   }
   const band = (state: number): number => Math.round(Math.log10((sizes?.[state] ?? 1) + 1e-300) / 2);
   states.sort((a, b) => band(a) - band(b) || (burden.get(b) ?? 0) - (burden.get(a) ?? 0));
-  return (yield* dependencies(states.map((state) => rhs[state]))).map(({ index, combination }) => ({
+  return (yield* sparseDependencies(states.map((state) => rhs[state]))).map(({ index, combination }) => ({
     state: states[index],
     combination: P.sum([...combination].map(([k, factor]) => P.term(factor, M.variable(states[k])))),
   }));

@@ -27,7 +27,7 @@ const RUNG = Math.SQRT2;
 const MAX_RUNGS = 120;
 
 /** The spectra of diagonal blocks at samples. */
-export class Spectra {
+class Spectra {
   private readonly kernel: BoxKernel;
   private readonly points: Boxes;
 
@@ -68,6 +68,21 @@ export function* radiiAt(blocks: readonly Block[], samples: readonly Sample[], l
   }
 }
 
+/** A block and its samples without the letters that it does not have, which in a large system are nearly all. */
+function inOwnLetters({ size, entries }: Block, samples: readonly Sample[]): { block: Block; samples: Sample[] } {
+  const lambda = samples[0].x.length;
+  const used = [...new Set([0, lambda, ...P.variablesOf(entries.flatMap(({ value }) => value))])].sort((a, b) => a - b);
+  const positions = new Map(used.map((letter, k) => [letter, k]));
+  const renamed = entries.map((entry) => ({
+    ...entry,
+    value: P.rename(entry.value, (i) => positions.get(i) as number),
+  }));
+  return {
+    block: { size, entries: renamed },
+    samples: samples.map(({ time, x }) => ({ time, x: used.slice(0, -1).map((i) => x[i]) })),
+  };
+}
+
 /** For each diagonal block, the first rate below `bound` at which all samples pass. Errors are relative as in `Bounds`. */
 export function* sampledRates(
   form: BlockForm,
@@ -79,15 +94,16 @@ export function* sampledRates(
   bound: number,
   limits: Limits,
 ): Steps<Rates | undefined> {
-  const spectra = new Spectra(samples, limits);
   const rates: Rational[] = [];
-  try {
-    for (const block of blocks) {
-      const growth = block.variables.map((y) => growthOf(form, unitOf(lift, y, weighted)));
-      const entries = block.entries.map((entry) =>
-        entry.row === entry.column ? { ...entry, value: P.sub(entry.value, growth[entry.row]) } : entry,
-      );
-      const at = spectra.of([{ size: block.size, entries }]);
+  for (const block of blocks) {
+    const growth = block.variables.map((y) => growthOf(form, unitOf(lift, y, weighted)));
+    const entries = block.entries.map((entry) =>
+      entry.row === entry.column ? { ...entry, value: P.sub(entry.value, growth[entry.row]) } : entry,
+    );
+    const own = inOwnLetters({ size: block.size, entries }, samples);
+    const spectra = new Spectra(own.samples, limits);
+    try {
+      const at = spectra.of([own.block]);
       // The eigenvalues of a row that has no rate stay where they are.
       const mostRoom =
         areBlocksAdjustable || block.variables.every((y) => y < lift.definitions.length) ? Infinity : decay;
@@ -109,11 +125,11 @@ export function* sampledRates(
         }
       }
       for (const y of block.variables) rates[y] = Q.fromNumber(lambda);
+    } finally {
+      spectra.close();
     }
-    return rates;
-  } finally {
-    spectra.close();
   }
+  return rates;
 }
 
 /** The blocks with each row's own rate put in, and with `margin` on the diagonal. */

@@ -4,7 +4,7 @@ import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Limits } from "../limits.js";
-import { createModel, type Model, type Point } from "../model/model.js";
+import { createModel, initialValues, type Model, type Point } from "../model/model.js";
 import type { Reduction } from "../recast/conservation.js";
 import { trajectoryOf } from "./trajectory.js";
 
@@ -13,6 +13,8 @@ export const FOR_EVER = 1e12;
 /** An oscillation uses up so many steps; large systems, whose steps are dear, get fewer. */
 const MAX_STEPS = 300_000;
 const AT_REST = 1e-6;
+/** In a large system, values below this part of the largest are not resolved: a front would cost steps at every state. */
+const [LARGE, FRONT] = [250, 1e-9];
 
 /**
  * The point at which the trajectory from the initial values comes to rest. It is a guess, which the checks then prove.
@@ -31,7 +33,7 @@ function* settle(model: Model, limits: Limits, stop: () => boolean): Job<readonl
     sampleCount: 3,
     scheme: "stiff",
     relative: 1e-6,
-    absolute: undefined,
+    absolute: (model.states.length > LARGE && FRONT * largestOf(initialValues(model).map(Q.toNumber))) || undefined,
     maxSteps,
     limits,
     stop,

@@ -2,6 +2,9 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { stronglyConnected } from "../../src/algebra/graph.js";
 import * as hurwitz from "../../src/algebra/hurwitz.js";
+import { dependencies } from "../../src/algebra/linear.js";
+import { PRIME, sparseDependencies } from "../../src/algebra/null-space.js";
+import * as P from "../../src/algebra/polynomial.js";
 import * as Q from "../../src/algebra/rational.js";
 import * as U from "../../src/algebra/univariate.js";
 import * as symbolic from "../../src/certify/symbolic.js";
@@ -122,5 +125,30 @@ test("strongly connected components are the classes of mutual reachability", () 
       expect(stronglyConnected(graph).map(String).sort()).toEqual([...new Set(classes)].sort());
     }),
     SEEDED,
+  );
+});
+
+test("dependencies found modulo a prime are those of exact elimination, also where the prime misleads", () => {
+  const prime = BigInt(PRIME);
+  const coefficient = fc.oneof(
+    { weight: 12, arbitrary: fc.constantFrom(1n, -1n, 2n, -3n).map((num) => Q.of(num)) },
+    fc.constantFrom(
+      Q.of(prime),
+      Q.of(1n, prime),
+      Q.of(prime + 1n),
+      Q.of(7n, 1000n),
+      Q.of(5791n),
+      Q.of(5793n),
+      Q.of(10n ** 40n),
+    ),
+  );
+  const polynomial = fc
+    .array(fc.tuple(coefficient, fc.nat(5)), { maxLength: 3 })
+    .map((terms) => P.sum(terms.map(([c, i]) => P.term(c, [i, 1]))));
+  fc.assert(
+    fc.property(fc.array(polynomial, { maxLength: 9 }), (all) => {
+      expect(withoutPausing(sparseDependencies(all))).toEqual(withoutPausing(dependencies(all)));
+    }),
+    { seed: 1, numRuns: 3000 },
   );
 });

@@ -140,3 +140,9 @@ test("the one conservation law of a long chain is found", () => {
   const [{ definition }, other] = dissipativeQuadratize(model, { lambda: "symbolic" }).eliminated;
   expect([definition.split(" - ")[0], definition.split(" - ").length, other]).toEqual(["5", n, undefined]);
 });
+
+test("heat on an insulated grid keeps its sum, and is stable without it", () => {
+  const model = parseModel(`${grid(32).replace(/ \+ u\d+ - u\d+\^3/g, "")}\ninit u0=1024`);
+  const { eliminated, certified } = dissipativeQuadratize(model, { equilibria: "initial" });
+  expect([eliminated.length, eliminated[0].definition.split(" - ").length, certified]).toEqual([1, 1024, true]);
+});
