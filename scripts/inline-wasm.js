@@ -25,11 +25,14 @@ function encode(bytes) {
     streams[Number(isOperand)] += spell(byte);
     isOperand = !isOperand && byte >= 0x20 && byte <= 0x22;
   }
-  return streams.join(" ");
+  return streams;
 }
 
-const constant = (name, bytes) => `export const ${name}: string = ${JSON.stringify(encode(bytes))};\n`;
+const modules = [pausable(readFileSync("build/kernels.wasm")), readFileSync("build/search.wasm")].map(encode);
+const constants = ["CODES", "OPERANDS"].map(
+  (name, k) => `export const ${name}: string[] = ${JSON.stringify(modules.map((streams) => streams[k]))};\n`,
+);
 writeFileSync(
   "src/kernel/binary.ts",
-  `// Generated from assembly/ by \`npm run build:kernels\`.\n${constant("NUMERICS", pausable(readFileSync("build/kernels.wasm")))}${constant("SEARCH", readFileSync("build/search.wasm"))}`,
+  `// Generated from assembly/ by \`npm run build:kernels\`.\n${constants.join("")}`,
 );

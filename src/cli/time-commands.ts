@@ -66,6 +66,7 @@ async function runEnsemble(table: string, inputs: Inputs, flags: SimulateFlags):
     throw new QuadliftError("INVALID_OPTION", "--points goes with none of --lifted, --plot and --outputs");
   checkOutput(flags.output, [table]);
   const points = await parseFile(table, limits, (bytes) => readPoints(bytes, model, limits));
+  if (points.length === 0) throw new QuadliftError("INVALID_POINT", `${table} has no points; write one on each line`);
   const append = appender(flags.output);
   const onRuns =
     flags.format === "json" ? undefined : (runs: Runs): void => append([...lines(csv(runsTable(runs)))].join(""));

@@ -4,7 +4,7 @@
 import { QuadliftError } from "../errors.js";
 import { type Limits, pastLimit } from "../limits.js";
 import type { Steps } from "../steps.js";
-import { NUMERICS, SEARCH } from "./binary.js";
+import { CODES, OPERANDS } from "./binary.js";
 import type { Address, ArenaFunctions, KernelFunctions, SearchFunctions } from "./exports.js";
 
 /** WebAssembly memory never shrinks, so an instance that has grown past this is dropped after its job. */
@@ -12,24 +12,25 @@ const MAX_IDLE_BYTES = 16 * 2 ** 20;
 const MAX_IDLE_INSTANCES = 4;
 
 interface Binary<Functions extends ArenaFunctions> {
-  readonly text: string;
+  /** Its place in binary.ts. */
+  readonly index: number;
   compiled?: WebAssembly.Module;
   readonly idle: Kernel<Functions>[];
 }
 
-const numerics: Binary<KernelFunctions> = { text: NUMERICS, idle: [] };
-const search: Binary<SearchFunctions> = { text: SEARCH, idle: [] };
+const numerics: Binary<KernelFunctions> = { index: 0, idle: [] };
+const search: Binary<SearchFunctions> = { index: 1, idle: [] };
 
 /**
  * Each character from "(" on is a byte below 87, and a "#" or "$" before it adds 87 or 174. The bytes that follow local.get,
- * local.set and local.tee stand apart, after a space. Base64 would hide these patterns from gzip, at a cost of 12 kB.
+ * local.set and local.tee stand apart. Base64 would hide these patterns from gzip, at a cost of 12 kB.
  */
-function decode(text: string): Uint8Array<ArrayBuffer> {
-  const codes = new TextEncoder().encode(text);
+function decode(index: number): Uint8Array<ArrayBuffer> {
+  const codes = new TextEncoder().encode(CODES[index] + OPERANDS[index]);
   const bytes = new Uint8Array(codes.length);
-  const end = text.indexOf(" ");
+  const end = CODES[index].length;
   let length = 0;
-  for (let i = 0, j = end + 1; i < end; ) {
+  for (let i = 0, j = end; i < end; ) {
     let code = codes[i++];
     code = code < 40 ? 87 * (code - 34) + codes[i++] - 40 : code - 40;
     bytes[length++] = code;
@@ -40,11 +41,11 @@ function decode(text: string): Uint8Array<ArrayBuffer> {
   return bytes.subarray(0, length);
 }
 
-function compile(text: string): WebAssembly.Module {
+function compile(index: number): WebAssembly.Module {
   if (typeof WebAssembly !== "object") {
     throw new QuadliftError("PLATFORM", "quadlift needs WebAssembly, which this host lacks or has switched off");
   }
-  const bytes = decode(text);
+  const bytes = decode(index);
   try {
     return new WebAssembly.Module(bytes);
   } catch (error) {
@@ -85,7 +86,7 @@ export class Kernel<Functions extends ArenaFunctions = KernelFunctions> {
   private mayPause = false;
 
   private constructor(binary: Binary<Functions>, limits: Limits) {
-    binary.compiled ??= compile(binary.text);
+    binary.compiled ??= compile(binary.index);
     const { memory, table, ...functions } = instantiate(binary.compiled, () => (this as unknown as Kernel).pause());
     this.binary = binary;
     this.table = table as WebAssembly.Table;

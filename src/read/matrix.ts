@@ -118,7 +118,12 @@ function fromCsv(source: Source): Rows {
   const { rows, delimiter } = splitRows(source);
   const isWords = (cells: Row): boolean =>
     cells.some(({ text }) => text !== "") && cells.every(({ text }) => !LOOKS_NUMERIC.test(text));
-  const hasCorner = rows.length > 1 && rows[0][0].text === "" && rows[0].length === rows.length;
+  // Numbers are labels only if both sides have the same. Otherwise the first entry is missing.
+  const hasCorner =
+    rows.length > 1 &&
+    rows[0][0].text === "" &&
+    rows[0].length === rows.length &&
+    (isWords(rows[0]) || rows[0].every(({ text }, k) => text === rows[k][0].text));
   const isNumbered =
     rows.length === rows[0]?.length + 1 && rows.length > 2 && rows[0].every(({ text }, k) => text === String(k));
   const first = hasCorner || isNumbered ? 1 : rows.findIndex((row) => !isWords(row));

@@ -151,6 +151,7 @@ test("a node is lifted on the matrix of a file, and its operators go to a MAT-fi
 test("--points streams the same rows on one thread and on two", () => {
   const points = file("points.csv", `x\n${Array.from({ length: 1500 }, (_, k) => k / 1000).join("\n")}`);
   const args = ["simulate", "-", "--points", points, "--t-end", "1", "--samples", "2"];
+  expect(run(args.with(3, file("none.csv", "x\n")), "x' = -x").stderr).toMatch(/has no points/);
   for (const more of [[], ["--workers", "2"]]) {
     const [header, ...rows] = run([...args, ...more], "x' = -x^2")
       .stdout.trim()

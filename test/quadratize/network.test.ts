@@ -207,6 +207,7 @@ test.each([
   [`${BANNER} coordinate real general\n1000000000 1000000000 0`, /past the limit/],
   ["1,2,3\n4,5,6", /square.*2 × 3/],
   ["1,2\n3", /line 2.*1 value/],
+  [",1,0\n0,-2,0\n0,0.25,-1", /line 1, column 1.*finite number/],
   ["", /no numbers/],
   [[[1, 2], [3]], /square/],
 ])("the matrix %j is refused", (input, message) => {
