@@ -58,8 +58,9 @@ export interface Design {
 /** Past so many terms there is no time to stabilize a lift twice. */
 const MAX_TERMS = 25_000;
 const FORMS_TO_SHORTEN = 2;
-/** Stabilizing again takes as long as the first time, so a shorter lift must be at most this part of the other. */
-const WORTH_THE_TIME = 0.96;
+/** Stabilizing again takes as long as the first time. A shorter lift must save this part, and a large one more. It gets one try. */
+const WORTH_THE_TIME = { usually: 0.04, ifLarge: 0.2 };
+const LARGE_ORDER = 100;
 /** A shorter lift may be so many times as stiff as the other. */
 const STIFFER = 2;
 /** It may go without a proof that the other has, if it is no more than this part of that, and saves so many variables. */
@@ -122,9 +123,11 @@ function isAsGood(design: Design, plain: Design, scope: Scope): boolean {
 }
 
 function* shortened(plain: Design, { form, found }: Presented, mu: Rates, scope: Scope): Job<Design | undefined> {
-  if (orderOf(form, found) > WORTH_THE_TIME * orderOf(plain.task.prepared.form, plain.found)) return undefined;
+  const longer = orderOf(plain.task.prepared.form, plain.found);
+  const isLarge = orderOf(form, found) > LARGE_ORDER;
+  if (orderOf(form, found) > (1 - WORTH_THE_TIME[isLarge ? "ifLarge" : "usually"]) * longer) return undefined;
   const letters = [...(form.relations as Relations).restoring.keys()];
-  for (const rates of yield* restoringChoices(plain, form, scope)) {
+  for (const rates of (yield* restoringChoices(plain, form, scope)).slice(0, longer > LARGE_ORDER ? 1 : undefined)) {
     const task = restoredAt(plain.task, form, found.variables, (k) => P.constant(rates[k]));
     if (task.lift.termCount > MAX_TERMS) return undefined;
     const all = mu.map((rate, k) => rates[letters.indexOf(form.field.length + k)] ?? rate);
