@@ -29,6 +29,8 @@ function withRatesOf(form: BlockForm, states: readonly number[]): BlockForm {
 /** The form with the rates of one, two, half and all of the `moving` states that burden its blocks most. At rest a rate has no digits. */
 export function ratePresentations(form: BlockForm, moving: ReadonlySet<number>): BlockForm[] {
   const { field, blocks, inputs, constants } = form;
+  // A rate with an input in it would need a further derivative of that.
+  if (moving.size === 0 || inputs.length + constants.length > 0) return [];
   const loads = field.map(
     (p, state) =>
       (p.length - 1) *
@@ -39,8 +41,7 @@ export function ratePresentations(form: BlockForm, moving: ReadonlySet<number>):
   const hubs = [...loads.keys()]
     .filter((state) => loads[state] > 0 && moving.has(state))
     .sort((a, b) => loads[b] - loads[a]);
-  // A rate with an input in it would need a further derivative of that.
-  if (inputs.length + constants.length > 0 || !(loads[hubs[0]] >= LEAST_LOAD)) return [];
+  if (!(loads[hubs[0]] >= LEAST_LOAD)) return [];
   const counts = new Set([1, 2, Math.ceil(hubs.length / 2), hubs.length].map((count) => Math.min(count, hubs.length)));
   return [...counts].map((count) => withRatesOf(form, hubs.slice(0, count)));
 }
