@@ -1,5 +1,5 @@
 // AssemblyScript: the certificate alone, beside a loop that does nothing but SIMD arithmetic.
-import { type Matrix, matrix } from "../assembly/linalg/matrix";
+import { Matrix, matrix } from "../assembly/linalg/matrix";
 import { multiply } from "../assembly/linalg/products";
 import { rewind } from "../assembly/memory/arena";
 import { span } from "../assembly/memory/span";
