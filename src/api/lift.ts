@@ -15,7 +15,7 @@ import { blockForm } from "../recast/block-form.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { costOf, isForm } from "../recast/blocks.js";
 import type { Reduction } from "../recast/conservation.js";
-import { reducedInForms, unreduced } from "../recast/conservation.js";
+import { reducedKeeping, unreduced } from "../recast/conservation.js";
 import type { Cover } from "../region/cover.js";
 import type { Design } from "../region/design.js";
 import { designLift } from "../region/design.js";
@@ -178,6 +178,7 @@ export function* liftJob(
     ? yield* reducedOnItsWay(model, limits)
     : unreduced(systemOf(model));
   const { system } = reduction;
+  const forms = model === written ? reducedKeeping("forms", model, reduction, limits) : undefined;
   const wishes = wishesOf(written, reduction, options, engine);
 
   const design = yield* designLift({
@@ -185,7 +186,8 @@ export function* liftJob(
     reduction,
     wishes,
     margin,
-    systems: [system, ...(model === written ? [reducedInForms(model, reduction, limits) ?? []].flat() : [])],
+    systems: forms ? [system, forms] : [system],
+    inSums: () => reducedKeeping("sums", written, reduction, limits),
     inputOrder: inputOrderOf(options),
     settingsOf,
     fixed: family && (yield* family.presented(model, reduction, "lift")),

@@ -138,7 +138,7 @@ export class Sweeper {
     return copyOf(
       symbolic,
       { parameters: [], initial: model.initial },
-      { ...system, atoms: [], rhs: system.rhs.map(at), inForms: undefined },
+      { ...system, atoms: [], rhs: system.rhs.map(at), inForms: undefined, inSums: undefined },
     );
   }
 

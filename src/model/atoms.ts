@@ -92,3 +92,7 @@ export function valuesAt(system: System, x: readonly Rational[]): (index: number
   });
   return at;
 }
+
+export function isLinearInStates(p: Polynomial, stateCount: number): boolean {
+  return p.every(({ monomial: m }) => m.length === 0 || (m.length === 2 && m[1] === 1 && m[0] < stateCount));
+}

@@ -52,6 +52,8 @@ export interface System {
   readonly observables?: Observables;
   /** The same system with its linear forms left as they were written, each an atom; and its own number of terms, roughly. */
   readonly inForms?: { readonly system: () => System; readonly terms: number };
+  /** The same with all its products of sums and its nested fractions as they were written. */
+  readonly inSums?: () => System;
 }
 
 /** Quantities of a model that are no states. */

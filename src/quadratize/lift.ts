@@ -58,13 +58,13 @@ export class Lift {
   /** The letters that are linear forms in the states. */
   readonly forms: ReadonlyMap<number, Polynomial>;
   /** The states, then the definitions: the monomial behind each state of the lifted system. */
-  private readonly monomials: readonly Monomial[];
+  readonly monomials: readonly Monomial[];
+  /** Their positions, by their keys and by the states that they start with. */
+  readonly indices: ReadonlyMap<string, number>;
+  readonly byFirstState: readonly number[][];
   private readonly limits: Limits;
-  private readonly indices: ReadonlyMap<string, number>;
-  private readonly byFirstState: readonly number[][];
   private readonly products = new Map<string, Monomial | undefined>();
   private readonly derivatives = new Map<Monomial, Polynomial>();
-  private readonly ways = new Map<string, readonly Monomial[]>();
 
   constructor(form: PolynomialForm, variables: readonly Monomial[], limits: Limits, given = form.names.length) {
     const model = form.system;
@@ -133,36 +133,9 @@ export class Lift {
     return rate;
   }
 
-  /** Every way to write m as a product of at most two variables in which nothing cancels. */
-  decompositions(m: Monomial): readonly Monomial[] {
-    if (m.length === 0) return [m];
-    const key = M.key(m);
-    const pairs =
-      this.ways.get(key) ??
-      (this.byFirstState[m[0]] ?? []).flatMap((a) => {
-        const rest = M.divides(this.monomials[a], m) ? M.div(m, this.monomials[a]) : undefined;
-        const b = rest && this.indices.get(M.key(rest));
-        if (rest?.length === 0) return [M.variable(a)];
-        return b === undefined || (b < a && rest?.[0] === m[0]) ? [] : [M.mul(M.variable(a), M.variable(b))];
-      });
-    this.ways.set(key, pairs);
-    return pairs;
-  }
-
   /** Whether each of these is a product of at most two variables. */
   meets(monomials: readonly Monomial[]): boolean {
     return monomials.every((m) => this.asQuadratic(m, false) !== undefined);
-  }
-
-  /** Whether it is an inner-quadratic solution. */
-  *isComplete(): Steps<boolean> {
-    const isMet = (p: Polynomial): boolean => this.meets(groupByStates(p, this.model).map(({ monomial }) => monomial));
-    const own = yield* mapInSteps(this.equations, isMet);
-    const added = yield* mapInSteps(
-      this.definitions,
-      (g) => this.asProduct(g) !== undefined && isMet(this.derivative(g)),
-    );
-    return !own.includes(false) && !added.includes(false);
   }
 
   /** A polynomial in (x, y), without atoms, on the manifold y = g(x). */

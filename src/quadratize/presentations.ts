@@ -50,13 +50,44 @@ function requireRates({ blocks, inputs, field, names }: BlockForm, write: (p: Po
   }
 }
 
+function orderOf({ settings, found }: Presented): number {
+  return settings.blockCount + found.variables.length;
+}
+
+function* orFailure<Result>(job: () => Job<Result> | undefined): Job<Result | QuadliftError | undefined> {
+  try {
+    const started = job();
+    return started && (yield* started);
+  } catch (error) {
+    if (error instanceof QuadliftError && error.code !== "INTERNAL") return error;
+    throw error;
+  }
+}
+
+/** The result of a search, unless a rival needs fewer variables. With one variable for each state, no rival is started. */
+export function* betterOf(search: Job<Presented>, rival: () => Job<Presented> | undefined): Job<Presented> {
+  const one = (yield* orFailure(() => search)) as Presented | QuadliftError;
+  const hasFailed = one instanceof QuadliftError;
+  const isSettled = hasFailed
+    ? !isNoLift(one) && one.code !== "LIMIT"
+    : one.settings.signal?.aborted || orderOf(one) <= one.form.field.length;
+  const other = isSettled ? undefined : yield* orFailure(rival);
+  if (other !== undefined && !(other instanceof QuadliftError)) {
+    if (hasFailed) return other;
+    // The first may still win once both are shortened.
+    if (orderOf(other) < orderOf(one)) return { ...other, forms: [one.form] };
+  }
+  if (hasFailed) throw one;
+  return one;
+}
+
 /** The form that leads to the fewest new variables in its trial, and the result of a full search of it. */
 export function* bestPresentation(
   { forms, system, systemOf, settingsOf }: Contenders,
   search: SearchEngine,
 ): Job<Presented> {
   const start = performance.now();
-  const orderOf = ({ settings, found }: Presented): number => settings.blockCount + found.variables.length;
+
   let best: Presented | undefined;
   for (const blocks of forms) requireRates(blocks, definitionWriter(blocks));
   for (const blocks of forms.length > 1 ? forms : []) {

@@ -155,7 +155,7 @@ export class Evaluator {
         return this.expansion.sum(operands, e.at);
       case "product": {
         const isNonlinear = operands.filter((q) => !Array.isArray(q) || this.variables.varies(q)).length > 1;
-        const factors = isNonlinear ? operands.map((q) => this.operations.asForm(q)) : operands;
+        const factors = isNonlinear ? operands.map((q) => this.operations.asForm(q, e)) : operands;
         return factors.length === 0 ? P.ONE : factors.reduce((a, b) => this.expansion.mul(a, b, e.at));
       }
       case "negative":

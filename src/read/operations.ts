@@ -8,13 +8,13 @@ import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { excerpt } from "../errors.js";
-import { FREE, TIMED } from "../model/atoms.js";
+import { FREE, isLinearInStates, TIMED } from "../model/atoms.js";
 import type { Expansion, Quantity } from "./expansion.js";
 import type { Expression } from "./expression.js";
 import { formatExpression, isCondition } from "./expression.js";
 import type { Reading } from "./identities.js";
 import { JUMPING, SMOOTH } from "./identities.js";
-import type { Source } from "./text.js";
+import type { Kept, Source } from "./text.js";
 import type { Variables } from "./variables.js";
 
 /** Functions that jump at round numbers, beside conditions. */
@@ -62,7 +62,7 @@ export class Operations {
       throw this.source.pastLimit(`the exponent ${excerpt(`${whole.num}`, 20)}`, "exponent", e.at);
     }
     return this.expansion.pow(
-      whole.num < 0n ? this.reciprocal(base, e) : size > 1 ? this.asForm(base) : base,
+      whole.num < 0n ? this.reciprocal(base, e) : size > 1 ? this.asForm(base, e) : base,
       size,
       e.at,
     );
@@ -93,17 +93,31 @@ export class Operations {
   reciprocal(divisor: Quantity, e: Expression): Quantity {
     // With the divisor written as (factor·sum)/denominators, the sum is free of fractions and of common factors.
     const p = this.guarded(this.expansion.denominator(divisor, e.at));
+    const isFraction = ({ monomial }: Term): boolean =>
+      M.powersOf(monomial).some(([index, power]) => power < 0 && this.variables.varies(P.variable(index)));
+    if (p.length > 1 && p.some(isFraction) && this.keeps("sums")) return this.overSum(p, M.ONE, e);
     const content = P.monomialContent(p);
     const cleared = this.expansion.denominator(this.multiplyOut(P.scale(p, Q.ONE, M.pow(content, -1)), e.at), e.at);
     if (cleared.length === 0) {
       throw this.source.error("INVALID_MODEL", `division by zero: ${excerpt(formatExpression(e))}`, e.at);
     }
     const common = P.monomialContent(cleared);
-    const inverse = Q.div(Q.ONE, cleared[0].coefficient);
-    const sum = P.scale(cleared, inverse, M.pow(common, -1));
-    const atom = sum.length > 1 ? M.variable(this.ifShort(this.variables.denominator(sum), e)) : M.ONE;
-    this.variables.dividedBy(M.mul(M.mul(content, common), atom));
-    return this.multiplyOut(P.term(inverse, M.pow(M.mul(M.mul(content, common), atom), -1)), e.at);
+    return this.overSum(P.scale(cleared, Q.ONE, M.pow(common, -1)), M.mul(content, common), e);
+  }
+
+  /** 1/(factor·sum). */
+  private overSum(sum: Polynomial, factor: M.Monomial, e: Expression): Quantity {
+    const inverse = Q.div(Q.ONE, sum[0].coefficient);
+    const atom =
+      sum.length > 1 ? M.variable(this.ifShort(this.variables.denominator(P.scale(sum, inverse)), e)) : M.ONE;
+    this.variables.dividedBy(M.mul(factor, atom));
+    return this.multiplyOut(P.term(inverse, M.pow(M.mul(factor, atom), -1)), e.at);
+  }
+
+  /** Notes that something of this kind was met, and tells whether it is kept. */
+  private keeps(kind: Kept): boolean {
+    this.source.met.add(kind);
+    return this.source.keeps === kind || this.source.keeps === "sums";
   }
 
   /** The arithmetic in which the identities for the expression e are carried out. */
@@ -129,18 +143,12 @@ export class Operations {
     };
   }
 
-  /** A factor as an atom, if it is a linear form in the states and those are kept. */
-  asForm(q: Quantity): Quantity {
-    const isLinear = ({ monomial }: Term): boolean =>
-      monomial.length === 0 || (monomial.length === 2 && monomial[1] === 1 && this.variables.isState(monomial[0]));
-    if (!Array.isArray(q) || q.length < 2 || !q.every(isLinear)) return q;
-    this.source.hasForms = true;
-    if (!this.source.keepsForms) return q;
+  /** A factor as an atom, if it is a sum of a kind that is kept. */
+  asForm(q: Quantity, e: Expression): Quantity {
+    if (!Array.isArray(q) || q.length < 2 || !this.variables.varies(q)) return q;
+    if (!this.keeps(isLinearInStates(q, this.variables.stateCount) ? "forms" : "sums")) return q;
     const leading = q[0].coefficient;
-    return P.term(
-      leading,
-      M.variable(this.variables.call({ name: "identity", argument: P.scale(q, Q.div(Q.ONE, leading)) })),
-    );
+    return P.scale(this.called({ name: "identity", argument: P.scale(q, Q.div(Q.ONE, leading)) }, e), leading);
   }
 
   private asRounded(p: Polynomial): Polynomial {

@@ -1,12 +1,13 @@
 import type { Rational } from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import { type Limits, resolveLimits } from "../limits.js";
-import type { Model, Scalar } from "../model/model.js";
+import type { Model, Scalar, System } from "../model/model.js";
 import { copyOf, remakes, startingAt, systemOf } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
 import { checkOptions, flag } from "../options.js";
 import { readOde } from "./ode/read.js";
 import { readSaved } from "./saved.js";
+import type { Kept } from "./text.js";
 import { decodeText, Source } from "./text.js";
 
 export interface ParseOptions {
@@ -32,19 +33,21 @@ export function readWith(
   checkOptions(options);
   const limits = resolveLimits(options.limits);
   const text = decodeText(input, limits);
-  const read = (given: Values, symbols: readonly string[] = [], keepsForms = false): Model => {
+  const read = (given: Values, symbols: readonly string[] = [], keeps?: Kept): Model => {
     try {
       const source = new Source(text, limits);
       source.ignoresEvents = flag("ignoreEvents", options.ignoreEvents, false);
-      source.keepsForms = keepsForms;
+      source.keeps = keeps;
       source.symbols = symbols;
       const expanded = reader(source, given);
       const system = systemOf(expanded);
-      const inForms = {
-        system: () => systemOf(read(given, symbols, true)),
-        terms: system.rhs.reduce((terms, p) => terms + p.length, 0),
+      const keeping = (kind: Kept) => (): System => systemOf(read(given, symbols, kind));
+      const terms = system.rhs.reduce((total, p) => total + p.length, 0);
+      const unexpanded = {
+        inForms: source.met.has("forms") ? { system: keeping("forms"), terms } : undefined,
+        inSums: source.met.has("sums") ? keeping("sums") : undefined,
       };
-      const model = source.hasForms && !keepsForms ? copyOf(expanded, {}, { ...system, inForms }) : expanded;
+      const model = source.met.size > 0 && !keeps ? copyOf(expanded, {}, { ...system, ...unexpanded }) : expanded;
       remakes.set(model, (more, others = symbols) => read(new Map([...given, ...more]), others));
       return model;
     } catch (error) {

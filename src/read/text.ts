@@ -78,6 +78,9 @@ export function decodeText(input: string | Uint8Array, limits: Limits): string {
     .replace(/^```\w*$/gm, "");
 }
 
+/** Linear forms in the states; or all sums that are multiplied, and with them the fractions within fractions. */
+export type Kept = "forms" | "sums";
+
 /** A text that is being read, and what its reader has to say about it. */
 export class Source {
   readonly text: string;
@@ -86,9 +89,9 @@ export class Source {
   aliases: ReadonlyMap<string, string> | undefined;
   /** Whether events are left out, with a warning, instead of refused. */
   ignoresEvents = false;
-  /** Whether linear forms become atoms instead of being multiplied out, and whether any was met. */
-  keepsForms = false;
-  hasForms = false;
+  /** What becomes an atom instead of being multiplied out, and which of those kinds were met. */
+  keeps: Kept | undefined;
+  readonly met = new Set<Kept>();
   /** The parameters that stay symbols although they have values. */
   symbols: readonly string[] = [];
   private readonly remarks = new Map<string, number>();

@@ -31,7 +31,7 @@ export class Variables {
   private readonly details: Variable[] = [];
   private readonly indices = new Map<string, number>();
   private readonly poles = new Set<number>();
-  private readonly stateCount: number;
+  readonly stateCount: number;
   private readonly timeName: string;
 
   /** The time may be one of the states. */
@@ -96,10 +96,6 @@ export class Variables {
     return formatPolynomial(p, this.names, this.stateCount);
   }
 
-  isState(index: number): boolean {
-    return index < this.stateCount;
-  }
-
   atomOf(index: number): Atom {
     return this.details[index].atom;
   }
@@ -114,11 +110,6 @@ export class Variables {
 
   varies(p: Polynomial): boolean {
     return this.dependence(p) !== CONSTANT;
-  }
-
-  /** Whether p is free of symbolic parameters. */
-  isNumeric(p: Polynomial): boolean {
-    return [...this.usedBy(P.variablesOf(p))].every((index) => this.details[index].dependence !== CONSTANT);
   }
 
   /** The system with these right-hand sides. It has the atoms that they use, and a clock if they use the time. */
@@ -151,7 +142,7 @@ export class Variables {
   }
 
   /** These variables, and all that they are made of. */
-  private usedBy(variables: Iterable<number>): Set<number> {
+  usedBy(variables: Iterable<number>): Set<number> {
     const used = new Set(variables);
     // A set also visits what is added while it is being iterated.
     for (const index of used) {

@@ -65,8 +65,8 @@ export function isReciprocal({ factors }: BuildingBlock): boolean {
   return factors[0].name === "reciprocal";
 }
 
-/** Whether it is the rate of a state. Its relation has the derivative 1 in its own variable. */
-export function isRate({ factors, relation }: BuildingBlock): boolean {
+/** Whether it is a sum that has a variable, such as the rate of a state. Its relation has the derivative 1 in its own variable. */
+export function isSum({ factors, relation }: BuildingBlock): boolean {
   return factors[0].name === "identity" && relation !== undefined;
 }
 

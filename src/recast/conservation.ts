@@ -12,6 +12,7 @@ import { partsOf } from "../model/atoms.js";
 import { type Model, namesOf, type System, systemOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { declaredInputs, readLines } from "../read/ode/read.js";
+import type { Kept } from "../read/text.js";
 import type { Steps } from "../steps.js";
 
 /** A model on the set that its conservation laws confine its initial values to. */
@@ -57,7 +58,7 @@ function substituted(
   values: ReadonlyMap<number, Polynomial>,
   parameters: readonly string[],
   limits: Limits,
-  keepsForms = system.atoms.some(({ call }) => call?.name === "identity"),
+  keeps: Kept | undefined = system.atoms.some(({ call }) => call?.name === "identity") ? "forms" : undefined,
 ): System {
   const names = namesOf(system);
   const format = (p: Polynomial): string => formatPolynomial(p, names, system.states.length);
@@ -67,7 +68,7 @@ function substituted(
   const first = system.states.findIndex((_, i) => !values.has(i) && i !== system.clock);
   if (first >= 0) lines[first] += (system.poles ?? []).map((pole) => ` + 0/(${format(pole)})`).join("");
   try {
-    return systemOf(readLines(lines, { parameters, inputs: declaredInputs(system), keepsForms }, limits));
+    return systemOf(readLines(lines, { parameters, inputs: declaredInputs(system), keeps }, limits));
   } catch (error) {
     if (!(error instanceof QuadliftError)) throw error;
     const eliminated = listOf([...values.keys()].map((state) => names[state]));
@@ -101,16 +102,20 @@ export function reducedAlike(symbolic: Model, reduction: Reduction, limits: Limi
   return { ...reduction, system: substituted(system, eliminated, symbolic.parameters, limits) };
 }
 
-/** The reduced system with its linear forms kept, among them the states that were eliminated; undefined if it has none. */
-export function reducedInForms(model: Model, reduction: Reduction, limits: Limits): System | undefined {
-  const whole = systemOf(model).inForms?.system() ?? systemOf(model);
-  const [eliminated, reduced] = [eliminatedIn(reduction), reduction.system];
-  const system = eliminated.size === 0 ? whole : substituted(whole, eliminated, model.parameters, limits, true);
+/** The reduced system with something kept as it was written; undefined if it has no such thing. Eliminated states are forms. */
+export function reducedKeeping(kind: Kept, model: Model, reduction: Reduction, limits: Limits): System | undefined {
+  const { inForms, inSums } = systemOf(model);
+  const whole = kind === "sums" ? inSums?.() : (inForms?.system() ?? systemOf(model));
+  if (whole === undefined) return undefined;
+  const eliminated = eliminatedIn(reduction);
+  const system = eliminated.size === 0 ? whole : substituted(whole, eliminated, model.parameters, limits, kind);
   // A term that cancels when it is multiplied out may have a clock or a parameter in it.
   const isAlike =
-    system.states.length === reduced.states.length &&
+    system.states.length === reduction.system.states.length &&
     system.atoms.every(({ call, sum, input }) => call ?? sum ?? input);
-  return isAlike && system.atoms.some(({ call }) => call?.name === "identity") ? system : undefined;
+  return isAlike && (kind === "sums" || system.atoms.some(({ call }) => call?.name === "identity"))
+    ? system
+    : undefined;
 }
 
 export function unreduced(system: System): Reduction {

@@ -11,7 +11,7 @@ import type { System } from "../model/model.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
 import type { BlockForm, Relations } from "./blocks.js";
-import { isRate, isReciprocal } from "./blocks.js";
+import { isReciprocal, isSum } from "./blocks.js";
 import { reduced } from "./relations.js";
 
 /** What a search works on. Its states are the `names` of a block form. */
@@ -72,7 +72,7 @@ export function* polynomialForm(
       simplify(
         P.sum([
           ...parts,
-          P.scale(relation, Q.neg("num" in mu ? mu : mu[k]), isRate(block) ? M.ONE : M.variable(rhs.length)),
+          P.scale(relation, Q.neg("num" in mu ? mu : mu[k]), isSum(block) ? M.ONE : M.variable(rhs.length)),
         ]),
       ),
     );

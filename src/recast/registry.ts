@@ -177,7 +177,7 @@ export class Registry implements Calculus {
     const relation = this.relations.get(index);
     const variable = P.variable(index);
     // s^q·base = 1 makes 1/s a polynomial.
-    const q = relation && M.exponentOf(relation[0].monomial, index);
+    const q = factors?.[0].name !== "identity" && relation && M.exponentOf(relation[0].monomial, index);
     const inverse = q
       ? P.mul(P.pow(variable, q - 1), (factors as readonly Call[])[0].argument)
       : factors?.every(isExponential)

@@ -6,7 +6,7 @@ import type { Polynomial, Term } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import type { BlockForm, Relations } from "./blocks.js";
-import { isRate, isReciprocal } from "./blocks.js";
+import { isReciprocal, isSum } from "./blocks.js";
 
 /** A rule that eliminates a term which never comes to this part of the others would lose its digits. */
 const LEAST_SHARE = 0.02;
@@ -62,7 +62,7 @@ export function withRelations(form: BlockForm, values: readonly (readonly number
   const letters = blocks.flatMap((block, k) => {
     const w = field.length + k;
     const isOwn = block.relation && [...P.variablesOf(block.relation)].every((i) => i === w || !relationOf(i));
-    return isOwn && !isRate(block) && values.every((x) => x[w] * values[0][w] > 0) ? [w] : [];
+    return isOwn && !isSum(block) && values.every((x) => x[w] * values[0][w] > 0) ? [w] : [];
   });
   const restoring = (w: number): Polynomial | undefined => {
     const sizes = values.map((x) => Math.abs(x[w]));

@@ -4,6 +4,7 @@ import { operandsOf } from "../algebra/elementary.js";
 import { evidentFactors } from "../algebra/gcd.js";
 import * as P from "../algebra/polynomial.js";
 import { excerpt, QuadliftError } from "../errors.js";
+import { isLinearInStates } from "../model/atoms.js";
 import type { System } from "../model/model.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
@@ -25,6 +26,8 @@ const SHARINGS: readonly Sharing[] = [
   { multiples: 8, byTerms: false },
   { multiples: 8, byTerms: true },
 ];
+/** Beside keeping every sum: keeping the long ones, and none. */
+const SHORTEST_SUMS = [4, Infinity];
 /** Higher roots raise the degree by more than their sharing saves. */
 const MAX_ROOT = 6;
 const MAX_CONTENDERS = 7;
@@ -43,6 +46,10 @@ function* byIdentities(system: System, closure: Omit<Closure, "style">): Steps<B
   const canFactor = system.atoms.some(({ sum }) => sum && evidentFactors(sum).length > 1);
   if (canFactor) styles.push(...styles.map((style) => ({ ...style, factored: true })));
   if (uses(/identity/)) styles.push(...styles.slice(-1).map((style) => ({ ...style, narrowestForm: 2 })));
+  if (
+    system.atoms.some(({ call }) => call?.name === "identity" && !isLinearInStates(call.argument, system.states.length))
+  )
+    styles.push(...styles.flatMap((style) => SHORTEST_SUMS.map((shortestSum) => ({ ...style, shortestSum }))));
   if (styles.length === 1) return [blockForm(system, { ...closure, style: styles[0] })];
   const forms = new Map<string, BlockForm>();
   for (const style of styles) {

@@ -9,7 +9,7 @@ import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { excerpt, QuadliftError } from "../errors.js";
-import { CONSTANT, dependenceIn, overParts, TIMED } from "../model/atoms.js";
+import { CONSTANT, dependenceIn, isLinearInStates, overParts, TIMED } from "../model/atoms.js";
 import type { Atom, Input, System } from "../model/model.js";
 import { freshStem, namesOf } from "../model/model.js";
 import type { DeclaredInput } from "../read/ode/read.js";
@@ -29,6 +29,8 @@ export interface Style extends Sharing {
   readonly narrowestForm?: number;
   /** So are those for which this holds. */
   readonly cancels?: (form: Polynomial) => boolean;
+  /** Other sums of fewer terms than this are multiplied out. */
+  readonly shortestSum?: number;
   /** Whether each factor of a denominator gets its own reciprocal. */
   readonly factored?: boolean;
   /** Whether tanh u is written through e²ᵘ. Near ±1 a variable for tanh itself loses all its digits. */
@@ -215,10 +217,22 @@ export class Translator {
       const sum = P.add(P.ONE, this.imageOfCall({ name: "exp", argument: P.scale(argument, Q.integer(2)) }));
       return P.sub(P.ONE, P.scale(registry.reciprocal(sum), Q.integer(2)));
     }
-    const { narrowestForm = 0, cancels } = this.style;
-    if (name === "identity" && (P.variablesOf(argument).size < narrowestForm || cancels?.(argument))) return argument;
+    if (name === "identity") return this.imageOfSum(argument);
     const isOdd = /^(tanh?|atan|asin)$/.test(name) && argument[0].coefficient.num < 0n;
     return isOdd ? P.neg(registry.call(name, this.image(P.neg(argument)))) : registry.call(name, this.image(argument));
+  }
+
+  /** A linear form is a letter that costs nothing. Any other sum is a block, with a relation to restore it by. */
+  private imageOfSum(sum: Polynomial): Polynomial {
+    const { narrowestForm = 0, shortestSum = 2, cancels } = this.style;
+    const n = this.system.states.length;
+    if (isLinearInStates(sum, n))
+      return P.variablesOf(sum).size < narrowestForm || cancels?.(sum) ? sum : this.registry.call("identity", sum);
+    const image = this.image(sum);
+    if (image.length < shortestSum || isLinearInStates(image, n)) return image;
+    const block = this.registry.call("identity", image);
+    this.registry.relations.set(block[0].monomial[0], P.sub(block, image));
+    return block;
   }
 
   private constant(name: Elementary, argument: Polynomial): Polynomial {

@@ -14,7 +14,7 @@ import type { Model, System } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { Lift } from "../quadratize/lift.js";
 import type { Presented, SearchEngine } from "../quadratize/presentations.js";
-import { bestPresentation, searchPresentations } from "../quadratize/presentations.js";
+import { bestPresentation, betterOf, searchPresentations } from "../quadratize/presentations.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
 import type { BlockForm, Relations } from "../recast/blocks.js";
 import { costOf } from "../recast/blocks.js";
@@ -37,6 +37,8 @@ export interface Brief {
   readonly reduction: Reduction;
   /** The ways to write the reduced model. */
   readonly systems: readonly System[];
+  /** And with its sums and its nested fractions kept. */
+  readonly inSums: () => System | undefined;
   readonly wishes: Wishes;
   readonly margin: Rational;
   readonly inputOrder: number;
@@ -177,9 +179,13 @@ export function* designLift(brief: Brief): Job<Design & { scope: Scope | undefin
     tanhByExp: yield* saturates(system, samples, limits),
   };
   const running = { systemOf, settingsOf: brief.settingsOf };
+  const nested = (): Job<Presented> | undefined => {
+    const inSums = brief.inSums();
+    return inSums && searchPresentations([inSums], closure, { systemOf, settingsOf: briefly }, search);
+  };
   const { form, found, forms, settings } = yield* brief.fixed
     ? bestPresentation({ ...running, forms: [brief.fixed.form] }, brief.fixed.search)
-    : searchPresentations(brief.systems, closure, running, search);
+    : betterOf(searchPresentations(brief.systems, closure, running, search), nested);
   const task: Task = {
     prepared: { model, reduction, form },
     lift: new Lift(form, found.variables, limits),

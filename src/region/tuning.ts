@@ -15,6 +15,7 @@ import type { PolynomialForm } from "../recast/polynomial-form.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
 import { nonvanishing } from "./bounds.js";
+import { decompositions } from "./decompositions.js";
 import type { Sample } from "./sampled.js";
 
 const MAX_SAMPLES = 12;
@@ -148,7 +149,7 @@ export function* tuned(
     }
     const terms = lift.derivative(g).map(({ coefficient, monomial }) => {
       const value = Q.toNumber(coefficient);
-      const ways = lift.decompositions(monomial).map((product) => ({ product, effect: effectOf(value, product) }));
+      const ways = decompositions(lift, monomial).map((product) => ({ product, effect: effectOf(value, product) }));
       return {
         coefficient,
         ways,
@@ -174,7 +175,7 @@ export function* tuned(
 export function proportionalLetters(lift: Lift): Polynomial[] {
   return lift.equations.map((p, letter) =>
     P.mapMonomials(p, (m) => {
-      const ways = lift.decompositions(m);
+      const ways = decompositions(lift, m);
       return ways.find((way) => M.exponentOf(way, letter) > 0) ?? ways.find((way) => M.degree(way) < 2) ?? ways[0];
     }),
   );

@@ -1,29 +1,9 @@
-import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
 import { dissipativeQuadratize, lift, parseModel } from "../../src/index.js";
-import { equationsOf } from "../support/exact.js";
 import { chance } from "../support/families.js";
 import { LONG, seeds, tell } from "../support/long-runs.js";
-import { along, compiled, derivativeAlong, functionsOf, norm, rungeKutta } from "../support/numeric.js";
-
-const fieldOf = (text) => compiled(Object.values(equationsOf(text)), Object.keys(equationsOf(text)));
-const jacobianOf = (f, x) =>
-  new Matrix(
-    x.map((_, j) =>
-      derivativeAlong(
-        f,
-        x,
-        x.map((_, i) => Number(i === j)),
-        1e-3,
-      ),
-    ),
-  ).transpose();
-
-function expectModel(text, result, x) {
-  const { field, lifted } = functionsOf(result);
-  const expected = derivativeAlong(lifted, x, fieldOf(text)(x), 1e-4);
-  expect(norm(along(field(lifted(x)), -1, expected)), text).toBeLessThan(1e-7 * (1 + norm(expected)));
-}
+import { functionsOf, norm, rungeKutta } from "../support/numeric.js";
+import { expectDecay, expectModel, restingAt } from "../support/stable-lift.js";
 
 test("Michaelis and Menten's rate takes w = 1/(1 + x) and its square, since x·w = 1 − w", () => {
   const text = "x' = 1/2 - x/(1 + x)";
@@ -66,24 +46,14 @@ test("a shortened lift is its model, and in its box adds only eigenvalues below 
       ][random(5)];
     const point = [1 + random(3) / 2, 1 + random(3) / 2];
     const terms = ["x", "y"].map((v) => `${random(5) - 2.5}*${rate()} + ${random(2)}*${rate()} - ${random(3)}*${v}`);
-    // The constants make the point an equilibrium, up to rounding.
-    const rest = compiled(terms, ["x", "y"])(point);
-    const text = terms.map((term, i) => `${"xy"[i]}' = ${term} - (${rest[i].toFixed(12)})`).join("\n");
+    const text = restingAt(point, terms);
     const box = { x: [point[0] - 0.3, point[0] + 0.2], y: [point[1] - 0.2, point[1] + 0.3] };
     const result = lift(parseModel(text), { box, nodeLimit: 300, conservation: false });
     expect(result.stability, text).toMatchObject({ certified: true, on: expect.stringMatching(/box|everywhere/) });
     expectModel(text, result, [0.7, 2.3]);
     if (result.relations === undefined) continue;
     shortened++;
-    const { field, lifted } = functionsOf(result);
-    const parts = (matrix) => new EigenvalueDecomposition(matrix).realEigenvalues;
-    const added = parts(jacobianOf(field, lifted(point)));
-    for (const own of parts(jacobianOf(fieldOf(text), point))) {
-      const distances = added.map((other) => Math.abs(other - own));
-      expect(Math.min(...distances), text).toBeLessThan(1e-3);
-      added.splice(distances.indexOf(Math.min(...distances)), 1);
-    }
-    expect(Math.max(...added), text).toBeLessThan(-0.999 * result.stability.decayValue);
+    expectDecay(text, result, point);
   }
   expect(shortened).toBeGreaterThan(seeds(25) / 4);
   tell("shortened lifts", shortened);

@@ -3,6 +3,7 @@
 import { largestOf } from "../../algebra/doubles.js";
 import type { Monomial } from "../../algebra/monomial.js";
 import * as M from "../../algebra/monomial.js";
+import type { Polynomial } from "../../algebra/polynomial.js";
 import * as P from "../../algebra/polynomial.js";
 import { QuadliftError } from "../../errors.js";
 import type { Job } from "../../job.js";
@@ -11,10 +12,24 @@ import type { Model } from "../../model/model.js";
 import type { Network } from "../../read/network.js";
 import { definitionWriter } from "../../recast/definitions.js";
 import type { PolynomialForm } from "../../recast/polynomial-form.js";
+import type { Steps } from "../../steps.js";
+import { mapInSteps } from "../../steps.js";
 import { Lift } from "../lift.js";
+import { groupByStates } from "../terms.js";
 import { searchKinds } from "./kinds.js";
 import type { NodeForm } from "./node.js";
 import { nodeForms } from "./node.js";
+
+/** Whether it is an inner-quadratic solution. */
+function* isComplete(lift: Lift): Steps<boolean> {
+  const isMet = (p: Polynomial): boolean => lift.meets(groupByStates(p, lift.model).map(({ monomial }) => monomial));
+  const own = yield* mapInSteps(lift.equations, isMet);
+  const added = yield* mapInSteps(
+    [...lift.definitions.entries()],
+    ([y, g]) => lift.stabilizer(y) !== undefined && isMet(lift.derivative(g)),
+  );
+  return !own.includes(false) && !added.includes(false);
+}
 
 /** The search for kinds is short, and the same on every run. */
 const NODE_LIMIT = 20_000;
@@ -73,7 +88,7 @@ export function* suggestionFor(
         signal: undefined,
       });
       const variables = writtenOut(own, kinds, form, network);
-      if (variables && (yield* new Lift(form, variables, limits).isComplete())) return variables;
+      if (variables && (yield* isComplete(new Lift(form, variables, limits)))) return variables;
     }
   } catch (error) {
     if (!(error instanceof QuadliftError && ["UNSUPPORTED", "LIMIT", "NO_QUADRATIZATION"].includes(error.code)))

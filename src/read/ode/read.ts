@@ -13,6 +13,7 @@ import { toRational } from "../../model/scalar.js";
 import { type Definition, Evaluator } from "../evaluate.js";
 import type { Quantity } from "../expansion.js";
 import { type Expression, referencesOf } from "../expression.js";
+import type { Kept } from "../text.js";
 import { Source } from "../text.js";
 import { parseExpression } from "./grammar.js";
 import { Lexer, normalizeName, type Span } from "./lexer.js";
@@ -203,11 +204,11 @@ export function readLines(
   {
     parameters,
     inputs,
-    keepsForms = false,
+    keeps,
   }: {
     readonly parameters: readonly string[];
     readonly inputs: readonly DeclaredInput[];
-    readonly keepsForms?: boolean;
+    readonly keeps?: Kept;
   },
   limits: Limits,
   given: ReadonlyMap<string, Rational> = new Map(),
@@ -217,6 +218,6 @@ export function readLines(
     ...inputs.map(({ name, definition }) => `input ${name}${definition === undefined ? "" : ` = ${definition}`}`),
   ];
   const source = new Source([...declarations, ...lines].join("\n"), { ...limits, textBytes: Infinity });
-  source.keepsForms = keepsForms;
+  source.keeps = keeps;
   return readOde(source, given);
 }

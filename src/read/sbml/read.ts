@@ -85,7 +85,8 @@ export function readSbml(source: Source, given: ReadonlyMap<string, Rational>): 
   };
   const isNumeric = (id: string): boolean => {
     try {
-      return evaluator.variables.isNumeric(quantity(id));
+      const { variables } = evaluator;
+      return [...variables.usedBy(P.variablesOf(quantity(id)))].every((index) => variables.varies(P.variable(index)));
     } catch (error) {
       if (error instanceof QuadliftError) return false;
       throw error;
