@@ -65,13 +65,16 @@ function* orFailure<Result>(job: () => Job<Result> | undefined): Job<Result | Qu
 }
 
 /** The result of a search, unless a rival needs fewer variables. With one variable for each state, no rival is started. */
-export function* betterOf(search: Job<Presented>, rival: () => Job<Presented> | undefined): Job<Presented> {
+export function* betterOf(
+  search: Job<Presented>,
+  rival: (orderToBeat: number) => Job<Presented> | undefined,
+): Job<Presented> {
   const one = (yield* orFailure(() => search)) as Presented | QuadliftError;
   const hasFailed = one instanceof QuadliftError;
   const isSettled = hasFailed
     ? !isNoLift(one) && one.code !== "LIMIT"
     : one.settings.signal?.aborted || orderOf(one) <= one.form.field.length;
-  const other = isSettled ? undefined : yield* orFailure(rival);
+  const other = isSettled ? undefined : yield* orFailure(() => rival(hasFailed ? Infinity : orderOf(one)));
   if (other !== undefined && !(other instanceof QuadliftError)) {
     if (hasFailed) return other;
     // The first may still win once both are shortened.

@@ -20,6 +20,8 @@ export interface Closure {
   readonly cancels?: Style["cancels"];
   /** For `lift`: the states whose rate may be a block too. */
   readonly moving?: ReadonlySet<number>;
+  /** For `lift`: how many of the smallest presentations are tried. */
+  readonly contenders?: number;
   /** The highest derivative of an input that may be used, and of one that jumps. */
   readonly inputOrder: number;
   readonly jumpOrder: number;

@@ -95,7 +95,9 @@ export function* presentationsOf(systems: readonly System[], closure: Omit<Closu
   const [plainest] = forms;
   const sizes = new Map(forms.map((form) => [form, termCountOf(form)]));
   forms.sort((a, b) => (sizes.get(a) as number) - (sizes.get(b) as number));
-  return [...new Set([...forms.slice(0, MAX_CONTENDERS), plainest])];
+  return [
+    ...new Set([...forms.slice(0, closure.contenders ?? MAX_CONTENDERS), ...(closure.contenders ? [] : [plainest])]),
+  ];
 }
 
 /** A form in which every block has a relation, as a dissipative lift needs. */

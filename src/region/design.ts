@@ -60,6 +60,9 @@ export interface Design {
 /** Past so many terms there is no time to stabilize a lift twice. */
 const MAX_TERMS = 25_000;
 const FORMS_TO_SHORTEN = 2;
+const FORMS_WITH_SUMS = 3;
+/** Against a lift of more variables, the search with sums gets the whole time limit again, and not half. */
+const UNWIELDY_ORDER = 300;
 /** Stabilizing again takes as long as the first time. A shorter lift must save this part, and a large one more. It gets one try. */
 const WORTH_THE_TIME = { usually: 0.04, ifLarge: 0.2 };
 const LARGE_ORDER = 100;
@@ -179,9 +182,13 @@ export function* designLift(brief: Brief): Job<Design & { scope: Scope | undefin
     tanhByExp: yield* saturates(system, samples, limits),
   };
   const running = { systemOf, settingsOf: brief.settingsOf };
-  const nested = (): Job<Presented> | undefined => {
+  const nested = (orderToBeat: number): Job<Presented> | undefined => {
     const inSums = brief.inSums();
-    return inSums && searchPresentations([inSums], closure, { systemOf, settingsOf: briefly }, search);
+    const settingsOf = orderToBeat > UNWIELDY_ORDER ? brief.settingsOf : briefly;
+    return (
+      inSums &&
+      searchPresentations([inSums], { ...closure, contenders: FORMS_WITH_SUMS }, { systemOf, settingsOf }, search)
+    );
   };
   const { form, found, forms, settings } = yield* brief.fixed
     ? bestPresentation({ ...running, forms: [brief.fixed.form] }, brief.fixed.search)
