@@ -9,13 +9,14 @@ import { resolveLimits } from "../limits.js";
 import { derivativeName } from "../model/atoms.js";
 import type { Model, Remake } from "../model/model.js";
 import { needsMatrix, remakes, startingAt, systemOf } from "../model/model.js";
+import { wordsIn } from "../model/symbols.js";
 import { checkOptions, invalidOption } from "../options.js";
 import { searchKinds } from "../quadratize/network/kinds.js";
 import type { NodeForm } from "../quadratize/network/node.js";
 import { NodeWriter, nodeForms } from "../quadratize/network/node.js";
 import { suggestionFor } from "../quadratize/network/written-out.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
-import { withinOrder } from "../quadratize/search.js";
+import { orderOf, withinOrder } from "../quadratize/search.js";
 import { suggesters } from "../quadratize/suggestions.js";
 import { isRecord } from "../read/json.js";
 import type { MatrixInput, Rows } from "../read/matrix.js";
@@ -25,7 +26,7 @@ import { FORMAT } from "../read/saved.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { domainOf } from "../recast/definitions.js";
 import type { Quadratization } from "./result.js";
-import { freeze, nonEmpty } from "./result.js";
+import { freeze, inputsInUse, nonEmpty } from "./result.js";
 
 function networkOf(node: Model, matrices: ReadonlyMap<string, Rows>, limits: Limits): Model {
   const network = writeOut(node, matrices, limits);
@@ -92,11 +93,7 @@ export function* nodeLift(
         "all, include and shard need the matrix; give it with --coupling or onNetwork",
       );
     const found = yield* searchKinds(own.shape, { ...settings, timeLimitMs: settings.timeLimitMs / all.length });
-    if (
-      best === undefined ||
-      settings.blockCount + found.variables.length < best.settings.blockCount + best.found.variables.length
-    )
-      best = { own, found, settings };
+    if (best === undefined || orderOf({ settings, found }) < orderOf(best)) best = { own, found, settings };
   }
   const { own, found, settings } = best as NonNullable<typeof best>;
   const { form, shape } = own;
@@ -109,20 +106,13 @@ export function* nodeLift(
     ...node.states.map((state, i) => [state, writer.equation(shape.rates[i])]),
     ...variables.map((g, k) => [names[k], writer.equation(shape.derivative(g))]),
   ]);
-  const words = new Set(
-    Object.values(equations)
-      .join()
-      .split(/[-+*/^(), ]/),
-  );
-  const inputs = form.inputs.filter(({ name, order }) => order === 0 || words.has(derivativeName(name, order)));
+  const words = wordsIn(Object.values(equations));
   return freeze({
     format: FORMAT,
     states: node.states,
     couplings: node.couplings,
     parameters: nonEmpty(node.parameters),
-    inputs: nonEmpty([
-      ...new Map(inputs.map(({ name, definition, order }) => [name, { name, definition, order }])).values(),
-    ]),
+    inputs: nonEmpty(inputsInUse(form.inputs, ({ name, order }) => words.has(derivativeName(name, order)))),
     newVariables: variables.map((g, k) => ({
       name: names[k],
       definition: writer.definition(g),

@@ -15,7 +15,7 @@ import { type Lift, sortVariables } from "../quadratize/lift.js";
 import type { Found, StopReason } from "../quadratize/search.js";
 import type { DeclaredInput } from "../read/ode/read.js";
 import { FORMAT } from "../read/saved.js";
-import type { BlockForm, Relations } from "../recast/blocks.js";
+import type { BlockForm, InputVariable, Relations } from "../recast/blocks.js";
 import { isReciprocal } from "../recast/blocks.js";
 import { definitionWriter, domainOf } from "../recast/definitions.js";
 import type { Eliminated, Prepared } from "../recast/recast.js";
@@ -130,7 +130,16 @@ function withoutForms(system: System, forms: Lift["forms"]): System {
 }
 
 function relationsOf({ rules, restoring }: Relations): Polynomial[] {
-  return rules.length > 0 ? rules.map((rule) => P.sum([rule, P.ZERO])) : [...restoring.values()];
+  return rules.length > 0 ? rules.map((rule) => P.collect([...rule])) : [...restoring.values()];
+}
+
+/** Each input once, with the highest of its derivatives that is used. */
+export function inputsInUse(
+  inputs: readonly InputVariable[],
+  isUsed: (input: InputVariable, k: number) => boolean,
+): NonNullable<Quadratization["inputs"]> {
+  const used = inputs.filter((input, k) => input.order === 0 || isUsed(input, k));
+  return [...new Map(used.map(({ name, definition, order }) => [name, { name, definition, order }])).values()];
 }
 
 function inputsOf({ inputs, field }: BlockForm, system: () => System): NonNullable<Quadratization["inputs"]> {
@@ -141,8 +150,7 @@ function inputsOf({ inputs, field }: BlockForm, system: () => System): NonNullab
       .rhs.filter((_, i) => i < first || i >= field.length)
       .flat(),
   );
-  const highest = inputs.filter(({ order }, k) => order === 0 || used.has(first + k));
-  return [...new Map(highest.map(({ name, definition, order }) => [name, { name, definition, order }])).values()];
+  return inputsInUse(inputs, (_, k) => used.has(first + k));
 }
 
 function caveatsOf(

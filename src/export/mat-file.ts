@@ -2,6 +2,7 @@
 
 import type { Quadratization } from "../api/result.js";
 import { checkOptions, flag } from "../options.js";
+import { joined } from "../read/bytes.js";
 import type { OperatorOptions, SparseOperator } from "./operators.js";
 import { operatorsOf } from "./operators.js";
 
@@ -9,16 +10,6 @@ const [INT8, INT32, UINT32, DOUBLE, MATRIX, UTF16] = [1, 5, 6, 9, 14, 17];
 const CLASSES = { cell: 1, char: 4, sparse: 5, double: 6 };
 /** A sparse matrix has four bytes for each column, however empty. */
 const MAX_COLUMNS = 2 ** 22;
-
-function joined(pieces: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
-  const whole = new Uint8Array(pieces.reduce((size, piece) => size + piece.length, 0));
-  let at = 0;
-  for (const piece of pieces) {
-    whole.set(piece, at);
-    at += piece.length;
-  }
-  return whole;
-}
 
 const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
   new Uint8Array(buffer, byteOffset, byteLength);

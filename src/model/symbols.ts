@@ -7,9 +7,14 @@ import { invalidOption } from "../options.js";
 import type { Model, Remake, System } from "./model.js";
 import { namesOf, remakes, systemOf } from "./model.js";
 
+/** The names and the numbers that formulas are made of. */
+export function wordsIn(formulas: readonly string[]): Set<string> {
+  return new Set(formulas.flatMap((formula) => formula.split(/[-+*/^(), ]/)));
+}
+
 /** The names among these that stand in a formula. */
 function namedIn(formulas: readonly string[], names: readonly string[]): string[] {
-  const words = new Set(formulas.flatMap((formula) => formula.split(/[-+*/^(), ]/)));
+  const words = wordsIn(formulas);
   return names.filter((name) => words.has(name));
 }
 

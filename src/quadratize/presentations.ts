@@ -14,7 +14,7 @@ import { presentationsOf } from "../recast/styles.js";
 import type { Steps } from "../steps.js";
 import { noLiftWithinOrder } from "./obstruction.js";
 import type { Found, SearchSettings } from "./search.js";
-import { searchVariables, withinOrder } from "./search.js";
+import { orderOf, searchVariables, withinOrder } from "./search.js";
 import { withSuggestion } from "./suggestions.js";
 
 export type SearchEngine = (system: PolynomialSystem, settings: SearchSettings) => Job<Found>;
@@ -48,10 +48,6 @@ function requireRates({ blocks, inputs, field, names }: BlockForm, write: (p: Po
     const block = excerpt(write(P.variable(names.length - blocks.length + k)));
     throw noLiftWithinOrder(`the derivative of ${block} needs ${derivativeName(input.name, input.order + 1)}`, true);
   }
-}
-
-function orderOf({ settings, found }: Presented): number {
-  return settings.blockCount + found.variables.length;
 }
 
 function* orFailure<Result>(job: () => Job<Result> | undefined): Job<Result | QuadliftError | undefined> {

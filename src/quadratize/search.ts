@@ -325,6 +325,11 @@ export function* searchVariables(system: PolynomialSystem, settings: SearchSetti
   return withinOrder(yield* new Search(system, settings).run(), settings);
 }
 
+/** The number of new variables of a solution, its blocks included. */
+export function orderOf({ settings, found }: { readonly settings: SearchSettings; readonly found: Found }): number {
+  return settings.blockCount + found.variables.length;
+}
+
 export function withinOrder(found: Found, { maxOrder, blockCount }: SearchSettings): Found {
   const order = blockCount + found.variables.length;
   if (order <= maxOrder) return found;

@@ -5,6 +5,7 @@ import { listOf, QuadliftError } from "../errors.js";
 import type { Limits } from "../limits.js";
 import { resolveLimits } from "../limits.js";
 import { checkOptions } from "../options.js";
+import { joined } from "./bytes.js";
 import { damagedArchive, decodeText, isGzip, isZip, tooLargeUnpacked } from "./text.js";
 
 /** Deflate expands a piece of this size to at most 4 MB, so a bomb is noticed soon after the limit. */
@@ -21,12 +22,7 @@ function gunzip(bytes: Uint8Array, limits: Limits): Uint8Array {
   });
   for (let at = 0; at < bytes.length; at += PIECE)
     stream.push(bytes.subarray(at, at + PIECE), at + PIECE >= bytes.length);
-  const whole = new Uint8Array(size);
-  pieces.reduce((at, piece) => {
-    whole.set(piece, at);
-    return at + piece.length;
-  }, 0);
-  return whole;
+  return joined(pieces);
 }
 
 /** The files that a manifest lists as SBML; of those, the masters if there are any. */
