@@ -50,34 +50,35 @@ function requireRates({ blocks, inputs, field, names }: BlockForm, write: (p: Po
   }
 }
 
-function* orFailure<Result>(job: () => Job<Result> | undefined): Job<Result | QuadliftError | undefined> {
+type Rival = (orderToBeat: number) => Job<Presented> | undefined;
+
+/** Undefined if there is no rival, or if it comes to nothing. */
+function* challenge(rival: Rival, orderToBeat: number): Job<Presented | undefined> {
   try {
-    const started = job();
-    return started && (yield* started);
+    const job = rival(orderToBeat);
+    const other = job && (yield* job);
+    return other && orderOf(other) < orderToBeat ? other : undefined;
   } catch (error) {
-    if (error instanceof QuadliftError && error.code !== "INTERNAL") return error;
+    if (error instanceof QuadliftError && error.code !== "INTERNAL") return undefined;
     throw error;
   }
 }
 
 /** The result of a search, unless a rival needs fewer variables. With one variable for each state, no rival is started. */
-export function* betterOf(
-  search: Job<Presented>,
-  rival: (orderToBeat: number) => Job<Presented> | undefined,
-): Job<Presented> {
-  const one = (yield* orFailure(() => search)) as Presented | QuadliftError;
-  const hasFailed = one instanceof QuadliftError;
-  const isSettled = hasFailed
-    ? !isNoLift(one) && one.code !== "LIMIT"
-    : one.settings.signal?.aborted || orderOf(one) <= one.form.field.length;
-  const other = isSettled ? undefined : yield* orFailure(() => rival(hasFailed ? Infinity : orderOf(one)));
-  if (other !== undefined && !(other instanceof QuadliftError)) {
-    if (hasFailed) return other;
-    // The first may still win once both are shortened.
-    if (orderOf(other) < orderOf(one)) return { ...other, forms: [one.form] };
+export function* betterOf(search: Job<Presented>, rival: Rival): Job<Presented> {
+  let one: Presented;
+  try {
+    one = yield* search;
+  } catch (error) {
+    const isTooHard = isNoLift(error) || (error instanceof QuadliftError && error.code === "LIMIT");
+    const other = isTooHard ? yield* challenge(rival, Infinity) : undefined;
+    if (other === undefined) throw error;
+    return other;
   }
-  if (hasFailed) throw one;
-  return one;
+  if (one.settings.signal?.aborted || orderOf(one) <= one.form.field.length) return one;
+  const other = yield* challenge(rival, orderOf(one));
+  // The first may still win once both are shortened.
+  return other ? { ...other, forms: [one.form] } : one;
 }
 
 /** The form that leads to the fewest new variables in its trial, and the result of a full search of it. */
