@@ -63,3 +63,10 @@ test("sums may hold inputs, doses and eliminated states", () => {
     expect(values[1][0], drive).toBeCloseTo(simulate(model, { tEnd: 0.9, samples: 2 }).values[1][0], 6);
   }
 });
+
+test("a bound on the order that no monomials meet may be met with sums, and fails if that is not", () => {
+  const model = parseModel("x' = -x + (1 + x*y + y^2)^4/16\ny' = -y\ninit x=1, y=0.5");
+  const maxOrder = dissipativeQuadratize(model, { equilibria: [["1/16", 0]] }).order - 1;
+  expect(lift(model, { maxOrder }).order).toBeLessThanOrEqual(maxOrder);
+  expect(() => lift(model, { maxOrder: 2 })).toThrow(/no quadratization of order at most 2/);
+});
