@@ -95,3 +95,13 @@ export function orNothing<Value>(compute: () => Value): Value | undefined {
     throw error;
   }
 }
+
+/** The engine's own limits, on the stack and on bigints, can be met once ours are raised. */
+export function withinEngine<Value>(compute: () => Value): Value {
+  try {
+    return compute();
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new QuadliftError("LIMIT", `the model is too deeply nested or too large for this engine: ${error.message}`);
+  }
+}

@@ -16,6 +16,7 @@ export {
   findEquilibriaAsync,
 } from "./api/equilibria.js";
 export { type LiftOptions, lift, liftAsync, type Stability, type StableLift } from "./api/lift.js";
+export { duffing, nagumo, parseModel, skewed } from "./api/model.js";
 export { onNetwork } from "./api/network.js";
 export {
   mergeQuadratizations,
@@ -42,8 +43,8 @@ export { matFileOf } from "./export/mat-file.js";
 export { type OperatorOptions, type Operators, operatorsOf } from "./export/operators.js";
 export type { JobOptions, Progress } from "./job.js";
 export type { Limits } from "./limits.js";
-export { duffing, nagumo, type OscillatorOptions, skewed } from "./model/ensembles.js";
+export type { OscillatorOptions } from "./model/ensembles.js";
 export type { Model, Point, Points, Scalar } from "./model/model.js";
 export type { MatrixInput } from "./read/matrix.js";
-export { type ParseOptions, parseModel } from "./read/parse.js";
+export type { ParseOptions } from "./read/parse.js";
 export { parseEquilibria } from "./read/table.js";

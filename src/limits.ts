@@ -1,4 +1,4 @@
-import { listOf, type Place, QuadliftError } from "./errors.js";
+import { listOf, QuadliftError } from "./errors.js";
 import { checkOptions, nonNegative } from "./options.js";
 
 /** Sizes past which input is refused, before the time and the memory are spent. */
@@ -40,10 +40,10 @@ export function resolveLimits(overrides: Partial<Limits> = {}): Limits {
   return limits;
 }
 
-export function pastLimit(what: string, name: keyof Limits, limits: Limits, place?: Place): QuadliftError {
+export function pastLimit(what: string, name: keyof Limits, limits: Limits): QuadliftError {
   const remedy = `raise it with --limit ${name}=N or the option limits.${name}`;
   const limit = limits[name].toLocaleString("en-US");
-  return new QuadliftError("LIMIT", `${what} is past the limit of ${limit}; ${remedy}`, place);
+  return new QuadliftError("LIMIT", `${what} is past the limit of ${limit}; ${remedy}`);
 }
 
 /** A row of a table is an array, of about this size and 24 bytes for each number once it is frozen. */

@@ -5,9 +5,6 @@ import { List, list, reader, Span, span } from "../memory/span";
 import { Polynomials } from "../stability/polynomials";
 import { Elementary, encloseCall, isNowhereDefined, middle, radius, valueOfCall } from "./intervals";
 
-/** An argument that varies by less than this does not count as crossing a jump. */
-const JUMP_RESOLUTION: f64 = 1e-11;
-
 /** Factors whose arguments need only the layers before. */
 @unmanaged
 class Layer {
@@ -27,11 +24,8 @@ export class Blocks {
   /** The latest point or box. */
   point: Span<f64>;
   radii: Span<f64>;
-  /** In a simulation, a base that is negative by less than this is an error of the integration, and counts as 0. */
-  slack: f64;
-  /** Of the latest box: whether a block has no value anywhere on it, and whether one may jump within it. */
+  /** Of the latest box: whether a block has no value anywhere on it. */
   isOutside: bool;
-  mayJump: bool;
 
   /** x with the values of the blocks. */
   extend(x: Span<f64>): Span<f64> {
@@ -44,7 +38,7 @@ export class Blocks {
       args.evaluate(point);
       for (let k = 0; k < args.count; k++) {
         const f = layer.functions[k];
-        const value = f === Elementary.Power && args.values[k] > -this.slack ? max(args.values[k], 0) : args.values[k];
+        const value = args.values[k];
         // With a finite log 0, x·log x and xʸ have their limits at x = 0.
         if (f === Elementary.Log && value === 0) point[layer.targets[k]] *= -1e300;
         else
@@ -64,17 +58,13 @@ export class Blocks {
       radii[i] = i < this.stateCount ? r[i] : 0;
     }
     this.isOutside = false;
-    this.mayJump = false;
     for (let depth = 0; depth < this.layers.length; depth++) {
       const layer = this.layers[depth];
       const args = layer.args;
       args.enclose(point, radii);
       for (let k = 0; k < args.count; k++) {
-        const jumps = layer.functions[k] >= Elementary.Step;
-        const isPoint = jumps && args.radii[k] < JUMP_RESOLUTION * (1 + abs(args.values[k]));
-        encloseCall(layer.functions[k], args.values[k], isPoint ? 0 : args.radii[k], layer.exponents[k]);
+        encloseCall(layer.functions[k], args.values[k], args.radii[k], layer.exponents[k]);
         this.isOutside = this.isOutside || isNowhereDefined;
-        this.mayJump = this.mayJump || (jumps && radius >= 0.5);
         const i = layer.targets[k];
         const spread = radii[i] === 0 ? 0 : radii[i] * (abs(middle) + radius);
         radii[i] = SAFETY * (spread + abs(point[i]) * (radius + gamma(1) * abs(middle))) + TINY * TINY;
@@ -94,13 +84,12 @@ export class Blocks {
   }
 }
 
-export function openBlocks(stateCount: i32, blockCount: i32, slack: f64): Blocks {
+export function openBlocks(stateCount: i32, blockCount: i32): Blocks {
   const blocks = create<Blocks>();
   blocks.stateCount = stateCount;
   blocks.size = stateCount + blockCount;
   blocks.point = span<f64>(blocks.size);
   blocks.radii = span<f64>(blocks.size);
-  blocks.slack = slack;
   blocks.layers = list<Layer>();
   return blocks;
 }

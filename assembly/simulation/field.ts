@@ -1,39 +1,26 @@
 // The right-hand side of a system, and the stages that both integrators combine.
 
-import { Blocks } from "../functions/blocks";
 import { create } from "../memory/arena";
 import { Span, span } from "../memory/span";
-import { BlockMatrix } from "../stability/jacobian";
-import { Polynomials } from "../stability/polynomials";
+import { Program, run } from "./program";
 import { Shifted, shifted } from "./shifted";
 
 /** What the explicit method needs, with its scratch and its dense output. */
 const MAX_STAGES = 22;
 const SMALL_SYSTEM = 4;
 
-/** A function of (point, values, constants) that the host has compiled; see src/kernel/assembler.ts. */
-@unmanaged
-class Code {
-  /** Its place in the table of functions, or 0. */
-  index: u32;
-  constants: Span<f64>;
-}
-
-/** Its polynomials are in the states and then the building blocks. */
 @unmanaged
 export class Field {
   size: i32;
   /** The distance from one stage to the next. */
   stride: i32;
-  rates: Polynomials;
-  blocks: Blocks;
+  rates: Program;
+  /** The instructions that one evaluation carries out. */
+  work: f64;
+  jacobian: Program | null;
   /** Null until the stiff method needs it. */
   shifted: Shifted | null;
   stages: Span<f64>;
-  ratesCode: Code;
-  jacobianCode: Code;
-  /** Whether the code for the rates computes the blocks too. */
-  isWhole: bool;
 
   @inline
   stage(k: i32): Span<f64> {
@@ -45,20 +32,15 @@ export class Field {
   }
 
   evaluate(x: Span<f64>, rates: Span<f64>): void {
-    const point = this.isWhole ? x : this.blocks.extend(x);
-    const code = this.ratesCode;
-    if (code.index === 0) this.rates.evaluateInto(point, rates);
-    else call_indirect<void>(code.index, point, rates, code.constants);
+    run(this.rates, x, rates);
   }
 
   /** A root has no slope at 0, where a state may well start. The error control makes up for taking it to be 0. */
   linearize(x: Span<f64>): Shifted {
     const linear = changetype<Shifted>(this.shifted);
-    const entries = linear.jacobian.entries;
-    const code = this.jacobianCode;
-    if (code.index === 0) entries.evaluate(this.blocks.extend(x));
-    else call_indirect<void>(code.index, this.blocks.extend(x), entries.values, code.constants);
-    for (let e = 0; e < entries.count; e++) if (!isFinite(entries.values[e])) entries.values[e] = 0;
+    const values = linear.values;
+    run(changetype<Program>(this.jacobian), x, values);
+    for (let e = 0; e < linear.pattern.count; e++) if (!isFinite(values[e])) values[e] = 0;
     return linear;
   }
 
@@ -105,28 +87,20 @@ export class Field {
 }
 
 /** With several `lanes` it is so many copies of the system, interleaved, and needs code that knows of them. */
-export function openField(rates: Polynomials, blocks: Blocks, lanes: i32): Field {
+export function openField(rates: Program, work: f64, lanes: i32): Field {
   const field = create<Field>();
-  field.size = lanes * rates.count;
+  field.size = lanes * rates.stateCount;
   field.stride = (field.size + 7) & ~7;
-  field.ratesCode = create<Code>();
-  field.jacobianCode = create<Code>();
-  field.isWhole = blocks.size === blocks.stateCount;
   field.rates = rates;
-  field.blocks = blocks;
+  field.work = work;
   field.stages = span<f64>(MAX_STAGES * field.stride);
   return field;
 }
 
-export function supplyCode(field: Field, isJacobian: bool, index: u32, constants: Span<f64>, hasBlocks: bool): void {
-  const code = isJacobian ? field.jacobianCode : field.ratesCode;
-  code.index = index;
-  code.constants = constants;
-  field.isWhole = field.isWhole || hasBlocks;
-}
-
-export function supplyJacobian(field: Field, jacobian: BlockMatrix): void {
-  field.shifted = shifted(jacobian);
+/** The results of the program are the `count` entries at these places, row by row. */
+export function supplyJacobian(field: Field, jacobian: Program, count: i32, rows: Span<i32>, columns: Span<i32>): void {
+  field.jacobian = jacobian;
+  field.shifted = shifted(field.size, count, rows, columns);
 }
 
 /** Row k of a strictly lower triangular tableau, which starts with row 1. */

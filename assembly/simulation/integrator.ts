@@ -7,7 +7,9 @@ import { Span } from "../memory/span";
 import { Factors } from "../sparse/factors";
 import { explicitDense, explicitStep, LAST_STAGE, prepareDense } from "./dormand-prince";
 import { Field } from "./field";
+import { Program, run } from "./program";
 import { stiffDense, stiffStep } from "./rosenbrock";
+import { setSlack } from "./routines";
 import { LEAST_SPARSE_SYSTEM } from "./shifted";
 
 export enum Status {
@@ -17,6 +19,8 @@ export enum Status {
   Stuck = 2,
   /** The host must call `supplyJacobian`. */
   NeedsJacobian = 3,
+  /** The host must call `cross`. */
+  AtJump = 4,
 }
 
 export enum Scheme {
@@ -35,10 +39,6 @@ const EVIDENCE = 12;
  */
 const HIGHEST_TERM_WEIGHT: f64 = 1e-3;
 
-const JUMP_BISECTIONS = 30;
-/** The step across a jump is accepted whatever its error, if it is shorter than this part of the whole time. */
-const CROSSING: f64 = 1e-9;
-
 /** The host reads the doubles at the start. */
 @unmanaged
 export class Integrator {
@@ -52,10 +52,16 @@ export class Integrator {
 
   h: f64;
   end: f64;
+  /** No step goes past this time: the end, or just before the next jump. */
+  horizon: f64;
+  /** The time of the start or of the last jump. */
+  since: f64;
+  /** What the clock shows at t = 0. */
+  start: f64;
   relative: f64;
   absolute: f64;
   field: Field;
-  /** The state that is the time, if a block jumps with it; otherwise −1. */
+  /** The state that is the time, if anything jumps with it; otherwise −1. */
   clock: i32;
   scheme: Scheme;
   isStiff: bool;
@@ -124,6 +130,8 @@ export class Integrator {
     this.x = this.next;
     this.next = left;
     this.t = reached;
+    // Errors in the clock must not add up, or it would come to a jump before the steps do.
+    if (this.clock >= 0) this.x[this.clock] = this.start + reached;
     if (this.isStiff) {
       this.stiffSteps++;
     } else {
@@ -139,10 +147,7 @@ export class Integrator {
     // Until it has been ordered, a large system is taken to be sparse.
     const isDense = linear === null ? n < LEAST_SPARSE_SYSTEM : linear.sparse === null;
     const cost = isDense ? n * n * (1 + n / 100) : linear === null ? 0 : changetype<Factors>(linear.sparse).work;
-    return (
-      (this.end - this.t) / this.h >=
-      100 * (2 + cost / (<f64>this.field.rates.ends[this.field.rates.count - 1] + 5 * n))
-    );
+    return (this.end - this.t) / this.h >= 100 * (2 + cost / (this.field.work + 5 * n));
   }
 
   change(): void {
@@ -165,53 +170,28 @@ export class Integrator {
     return 0.85 / (this.isStiff ? fourthRoot : sqrt(fourthRoot));
   }
 
-  mayJumpWithin(h: f64): bool {
-    const n = this.field.size;
-    this.next.copy(this.x, n);
-    this.error.clear(n);
-    this.next[this.clock] += h / 2;
-    this.error[this.clock] = h / 2;
-    this.field.blocks.enclose(this.next, this.error);
-    return this.field.blocks.mayJump;
-  }
-
-  /** The longest step up to h in which no input jumps, so that no pulse is stepped over; or the shortest, to cross one. */
-  stepBeforeJump(h: f64): f64 {
-    if (!this.mayJumpWithin(h)) return h;
-    let clear = min(64 * UNIT_ROUNDOFF * (abs(this.x[this.clock]) + this.t) + 1e-18 * this.end, h);
-    for (let beyond = h, k = 0; k < JUMP_BISECTIONS; k++) {
-      const between = sqrt(clear) * sqrt(beyond);
-      if (this.mayJumpWithin(between)) beyond = between;
-      else clear = between;
-    }
-    return clear;
-  }
-
   step(): void {
     if (this.isStiff && this.stiffSteps === 0 && this.scheme === Scheme.Automatic && !this.stiffnessPays())
       this.change();
-    const wanted = this.t + 1.01 * this.h >= this.end ? this.end - this.t : this.h;
-    const allowed = this.clock < 0 ? wanted : this.stepBeforeJump(wanted);
-    const reached = allowed === this.end - this.t ? this.end : this.t + allowed;
+    const reached = this.t + 1.01 * this.h >= this.horizon ? this.horizon : this.t + this.h;
     const h = reached - this.t;
     const stiffness = this.attempt(h);
     // A long stiff step damps growing modes too, and its error estimate with them, so the first must resolve them all.
-    if (this.isStiff && this.t === 0 && stiffness > 1) {
-      this.h = (0.5 * h) / stiffness;
-      return;
+    if (this.isStiff && this.t === this.since && stiffness > 1) {
+      this.h = max((0.5 * h) / stiffness, 64 * UNIT_ROUNDOFF * this.t);
+      if (this.h < 0.5 * h) return;
     }
     let ratio = this.errorRatio();
     if (ratio <= 1 && !this.isStiff && this.sampleTime(<i32>this.samplesDone) < reached) {
       ratio = max(ratio, HIGHEST_TERM_WEIGHT * this.weigh(prepareDense(this.field, this.x, h)));
     }
-    if (allowed < wanted && h < CROSSING * this.end && isFinite(ratio)) ratio = 0;
     if (!(ratio <= 1)) {
       this.rejectedSteps++;
       this.h = min(h, this.h) * (ratio < 1e4 ? this.stepFactor(ratio) : 0.1);
       return;
     }
     this.accept(h, reached);
-    if (allowed < wanted) return;
+    if (reached === this.horizon) return;
     this.h = h * min(this.stepFactor(ratio), 6);
     if (this.scheme === Scheme.Automatic) this.chooseMethod(stiffness);
   }
@@ -223,8 +203,6 @@ export function openIntegrator(
   clock: i32,
   scheme: Scheme,
   end: f64,
-  relative: f64,
-  absolute: f64,
   samples: Span<f64>,
   sampleCount: i32,
 ): Integrator {
@@ -234,8 +212,6 @@ export function openIntegrator(
   result.scheme = scheme;
 
   result.end = end;
-  result.relative = relative;
-  result.absolute = absolute;
   result.samples = samples;
   result.sampleCount = sampleCount;
 
@@ -248,8 +224,12 @@ export function openIntegrator(
 }
 
 /** Starts from the first row of the samples. */
-export function restart(integrator: Integrator): void {
+export function restart(integrator: Integrator, relative: f64, absolute: f64, horizon: f64): void {
+  integrator.relative = relative;
+  integrator.absolute = absolute;
+  integrator.horizon = horizon;
   integrator.t = 0;
+  integrator.since = 0;
   integrator.samplesDone = 1;
   integrator.explicitSteps = 0;
   integrator.stiffSteps = 0;
@@ -257,15 +237,34 @@ export function restart(integrator: Integrator): void {
   integrator.evidence = 0;
   integrator.isStiff = integrator.scheme === Scheme.Stiff;
   integrator.x.copy(integrator.samples, integrator.field.size);
+  if (integrator.clock >= 0) integrator.start = integrator.x[integrator.clock];
+  setSlack(100 * absolute);
   integrator.field.evaluate(integrator.x, integrator.field.stage(0));
   // A first step that is too long is soon cut down, and one that is too short soon grows.
   integrator.h = (integrator.isStiff ? 1e-4 : 1e-2) * integrator.end;
+}
+
+/** Goes on at the time t, just after a jump. The program `reset`, if there is one, gives the last states anew. */
+export function cross(integrator: Integrator, t: f64, horizon: f64, reset: Program | null): void {
+  const x = integrator.x;
+  x[integrator.clock] = integrator.start + t;
+  if (reset !== null) run(reset, x, x.from(reset.stateCount));
+  for (const n = integrator.field.size; integrator.samplesDone < integrator.sampleCount; integrator.samplesDone++) {
+    if (integrator.sampleTime(<i32>integrator.samplesDone) > t) break;
+    integrator.samples.from(<i32>integrator.samplesDone * n).copy(x, n);
+  }
+  integrator.t = t;
+  integrator.since = t;
+  integrator.horizon = horizon;
+  integrator.explicitSteps++;
+  integrator.field.evaluate(x, integrator.field.stage(0));
 }
 
 export function integrate(integrator: Integrator, maxSteps: i32): Status {
   let status = Status.Paused;
   for (let steps = 0; steps < maxSteps && status === Status.Paused; steps++) {
     if (integrator.t >= integrator.end) status = Status.Finished;
+    else if (integrator.t >= integrator.horizon) status = Status.AtJump;
     else if (integrator.h <= 16 * UNIT_ROUNDOFF * integrator.t + 1e-300) status = Status.Stuck;
     else if (integrator.isStiff && integrator.field.shifted === null) status = Status.NeedsJacobian;
     else integrator.step();

@@ -5,15 +5,16 @@ import { Matrix, matrix } from "../linalg/matrix";
 import { addToDiagonal } from "../linalg/products";
 import { create } from "../memory/arena";
 import { Span, span } from "../memory/span";
-import { edgesOf, Factors } from "../sparse/factors";
-import { BlockMatrix } from "../stability/jacobian";
+import { edgesOf, Factors, Pattern } from "../sparse/factors";
 
 /** Smaller systems keep the safety of pivoting. */
 export const LEAST_SPARSE_SYSTEM = 128;
 
 @unmanaged
 export class Shifted {
-  jacobian: BlockMatrix;
+  /** J. */
+  pattern: Pattern;
+  values: Span<f64>;
   sparse: Factors | null;
   places: Span<i32>;
   /** Made when first needed. */
@@ -22,11 +23,11 @@ export class Shifted {
 
   /** The largest absolute row sum of the Jacobian as it was last evaluated. */
   norm(): f64 {
-    const rows = this.jacobian.rows;
-    const values = this.jacobian.entries.values;
+    const rows = this.pattern.rows;
+    const values = this.values;
     let norm: f64 = 0;
     let sum: f64 = 0;
-    for (let e = 0, count = this.jacobian.entries.count; e < count; e++) {
+    for (let e = 0, count = this.pattern.count; e < count; e++) {
       sum = (e > 0 && rows[e] === rows[e - 1] ? sum : 0) + abs(values[e]);
       if (sum > norm) norm = sum;
     }
@@ -35,17 +36,17 @@ export class Shifted {
 
   /** False if the matrix is found to be singular. */
   factorize(shift: f64): bool {
-    const entries = this.jacobian.entries;
+    const pattern = this.pattern;
     const sparse = this.sparse;
     if (sparse !== null) {
-      sparse.assemble(shift, entries.values, this.places, entries.count);
+      sparse.assemble(shift, this.values, this.places, pattern.count);
       sparse.factorize(0, false);
       return true;
     }
-    if (this.dense === null) this.dense = matrix(this.jacobian.largestSize);
+    if (this.dense === null) this.dense = matrix(pattern.size);
     const dense = changetype<Matrix>(this.dense);
-    this.jacobian.scatter(0, entries.values, dense);
-    dense.scale(-1);
+    dense.reset(pattern.size);
+    for (let e = 0; e < pattern.count; e++) dense.put(pattern.rows[e], pattern.columns[e], -this.values[e]);
     addToDiagonal(dense, shift);
     return factorize(dense, this.pivots);
   }
@@ -57,10 +58,15 @@ export class Shifted {
   }
 }
 
-export function shifted(jacobian: BlockMatrix): Shifted {
+export function shifted(size: i32, count: i32, rows: Span<i32>, columns: Span<i32>): Shifted {
   const result = create<Shifted>();
-  const pattern = jacobian.patternOf(0);
-  result.jacobian = jacobian;
+  const pattern = create<Pattern>();
+  pattern.size = size;
+  pattern.count = count;
+  pattern.rows = rows;
+  pattern.columns = columns;
+  result.pattern = pattern;
+  result.values = span<f64>(count);
   if (pattern.size >= LEAST_SPARSE_SYSTEM) result.sparse = edgesOf(pattern).factors(pattern.size);
   const sparse = result.sparse;
   if (sparse !== null) result.places = sparse.placesOf(pattern);

@@ -5,7 +5,7 @@ import { Arithmetic, type Ball } from "./ball.js";
 import type { Elementary } from "./elementary.js";
 import * as Q from "./rational.js";
 
-/** An argument past 2 to this power has an exponential or a sine that is of no use. */
+/** An argument past 2 to this power has an exponential that is of no use, and a sine that needs more bits. */
 const LARGEST_BITS = 40;
 
 function scaled(a: Ball, bits: number): Ball {
@@ -38,7 +38,7 @@ function exp(x: Ball, arithmetic: Arithmetic): Ball | undefined {
 }
 
 function cosAndSin(x: Ball, arithmetic: Arithmetic): Ball[] {
-  if (B.size(x) > LARGEST_BITS) return [];
+  if (B.size(x) > Math.max(LARGEST_BITS, arithmetic.bits / 4)) return [];
   let [c, s] = [B.ZERO, B.ZERO];
   for (const [k, term] of taylorTerms(scaled(x, -halvingsOf(x)), arithmetic).entries()) {
     const signed = k % 4 < 2 ? term : B.neg(term);

@@ -3,6 +3,7 @@
 import type { Polynomial } from "./polynomial.js";
 import * as P from "./polynomial.js";
 import * as Q from "./rational.js";
+import { roundedValue } from "./rounded.js";
 
 /** In the order of `Elementary` in assembly/functions/intervals.ts. The last two jump, and apply to the time alone. */
 export const ELEMENTARY = [
@@ -34,28 +35,30 @@ export function isJump(name: string): boolean {
   return name === "heav" || name === "flr";
 }
 
-/** A power whose exponent is not a whole number: exact where that is easy to see, and otherwise a double. */
-export function fractionalPower(base: Q.Rational, exponent: Q.Rational): Q.Rational | number {
-  const rounded = Q.toNumber(base) ** Q.toNumber(exponent);
+/** A power whose exponent is not a whole number, where it is easily seen to be a fraction. */
+export function exactPower(base: Q.Rational, exponent: Q.Rational): Q.Rational | undefined {
   if (base.num === 0n && exponent.num > 0n) return Q.ZERO;
   if (Q.equals(base, Q.ONE)) return Q.ONE;
-  if (!Number.isFinite(rounded) || exponent.den > 64n || Q.magnitude(exponent.num) > 64n) return rounded;
+  if (base.num <= 0n || exponent.den > 64n || Q.magnitude(exponent.num) > 64n) return undefined;
   const [top, bottom] = [base.num, base.den].map((part) => Math.round(Number(part) ** (1 / Number(exponent.den))));
-  if (!Number.isFinite(top + bottom)) return rounded;
+  if (!Number.isFinite(top + bottom)) return undefined;
   const root = Q.of(BigInt(top), BigInt(bottom));
-  return Q.equals(Q.pow(root, Number(exponent.den)), base) ? Q.pow(root, Number(exponent.num)) : rounded;
+  return Q.equals(Q.pow(root, Number(exponent.den)), base) ? Q.pow(root, Number(exponent.num)) : undefined;
 }
 
 /** A rational where the value is exact, and otherwise a double, which is not finite where there is no value. */
 export function valueOfCall(name: Elementary, x: Q.Rational, exponent = Q.ONE): Q.Rational | number {
   if (name === "reciprocal") return x.num === 0n ? Number.NaN : Q.div(Q.ONE, x);
   if (name === "identity") return x;
-  if (name === "power") return fractionalPower(x, exponent);
   if (name === "heav") return x.num < 0n ? Q.ZERO : Q.ONE;
   if (name === "flr") return Q.of(Q.floor(x));
   // By Lindemann's theorem, each of the others is rational at one rational point only.
-  const value = Math[name](Q.toNumber(x));
-  return Q.equals(x, name === "log" || name === "acos" ? Q.ONE : Q.ZERO) ? Q.integer(value) : value;
+  const isSpecial = name !== "power" && Q.equals(x, name === "log" || name === "acos" ? Q.ONE : Q.ZERO);
+  if (isSpecial) return Q.integer(Math[name](Q.toNumber(x)));
+  const exact = name === "power" ? exactPower(x, exponent) : undefined;
+  if (exact !== undefined) return exact;
+  const value = roundedValue(name, x, exponent);
+  return value ? Q.toNumber(value.rounded) : Number.NaN;
 }
 
 export function operandsOf({ argument, exponent }: Call): Polynomial[] {

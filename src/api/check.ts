@@ -12,15 +12,16 @@ import { listOf, QuadliftError } from "../errors.js";
 import { type Job, runAsync, runSync } from "../job.js";
 import { resolveLimits } from "../limits.js";
 import type { Model } from "../model/model.js";
-import { requireAutonomous, requireValues, systemOf } from "../model/model.js";
+import { boundOf, requireAutonomous, requireValues } from "../model/model.js";
 import { flag, oneOf } from "../options.js";
 import { isRecord } from "../read/json.js";
-import { checkFormat, FORMAT, originalOf } from "../read/saved.js";
+import { checkFormat, FORMAT } from "../read/saved.js";
 import type { Eliminated } from "../recast/recast.js";
 import { conservationHint, eliminatedStates, prepare } from "../recast/recast.js";
 import { type Engine, engineFor, LOCAL } from "./engine.js";
 import type { Equilibria, FindOptions } from "./equilibria.js";
 import { FIND_OPTIONS, findSettings, listedEquilibria } from "./equilibria.js";
+import { originalOf } from "./model.js";
 import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { freeze, nonEmpty } from "./result.js";
@@ -101,12 +102,11 @@ export function* checkJob(given: Subject, options: CheckOptions, workers: Engine
   const shard = options.shard === undefined ? undefined : parseShard(options.shard);
   requireAutonomous(model);
   requireValues(model, "checking the equilibria");
-  const prepared = yield* prepare(model, flag("conservation", options.conservation, false), limits);
-
-  const listed = listedEquilibria(model, options.equilibria, !systemOf(model).definitions) ?? "auto";
+  const prepared = yield* prepare(model, flag("conservation", options.conservation, false));
+  const listed = listedEquilibria(model, options.equilibria, !boundOf(model).definitions) ?? "auto";
   const original = typeof listed === "string" ? originalOf(model) : model;
   const isOwn = original === model;
-  const subject = isOwn ? prepared : yield* prepare(original, false, limits);
+  const subject = isOwn ? prepared : yield* prepare(original, false);
   const chosen = yield* chooseEquilibria(subject, listed, findSettings(original, options, workers), {
     saddles: isOwn,
     signal: options.signal,
@@ -146,7 +146,13 @@ export function* checkJob(given: Subject, options: CheckOptions, workers: Engine
     labels: model.labels,
     eliminated: nonEmpty(eliminatedStates(prepared)),
     shard: shard && { ...shard, total: source.total as number, fingerprint: String(fingerprint) },
-    warnings: nonEmpty([...model.warnings, ...chosen.warnings, ...describeMoves(moves), ...(law ? [law] : [])]),
+    warnings: nonEmpty([
+      ...model.warnings,
+      ...prepared.form.warnings,
+      ...chosen.warnings,
+      ...describeMoves(moves),
+      ...(law ? [law] : []),
+    ]),
   });
 }
 

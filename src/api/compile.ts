@@ -1,11 +1,12 @@
 // A model or a lift as functions, for an animation loop or another solver.
 
-import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
-import { initialValues, requireValues, systemOf } from "../model/model.js";
+import { nextJump } from "../graph/intervals.js";
+import { Callable } from "../kernel/callable.js";
+import { resolveLimits } from "../limits.js";
+import { boundOf, initialDoubles, requireValues } from "../model/model.js";
 import { invalidOption } from "../options.js";
-import type { Callable } from "../simulate/callable.js";
-import { jacobianOf, ratesOf } from "../simulate/callable.js";
+import { jumpsOf, ratesOf, slopesOf } from "../simulate/dynamics.js";
 import type { ModelOptions, Subject } from "./options.js";
 import { modelFor, startOf } from "./options.js";
 
@@ -20,6 +21,11 @@ export interface CompiledSystem {
   jacobian(t: number, z: ArrayLike<number>, out?: Float64Array): Float64Array;
   /** z for the original states x, at the time t, which is the model's start by default. For a model, a copy of x. */
   lift(x: ArrayLike<number>, out?: Float64Array, t?: number): Float64Array;
+  /**
+   * The time just after the first jump of an input between t and `end`; or `end`. A solver should stop there, and a lift
+   * go on from `lift` of its original states.
+   */
+  nextJump(t: number, end: number): number;
 }
 
 const MAX_DENSE_ENTRIES = 2 ** 28;
@@ -31,28 +37,35 @@ function requireLength(what: string, array: ArrayLike<number>, length: number): 
 export function compile(subject: Subject, options: ModelOptions = {}): CompiledSystem {
   const model = modelFor(subject, options, []);
   requireValues(model, "compiling it");
-  const system = systemOf(model);
+  const { equations, definitions } = boundOf(model);
+  const limits = resolveLimits(options.limits);
   // The clock of a model is the argument t. That of a lift is one of its states, which new variables may contain.
   const n = model.states.length - Number(model.timeDependent);
-  const { definitions } = system;
   const given = definitions?.states.length ?? n;
-  const clock = definitions && system.clock !== undefined && system.clock === given - 1 ? system.clock : given;
+  const clock = definitions && equations.clock === given - 1 ? equations.clock : given;
+  const initial = Float64Array.from(initialDoubles(model).slice(0, n));
   const start = startOf(model);
-  const rates = ratesOf(system, n);
-  const map = definitions && ratesOf(definitions, n - given, given);
+  const rates = new Callable(ratesOf(equations), limits);
+  const map = definitions && new Callable(ratesOf(definitions), limits);
+  const jumps = jumpsOf(equations, definitions);
+  // A clock that is a state need not show the time itself.
+  const lead = jumps && jumps.clock < n ? initial[jumps.clock] - start : 0;
   let slopes: Callable | undefined;
-  const load = ({ point }: Callable, z: ArrayLike<number>): void => {
+  const load = (callable: Callable, z: ArrayLike<number>): Float64Array => {
     requireLength("z", z, n);
+    const point = callable.point();
     for (let i = 0; i < n; i++) point[i] = z[i];
+    return point;
   };
   return Object.freeze({
     names: Object.freeze(model.states.slice(0, n)),
-    initial: Float64Array.from(initialValues(model).slice(0, n), Q.toNumber),
+    initial,
     rhs(t: number, z: ArrayLike<number>, out: Float64Array = new Float64Array(n)) {
       requireLength("out", out, n);
-      load(rates, z);
-      if (model.timeDependent) rates.point[n] = t;
-      rates.run(out);
+      const point = load(rates, z);
+      if (model.timeDependent) point[n] = t;
+      const values = rates.run();
+      for (let i = 0; i < n; i++) out[i] = values[i];
       return out;
     },
     jacobian(t: number, z: ArrayLike<number>, given?: Float64Array) {
@@ -60,21 +73,28 @@ export function compile(subject: Subject, options: ModelOptions = {}): CompiledS
         throw new QuadliftError("LIMIT", `a dense Jacobian of ${n} states is too large; use operatorsOf`);
       const out = given ?? new Float64Array(n * n);
       requireLength("out", out, n * n);
-      slopes ??= jacobianOf(system, n);
-      load(slopes, z);
-      if (model.timeDependent) slopes.point[n] = t;
-      slopes.run(out.fill(0));
+      const { tape, rows, columns } = slopesOf(equations);
+      slopes ??= new Callable(tape, limits);
+      const point = load(slopes, z);
+      if (model.timeDependent) point[n] = t;
+      const values = slopes.run();
+      out.fill(0);
+      for (let e = 0; e < rows.length; e++) if (columns[e] < n) out[rows[e] * n + columns[e]] = values[e];
       return out;
     },
     lift(x: ArrayLike<number>, out: Float64Array = new Float64Array(n), t = start) {
       requireLength("x", x, x?.length === given ? given : clock);
       requireLength("out", out, n);
       for (let i = 0; i < x.length; i++) out[i] = x[i];
-      if (x.length < given) out[clock] = t;
+      if (x.length < given) out[clock] = initial[clock] - start + t;
       if (map === undefined) return out;
-      for (let i = 0; i < given; i++) map.point[i] = out[i];
-      map.run(out);
+      const point = map.point();
+      for (let i = 0; i < given; i++) point[i] = out[i];
+      const values = map.run();
+      for (let i = given; i < n; i++) out[i] = values[i - given];
       return out;
     },
+    nextJump: (t: number, end: number) =>
+      Math.min((jumps && nextJump(jumps.steps, t + lead, end + lead))?.[1] ?? Infinity, end + lead) - lead,
   });
 }

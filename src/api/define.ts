@@ -2,14 +2,17 @@
 
 import * as Q from "../algebra/rational.js";
 import { excerpt, listOf, QuadliftError } from "../errors.js";
-import type { Model, Remake, Scalar } from "../model/model.js";
-import { copyOf, remakes } from "../model/model.js";
+import { resolveLimits } from "../limits.js";
+import type { Model, Scalar } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
 import { invalidOption } from "../options.js";
 import { isRecord } from "../read/json.js";
 import { NAME } from "../read/ode/lexer.js";
+import { readOde } from "../read/ode/read.js";
 import type { ParseOptions } from "../read/parse.js";
-import { parseModel } from "../read/parse.js";
+import { readFrom } from "../read/parse.js";
+import { Source } from "../read/text.js";
+import { modelOfBound } from "./model.js";
 
 export interface ModelDefinition {
   /** The rate of each state, as a formula or a number. A key such as "x''" gives a higher derivative. */
@@ -68,14 +71,9 @@ export function defineModel(definition: ModelDefinition, options: ParseOptions =
         .map((entry) => entry.join("="))
         .join(", ")}`,
     ]);
-  const placed = (message: string): string =>
-    message.replace(/^line (\d+)(, column \d+)?/, (_, line) => lines[line - 1][0]);
-  try {
-    const model = parseModel(lines.map(([, text]) => text).join("\n"), options);
-    const defined = copyOf(model, { warnings: model.warnings.map(placed) });
-    remakes.set(defined, remakes.get(model) as Remake);
-    return defined;
-  } catch (error) {
-    throw error instanceof QuadliftError ? new QuadliftError(error.code, placed(error.message)) : error;
-  }
+  const source = new Source(lines.map(([, text]) => text).join("\n"), resolveLimits(options?.limits));
+  const placed = (message: string, offset: number): string => `${lines[source.place(offset).line - 1][0]}: ${message}`;
+  source.error = (code, message, offset) => new QuadliftError(code, placed(message, offset));
+  source.remark = placed;
+  return modelOfBound(readFrom(source, readOde, options));
 }

@@ -5,15 +5,13 @@ import { counted, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { requireHeap } from "../limits.js";
 import type { Points } from "../model/model.js";
-import { requireValues, systemOf } from "../model/model.js";
+import { boundOf, requireValues } from "../model/model.js";
 import { invalidOption } from "../options.js";
 import { FORMAT } from "../read/saved.js";
-import type { WithBlocks } from "../recast/blocks.js";
 import { liftingChart } from "../recast/chart.js";
-import { compilerOf, factoredOf } from "../simulate/compilers.js";
+import { dynamicsOf } from "../simulate/dynamics.js";
 import type { Flight, Flown } from "../simulate/ensemble.js";
 import { flightsHere } from "../simulate/ensemble.js";
-import { formOf } from "../simulate/trajectory.js";
 import type { Subject } from "./options.js";
 import { modelFor, startOf } from "./options.js";
 import { freeze, nonEmpty } from "./result.js";
@@ -76,10 +74,10 @@ function inOrder(
 export function* ensembleJob(given: Subject, options: EnsembleOptions, dispatch = flightsHere): Job<Ensemble> {
   const model = modelFor(given, options, OPTIONS);
   requireValues(model, "a simulation");
-  const { stop, acceleratorOf, ...settings } = settingsOf(model, options);
+  const { stop, ...settings } = settingsOf(model, options);
   const { onRuns } = options;
   if (onRuns !== undefined && typeof onRuns !== "function") throw invalidOption("onRuns", "a function", onRuns);
-  const system = systemOf(model);
+  const { equations, definitions } = boundOf(model);
   const start = startOf(model);
   const t = Object.freeze(
     Array.from({ length: settings.sampleCount }, (_, k) => timeOf(k, start, options.tEnd, settings)),
@@ -91,19 +89,13 @@ export function* ensembleJob(given: Subject, options: EnsembleOptions, dispatch 
     options.points,
     states,
     size,
-    system.definitions && liftingChart(system.definitions),
+    definitions && liftingChart(definitions),
     "initial point",
   );
   source.keepsAll = false;
   if (onRuns === undefined) requireHeap(`the runs from ${source.total} points`, (source.total ?? 0) * t.length, n);
-  const plain = ({ field, blocks }: WithBlocks): WithBlocks => ({ field, blocks });
-  const common = {
-    key: jobs++,
-    form: plain(formOf(system)),
-    factored: plain(factoredOf(system)),
-    clock: system.clock,
-    settings,
-  };
+  const dynamics = dynamicsOf({ equations, definitions });
+  const common = { key: jobs++, dynamics: { ...dynamics, jacobian: dynamics.jacobian() }, settings };
   function* flights(): Iterable<Flight> {
     for (const { start: first, count, coordinates } of source.batches()) {
       if (stop()) throw new QuadliftError("INTERRUPTED", `stopped after ${counted(first, "point")}`);
@@ -129,7 +121,7 @@ export function* ensembleJob(given: Subject, options: EnsembleOptions, dispatch 
       result.runs.push(rows.filter((row) => !Number.isNaN(row[0])));
     }
   });
-  yield* dispatch(compilerOf(model), flights(), (flight, flown) => {
+  yield* dispatch(undefined, flights(), (flight, flown) => {
     deliver(flight.start, flight.points.length / all, flown);
     return { phase: "time", done: result.count, total: source.total };
   });

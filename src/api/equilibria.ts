@@ -143,11 +143,11 @@ export function* equilibriaJob(given: Subject, options: EquilibriaOptions, engin
   const settings = findSettings(model, options, engine, options.timeLimitMs);
   let prepared: Prepared;
   try {
-    prepared = yield* prepare(model, flag("conservation", options.conservation, true), settings.limits);
+    prepared = yield* prepare(model, flag("conservation", options.conservation, true));
   } catch (error) {
     // Where nothing moves, every point is an equilibrium, and that is the answer.
     if (!(error instanceof QuadliftError && error.code === "NOT_DISSIPATIVE")) throw error;
-    prepared = yield* prepare(model, false, settings.limits);
+    prepared = yield* prepare(model, false);
   }
   const findings = yield* findZeros(prepared, settings);
   const box = [...settings.ranges].map(([name, [low, high]]) => [name, [Q.format(low), Q.format(high)] as const]);
@@ -161,7 +161,7 @@ export function* equilibriaJob(given: Subject, options: EquilibriaOptions, engin
     box: box.length > 0 ? Object.fromEntries(box) : undefined,
     nonnegative: settings.nonnegative || undefined,
     continua: nonEmpty(findings.continua),
-    warnings: nonEmpty([...model.warnings, ...doubtsOf(findings)]),
+    warnings: nonEmpty([...model.warnings, ...prepared.form.warnings, ...doubtsOf(findings)]),
   });
 }
 

@@ -5,9 +5,10 @@ import type { Job } from "../job.js";
 import { isInterruption, runAsync, runSync } from "../job.js";
 import { resolveLimits } from "../limits.js";
 import { derivativeName, MAX_INPUT_ORDER } from "../model/atoms.js";
-import type { Model, Scalar, System } from "../model/model.js";
-import { copyOf, requireAutonomous, requireValues, systemOf } from "../model/model.js";
+import type { Model, Scalar } from "../model/model.js";
+import { boundOf, requireAutonomous, requireValues } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
+import type { System } from "../model/system.js";
 import { flag, invalidOption } from "../options.js";
 import { KEEP } from "../quadratize/lift.js";
 import type { SearchSettings } from "../quadratize/search.js";
@@ -15,7 +16,8 @@ import { blockForm } from "../recast/block-form.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { costOf, isForm } from "../recast/blocks.js";
 import type { Reduction } from "../recast/conservation.js";
-import { reducedKeeping, unreduced } from "../recast/conservation.js";
+import { unreduced } from "../recast/conservation.js";
+import { keeping, termsWithoutForms } from "../recast/expand/expand.js";
 import type { Cover } from "../region/cover.js";
 import type { Design } from "../region/design.js";
 import { designLift } from "../region/design.js";
@@ -148,15 +150,15 @@ export function* liftJob(
   engine: Engine = LOCAL,
   family?: Family,
 ): Job<StableLift> {
-  const written = modelFor(given, options, LIFT_OPTIONS, true);
+  const model = modelFor(given, options, LIFT_OPTIONS, true);
   const search = {
     ...options,
     timeLimitMs: options.timeLimitMs ?? (options.nodeLimit === undefined ? SEARCH_MS : undefined),
   };
   const settingsOf = (blocks: BlockForm): SearchSettings =>
     searchSettings({ ...blocks, inverses: new Map() }, search, true);
-  if (written.couplings) {
-    const result = yield* nodeLift(written, inputOrderOf(options), settingsOf, resolveLimits(options.limits));
+  if (model.couplings) {
+    const result = yield* nodeLift(model, inputOrderOf(options), settingsOf, resolveLimits(options.limits));
     const warnings = [
       ...(result.warnings ?? []),
       "the rates depend on the matrix, so the lift is stabilized only with --coupling or onNetwork",
@@ -167,27 +169,28 @@ export function* liftJob(
       warnings,
     });
   }
-  const { inForms } = systemOf(written);
-  const model = !family && inForms && inForms.terms > MAX_EXPANDED ? copyOf(written, {}, inForms.system()) : written;
   requireValues(model, "choosing the rates", "; or use quadratize");
   const margin = rationalOption("margin", options.margin ?? 0);
   if (margin.num < 0n || Q.toNumber(margin) > 1e200)
     throw invalidOption("margin", "at least 0, and not huge", options.margin);
   const limits = resolveLimits(options.limits);
+  const { equations } = boundOf(model);
+  const inForms = family ? undefined : keeping(equations, "forms");
+  const kept = inForms && termsWithoutForms(inForms) > MAX_EXPANDED ? "forms" : undefined;
+  const whole = unreduced(equations, kept);
   const reduction = flag("conservation", options.conservation, true)
-    ? yield* reducedOnItsWay(model, limits)
-    : unreduced(systemOf(model));
+    ? yield* reducedOnItsWay(model, whole, limits)
+    : whole;
   const { system } = reduction;
-  const forms = model === written ? reducedKeeping("forms", model, reduction, limits) : undefined;
-  const wishes = wishesOf(written, reduction, options, engine);
-
+  const forms = family || kept ? undefined : keeping(reduction.equations, "forms");
+  const wishes = wishesOf(model, reduction, options, engine);
   const design = yield* designLift({
     model,
     reduction,
     wishes,
     margin,
     systems: forms ? [system, forms] : [system],
-    inSums: () => reducedKeeping("sums", written, reduction, limits),
+    inSums: () => keeping(reduction.equations, "sums"),
     inputOrder: inputOrderOf(options),
     settingsOf,
     fixed: family && (yield* family.presented(model, reduction, "lift")),

@@ -1,44 +1,32 @@
 // Networks: a lift of one node that suits every matrix, and the model for given matrices.
 
 import * as M from "../algebra/monomial.js";
-import type { Rational } from "../algebra/rational.js";
 import { listOf, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Limits } from "../limits.js";
 import { resolveLimits } from "../limits.js";
 import { derivativeName } from "../model/atoms.js";
-import type { Model, Remake } from "../model/model.js";
-import { needsMatrix, remakes, startingAt, systemOf } from "../model/model.js";
-import { wordsIn } from "../model/symbols.js";
+import type { Model } from "../model/model.js";
+import { boundOf, needsMatrix } from "../model/model.js";
+import type { Rows } from "../model/network.js";
+import { networkOf } from "../model/network.js";
 import { checkOptions, invalidOption } from "../options.js";
 import { searchKinds } from "../quadratize/network/kinds.js";
 import type { NodeForm } from "../quadratize/network/node.js";
 import { NodeWriter, nodeForms } from "../quadratize/network/node.js";
-import { suggestionFor } from "../quadratize/network/written-out.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
 import { orderOf, withinOrder } from "../quadratize/search.js";
-import { suggesters } from "../quadratize/suggestions.js";
 import { isRecord } from "../read/json.js";
-import type { MatrixInput, Rows } from "../read/matrix.js";
+import type { MatrixInput } from "../read/matrix.js";
 import { readMatrix } from "../read/matrix.js";
-import { writeOut } from "../read/network.js";
 import { FORMAT } from "../read/saved.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { domainOf } from "../recast/definitions.js";
+import { systemOf } from "../recast/expand/expand.js";
+import { modelOfWritten } from "./model.js";
 import type { Quadratization } from "./result.js";
 import { freeze, inputsInUse, nonEmpty } from "./result.js";
-
-function networkOf(node: Model, matrices: ReadonlyMap<string, Rows>, limits: Limits): Model {
-  const network = writeOut(node, matrices, limits);
-  suggesters.set(systemOf(network.model), (form, own) => suggestionFor(node, network, form, own));
-  remakes.set(network.model, (more, symbols) => {
-    const states = new Set(network.model.states);
-    const having = (isState: boolean): Map<string, Rational> =>
-      new Map([...more].filter(([name]) => states.has(name) === isState));
-    return startingAt(networkOf((remakes.get(node) as Remake)(having(false), symbols), matrices, limits), having(true));
-  });
-  return network.model;
-}
+import { wordsIn } from "./symbols.js";
 
 /** The model of a whole network, from that of one node and a matrix for each of its couplings. */
 export function onNetwork(
@@ -46,7 +34,7 @@ export function onNetwork(
   matrices: Readonly<Record<string, MatrixInput>>,
   options: { readonly limits?: Partial<Limits> } = {},
 ): Model {
-  systemOf(node);
+  boundOf(node);
   checkOptions(options);
   if (!isRecord(matrices)) throw invalidOption("the matrices", "an object of matrices by name", matrices);
   const limits = resolveLimits(options.limits);
@@ -73,7 +61,11 @@ export function withMatrices(node: Model, matrices: ReadonlyMap<string, Rows>, l
   const sizes = [...matrices].map(([name, { length }]) => `${name} is ${length} × ${length}`);
   if (new Set([...matrices.values()].map(({ length }) => length)).size > 1)
     throw new QuadliftError("INVALID_OPTION", `the matrices differ in size: ${listOf(sizes)}`);
-  return networkOf(node, matrices, limits);
+  const bound = boundOf(node);
+  const written = networkOf(bound, matrices, [...node.parameters, ...node.inputs, ...Object.keys(node.values)], limits);
+  return modelOfWritten(written, {
+    values: new Map([...bound.values].filter(([name]) => !node.states.includes(name))),
+  });
 }
 
 /** The fewest kinds of variables, each for every node or for every edge, that lift the network of any matrices. */
@@ -84,7 +76,7 @@ export function* nodeLift(
   limits: Limits,
 ): Job<Quadratization> {
   let best: { own: NodeForm; found: Found; settings: SearchSettings } | undefined;
-  const all = yield* nodeForms(node, false, inputOrder, limits);
+  const all = yield* nodeForms(systemOf(node), false, inputOrder, limits);
   for (const own of all) {
     const settings = { ...settingsOf(own.form), blockCount: own.form.blocks.length };
     if (settings.listAll || settings.prescribed.length > 0 || settings.share)

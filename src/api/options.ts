@@ -1,15 +1,20 @@
 // The options that every job takes.
 
+import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { closest, counted, excerpt, listOf, QuadliftError } from "../errors.js";
 import type { JobOptions } from "../job.js";
 import type { Limits } from "../limits.js";
-import type { Model, Point, Remake, Scalar } from "../model/model.js";
-import { copyOf, needsMatrix, remakes, systemOf } from "../model/model.js";
-import { toRational } from "../model/scalar.js";
+import { resolveLimits } from "../limits.js";
+import type { Choices } from "../model/bind.js";
+import { rebind } from "../model/bind.js";
+import type { Model, Point, Scalar } from "../model/model.js";
+import { boundOf, needsMatrix } from "../model/model.js";
+import { rationalOption, toRational } from "../model/scalar.js";
 import { checkOptions, invalidOption, positive } from "../options.js";
 import { isRecord } from "../read/json.js";
-import { parseModel, withValues } from "../read/parse.js";
+import { exactValues } from "../read/parse.js";
+import { liftedModel, modelOfBound } from "./model.js";
 import type { Quadratization } from "./result.js";
 
 export interface ModelOptions extends JobOptions {
@@ -22,21 +27,27 @@ export interface ModelOptions extends JobOptions {
 
 const COMMON: readonly string[] = ["set", "initial", "limits", "signal", "onProgress"];
 
-function initialByName(model: Model, initial: NonNullable<ModelOptions["initial"]>): [string, Scalar][] {
+/** The option `initial` as a value, or none, for each state. */
+function initialInOrder(model: Model, initial: NonNullable<ModelOptions["initial"]>): Choices["moved"] {
   const states = model.states.slice(0, model.states.length - Number(model.timeDependent));
+  const exact = (value: Scalar, i: number): Rational | number =>
+    Number.isFinite(value) ? (value as number) : rationalOption(`the value of ${states[i]}`, value);
   if (Array.isArray(initial) || ArrayBuffer.isView(initial)) {
     const values = Array.from(initial as Point);
     if (typeof values[0] === "object")
       throw new QuadliftError("INVALID_OPTION", "initial is one point; simulate takes many as points");
-    const lengths = [states.length, systemOf(model).definitions?.states.length];
-    if (lengths.includes(values.length)) return values.map((value, i) => [states[i], value]);
+    const { definitions, equations } = boundOf(model);
+    const given = definitions?.states.length;
+    const lengths = [states.length, given, given && equations.clock === given - 1 ? given - 1 : given];
+    if (lengths.includes(values.length)) return values.map(exact);
     const needed = `the model has ${counted(states.length, "state")}: ${listOf(states)}`;
     throw new QuadliftError("INVALID_OPTION", `initial has ${counted(values.length, "value")}, but ${needed}`);
   }
   if (!isRecord(initial)) throw invalidOption("initial", "an array of values, or an object of values by name", initial);
   const known = new Set(states);
   const strangers = Object.keys(initial).filter((name) => !known.has(name));
-  if (strangers.length === 0) return Object.entries(initial);
+  if (strangers.length === 0)
+    return states.map((state, i) => (Object.hasOwn(initial, state) ? exact(initial[state], i) : undefined));
   throw new QuadliftError("INVALID_OPTION", `initial names ${listOf(strangers)}, but the states are ${listOf(states)}`);
 }
 
@@ -47,8 +58,7 @@ const asModels = new WeakMap<object, Model>();
 
 export function modelOf(subject: Subject, limits?: Partial<Limits>): Model {
   if (!isRecord(subject) || !("newVariables" in subject)) return subject as Model;
-  const model =
-    asModels.get(subject) ?? parseModel(JSON.stringify(subject), { limits: { ...limits, textBytes: Infinity } });
+  const model = asModels.get(subject) ?? liftedModel(subject, resolveLimits(limits));
   // Only what cannot change may be remembered.
   if (Object.isFrozen(subject)) asModels.set(subject, model);
   return model;
@@ -58,23 +68,24 @@ export function modelOf(subject: Subject, limits?: Partial<Limits>): Model {
 export function modelFor(subject: Subject, options: ModelOptions, known: readonly string[], takesNodes = false): Model {
   checkOptions(options);
   const model = modelOf(subject, options.limits);
-  systemOf(model);
+  const bound = boundOf(model);
   if (model.couplings && !takesNodes) throw needsMatrix(model.couplings);
-  const { set = {}, initial = {} } = options;
+  const { set = {}, initial } = options;
   if (!isRecord(set)) throw invalidOption("set", "an object of values by name", set);
-  const values = [...Object.entries(set), ...initialByName(model, initial)];
-  const changed = values.length > 0 ? withValues(model, values) : model;
+  const values = exactValues(Object.entries(set));
+  const isChanged = values.size > 0 || initial !== undefined;
+  const changed = isChanged
+    ? rebind(bound, values, initial === undefined ? [] : initialInOrder(model, initial))
+    : bound;
   const strangers = Object.entries(options).filter(
     ([name, value]) => value !== undefined && !COMMON.includes(name) && !known.includes(name),
   );
-  if (strangers.length === 0) return changed;
+  if (strangers.length === 0 && !isChanged) return model;
   const warnings = strangers.map(([name]) => {
     const meant = closest(name, [...known, ...COMMON]);
     return `this job has no option ${excerpt(name)}, and has ignored it${meant ? `; did you mean ${meant}?` : ""}`;
   });
-  const warned = copyOf(changed, { warnings: [...changed.warnings, ...warnings] });
-  if (remakes.has(changed)) remakes.set(warned, remakes.get(changed) as Remake);
-  return warned;
+  return modelOfBound({ ...changed, warnings: [...changed.warnings, ...warnings] });
 }
 
 export function startOf(model: Model): number {

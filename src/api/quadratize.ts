@@ -7,8 +7,8 @@ import { listOf, QuadliftError } from "../errors.js";
 import { type Job, runAsync, runSync } from "../job.js";
 import { type Limits, resolveLimits } from "../limits.js";
 import { MAX_INPUT_ORDER } from "../model/atoms.js";
-import type { System } from "../model/model.js";
-import { systemOf } from "../model/model.js";
+import { boundOf } from "../model/model.js";
+import type { System } from "../model/system.js";
 import { flag, invalidOption, nonNegative, oneOf, wholeNumber } from "../options.js";
 import { withoutSpare } from "../quadratize/cancelling.js";
 import { KEEP, Lift, SUBSTITUTE } from "../quadratize/lift.js";
@@ -116,7 +116,7 @@ export function* quadratizeJob(
     throw new QuadliftError("INVALID_OPTION", "a shard can neither list all sets nor refute a largest order");
   const settingsOf = (blocks: BlockForm): SearchSettings => ({ ...searchSettings(blocks, options, inner), share });
   if (model.couplings) return yield* nodeLift(model, inputOrderOf(options), settingsOf, limits);
-  const reduction = unreduced(systemOf(model));
+  const reduction = unreduced(boundOf(model).equations);
   const {
     form,
     settings,

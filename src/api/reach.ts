@@ -6,7 +6,8 @@ import { chooseEquilibria } from "../equilibria/choice.js";
 import { excerpt, listOf, QuadliftError } from "../errors.js";
 import { type Job, runAsync, runSync } from "../job.js";
 import { type Limits, requireHeap, resolveLimits } from "../limits.js";
-import { initialValues, type Model, requireAutonomous, requireValues, systemOf } from "../model/model.js";
+import type { Equations } from "../model/equations.js";
+import { boundOf, initialValues, type Model, requireAutonomous, requireValues } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { invalidOption, positive, wholeNumber } from "../options.js";
 import type { Segment } from "../reach/enclosure.js";
@@ -16,12 +17,14 @@ import { timeGrid } from "../reach/schedule.js";
 import type { Target } from "../reach/target.js";
 import { chooseTarget } from "../reach/target.js";
 import { isRecord } from "../read/json.js";
-import { FORMAT, liftedModel, originalOf } from "../read/saved.js";
+import { FORMAT } from "../read/saved.js";
+import { expand, systemOf } from "../recast/expand/expand.js";
 import { prepare } from "../recast/recast.js";
 import { mapInSteps } from "../steps.js";
 import { LOCAL } from "./engine.js";
 import type { Equilibria } from "./equilibria.js";
 import { findSettings, listedEquilibria } from "./equilibria.js";
+import { liftedModel, originalOf } from "./model.js";
 import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { freeze, nonEmpty } from "./result.js";
@@ -114,7 +117,11 @@ function* candidatesFor(model: Model, target: Target, options: ReachOptions, lim
     const result = yield* stabilizeJob(model, settings);
     if (!result.dissipative) throw new QuadliftError("INTERRUPTED", "stopped before there was a lift");
     orderFor(result.states.length + result.order, options.order);
-    candidates.push({ system: systemOf(liftedModel(result, limits)), lambda: result.lambda });
+    const { equations, definitions } = boundOf(liftedModel(result, limits));
+    candidates.push({
+      system: { ...expand(equations), definitions: expand(definitions as Equations) },
+      lambda: result.lambda,
+    });
   }
   return candidates;
 }
@@ -136,7 +143,7 @@ function* reachJob(given: Subject, options: ReachOptions): Job<Reachability> {
       "NO_ENCLOSURE",
       `reach encloses polynomial and rational models only, and this one has ${excerpt(call.name)}`,
     );
-  const prepared = yield* prepare(model, true, limits);
+  const prepared = yield* prepare(model, true);
   const { reduction } = prepared;
   if (reduction.kept.length < radii.length && radii.some((radius) => radius > 0)) {
     const cause =
@@ -174,7 +181,7 @@ function* reachJob(given: Subject, options: ReachOptions): Job<Reachability> {
     R: found.R,
     largestRadius: found.largestRadius === Infinity ? null : found.largestRadius,
     reevaluations: found.reevaluations,
-    warnings: nonEmpty([...model.warnings, ...late]),
+    warnings: nonEmpty([...model.warnings, ...prepared.form.warnings, ...late]),
   });
 }
 

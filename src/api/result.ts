@@ -9,14 +9,14 @@ import * as Q from "../algebra/rational.js";
 import type { Shard } from "../certify/shard.js";
 import { listOf } from "../errors.js";
 import type { Model } from "../model/model.js";
-import { formatEquations, type System } from "../model/model.js";
+import type { DeclaredInput, System } from "../model/system.js";
+import { formatEquations } from "../model/system.js";
 import { liftedInitial } from "../quadratize/initial.js";
 import { type Lift, sortVariables } from "../quadratize/lift.js";
 import type { Found, StopReason } from "../quadratize/search.js";
-import type { DeclaredInput } from "../read/ode/read.js";
 import { FORMAT } from "../read/saved.js";
 import type { BlockForm, InputVariable, Relations } from "../recast/blocks.js";
-import { isReciprocal } from "../recast/blocks.js";
+import { isReciprocal, lettersWithin } from "../recast/blocks.js";
 import { definitionWriter, domainOf } from "../recast/definitions.js";
 import type { Eliminated, Prepared } from "../recast/recast.js";
 import { eliminatedStates } from "../recast/recast.js";
@@ -72,6 +72,8 @@ export interface Quadratization {
   };
   /** With the option `all`: the definitions in each optimal set, and whether the list is proven complete. */
   readonly optimalSets?: { readonly sets: readonly (readonly string[])[]; readonly complete: boolean };
+  /** The time at which the initial values hold. It is left out where it and any clock are 0. */
+  readonly startTime?: string;
   /** The initial values of the lifted system, unless they are all 0 or lie outside the `domain`. */
   readonly initial?: Readonly<Record<string, string>>;
   readonly warnings?: readonly string[];
@@ -160,7 +162,8 @@ function caveatsOf(
   variables: readonly M.Monomial[],
 ): string[] {
   const first = form.field.length - form.inputs.length;
-  const jumping = form.inputs.filter(({ jumps }, k) => jumps && variables.some((g) => M.exponentOf(g, first + k) > 0));
+  const letters = lettersWithin(form, variables.flatMap(M.variablesOf));
+  const jumping = form.inputs.filter(({ jumps }, k) => jumps && letters.has(first + k));
   const isSilent = isDefined || (form.blocks.every(isReciprocal) && model.initial.every((value) => value === "0"));
   return [
     ...form.warnings,
@@ -171,7 +174,7 @@ function caveatsOf(
         ]),
     ...[...new Set(jumping.map(({ name }) => name))].map(
       (name) =>
-        `where the input ${name} jumps, the new variables that contain it must be set from their definitions again`,
+        `where the input ${name} jumps, the new variables that contain it must be set from their definitions again, as simulate and the exported programs do`,
     ),
   ];
 }
@@ -179,7 +182,7 @@ function caveatsOf(
 export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Quadratization & Extra {
   const { prepared, lift, found, lifted, extra, parameters = [], warnings = [] } = parts;
   const { model, reduction, form } = prepared;
-  const { states } = reduction.system;
+  const { states, clock } = reduction.system;
   const n = form.field.length;
   const names = [...form.names.slice(0, lift.given), ...lift.names];
   const writer = definitionWriter(form);
@@ -235,6 +238,8 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
       sets: found.optimalSets.sets.map((set) => [...blocks, ...sortVariables(set)].map(write)),
       complete: found.optimalSets.complete,
     },
+    startTime:
+      model.startTime ?? (clock !== undefined && model.initial[reduction.kept[clock]] !== "0" ? "0" : undefined),
     initial:
       initial && Object.fromEntries(names.filter((name) => !hidden.has(name)).map((name, i) => [name, initial[i]])),
     warnings: nonEmpty([

@@ -2,9 +2,7 @@ import type { Scheme } from "../kernel/simulation.js";
 import { SCHEMES } from "../kernel/simulation.js";
 import { pastLimit, requireHeap, resolveLimits } from "../limits.js";
 import type { Model } from "../model/model.js";
-import { systemOf } from "../model/model.js";
 import { invalidOption, nonNegative, oneOf, positive, wholeNumber } from "../options.js";
-import { compilerOf } from "../simulate/compilers.js";
 import type { TrajectorySettings } from "../simulate/trajectory.js";
 import type { ModelOptions } from "./options.js";
 import { durationOf } from "./options.js";
@@ -24,7 +22,7 @@ export interface SimulateOptions extends ModelOptions {
   readonly absoluteTolerance?: number;
   /** The default is 10 million. */
   readonly maxSteps?: number;
-  /** Further columns: quantities that an SBML model defines. By default they are its species that are no states. */
+  /** Further columns: quantities that the model defines. By default they are the species that are no states. */
   readonly outputs?: readonly string[];
   /** Integrate a lift too: one that was made before, or one made now with these options or with the defaults. */
   readonly lifted?: boolean | Quadratization | StabilizeOptions;
@@ -36,7 +34,7 @@ const BYTES_PER_VALUE = 64;
 export function settingsOf(model: Model, options: SimulateOptions): TrajectorySettings {
   const limits = resolveLimits(options.limits);
   const sampleCount = wholeNumber("samples", options.samples ?? 101, 2);
-  if (BYTES_PER_VALUE * sampleCount * (systemOf(model).states.length + 1) > limits.kernelBytes) {
+  if (BYTES_PER_VALUE * sampleCount * (model.states.length + 1) > limits.kernelBytes) {
     throw pastLimit(`the memory for ${sampleCount} samples`, "kernelBytes", limits);
   }
   requireHeap(`${sampleCount} samples`, sampleCount * (options.lifted ? 4 : 1), model.states.length + 1);
@@ -52,7 +50,6 @@ export function settingsOf(model: Model, options: SimulateOptions): TrajectorySe
     maxSteps: nonNegative("maxSteps", options.maxSteps, 1e7),
     limits,
     stop: () => options.signal?.aborted === true,
-    acceleratorOf: compilerOf,
   };
 }
 

@@ -1,16 +1,17 @@
-import { listOf, QuadliftError } from "../errors.js";
+import { QuadliftError } from "../errors.js";
 import { type Job, runAsync, runSync } from "../job.js";
-import { type Model, requireValues, systemOf } from "../model/model.js";
+import { boundOf, type Model, requireValues } from "../model/model.js";
 import { checkOptions, invalidOption } from "../options.js";
 import { FORMAT } from "../read/saved.js";
+import { motionOf } from "../simulate/dynamics.js";
 import { flightsHere } from "../simulate/ensemble.js";
-import type { LiftedRun, Run } from "../simulate/lifted.js";
-import { liftedRun } from "../simulate/lifted.js";
 import { evaluateRows, type Failure, trajectoryOf } from "../simulate/trajectory.js";
 import { mapInSteps } from "../steps.js";
 import type { Ensemble, EnsembleOptions } from "./ensemble.js";
 import { ensembleJob } from "./ensemble.js";
 import { LIFT_OPTIONS, liftJob } from "./lift.js";
+import type { LiftedRun, Run } from "./lifted-run.js";
+import { liftedRun } from "./lifted-run.js";
 import type { Subject } from "./options.js";
 import { modelFor, startOf } from "./options.js";
 import { freeze, nonEmpty, type Quadratization } from "./result.js";
@@ -71,15 +72,12 @@ function* singleJob(given: Subject, options: SimulateOptions): Job<Simulation> {
   const start = startOf(model);
   const settings = settingsOf(model, options);
   requireValues(model, "a simulation");
-  const { observables } = systemOf(model);
-  const extra = options.outputs ?? observables?.usual() ?? [];
-  if (!Array.isArray(extra)) throw invalidOption("outputs", "an array of names", extra);
-  const wanted = extra.filter((name) => !model.states.includes(name));
-  if (observables === undefined && wanted.length > 0)
-    throw new QuadliftError("INVALID_OPTION", `the model has no quantity named ${listOf(wanted)}`);
-  const columns = wanted.length > 0 ? observables?.select(wanted) : undefined;
-
-  const original = yield* trajectoryOf(model, settings);
+  const { outputs: extra } = options;
+  if (extra !== undefined && !Array.isArray(extra)) throw invalidOption("outputs", "an array of names", extra);
+  const { names: wanted, values: columns } = boundOf(model).select(
+    extra?.filter((name) => !model.states.includes(name)),
+  );
+  const original = yield* trajectoryOf(motionOf(model), settings);
   const warnings = [...model.warnings];
   const lift = options.lifted ? yield* liftFor(model, options, warnings) : undefined;
   const lifted = lift && (yield* liftedRun(model, lift, original, settings));
@@ -91,7 +89,7 @@ function* singleJob(given: Subject, options: SimulateOptions): Job<Simulation> {
   // The clock is the column t.
   const n = model.states.length - Number(model.timeDependent);
   const outputs =
-    columns === undefined
+    wanted.length === 0
       ? []
       : yield* evaluateRows(
           columns,

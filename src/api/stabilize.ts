@@ -8,16 +8,10 @@ import type { Chosen, EquilibriaChoice } from "../equilibria/choice.js";
 import { chooseEquilibria } from "../equilibria/choice.js";
 import { type Job, runAsync, runSync, unlessInterrupted } from "../job.js";
 import { resolveLimits } from "../limits.js";
-import {
-  freshStem,
-  type Model,
-  namesOf,
-  requireAutonomous,
-  requireValues,
-  type Scalar,
-  type System,
-} from "../model/model.js";
+import { freshStem, type Model, requireAutonomous, requireValues, type Scalar } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
+import type { System } from "../model/system.js";
+import { namesOf } from "../model/system.js";
 import { flag, invalidOption, oneOf } from "../options.js";
 import { ALL_REWRITINGS, KEEP, Lift, type Rewriting, SUBSTITUTE } from "../quadratize/lift.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
@@ -119,7 +113,7 @@ function* planOf(model: Model, options: StabilizeOptions, engine: Engine, family
   if (margin.num < 0n) throw invalidOption("margin", "at least 0", options.margin);
   const conservation = flag("conservation", options.conservation, true);
   const limits = resolveLimits(options.limits);
-  const reduction = yield* reductionOf(model, conservation, limits);
+  const reduction = yield* reductionOf(model, conservation);
   const fixed = family && (yield* family.presented(model, reduction, "stabilize"));
   const form = yield* polynomialForm(
     fixed?.form ?? algebraicForm(reduction.system, model.states),

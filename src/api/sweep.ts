@@ -8,9 +8,9 @@ import type { Job } from "../job.js";
 import { runSync } from "../job.js";
 import type { Limits } from "../limits.js";
 import { resolveLimits } from "../limits.js";
-import type { Model, System } from "../model/model.js";
-import { copyOf, requireValues, systemOf } from "../model/model.js";
-import { symbolicModel, symbolsOf } from "../model/symbols.js";
+import type { Model } from "../model/model.js";
+import { boundOf, requireValues } from "../model/model.js";
+import type { System } from "../model/system.js";
 import { checkOptions, flag, invalidOption } from "../options.js";
 import { KEEP, Lift } from "../quadratize/lift.js";
 import { bestPresentation } from "../quadratize/presentations.js";
@@ -24,7 +24,7 @@ import type { Reduction } from "../recast/conservation.js";
 import { reducedAlike } from "../recast/conservation.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
 import { ANY_RATE, polynomialForm } from "../recast/polynomial-form.js";
-import { atValues, formAt } from "../recast/specialize.js";
+import { formAt, OutOfRange } from "../recast/specialize.js";
 import { algebraicForm, presentationsOf } from "../recast/styles.js";
 import { addStabilizers } from "../stabilize/algorithm.js";
 import { withoutPausing } from "../steps.js";
@@ -32,6 +32,7 @@ import type { Engine, Family } from "./engine.js";
 import { LOCAL } from "./engine.js";
 import type { LiftOptions, StableLift } from "./lift.js";
 import { liftJob, SEARCH_MS } from "./lift.js";
+import { modelOfBound } from "./model.js";
 import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import type { SearchOptions } from "./quadratize.js";
@@ -40,6 +41,7 @@ import type { ResultParts } from "./result.js";
 import { buildResult } from "./result.js";
 import type { DissipativeQuadratization, StabilizeOptions } from "./stabilize.js";
 import { stabilizeJob } from "./stabilize.js";
+import { symbolicModel, symbolsOf } from "./symbols.js";
 
 export interface SweepOptions extends SearchOptions {
   /** The parameters that may change. The default is all, but for those in an exponent or a condition. */
@@ -83,7 +85,7 @@ export class Sweeper {
   }
 
   *run<Options extends ModelOptions, Result>(
-    job: (model: Model, options: Options, engine: Engine, family: Family) => Job<Result>,
+    job: (model: Model, options: Options, engine: Engine, family?: Family) => Job<Result>,
     options: Options,
   ): Job<Result> {
     checkOptions(options);
@@ -99,8 +101,6 @@ export class Sweeper {
       );
     const all = new Map([...Object.entries(this.model.values), ...Object.entries(set)]);
     const values = exactValues([...all].filter(([name]) => this.parameters.includes(name)));
-    const quick = this.modelAt(values);
-    const rest = quick ? Object.fromEntries(Object.entries(set).filter(([name]) => !values.has(name))) : set;
     let searched: Searched;
     const presented = (model: Model, reduction: Reduction, kind: string): Job<Searched> =>
       this.searched(model, reduction, kind, options);
@@ -110,7 +110,7 @@ export class Sweeper {
         requireValues(model, "a sweep");
         searched = yield* presented(model, reduction, kind);
         return {
-          form: formAt(searched.form, values, limits),
+          form: formAt(searched.form, values, reduction.system),
           *search() {
             yield;
             return searched.found;
@@ -119,27 +119,16 @@ export class Sweeper {
       },
       result: (parts) => buildResult(this.written(parts, searched, values)),
     };
-    return yield* job(quick ?? this.model, { limits, ...options, set: rest }, this.engine, family);
-  }
-
-  /** A polynomial model whose points have no parameter in them need not be read again. */
-  private modelAt(values: ReadonlyMap<string, Rational>): Model | undefined {
-    const { symbolic, model } = this;
-    const system = systemOf(symbolic);
-    const points = [symbolic.initial, ...(Array.isArray(symbolic.equilibria) ? symbolic.equilibria : [])];
-    if (
-      values.size < this.parameters.length ||
-      system.observables ||
-      system.atoms.some(({ name }) => !values.has(name)) ||
-      /[^-\d/,]/.test(points.join())
-    )
-      return undefined;
-    const at = atValues(system.atoms, system.states.length, values, this.limits);
-    return copyOf(
-      symbolic,
-      { parameters: [], initial: model.initial },
-      { ...system, atoms: [], rhs: system.rhs.map(at), inForms: undefined, inSums: undefined },
-    );
+    try {
+      return yield* job(this.model, { limits, ...options }, this.engine, family);
+    } catch (error) {
+      if (!(error instanceof OutOfRange)) throw error;
+      if (this.options.symbols) throw new QuadliftError("LIMIT", error.message);
+      const search = Object.entries(this.options).filter(([name]) =>
+        (SEARCH_OPTIONS as readonly string[]).includes(name),
+      );
+      return yield* job(this.model, { ...Object.fromEntries(search), limits, ...options }, this.engine);
+    }
   }
 
   private *searched(
@@ -148,15 +137,15 @@ export class Sweeper {
     kind: string,
     { signal, inputOrder }: LiftOptions,
   ): Job<Searched> {
-    const key = [kind, ...(numeric.kept.length < model.states.length ? numeric.images.map(P.key) : [])].join();
-    const known = this.searches.get(key);
-    if (known !== undefined) return known;
-    const reduction = reducedAlike(this.symbolic, numeric, this.limits);
-    if (reduction.system.states.length !== numeric.system.states.length)
+    if (this.symbolic.states.length !== model.states.length)
       throw new QuadliftError(
         "UNSUPPORTED",
         "at these values the time drops out of the equations, so a sweep cannot serve them",
       );
+    const key = [kind, ...(numeric.kept.length < model.states.length ? numeric.images.map(P.key) : [])].join();
+    const known = this.searches.get(key);
+    if (known !== undefined) return known;
+    const reduction = reducedAlike(boundOf(this.symbolic).equations, numeric);
     const order = inputOrderOf({ inputOrder });
     const forms =
       kind === "lift"
@@ -205,7 +194,7 @@ export class Sweeper {
       written
         ? addStabilizers(lift, withSymbols(lift, parts.lift, written.quadratic()), written.rates)
         : withoutPausing(lift.system(KEEP));
-    const model = copyOf(parts.prepared.model, { parameters: this.symbolic.parameters });
+    const model = modelOfBound({ ...boundOf(parts.prepared.model), parameters: this.symbolic.parameters });
     const used = [...values].filter(([name]) => model.parameters.includes(name));
     const shown =
       used.length > 0 ? Object.fromEntries(used.map(([name, value]) => [name, Q.format(value)])) : undefined;

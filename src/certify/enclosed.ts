@@ -12,7 +12,7 @@ import type { Box } from "../kernel/solving.js";
 import { encloseImages } from "../kernel/solving.js";
 import type { Boxes } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
-import type { BlockForm, BuildingBlock } from "../recast/blocks.js";
+import type { BlockForm, BuildingBlock, Domain } from "../recast/blocks.js";
 import { withBlockBalls, withExactBlocks } from "../recast/blocks.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
@@ -169,7 +169,7 @@ export function pointsWithBlocks(
 
 /** Whether the blocks have values at a point from `pointsWithBlocks`, and no pole is 0; undefined if that cannot be told. */
 export function* areDefinedAt(
-  { blocks, poles }: BlockForm,
+  { blocks, poles }: Domain,
   point: EnclosedPoint,
   limits: Limits,
 ): Steps<boolean | undefined> {
@@ -178,9 +178,17 @@ export function* areDefinedAt(
     factors.flatMap(({ name, argument }) => (name === "power" ? [argument] : [])),
   );
   const { centres, radii } = encloseImages(bases, packBoxes([point]), limits);
+  if (centres.some((value, i) => value < -radii[i])) return false;
   let isInside = (isFiniteBox(point) && centres.every((value, i) => value > radii[i])) || point.exact !== undefined;
   for (const bits of PRECISIONS) isInside ||= (yield* ballsOf(point, new Arithmetic(bits))) !== undefined;
   return isInside ? yield* avoidsZero((yield* mapPoints(poles, [point], limits))[0]) : undefined;
+}
+
+/** Whether the model has a value at a point of its states, as far as its `domain` goes; undefined if that cannot be told. */
+export function* isInDomain({ domain }: BlockForm, point: EnclosedPoint, limits: Limits): Steps<boolean | undefined> {
+  return (
+    !domain || (yield* areDefinedAt(domain, pointsWithBlocks(domain.blocks, packPoints([point]), limits).at(0), limits))
+  );
 }
 
 export function memoized<Value>(compute: (k: number) => Value): (k: number) => Value {

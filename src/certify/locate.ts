@@ -22,6 +22,7 @@ import {
   boxAround,
   boxAt,
   enclosedExactly,
+  isInDomain,
   mapPoints,
   memoized,
   PRECISIONS,
@@ -125,6 +126,20 @@ export class Locator {
       const exact = isUnmoved(k) ? asGiven(k) : undefined;
       return others.get(k) ?? (exact ? { ...boxAt(boxes, k), exact } : this.zeros.onlyOneIn(boxAt(boxes, k)));
     });
+    for (let k = 0; k < count && this.form.domain; k++) {
+      const isInside = yield* isInDomain(this.form, at(k), this.limits);
+      if (isInside) continue;
+      const cause = "a function or a denominator that cancels in the equations";
+      throw isInside === false
+        ? new QuadliftError(
+            "NOT_EQUILIBRIUM",
+            `${describe(k)} is not an equilibrium: ${cause} leaves the model no value there`,
+          )
+        : new QuadliftError(
+            "UNDECIDED",
+            `${describe(k)} cannot be judged: ${cause} may leave the model no value there`,
+          );
+    }
     const located = { ...pointsWithBlocks(this.form.blocks, { ...boxes, at }, this.limits), describe, moves };
     yield* this.requireNoPole(located);
     return located;

@@ -3,6 +3,7 @@
 import type { Command } from "commander";
 import type { Runs } from "../api/ensemble.js";
 import { type Equilibria, findEquilibria } from "../api/equilibria.js";
+import { modelOfBound } from "../api/model.js";
 import { REACH_OPTIONS, type ReachOptions, reachAsync } from "../api/reach.js";
 import { SIMULATE_OPTIONS, type Simulation, simulate, simulateAsync } from "../api/simulate.js";
 import type { SimulateOptions } from "../api/simulate-options.js";
@@ -13,7 +14,7 @@ import { formatsOf, lines } from "../export/format.js";
 import { csv, ensembleFailures, liftedSummary, runsTable, simulationFailures } from "../export/tables.js";
 import { SCHEMES } from "../kernel/simulation.js";
 import type { Model } from "../model/model.js";
-import { copyOf } from "../model/model.js";
+import { boundOf } from "../model/model.js";
 import { readPoints } from "../read/table.js";
 import {
   assignments,
@@ -139,7 +140,7 @@ export function addSimulate(program: Command): void {
     .option("--rtol <tolerance>", "the relative tolerance (default: 1e-8)", number)
     .option("--atol <tolerance>", "the absolute tolerance (default: at most 1e-14)", number)
     .option("--max-steps <count>", "give up after so many steps (default: 10000000)", number)
-    .option("--outputs <a,b>", "further columns: quantities of an SBML model that are no states", list)
+    .option("--outputs <a,b>", "further columns: quantities of the model that are no states", list)
     .option("--points <file>", "a table of initial points; the runs from all of them are printed as CSV, or as JSON")
     .option("--lifted", "integrate the lift too, and report its deviation and drift");
   withPlot(withLiftChoice(command), "the trajectories")
@@ -181,11 +182,15 @@ export function addReach(program: Command): void {
   ]).action(async (path: string, flags: CommonFlags & Omit<ReachOptions, "equilibria">) => {
     const inputs = await readInputs(path, flags);
     const { model } = inputs;
+    const bound = boundOf(model);
     const result = await attended((job) => reachAsync(model, { ...jobOptions(REACH_OPTIONS, flags, inputs), ...job }));
     await printResult(result, flags, model);
     await writePlot(flags, (plots) =>
       plots.plotEnclosure(result, {
-        trajectory: simulate(copyOf(model, { startTime: undefined }), { tEnd: flags.tEnd, samples: PLOT_SAMPLES }),
+        trajectory: simulate(modelOfBound({ ...bound, written: { ...bound.written, startTime: undefined } }), {
+          tEnd: flags.tEnd,
+          samples: PLOT_SAMPLES,
+        }),
         states: flags.plotStates,
       }),
     );

@@ -10,6 +10,7 @@ import {
   areDefinedAt,
   avoidsZero,
   isFiniteBox,
+  isInDomain,
   mapPoints,
   narrowedUntil,
   packPoints,
@@ -24,7 +25,7 @@ import type { Job } from "../job.js";
 import { isInterruption } from "../job.js";
 import type { Box } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
-import { initialValues } from "../model/model.js";
+import { initialDoubles } from "../model/model.js";
 import { blockForm } from "../recast/block-form.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { isReciprocal } from "../recast/blocks.js";
@@ -182,7 +183,7 @@ function* solveWithFunctions({ model, reduction }: Prepared, { ranges, limits, s
   const { field, blocks, poles } = blockForm(system);
   const problem = { dimension: kept.length, equations: field.map(inRangeOfDoubles), blocks, poles, limits, stop };
   if (ranges.size > 0) return yield* subdivideToZeros(problem, ...cornersOf(system.states, ranges));
-  const start = initialValues(model).map(Q.toNumber);
+  const start = initialDoubles(model);
   const points = [start];
   try {
     points.push(Array.from(yield* restingPoint(model, reduction, limits, stop), Number));
@@ -211,7 +212,9 @@ export function* findZeros(prepared: Prepared, settings: FindSettings): Job<Find
   for (const k of zeros.keys()) {
     if (![...ranges].every(([name, range]) => mayLieIn(shown[k], model.states.indexOf(name), range))) continue;
     if (nonnegative && model.states.some((_, i) => isNegative(shown[k], i))) continue;
-    const isClear = yield* isPlain ? avoidsZero(poleValues[k]) : areDefinedAt(form, extended.at(k), limits);
+    const isClear =
+      (yield* isPlain ? avoidsZero(poleValues[k]) : areDefinedAt(form, extended.at(k), limits)) &&
+      (yield* isInDomain(form, zeros[k], limits));
     if (isClear === undefined)
       doubt ??= `a solution could not be told from a zero of a denominator${isPlain ? "" : " or of the base of a power"}`;
     else if (isClear && (shown[k].exact || isFiniteBox(shown[k]))) wanted.push(k);

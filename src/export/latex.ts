@@ -11,11 +11,39 @@ const GREEK_NAMES =
   "varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega";
 const GREEK_LETTERS = "αβγδεζηθικλμνξπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩ";
 
+/** Signs that LaTeX has no character for in a text. */
+const SIGNS: Readonly<Record<string, string>> = {
+  "′": "{}'",
+  "″": "{}''",
+  "‴": "{}'''",
+  "’": "{}'",
+  "‘": "{}'",
+  "`": "{}'",
+  '"': "{}''",
+  "·": "{\\cdot}",
+  "•": "{\\bullet}",
+  "×": "{\\times}",
+  "±": "{\\pm}",
+  "°": "{}^{\\circ}",
+  "→": "{\\to}",
+  "∅": "{\\emptyset}",
+  "−": "{-}",
+  "–": "{-}",
+  "—": "{-}",
+  "∗": "{*}",
+  _: "\\_",
+};
+
 function letters(text: string): string {
   return text.replace(/[^A-Za-z0-9]/gu, (character) => {
-    const greek = GREEK_NAMES.split(" ")[GREEK_LETTERS.indexOf(character)];
+    const plain = character.normalize("NFKC");
+    const greek = plain.length === 1 ? GREEK_NAMES.split(" ")[GREEK_LETTERS.indexOf(plain)] : undefined;
     if (greek !== undefined) return `{\\${greek}}`;
-    return character === "_" ? "\\_" : `\\text{${character > "¿" ? character : "?"}}`;
+    if (Object.hasOwn(SIGNS, character)) return SIGNS[character];
+    if (/[²³¹⁰-₎]/.test(character) && /^[\w+−()=]$/.test(plain))
+      return `{}${character < "₀" ? "^" : "_"}{${plain.replace("−", "-")}}`;
+    const code = (character.codePointAt(0) as number).toString(16).toUpperCase().padStart(4, "0");
+    return `\\text{${/\p{L}/u.test(character) ? character : `U+${code}`}}`;
   });
 }
 
@@ -55,9 +83,6 @@ function latex(e: Expression): string {
   switch (e.kind) {
     case "number":
       return Q.format(e.value);
-    case "name":
-    case "argument":
-      return e.name;
     case "sum":
       return signedTerms(e.operands).join(" ");
     case "negative":
@@ -71,6 +96,7 @@ function latex(e: Expression): string {
       return `${"operands" in base ? `\\left(${latex(base)}\\right)` : latex(base)}^{${latex(exponent)}}`;
     }
     default:
+      if (!("operands" in e)) return e.name;
       if (e.name === "sqrt") return `\\sqrt{${latex(e.operands[0])}}`;
       return `\\operatorname{${letters(e.name)}}\\left(${e.operands.map(latex).join(", ")}\\right)`;
   }
@@ -136,13 +162,16 @@ function alignment(rows: readonly string[]): string {
   return rows.length === 0 ? "" : `\\begin{align*}\n${rows.join(" \\\\\n")}\n\\end{align*}\n`;
 }
 
-/** Two displays: the new variables, if there are any, and the quadratic system. */
-export function latexSystem({ inputs = [], newVariables, equations }: Quadratization, display: Display): string {
+/** Two displays: the eliminated states, the inputs and the new variables, if there are any, and the quadratic system. */
+export function latexSystem(
+  { inputs = [], eliminated = [], newVariables, equations }: Quadratization,
+  display: Display,
+): string {
   const known = inputs.flatMap(({ name, definition }) => (definition === undefined ? [] : [{ name, definition }]));
   return (
     alignment(
-      [...known, ...newVariables].map(({ name, definition }) =>
-        equation(latexName(name), latexTerms(definition, display)),
+      [...eliminated, ...known, ...newVariables].map(({ name, definition }) =>
+        equation(latexLabel(name, display), latexTerms(definition, display)),
       ),
     ) +
     alignment(

@@ -1,11 +1,11 @@
 // A model as a file that a person can read and edit: how an SBML model is shown.
 
 import * as Q from "../algebra/rational.js";
+import { parseModel } from "../api/model.js";
+import { symbolicModel, symbolsOf, writtenLength } from "../api/symbols.js";
 import { orNothing } from "../errors.js";
+import { BUILTINS } from "../graph/functions.js";
 import type { Model } from "../model/model.js";
-import { symbolicModel, symbolsOf, writtenLength } from "../model/symbols.js";
-import { BUILTINS } from "../read/functions.js";
-import { parseModel } from "../read/parse.js";
 
 /** Fractions that are decimals are written so, exactly. */
 function withDecimals(text: string): string {

@@ -6,14 +6,17 @@
 import { formatPolynomial } from "../algebra/format.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
+import { symbolicLift } from "../api/model.js";
 import type { Quadratization } from "../api/result.js";
 import { QuadliftError } from "../errors.js";
-import { DEFAULT_LIMITS } from "../limits.js";
-import { namesOf, systemOf } from "../model/model.js";
+import type { Equations } from "../model/equations.js";
+import { boundOf } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
+import { namesOf } from "../model/system.js";
 import type { Expression } from "../read/expression.js";
 import { DIRECTIVE } from "../read/ode/settings.js";
-import { liftedModel } from "../read/saved.js";
+import { systemOf } from "../recast/expand/expand.js";
+import { stepsIn } from "../simulate/dynamics.js";
 import { syntaxOf } from "./syntax.js";
 import { summaryOf } from "./text.js";
 
@@ -68,9 +71,6 @@ class Writer {
     switch (e.kind) {
       case "number":
         return this.number(e.value);
-      case "name":
-      case "argument":
-        return this.name(e.name);
       case "negative":
         return `-${term(e.operands[0])}`;
       case "reciprocal":
@@ -91,6 +91,7 @@ class Writer {
         return this.chain(fraction ? [`*${this.number(fraction)}`, ...rest.map(next)] : e.operands.map(next), "*");
       }
       default: {
+        if (!("operands" in e)) return this.name(e.name);
         const args = e.operands.map((operand) => this.formula(operand));
         const write = (items: string[]): string =>
           Object.hasOwn(REWRITTEN, e.name) ? REWRITTEN[e.name](items) : `${e.name}(${items.join(", ")})`;
@@ -175,30 +176,45 @@ function initialValue(value: Rational): string | undefined {
 }
 
 export function modelFile(result: Quadratization): string {
-  const model = liftedModel(result, DEFAULT_LIMITS, undefined, true);
-  const { states, equations, initial } = model;
+  const model = symbolicLift(result);
+  const { states, equations, initial, startTime } = model;
   const system = systemOf(model);
   const inputs = system.atoms.filter(({ input }) => input !== undefined);
-  const parameters = result.parameters ?? [];
-  const writer = new Writer([...states, ...parameters, ...inputs.map(({ name }) => name)]);
+  const { parameters = [], eliminated = [] } = result;
+  const writer = new Writer([
+    ...states,
+    ...eliminated.map(({ name }) => name),
+    ...parameters,
+    ...inputs.map(({ name }) => name),
+  ]);
   const formula = (text: string): string => writer.formula(syntaxOf(text));
   const signals = inputs.flatMap(({ name, input }) => {
     const text = input?.values && formula(formatPolynomial(input.values, namesOf(system), states.length));
     const declaration = text === undefined ? `par ${writer.name(name)}` : `${writer.name(name)} = ${text}`;
     return [...writer.parts.splice(0), `${DIRECTIVE} input ${writer.name(name)}`, declaration];
   });
-  const rates = states.map((state) => `${writer.name(state)}' = ${formula(equations[state])}`);
+  // XPPAUT cannot stop exactly at a jump, so a new variable that jumps is given by its definition at all times.
+  const { graph, rates: defined } = boundOf(model).definitions as Equations;
+  const jumping = result.newVariables.filter((_, k) => stepsIn(graph, [defined[k]]).length > 0);
+  const held = new Set(jumping.map(({ name }) => name));
+  const quantities = [...jumping, ...eliminated].flatMap(({ name, definition }) => {
+    const text = formula(definition);
+    return [...writer.parts.splice(0), `${writer.name(name)} = ${text}`];
+  });
+  const rates = states
+    .filter((state) => !held.has(state))
+    .map((state) => `${writer.name(state)}' = ${formula(equations[state])}`);
   const fixed = writer.parts.splice(0);
-  const starts = (result.initial === undefined ? [] : states).map((state, i) => {
+  const start = Q.toNumber(toRational(startTime) ?? Q.ZERO);
+  const starts = (result.initial === undefined ? [] : states).flatMap((state, i) => {
+    if (held.has(state)) return [];
     const value = toRational(initial[i]);
     const decimal = value && initialValue(value);
     // With blanks round the equals sign, XPPAUT loses a minus sign. An event holds only a short formula.
     if (decimal) return `${writer.name(state)}(0)=${decimal}`;
-    return `global 0 t {${writer.name(state)}=${writer.short(formula(initial[i]), LONGEST_EVENT)}}`;
+    return `global 0 ${startTime === undefined ? "t" : `{t-(${start})}`} {${writer.name(state)}=${writer.short(formula(initial[i]), LONGEST_EVENT)}}`;
   });
-  const definitions = [...result.newVariables, ...(result.eliminated ?? [])].map(
-    ({ name, definition }) => `${name} = ${definition}`,
-  );
+  const definitions = result.newVariables.map(({ name, definition }) => `${name} = ${definition}`);
   const remarks = [...summaryOf(result), ...definitions].map((text) =>
     text.replace(/λ/g, "lambda").replace(/\s/g, " "),
   );
@@ -216,12 +232,14 @@ export function modelFile(result: Quadratization): string {
         : `${/\//.test(result.values[name]) ? "!" : "par "}${writer.name(name)}=${result.values[name]}`,
     ),
     ...signals,
+    ...(jumping.length > 0 ? ["# New variables that jump with an input are computed from their definitions."] : []),
+    ...quantities,
     ...fixed,
     // At the start XPPAUT has computed its derived parameters, and not yet its fixed quantities.
     ...writer.parts.map((part) => `!${part.replace(" = ", "=")}`),
     ...rates,
     ...starts,
-    OPTIONS,
+    startTime === undefined ? OPTIONS : `${OPTIONS}, t0=${start}`,
     "done\n",
   ].join("\n");
 }

@@ -1,12 +1,15 @@
 // A quadratic system as x' = c + Ax + H(x ⊗ x).
+
 import * as M from "../algebra/monomial.js";
 import * as Q from "../algebra/rational.js";
+import { liftedModel } from "../api/model.js";
 import type { Quadratization } from "../api/result.js";
 import { QuadliftError } from "../errors.js";
 import { DEFAULT_LIMITS } from "../limits.js";
-import { requireValues, systemOf } from "../model/model.js";
+import { requireValues } from "../model/model.js";
 import { checkOptions, flag, oneOf } from "../options.js";
-import { FORMAT, liftedModel } from "../read/saved.js";
+import { FORMAT } from "../read/saved.js";
+import { systemOf } from "../recast/expand/expand.js";
 
 export interface OperatorOptions {
   /**

@@ -2,10 +2,10 @@
 
 import type { Ensemble, Runs } from "../api/ensemble.js";
 import type { Equilibria } from "../api/equilibria.js";
+import type { Run } from "../api/lifted-run.js";
 import type { Reachability } from "../api/reach.js";
 import type { Simulation } from "../api/simulate.js";
 import { counted } from "../errors.js";
-import type { Run } from "../simulate/lifted.js";
 import type { Display } from "./display.js";
 import { eliminatedSection, linesOfTable, rounded, section, summarized, table } from "./text.js";
 

@@ -1,150 +1,119 @@
-// Writes a WebAssembly module whose one function evaluates some polynomials on a kernel's memory.
+// Writes a tape as a WebAssembly module. It imports `kernel.memory` and `kernel.apply`, and exports
+// `run(point, results, slots, indices)`, which takes four addresses.
 
-import type { Nested } from "../algebra/horner.js";
-import { nested } from "../algebra/horner.js";
-import type { Polynomial } from "../algebra/polynomial.js";
-import * as Q from "../algebra/rational.js";
-import type { Stencil } from "../algebra/stencils.js";
+import type { Tape } from "../graph/tape.js";
+import { Code, INSTRUCTION } from "../graph/tape.js";
 
-/** The variables are the coordinates of a point, and then the `locals`: each a polynomial in those before, or 1 over it. */
-export interface Formulas {
-  readonly coordinates: number;
-  readonly locals: readonly { readonly argument: Polynomial; readonly isReciprocal: boolean }[];
-  readonly values: readonly Polynomial[];
-  /** For one lane and no locals: the loops to write the values by. */
-  readonly stencils?: readonly Stencil[];
-}
+const [POINT, RESULTS, SLOTS, INDICES, TURN, FIRST_REGISTER] = [0, 1, 2, 3, 4, 5];
+const [GET, SET, END, CALL, I32, F64] = [0x20, 0x21, 0x0b, 0x10, 0x7f, 0x7c];
+const [LOOP, BRANCH_IF, NO_RESULT, MEMORY_COPY] = [0x03, 0x0d, 0x40, [0xfc, 10, 0, 0]];
+const [I32_LOAD, I32_CONST, I32_NE, I32_ADD, I32_SHL] = [0x28, 0x41, 0x47, 0x6a, 0x74];
 
-export interface Assembled {
-  /** It imports `kernel.memory`, and exports `run(point, values, constants)`, which takes three addresses. */
-  readonly bytes: Uint8Array<ArrayBuffer>;
-  readonly constants: readonly number[];
-}
-
-const [POINT, VALUES, CONSTANTS, COUNTER, FIRST_LOCAL] = [0, 1, 2, 3, 4];
-const [GET, SET, END, I32] = [0x20, 0x21, 0x0b, 0x7f];
-const [LOOP, BRANCH_IF, NO_RESULT, I32_CONST, I32_ADD] = [0x03, 0x0d, 0x40, 0x41, 0x6a];
-const SCALAR = { type: 0x7c, load: [0x2b], constant: [0x2b], store: [0x39], add: [0xa0], mul: [0xa2], div: [0xa3] };
+/** `arithmetic` is in the order of `Code`. */
+const SCALAR = {
+  type: F64,
+  load: [0x2b],
+  constant: [0x2b],
+  store: [0x39],
+  arithmetic: [[0xa0], [0xa1], [0xa2], [0xa3]],
+};
 const simd = (opcode: number): number[] => [0xfd, ...unsigned(opcode)];
-const paired = (): typeof SCALAR => ({
+const PAIRED = {
   type: 0x7b,
   load: simd(0),
   constant: simd(10),
   store: simd(11),
-  add: simd(240),
-  mul: simd(242),
-  div: simd(243),
-});
+  arithmetic: [240, 241, 242, 243].map(simd),
+};
+const [SPLAT, EXTRACT, REPLACE] = [20, 33, 34].map(simd);
 
 /** LEB128. */
 function unsigned(value: number): number[] {
   return value < 128 ? [value] : [128 + (value % 128), ...unsigned(Math.floor(value / 128))];
 }
 
-function signed(value: number): number[] {
-  return value >= -64 && value < 64 ? [value & 127] : [128 + (value & 127), ...signed(value >> 7)];
+function integer(value: number): number[] {
+  const signed = (rest: number): number[] => (rest < 64 ? [rest] : [128 + (rest & 127), ...signed(rest >> 7)]);
+  return [I32_CONST, ...signed(value)];
 }
 
 const sized = (bytes: readonly number[]): number[] => unsigned(bytes.length).concat(bytes);
-const section = (id: number, bytes: readonly number[]): number[] => [id].concat(sized([1].concat(bytes)));
+const section = (id: number, ...items: number[][]): number[] => [id].concat(sized([items.length].concat(...items)));
 const name = (text: string): number[] => sized([...text].map((character) => character.charCodeAt(0)));
 
-/** The body of the function, as it is being written. */
-class Body {
-  readonly code: number[] = [];
-  readonly constants = new Map<number, number>();
-  op = SCALAR;
-  /** Where coordinate or value i lies, in doubles. */
-  placeOf = (i: number): number => i;
-  private readonly coordinates: number;
-
-  constructor(coordinates: number) {
-    this.coordinates = coordinates;
-  }
-
-  setLocal(k: number, { argument, isReciprocal }: Formulas["locals"][number]): void {
-    if (isReciprocal) this.constant(1);
-    this.evaluate(nested(argument));
-    this.code.push(...(isReciprocal ? this.op.div : []), SET, ...unsigned(FIRST_LOCAL + k));
-  }
-
-  setValue(i: number, p: Polynomial): void {
-    this.code.push(GET, VALUES);
-    this.evaluate(nested(p));
-    this.access(this.op.store, this.placeOf(i));
-  }
-
-  /** Repeats what `write` writes, with the point and the values moved on by so many doubles, and then moves them back. */
-  loop(count: number, pointStep: number, valueStep: number, write: () => void): void {
-    const add = (local: number, amount: number): number =>
-      this.code.push(GET, local, I32_CONST, ...signed(amount), I32_ADD, SET, local);
-    this.code.push(I32_CONST, ...signed(count), SET, COUNTER, LOOP, NO_RESULT);
-    write();
-    add(POINT, 8 * pointStep);
-    add(VALUES, 8 * valueStep);
-    add(COUNTER, -1);
-    this.code.push(GET, COUNTER, BRANCH_IF, 0, END);
-    add(POINT, -8 * count * pointStep);
-    add(VALUES, -8 * count * valueStep);
-  }
-
-  private evaluate(e: Nested): void {
-    if ("num" in e) {
-      this.constant(Q.toNumber(e));
-      return;
+/** The instructions for one point, or for the pair of points that starts at `lane`. */
+function body({ instructions, stateCount, constants }: Tape, lanes: number, lane: number): number[] {
+  const bytes: number[] = [];
+  const op = lanes === 1 ? SCALAR : PAIRED;
+  const firstRegister = stateCount + constants.length;
+  const access = (opcode: readonly number[], index: number): unknown =>
+    bytes.push(...opcode, 3, ...unsigned(8 * index));
+  const local = (opcode: number, slot: number): unknown =>
+    bytes.push(opcode, ...unsigned(FIRST_REGISTER + slot - firstRegister));
+  const get = (slot: number): void => {
+    if (slot >= firstRegister) local(GET, slot);
+    else if (slot >= stateCount) bytes.push(GET, SLOTS) && access(op.constant, slot);
+    else bytes.push(GET, POINT) && access(op.load, lanes * slot + lane);
+  };
+  let [loopEnd, turns] = [-1, 0];
+  /** An address, moved on by 2 to the `shift` bytes in each turn of a loop. */
+  const moving = (base: number, shift: number): unknown =>
+    bytes.push(GET, base, ...(loopEnd < 0 ? [] : [GET, TURN, I32_CONST, shift, I32_SHL, I32_ADD]));
+  const call = (routine: number, a: number, b: number, half?: number): void => {
+    bytes.push(...integer(routine));
+    for (const slot of [a, b]) {
+      get(slot);
+      if (half !== undefined) bytes.push(...EXTRACT, half);
     }
-    const { code, op, coordinates } = this;
-    const isBare = "num" in e.factor && Q.equals(e.factor, Q.ONE);
-    if (!isBare) this.evaluate(e.factor);
-    code.push(GET, ...(e.variable < coordinates ? [POINT] : unsigned(FIRST_LOCAL + e.variable - coordinates)));
-    if (e.variable < coordinates) this.access(op.load, this.placeOf(e.variable));
-    if (!isBare) code.push(...op.mul);
-    if (e.rest === undefined) return;
-    this.evaluate(e.rest);
-    code.push(...op.add);
+    bytes.push(CALL, 0, ...(half === undefined ? [] : half === 0 ? SPLAT : [...REPLACE, 1]));
+  };
+  for (let at = 0; at < instructions.length; at += INSTRUCTION) {
+    const [code, target, a, b, c] = instructions.subarray(at, at + INSTRUCTION);
+    if (code === Code.LOOP) {
+      bytes.push(...integer(0), SET, TURN, LOOP, NO_RESULT);
+      [loopEnd, turns] = [at + INSTRUCTION * a, target];
+    } else if (code === Code.STORE || code === Code.OUTPUT) {
+      moving(code === Code.STORE ? SLOTS : RESULTS, 3);
+      get(a);
+      access(op.store, lanes * target + lane);
+    } else {
+      if (code === Code.GATHER) {
+        moving(INDICES, 2);
+        bytes.push(I32_LOAD, 2, ...unsigned(4 * a), I32_CONST, 3, I32_SHL, GET, SLOTS, I32_ADD);
+        access(op.load, 0);
+      } else if (code === Code.CALL) {
+        for (const half of lanes === 1 ? [undefined] : [0, 1]) call(c, a, b, half);
+      } else {
+        get(a);
+        get(b);
+        bytes.push(...op.arithmetic[code === Code.MUL_ADD ? Code.MUL : code]);
+        if (code === Code.MUL_ADD) {
+          get(c);
+          bytes.push(...op.arithmetic[Code.ADD]);
+        }
+      }
+      local(SET, target);
+    }
+    if (at !== loopEnd) continue;
+    bytes.push(GET, TURN, ...integer(1), I32_ADD, SET, TURN, GET, TURN, ...integer(turns), I32_NE, BRANCH_IF, 0, END);
+    loopEnd = -1;
   }
-
-  private constant(value: number): void {
-    const { constants } = this;
-    this.code.push(GET, CONSTANTS);
-    this.access(this.op.constant, constants.get(value) ?? constants.set(value, constants.size).size - 1);
-  }
-
-  private access(opcode: readonly number[], index: number): void {
-    this.code.push(...opcode, 3, ...unsigned(8 * index));
-  }
+  return bytes;
 }
 
-/** A run of single equations on neighbouring states takes two at a time. */
-function writeStencil(body: Body, values: readonly Polynomial[], { start, period, count, shift }: Stencil): void {
-  const width = period === 1 && shift === 1 ? 2 : 1;
-  const turns = count > 1 ? Math.floor(count / width) : 0;
-  body.op = width === 2 ? paired() : SCALAR;
-  if (turns > 0)
-    body.loop(turns, width * shift, width * period, () => {
-      for (let i = start; i < start + period; i++) body.setValue(i, values[i]);
-    });
-  body.op = SCALAR;
-  for (let i = start + turns * width * period; i < start + count * period; i++) body.setValue(i, values[i]);
-}
-
-/** With an even number of `lanes`, so many points lie interleaved, and each instruction serves two. */
-export function assemble({ coordinates, locals, values, stencils }: Formulas, lanes: number): Assembled {
-  const body = new Body(coordinates);
-  body.op = lanes === 1 ? SCALAR : paired();
-  const { type } = body.op;
-  for (const stencil of stencils ?? []) writeStencil(body, values, stencil);
-  for (let lane = 0; stencils === undefined && lane < lanes; lane += 2) {
-    body.placeOf = (i) => lanes * i + lane;
-    for (const [k, local] of locals.entries()) body.setLocal(k, local);
-    for (const [i, p] of values.entries()) body.setValue(i, p);
-  }
-  const bytes = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
-    section(1, [0x60, 3, I32, I32, I32, 0]),
-    section(2, [...name("kernel"), ...name("memory"), 2, 0, 0]),
-    section(3, [0]),
-    section(7, [...name("run"), 0, 0]),
-    section(10, sized([2, 1, I32, ...unsigned(locals.length), type].concat(body.code, END))),
+/** With an even number of `lanes`, so many points lie interleaved, and each instruction serves two. The tape then has no loop. */
+export function assemble(tape: Tape, lanes: number): Uint8Array<ArrayBuffer> {
+  const locals = [2, 1, I32, ...unsigned(tape.registerCount), lanes === 1 ? SCALAR.type : PAIRED.type];
+  // A loop gathers the states from among the slots.
+  const copy = tape.indices.length > 0 ? [GET, SLOTS, GET, POINT, ...integer(8 * tape.stateCount), ...MEMORY_COPY] : [];
+  const bodies = Array.from({ length: Math.ceil(lanes / 2) }, (_, pair) => body(tape, lanes, 2 * pair));
+  return Uint8Array.from(
+    [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
+      section(1, [0x60, 4, I32, I32, I32, I32, 0], [0x60, 3, I32, F64, F64, 1, F64]),
+      section(2, [...name("kernel"), ...name("memory"), 2, 0, 0], [...name("kernel"), ...name("apply"), 0, 1]),
+      section(3, [0]),
+      section(7, [...name("run"), 0, 1]),
+      section(10, sized(locals.concat(copy, ...bodies, END))),
+    ),
   );
-  return { bytes: Uint8Array.from(bytes), constants: [...body.constants.keys()] };
 }

@@ -48,7 +48,7 @@ export interface KernelFunctions extends ArenaFunctions {
 
   loadPolynomials(data: Address, coefficients: Address): Address;
   loadBlocks(data: Address, coefficients: Address): Address;
-  openBlocks(stateCount: number, blockCount: number, slack: number): Address;
+  openBlocks(stateCount: number, blockCount: number): Address;
   addLayer(blocks: Address, args: Address, data: Address, exponents: Address): void;
   openLocator(field: Address, blocks: Address, jacobian: Address): Address;
   locatePoints(
@@ -90,17 +90,19 @@ export interface KernelFunctions extends ArenaFunctions {
   openSubdivision(locator: Address, corners: Address): Address;
   subdivide(subdivision: Address, maxBoxes: number, region: Address, found: Address): number;
 
-  openField(rates: Address, blocks: Address, lanes: number): Address;
-  supplyCode(field: Address, isJacobian: number, index: number, constants: Address, hasBlocks: number): void;
-  restart(integrator: Address): void;
-  supplyJacobian(field: Address, jacobian: Address): void;
+  openProgram(instructions: Address, count: number, indices: Address, slots: Address, stateCount: number): Address;
+  supplyCode(program: Address, index: number): void;
+  run(program: Address, point: Address, results: Address): void;
+  setSlack(slack: number): void;
+  openField(rates: Address, work: number, lanes: number): Address;
+  supplyJacobian(field: Address, jacobian: Address, count: number, rows: Address, columns: Address): void;
+  restart(integrator: Address, relative: number, absolute: number, horizon: number): void;
+  cross(integrator: Address, t: number, horizon: number, reset: Address): void;
   openIntegrator(
     field: Address,
     clock: number,
     scheme: number,
     end: number,
-    relative: number,
-    absolute: number,
     samples: Address,
     sampleCount: number,
   ): Address;

@@ -78,16 +78,21 @@ export class Kernel<Functions extends ArenaFunctions = KernelFunctions> {
   /** A trap in any of these becomes a `QuadliftError`. */
   readonly call: Functions;
   private readonly binary: Binary<Functions>;
-  readonly memory: WebAssembly.Memory;
+  /** The same with no guard, for compiled code and for calls that cannot trap. */
+  readonly exports: Functions & WebAssembly.Exports;
+  private readonly memory: WebAssembly.Memory;
   /** The functions that the numerical kernels can call by their index. */
-  readonly table: WebAssembly.Table;
+  private readonly table: WebAssembly.Table;
+  private installed = 0;
   private limits: Limits;
   private trapped = false;
   private mayPause = false;
 
   private constructor(binary: Binary<Functions>, limits: Limits) {
     binary.compiled ??= compile(binary.index);
-    const { memory, table, ...functions } = instantiate(binary.compiled, () => (this as unknown as Kernel).pause());
+    this.exports = instantiate(binary.compiled, () => (this as unknown as Kernel).pause()) as Functions &
+      WebAssembly.Exports;
+    const { memory, table, ...functions }: WebAssembly.Exports = this.exports;
     this.binary = binary;
     this.table = table as WebAssembly.Table;
     this.memory = memory as WebAssembly.Memory;
@@ -146,6 +151,14 @@ export class Kernel<Functions extends ArenaFunctions = KernelFunctions> {
 
   rewind(): void {
     this.call.rewind(this.limits.kernelBytes);
+    this.installed = 0;
+  }
+
+  /** Puts a compiled function in the table until the next rewind, and returns its index. */
+  install(code: unknown): number {
+    if (++this.installed >= this.table.length) this.table.grow(1);
+    this.table.set(this.installed, code);
+    return this.installed;
   }
 
   /** Views are valid until the next call, which may grow the memory. */

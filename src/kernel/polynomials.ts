@@ -11,12 +11,10 @@ import type { Address } from "./exports.js";
 import type { Kernel } from "./instance.js";
 
 /** As `Polynomials` in assembly/stability/polynomials.ts. */
-export type Table = Readonly<
-  Record<"parents" | "variables" | "ends" | "termMonomials" | "coefficients", readonly number[]>
->;
+type Table = Readonly<Record<"parents" | "variables" | "ends" | "termMonomials" | "coefficients", readonly number[]>>;
 
 /** Monomials share the products that they start with. */
-export function tableOf(polynomials: readonly Polynomial[]): Table {
+function tableOf(polynomials: readonly Polynomial[]): Table {
   const parents = [0];
   const variables = [0];
   // The children of each node are a linked list, but for those of 1, which are many.
@@ -119,9 +117,9 @@ function layersOf(blocks: Functions, n: number): NonNullable<ReturnType<typeof l
   }));
 }
 
-/** For points with n coordinates of their own. A base that is negative by less than `slack` counts as 0. */
-export function loadFunctions(kernel: Kernel, blocks: Functions, n: number, slack = 0): Address {
-  const address = kernel.call.openBlocks(n, blocks.length, slack);
+/** For points with n coordinates of their own. */
+export function loadFunctions(kernel: Kernel, blocks: Functions, n: number): Address {
+  const address = kernel.call.openBlocks(n, blocks.length);
   if (blocks.length > 0 && !layerings.has(blocks)) layerings.set(blocks, layersOf(blocks, n));
   for (const { args, data, exponents } of layerings.get(blocks) ?? [])
     kernel.call.addLayer(

@@ -1,25 +1,40 @@
-import type { Block } from "../algebra/blocks.js";
-import type { Polynomial } from "../algebra/polynomial.js";
+import { nextJump } from "../graph/intervals.js";
+import type { Tape } from "../graph/tape.js";
 import type { Limits } from "../limits.js";
 import type { Steps } from "../steps.js";
 import type { Address } from "./exports.js";
 import { Kernel } from "./instance.js";
-import type { Functions } from "./polynomials.js";
-import { loadBlocks, loadFunctions, loadPolynomials } from "./polynomials.js";
+import { Program } from "./program.js";
 
 /** In the order of `Scheme` in assembly/simulation/integrator.ts. */
 export const SCHEMES = ["auto", "explicit", "stiff"] as const;
-const STATUSES = ["paused", "finished", "stuck", "needsJacobian"] as const;
+const STATUSES = ["paused", "finished", "stuck", "needsJacobian", "atJump"] as const;
 export type Scheme = (typeof SCHEMES)[number];
 
-/** The rates and the Jacobian are in the states and then the building blocks. */
-export interface InitialValueProblem {
-  readonly rates: readonly Polynomial[];
-  readonly blocks: Functions;
-  /** The state that is the time, if a block jumps with it. */
-  readonly clock: number | undefined;
+/** A matrix whose entries are the results of a tape, row by row. */
+export interface SparseTape {
+  readonly tape: Tape;
+  readonly rows: Int32Array;
+  readonly columns: Int32Array;
+}
+
+export interface Jumps {
+  /** The state that is the time. */
+  readonly clock: number;
+  /** The step functions, of the time alone. */
+  readonly steps: Tape;
+  /** Gives the last states from the others, if those must be set anew at each jump. */
+  readonly reset?: Tape;
+}
+
+export interface Dynamics {
+  readonly rates: Tape;
   /** Asked for only if the stiff method comes into use. */
-  readonly jacobian: () => readonly [Block];
+  readonly jacobian: () => SparseTape;
+  readonly jumps?: Jumps;
+}
+
+export interface InitialValueProblem extends Dynamics {
   readonly initial: readonly number[];
   readonly end: number;
   readonly sampleCount: number;
@@ -28,7 +43,6 @@ export interface InitialValueProblem {
   readonly absolute: number;
   /** Whether each slice is a single step. */
   readonly isStepwise?: boolean;
-  readonly accelerator?: Accelerator;
 }
 
 export interface Integration {
@@ -43,14 +57,8 @@ export interface Integration {
   readonly state: () => number[];
 }
 
-/** Replaces the tables of a system by code. It is in a file of its own, which only `simulate` needs. */
-export interface Accelerator {
-  /** Counts so many more steps, and tells whether all so far would have paid for the code. */
-  repays(steps: number): boolean;
-  /** False if there is none. */
-  supplyRates(kernel: Kernel, field: Address, lanes: number): boolean;
-  supplyJacobian(kernel: Kernel, field: Address, jacobian: Block): void;
-}
+/** The evaluations of the rates in an explicit step. */
+const STAGES = 12;
 
 /** A problem in a kernel's memory, to be run from any number of starts. With several lanes, those lie interleaved. */
 export class Solver {
@@ -61,63 +69,68 @@ export class Solver {
   private readonly lanes: number;
   private readonly field: Address;
   private readonly integrator: Address;
-  private readonly explicitCost: number;
-  private jacobian: Block | undefined;
-  /** Whether code has been asked for. */
-  private isAccelerated = false;
+  private readonly rates: Program;
+  private readonly reset: Program | undefined;
+  private jacobian: Program | undefined;
 
   constructor(kernel: Kernel, problem: InitialValueProblem, lanes = 1) {
-    const { rates, blocks, sampleCount, clock = -1, scheme, end, relative, absolute } = problem;
+    const { rates, jumps, sampleCount, scheme, end } = problem;
     const { call } = kernel;
     this.kernel = kernel;
     this.problem = problem;
     this.lanes = lanes;
-    this.field = call.openField(
-      loadPolynomials(kernel, rates),
-      loadFunctions(kernel, blocks, rates.length, 100 * absolute),
-      lanes,
-    );
-    this.samples = call.allocate(8 * lanes * rates.length * sampleCount);
+    this.rates = new Program(kernel, rates, lanes);
+    this.reset = jumps?.reset && new Program(kernel, jumps.reset);
+    this.field = call.openField(this.rates.address, rates.work, lanes);
+    this.samples = call.allocate(8 * lanes * rates.stateCount * sampleCount);
     this.integrator = call.openIntegrator(
       this.field,
-      clock,
+      jumps?.clock ?? -1,
       SCHEMES.indexOf(scheme),
       end,
-      relative,
-      absolute,
       this.samples,
       sampleCount,
     );
-    this.explicitCost = 100 + lanes * rates.reduce((terms, p) => terms + p.length + 5, 0);
   }
 
-  /** Counts steps, and brings in code when it is time. True if it has just done so. */
-  accelerate(steps: number): boolean {
-    const { accelerator } = this.problem;
-    if (this.isAccelerated || !accelerator?.repays(steps)) return false;
-    this.isAccelerated = true;
-    if (this.jacobian) accelerator.supplyJacobian(this.kernel, this.field, this.jacobian);
-    return accelerator.supplyRates(this.kernel, this.field, this.lanes);
+  /** Counts steps that are to come, and tells whether the rates have code for them. */
+  expect(steps: number): boolean {
+    this.rates.expect(STAGES * steps);
+    return this.rates.isCompiled;
   }
 
-  /** Yields the state after each slice of steps, and nothing at a pause within one. Lanes end where they turn stiff. */
-  *run(): Generator<Integration | undefined, void, void> {
+  /**
+   * Yields the state after each slice of steps, and nothing at a pause within one. Lanes end where they turn stiff. The
+   * tolerances are multiplied by `strictness`.
+   */
+  *run(strictness = 1): Generator<Integration | undefined, void, void> {
     const { kernel, integrator, samples, problem } = this;
+    const { rates, jumps, end, relative, absolute, isStepwise } = problem;
     const { call } = kernel;
-    const n = this.lanes * problem.rates.length;
-    this.accelerate(0);
-    call.restart(integrator);
+    const n = this.lanes * rates.stateCount;
+    const start = jumps ? kernel.doubles(samples, n)[jumps.clock] : 0;
+    const jumpAfter = (t: number): readonly number[] =>
+      (jumps && nextJump(jumps.steps, start + t, start + end, start)?.map((time) => Math.min(time - start, end))) ?? [
+        end,
+        end,
+      ];
+    let [horizon, beyond] = jumpAfter(0);
+    this.expect(1);
+    call.restart(integrator, strictness * relative, strictness * absolute, horizon);
     for (let explicitBefore = 0, stiffBefore = 0, mayBeStiff = this.jacobian !== undefined; ; ) {
-      const stepCost = this.explicitCost + (mayBeStiff ? n * Math.min(n, 200) * (1 + n / 100) : 0);
+      const stepCost = 100 + this.lanes * rates.work + 5 * n + (mayBeStiff ? n * Math.min(n, 200) * (1 + n / 100) : 0);
       const status =
-        STATUSES[
-          yield* kernel.inSteps(() => call.integrate(integrator, problem.isStepwise ? 1 : Math.ceil(2e5 / stepCost)))
-        ];
+        STATUSES[yield* kernel.inSteps(() => call.integrate(integrator, isStepwise ? 1 : Math.ceil(2e5 / stepCost)))];
       if (status === "needsJacobian") {
         if (this.lanes > 1) return;
         yield* this.loadJacobian();
         mayBeStiff = true;
         continue;
+      }
+      if (status === "atJump") {
+        const t = beyond;
+        [horizon, beyond] = jumpAfter(t);
+        call.cross(integrator, t, horizon, this.reset?.address ?? 0);
       }
       const tally = kernel.doubles(integrator, 6);
       const [time, rows, explicit, stiff, rejected, largest] = [
@@ -128,27 +141,29 @@ export class Solver {
         tally[4],
         tally[5],
       ];
-      this.accelerate(explicit - explicitBefore + stiff - stiffBefore);
+      this.expect(explicit - explicitBefore + (stiff - stiffBefore) / 2);
+      this.jacobian?.expect(stiff - stiffBefore);
       [mayBeStiff, explicitBefore, stiffBefore] = [stiff > stiffBefore, explicit, stiff];
       yield {
-        status,
+        status: status === "atJump" ? "paused" : status,
         time,
         steps: { explicit, stiff, rejected },
         largest,
         samples: () => kernel.doubles(samples, rows * n),
         state: () => Array.from(kernel.doubles(call.stateOf(integrator), n)),
       };
-      if (status !== "paused") return;
+      if (status === "finished" || status === "stuck") return;
     }
   }
 
   private *loadJacobian(): Steps {
-    const { kernel, field, problem } = this;
-    const blocks = problem.jacobian();
-    [this.jacobian] = blocks;
-    const matrix = loadBlocks(kernel, blocks);
-    yield* kernel.inSteps(() => kernel.call.supplyJacobian(field, matrix));
-    if (this.isAccelerated) problem.accelerator?.supplyJacobian(kernel, field, this.jacobian);
+    const { kernel, field } = this;
+    const { tape, rows, columns } = this.problem.jacobian();
+    const jacobian = new Program(kernel, tape);
+    const places = [kernel.writeInts(rows), kernel.writeInts(columns)] as const;
+    jacobian.expect(1);
+    yield* kernel.inSteps(() => kernel.call.supplyJacobian(field, jacobian.address, rows.length, ...places));
+    this.jacobian = jacobian;
   }
 }
 
@@ -156,12 +171,13 @@ export class Solver {
 export function* integrate(
   problem: InitialValueProblem,
   limits: Limits,
+  strictness = 1,
 ): Generator<Integration | undefined, void, void> {
   const kernel = Kernel.borrow(limits);
   try {
     const solver = new Solver(kernel, problem);
     kernel.doubles(solver.samples, problem.initial.length).set(problem.initial);
-    yield* solver.run();
+    yield* solver.run(strictness);
   } finally {
     kernel.release();
   }

@@ -1,27 +1,29 @@
 // What the atoms of a system are made of, what they change with, and their values.
 
-import { mapCall, operandsOf, valueOfCall } from "../algebra/elementary.js";
+import { mapCall, operandsOf } from "../algebra/elementary.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import type { Atom, System } from "./model.js";
+import type { Atom, System } from "./system.js";
 
 /** What a quantity changes with: nothing, the time alone, or also a state or an input. The later, the more. */
 export const CONSTANT = 0;
 export const TIMED = 1;
 export const FREE = 2;
 
-export function partsOf({ sum, call, input, coupled }: Atom): Polynomial[] {
+export function partsOf({ sum, call, formula, input, coupled }: Atom): readonly Polynomial[] {
+  if (formula) return formula.args;
   return call ? operandsOf(call) : [sum ?? input?.values ?? coupled?.argument ?? []].filter((p) => p.length > 0);
 }
 
-export function mapAtom({ name, sum, call, input, coupled }: Atom, map: (p: Polynomial) => Polynomial): Atom {
+export function mapAtom({ name, sum, call, formula, input, coupled }: Atom, map: (p: Polynomial) => Polynomial): Atom {
   return {
     name,
     sum: sum && map(sum),
     ...(coupled && { coupled: { ...coupled, argument: map(coupled.argument) } }),
+    ...(formula && { formula: { ...formula, args: formula.args.map(map) } }),
     call: call && mapCall(call, map),
     input: input && { ...input, values: input.values && map(input.values) },
   };
@@ -58,11 +60,6 @@ export function dependenceIn(system: System): (index: number) => number {
   });
 }
 
-/** Whether every input has a formula, so that the system can be evaluated. */
-export function hasInputValues({ atoms }: Pick<System, "atoms">): boolean {
-  return atoms.every(({ input }) => input === undefined || input.values !== undefined);
-}
-
 /** A value that is not exact as the decimal that it prints as; undefined if it is not finite. */
 export function asFraction(value: Rational | number): Rational | undefined {
   return typeof value !== "number" ? value : Number.isFinite(value) ? Q.fromNumber(value) : undefined;
@@ -77,20 +74,6 @@ export function valueAt(p: Polynomial, at: (index: number) => Rational | undefin
     point[index] = value;
   }
   return P.evaluate(p, point);
-}
-
-/** The value of each variable at a point of the states, with those of functions rounded. */
-export function valuesAt(system: System, x: readonly Rational[]): (index: number) => Rational | undefined {
-  const at: (index: number) => Rational | undefined = overParts(system, (index, atom) => {
-    if (atom === undefined) return x[index];
-    const formula = atom.sum ?? atom.input?.values;
-    if (atom.call === undefined) return formula && valueAt(formula, at);
-    const operands = operandsOf(atom.call).map((p) => valueAt(p, at));
-    return operands.includes(undefined)
-      ? undefined
-      : asFraction(valueOfCall(atom.call.name, operands[0] as Rational, operands[1]));
-  });
-  return at;
 }
 
 export function isLinearInStates(p: Polynomial, stateCount: number): boolean {

@@ -1,8 +1,6 @@
 // Builders for ensembles of any size.
 
-import type { Call } from "../algebra/elementary.js";
-import { formatCall } from "../algebra/elementary.js";
-import { formatPolynomial } from "../algebra/format.js";
+import { largestOf } from "../algebra/doubles.js";
 import { solverOf } from "../algebra/linear.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
@@ -10,11 +8,16 @@ import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
+import { Builder } from "../graph/builder.js";
+import type { Node } from "../graph/graph.js";
+import { Op } from "../graph/graph.js";
+import { nowhere } from "../graph/origin.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import { checkOptions, invalidOption, wholeNumber } from "../options.js";
-import type { System } from "./model.js";
-import { createModel, type Model, type Point, remakes, type Scalar, startingAt } from "./model.js";
+import type { Values } from "./bind.js";
+import type { Point, Scalar } from "./model.js";
 import { rationalOption } from "./scalar.js";
+import type { Written } from "./written.js";
 
 export interface OscillatorOptions {
   /** The damping δ. The default is 2. */
@@ -23,37 +26,47 @@ export interface OscillatorOptions {
   readonly A?: readonly (readonly Scalar[])[];
 }
 
-/**
- * The paper's coupled Duffing oscillators, x'' = u − u³ − δx' with u = Ax; the states are x1…xn, then their rates
- * z1…zn. Its `equilibria`, made on demand, are the 2ⁿ points with u ∈ {−1, 1}ⁿ.
- */
-export function duffing(n: number, options: OscillatorOptions = {}): Model {
-  return oscillators(n, options, Q.ZERO, [Q.MINUS_ONE, Q.ONE]);
+function built(
+  b: Builder,
+  states: readonly string[],
+  rates: readonly Node[],
+  points: Iterable<Point> | undefined,
+  values: Values = new Map(),
+): Written {
+  const known = new Set([...states, ...values.keys()]);
+  return {
+    graph: b.graph,
+    origin: nowhere(DEFAULT_LIMITS),
+    states,
+    timeName: "t",
+    rates,
+    initial: states.map(() => b.zero),
+    values,
+    settable: (name) => (known.has(name) ? name : undefined),
+    points,
+  };
 }
 
-/** Like `duffing`, with the force u + 3u²/2 − u³ and u ∈ {−1/2, 2}ⁿ: every equilibrium has its own Jacobian. */
-export function skewed(n: number, options: OscillatorOptions = {}): Model {
-  return oscillators(n, options, Q.of(3n, 2n), [Q.of(-1n, 2n), Q.integer(2)]);
-}
-
-/**
- * A ring of bistable cells, xᵢ' = −xᵢ(xᵢ − 1)(xᵢ − 2) + d·(xᵢ₋₁ − 2xᵢ + xᵢ₊₁). The default `coupling` d is 1/100.
- * For |d| ≤ 1/20 its `equilibria`, made on demand, are the 2ⁿ dissipative ones, as doubles.
- */
-export function nagumo(n: number, options: { readonly coupling?: Scalar } = {}): Model {
+export function cellRing(n: number, options: { readonly coupling?: Scalar }): Written {
   wholeNumber("n", n, 1, DEFAULT_LIMITS.states);
   checkOptions(options);
   const coupling = rationalOption("coupling", options.coupling ?? "1/100");
   const states = numbered("x", n);
-  const rhs = states.map((_, i) => {
-    const x = P.variable(i);
-    const exchange = P.sum([P.variable((i + n - 1) % n), P.scale(x, Q.integer(-2)), P.variable((i + 1) % n)]);
-    return P.add(cubic(x, Q.integer(-2), Q.integer(3)), P.scale(exchange, coupling));
-  });
+  const b = new Builder(n);
+  const [left, x, right] = [n - 1, 0, 1].map((shift) =>
+    b.graph.element(states.map((_, i) => b.graph.state((i + shift) % n))),
+  );
+  const exchange = b.sum([left, b.mul(b.fraction(-2), x), right]);
+  const rate = b.add(cubic(b, x, Q.integer(-2), Q.integer(3)), b.mul(b.graph.number(coupling), exchange));
   const d = Q.toNumber(coupling);
-  const equilibria =
+  const points =
     Math.abs(d) <= WEAK_COUPLING ? { size: 2 ** n, [Symbol.iterator]: () => cellPatterns(n, d) } : undefined;
-  return createModel({ states, atoms: [], rhs }, { equilibria });
+  return built(
+    b,
+    states,
+    states.map((_, i) => b.graph.at(rate, i)),
+    points,
+  );
 }
 
 /** Up to this coupling, each pattern of cells near 0 and near 2 is a dissipative equilibrium. */
@@ -80,9 +93,10 @@ function numbered(stem: string, n: number): string[] {
   return Array.from({ length: n }, (_, i) => `${stem}${i + 1}`);
 }
 
-/** a·u + b·u² − u³. */
-function cubic(u: Polynomial, a: Rational, b: Rational): Polynomial {
-  return P.sum([P.scale(u, a), b.num === 0n ? P.ZERO : P.scale(P.pow(u, 2), b), P.neg(P.pow(u, 3))]);
+/** p·u + q·u² − u³. */
+function cubic(b: Builder, u: Node, p: Rational, q: Rational): Node {
+  const power = (k: number): Node => b.power(u, b.fraction(k));
+  return b.sum([b.mul(b.graph.number(p), u), b.mul(b.graph.number(q), power(2)), b.negative(power(3))]);
 }
 
 /** The entries of Ax. */
@@ -101,58 +115,32 @@ function linearForms(n: number, A: OscillatorOptions["A"]): Polynomial[] {
   );
 }
 
-function oscillators(
+/** x'' = u + skew·u² − u³ − δx' with u = Ax, which rests where each u is in one of the `wells`. */
+export function oscillators(
   n: number,
   options: OscillatorOptions,
   skew: Rational,
   wells: readonly Rational[],
-  isSymbolic = false,
-): Model {
+): Written {
   wholeNumber("n", n, 1, DEFAULT_LIMITS.states / 2);
   checkOptions(options);
   const delta = rationalOption("delta", options.delta ?? 2);
   const forms = linearForms(n, options.A);
-  const terms = forms.reduce((total, { length }) => total + (length + 2) ** 3 / 6, 0);
-  if (terms > DEFAULT_LIMITS.terms) {
-    throw new QuadliftError("LIMIT", `A is too dense: the cubes would have about ${Math.round(terms)} terms`);
-  }
-  const rates = forms.map((_, i) => P.variable(n + i));
-  const states = [...numbered("x", n), ...numbered("z", n)];
-  const fieldIn = (inputs: readonly Polynomial[]): Polynomial[] => [
-    ...rates,
-    ...inputs.map((u, i) =>
-      P.sub(cubic(u, Q.ONE, skew), P.mul(rates[i], isSymbolic ? P.variable(2 * n) : P.constant(delta))),
+  const b = new Builder(2 * n);
+  const { graph } = b;
+  const speeds = forms.map((_, i) => graph.state(n + i));
+  // The k-th terms of all rows are one element, with 0 where a row is shorter.
+  const terms = Array.from({ length: largestOf(forms.map(({ length }) => length)) }, (_, k) =>
+    b.mul(
+      graph.element(forms.map((form) => graph.number(form[k]?.coefficient ?? Q.ZERO))),
+      graph.element(forms.map((form, i) => graph.state(form[k]?.monomial[0] ?? i))),
     ),
-  ];
-  const inForms = (): System => {
-    const calls = forms.map((argument): Call => ({ name: "identity", argument }));
-    const atoms = calls.map((call) => ({ name: formatCall(call, (p) => formatPolynomial(p, states)), call }));
-    return { states, atoms, rhs: fieldIn(forms.map((u, i) => (u.length > 1 ? P.variable(2 * n + i) : u))) };
-  };
-  let expanded: Polynomial[] | undefined;
-  const system: System = {
-    states,
-    atoms: isSymbolic ? [{ name: "delta" }] : [],
-    get rhs() {
-      expanded ??= fieldIn(forms);
-      return expanded;
-    },
-    inForms: isSymbolic ? undefined : { system: inForms, terms },
-  };
-  const equilibria = { size: 2 ** n, [Symbol.iterator]: () => restingPoints(forms, wells) };
-  const model = createModel(system, {
-    equilibria,
-    parameters: isSymbolic ? ["delta"] : [],
-    values: { delta: Q.format(delta) },
-  });
-  remakes.set(model, (more, symbols) => {
-    const changed = { ...options, delta: Q.format(more.get("delta") ?? delta) };
-    return startingAt(
-      oscillators(n, changed, skew, wells, symbols?.includes("delta")),
-      new Map([...more].filter(([name]) => name !== "delta")),
-    );
-  });
-  return model;
+  );
+  const damping = b.mul(graph.named(Op.PARAMETER, "delta", [graph.number(delta)]), graph.element(speeds));
+  const force = b.sub(cubic(b, b.sum(terms), Q.ONE, skew), damping);
+  const points = { size: 2 ** n, [Symbol.iterator]: () => restingPoints(forms, wells) };
+  const rates = [...speeds, ...forms.map((_, i) => graph.at(force, i))];
+  return built(b, [...numbered("x", n), ...numbered("z", n)], rates, points, new Map([["delta", delta]]));
 }
 
 /** The points at rest with each uᵢ in one of two wells. In the order of a Gray code, one well changes at a time. */

@@ -4,9 +4,9 @@ import workerpool from "workerpool";
 import { ModelCheck } from "../certify/model-check.js";
 import { QuadliftError } from "../errors.js";
 import { runSync } from "../job.js";
-import { Compiler } from "../kernel/compiled.js";
 import { trackPaths } from "../kernel/solving.js";
 import { Search } from "../quadratize/search.js";
+import type { Flight } from "../simulate/ensemble.js";
 import { fly } from "../simulate/ensemble.js";
 import { LiftCheck } from "../stabilize/lift-check.js";
 import { withoutPausing } from "../steps.js";
@@ -16,7 +16,8 @@ const NEWS_INTERVAL_MS = 25;
 
 let latest: { key: number; check: LiftCheck } | undefined;
 
-let flying: { key: number; compiler: Compiler } | undefined;
+/** Code is kept for a tape, so all batches of a job use the first copy of it. */
+let flying: Flight | undefined;
 
 function checkFor({ key, description }: CheckerReference): LiftCheck | undefined {
   if (latest?.key !== key && description !== undefined) {
@@ -49,8 +50,8 @@ const tasks: Tasks = {
   },
   track: trackPaths,
   fly(task) {
-    if (flying?.key !== task.key) flying = { key: task.key, compiler: new Compiler(task.form, () => task.factored) };
-    return withoutPausing(fly(task, flying.compiler));
+    if (flying?.key !== task.key) flying = task;
+    return withoutPausing(fly({ ...task, dynamics: flying.dynamics }));
   },
 };
 

@@ -17,6 +17,7 @@ import type { Figure } from "../plot/figure.js";
 import { phaseFigure } from "../plot/figures.js";
 import type { Visit } from "../simulate/course.js";
 import { type Course, courseOf, extentOf } from "../simulate/course.js";
+import { motionOf } from "../simulate/dynamics.js";
 import type { Steps } from "../steps.js";
 import { withoutPausing } from "../steps.js";
 
@@ -35,7 +36,7 @@ export const MAX_DRAWN = 400;
 
 /** Long enough for a few oscillations, or until little changes any more. */
 function endOf(model: Model): number {
-  const { visits, fate } = withoutPausing(courseOf(model, undefined, DEFAULT_LIMITS) as Steps<Course>);
+  const { visits, fate } = withoutPausing(courseOf(motionOf(model), undefined, DEFAULT_LIMITS) as Steps<Course>);
   const last = visits[visits.length - 1];
   const ranges = extentOf(visits).map(([low, high]) => high - low);
   const peaksOf = (i: number): Visit[] =>

@@ -8,7 +8,7 @@ import type { Spectrum } from "../certify/spectra.js";
 import { listOf, QuadliftError } from "../errors.js";
 import { Display } from "../export/display.js";
 import { DEFAULT_LIMITS } from "../limits.js";
-import { type Model, systemOf } from "../model/model.js";
+import { boundOf, type Model } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { evaluateRows } from "../simulate/trajectory.js";
 import type { TraceStep } from "../stabilize/trace.js";
@@ -226,7 +226,7 @@ function flowArrows(model: Model, columns: readonly number[], xs: Xy, ys: Xy): S
     ],
   );
   const points = grid.map((point) => columns.map((column) => point[column]));
-  const rates = withoutPausing(evaluateRows(systemOf(model), points, DEFAULT_LIMITS));
+  const rates = withoutPausing(evaluateRows(boundOf(model).equations, points, DEFAULT_LIMITS));
   const arrows = grid.flatMap((point, k): [Xy, Xy][] => {
     const rate = columns.map((column) => rates[k][column]);
     const scale = 0.3 / ARROWS_PER_SIDE / Math.hypot((2 * rate[0]) / sizes[0], rate[1] / sizes[1]);
@@ -274,7 +274,7 @@ export function phaseFigure(
   }).reverse();
   if (isLine) {
     const grid = Array.from({ length: 401 }, (_, k) => [xs[0] + ((xs[1] - xs[0]) * k) / 400]);
-    const points = withoutPausing(evaluateRows(systemOf(model), grid, DEFAULT_LIMITS)).map(
+    const points = withoutPausing(evaluateRows(boundOf(model).equations, grid, DEFAULT_LIMITS)).map(
       ([rate], k): Xy => [grid[k][0], rate],
     );
     const curve: Series = { label: `rate of ${names[0]}`, colour: GREY, mark: { kind: "line", points } };

@@ -3,8 +3,9 @@ import * as M from "../algebra/monomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { valueAt } from "../model/atoms.js";
+import { definedAt, exactStart } from "../model/bind.js";
 import { toRational } from "../model/scalar.js";
-import { withBlocks } from "../recast/blocks.js";
+import { formulaOf, withBlocks } from "../recast/blocks.js";
 import { definitionWriter } from "../recast/definitions.js";
 import type { Prepared } from "../recast/recast.js";
 
@@ -17,10 +18,14 @@ export function liftedInitial(
   variables: readonly Monomial[],
 ): string[] | undefined {
   const given = reduction.kept.map((state) => model.initial[state]);
-  const point = withBlocks(form.blocks, [
-    ...given.map((value) => toRational(value)),
-    ...form.inputs.map(() => undefined),
-  ]);
+  const x = given.map((value) => toRational(value));
+  const time = x[reduction.system.clock ?? -1] ?? Q.ZERO;
+  const signals = form.inputs.map((input) => {
+    const formula = formulaOf(input);
+    const value = formula && definedAt(formula, [time])?.[0];
+    return value === undefined ? undefined : exactStart(value);
+  });
+  const point = withBlocks(form.blocks, [...x, ...signals]);
   if (point === undefined) return undefined;
   const write = definitionWriter(
     form,

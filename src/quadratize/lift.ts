@@ -8,7 +8,7 @@ import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import { type Limits, pastLimit } from "../limits.js";
 import { mapAtom } from "../model/atoms.js";
-import type { System } from "../model/model.js";
+import type { System } from "../model/system.js";
 import { isForm } from "../recast/blocks.js";
 import type { PolynomialForm, PolynomialSystem } from "../recast/polynomial-form.js";
 import { reduced } from "../recast/relations.js";

@@ -5,7 +5,7 @@ import * as P from "../algebra/polynomial.js";
 import { excerpt, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { derivativeName } from "../model/atoms.js";
-import type { System } from "../model/model.js";
+import type { System } from "../model/system.js";
 import type { Closure } from "../recast/block-form.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { definitionWriter } from "../recast/definitions.js";

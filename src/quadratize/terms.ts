@@ -5,7 +5,8 @@ import * as M from "../algebra/monomial.js";
 import type { Polynomial, Term } from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import type { CancellingGroup, SearchProblem } from "../kernel/encoding.js";
-import { clearDenominators, type System } from "../model/model.js";
+import type { System } from "../model/system.js";
+import { clearDenominators } from "../model/system.js";
 import type { Steps } from "../steps.js";
 import { isDue, mapInSteps } from "../steps.js";
 

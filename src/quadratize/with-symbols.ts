@@ -2,7 +2,7 @@ import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
-import type { System } from "../model/model.js";
+import type { System } from "../model/system.js";
 import { withoutPausing } from "../steps.js";
 import { KEEP, type Lift } from "./lift.js";
 

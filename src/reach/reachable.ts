@@ -2,7 +2,6 @@
 
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
-import type { System } from "../model/model.js";
 import type { Reduction } from "../recast/conservation.js";
 import * as A from "./affine.js";
 import { basisSize } from "./carleman.js";
@@ -10,6 +9,7 @@ import { abscissa, length, spectralNorm, square } from "./dense.js";
 import type { Segment } from "./enclosure.js";
 import { enclose, ratioFor, weightFor } from "./enclosure.js";
 import { automaticSchedules } from "./schedule.js";
+import type { LiftedSystem } from "./shifted-lift.js";
 import { ShiftedLift } from "./shifted-lift.js";
 import type { Target } from "./target.js";
 import { ARITHMETIC } from "./target.js";
@@ -28,7 +28,7 @@ export interface Question {
 
 /** A lift whose added eigenvalues do not slow the decay at the target. */
 export interface Candidate {
-  readonly system: System;
+  readonly system: LiftedSystem;
   readonly lambda: string;
 }
 

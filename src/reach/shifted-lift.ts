@@ -7,7 +7,7 @@ import * as M from "../algebra/monomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
-import type { System } from "../model/model.js";
+import type { System } from "../model/system.js";
 import type { Affine } from "./affine.js";
 import * as A from "./affine.js";
 import { up } from "./rounding.js";
@@ -15,6 +15,9 @@ import type { Quadratic } from "./weighted-bound.js";
 
 /** Rates within 2 to this power of 1 are left as they are. */
 const ORDINARY_BITS = 64;
+
+/** A quadratic system whose last states have these definitions in the others. */
+export type LiftedSystem = System & { readonly definitions: System };
 
 export class ShiftedLift implements Quadratic {
   readonly linear: number[][];
@@ -27,8 +30,8 @@ export class ShiftedLift implements Quadratic {
   private readonly origin: readonly (readonly [number, number])[];
 
   /** The balls hold an equilibrium of the model, so the shifted system has no constant term. */
-  constructor({ rhs, definitions }: System, equilibrium: readonly Ball[], arithmetic: Arithmetic) {
-    this.definitions = definitions as System;
+  constructor({ rhs, definitions }: LiftedSystem, equilibrium: readonly Ball[], arithmetic: Arithmetic) {
+    this.definitions = definitions;
     const values = [
       ...equilibrium,
       ...this.definitions.atoms.map(({ sum }) => arithmetic.evaluate(sum ?? P.ZERO, equilibrium)),

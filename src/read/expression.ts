@@ -1,10 +1,11 @@
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import type { Builtin } from "./functions.js";
 
 /** An expression as it was written, with its names resolved. `at` is its offset in the source. */
 export type Expression = { readonly at: number } & (
   | { readonly kind: "number"; readonly value: Rational }
+  /** A `symbol` has no value, whatever else has its name. */
+  | { readonly kind: "symbol"; readonly name: string }
   | { readonly kind: "name"; readonly name: string }
   /** The argument at this position of the function whose body this is. */
   | { readonly kind: "argument"; readonly name: string; readonly position: number }
@@ -12,23 +13,34 @@ export type Expression = { readonly at: number } & (
   /** A subtracted operand of a sum, a dividing one of a product. Either may also stand alone. */
   | { readonly kind: "negative" | "reciprocal"; readonly operands: readonly [Expression] }
   | { readonly kind: "power"; readonly operands: readonly [base: Expression, exponent: Expression] }
-  /** A `call` is to one of the model's functions, a `builtin` to one of `functions.ts` unless it brings its own. */
-  | {
-      readonly kind: "call" | "builtin";
-      readonly name: string;
-      readonly operands: readonly Expression[];
-      readonly apply?: Builtin["apply"];
-    }
+  /** A `call` is to one of the model's functions, and a `builtin` to one of graph/functions.ts. */
+  | { readonly kind: "call" | "builtin"; readonly name: string; readonly operands: readonly Expression[] }
+  /** In an array line, a name that changes with the index, and what it is at each position. */
+  | { readonly kind: "element"; readonly name: string; readonly items: () => Expression[] }
+  | { readonly kind: "instance"; readonly name: string; readonly line: ArrayLine; readonly position: number }
   /** `piecewise` has values and their conditions in turn, and perhaps a last value. `rate` is a time derivative, and `coupled` applies a matrix. */
   | { readonly kind: "piecewise" | "rate" | "coupled"; readonly name: string; readonly operands: readonly Expression[] }
 );
 
-const BINDING = { sum: 0, negative: 0, product: 1, reciprocal: 1, power: 2 } as const;
-
-/** Whether it is a model file's `if`, or one of its operators such as `<` and `&`. */
-export function isCondition(e: Expression): boolean {
-  return (e.kind === "piecewise" && e.name === "if") || (e.kind === "builtin" && /^\W/.test(e.name));
+/** The right-hand side of a line with a range: as one expression with elements, and as it reads at one position. */
+export interface ArrayLine {
+  readonly template: () => Expression;
+  readonly at: (position: number) => Expression;
 }
+
+export const number = (value: Rational, at: number): Expression => ({ kind: "number", value, at });
+export const sum = (operands: Expression[], at: number): Expression => ({ kind: "sum", operands, at });
+export const product = (operands: Expression[], at: number): Expression => ({ kind: "product", operands, at });
+export const negative = (e: Expression): Expression => ({ kind: "negative", operands: [e], at: e.at });
+export const reciprocal = (e: Expression): Expression => ({ kind: "reciprocal", operands: [e], at: e.at });
+export const applied = (name: string, operands: Expression[], at: number): Expression => ({
+  kind: "builtin",
+  name,
+  operands,
+  at,
+});
+
+const BINDING = { sum: 0, negative: 0, product: 1, reciprocal: 1, power: 2 } as const;
 
 /** For messages. */
 export function formatExpression(e: Expression, context = 0): string {
@@ -45,7 +57,10 @@ export function formatExpression(e: Expression, context = 0): string {
     case "number":
       return bracket(String(Q.toNumber(e.value)), e.value.num < 0n ? 0 : 3);
     case "name":
+    case "symbol":
     case "argument":
+    case "element":
+    case "instance":
       return e.name;
     case "sum":
       return bracket(join(e.operands, "negative", [" + ", " - "], 0), BINDING.sum);
@@ -58,15 +73,20 @@ export function formatExpression(e: Expression, context = 0): string {
     case "power":
       return bracket(e.operands.map((operand) => formatExpression(operand, 3)).join("^"), BINDING.power);
     default:
-      if (isCondition(e) && e.kind === "builtin")
+      if (/^\W/.test(e.name))
         return bracket(e.operands.map((operand) => formatExpression(operand, 1)).join(` ${e.name} `), 0);
       return `${e.name}(${e.operands.map((operand) => formatExpression(operand)).join(", ")})`;
   }
 }
 
-/** The names and functions that an expression refers to, with a place for each. */
-export function referencesOf(e: Expression, into = new Map<string, number>()): Map<string, number> {
-  if (e.kind === "name" || e.kind === "call") into.set(e.name, e.at);
+export interface Reference {
+  readonly name: string;
+  readonly at: number;
+}
+
+/** The names and functions that an expression refers to, in their order. */
+export function referencesOf(e: Expression, into: Reference[] = []): Reference[] {
+  if (e.kind === "name" || e.kind === "call") into.push(e);
   if ("operands" in e) for (const operand of e.operands) referencesOf(operand, into);
   return into;
 }

@@ -6,6 +6,7 @@ import { counted, excerpt, QuadliftError } from "../errors.js";
 import type { Limits } from "../limits.js";
 import { pastLimit } from "../limits.js";
 import type { Scalar } from "../model/model.js";
+import type { Rows } from "../model/network.js";
 import { toRational } from "../model/scalar.js";
 import { invalidOption } from "../options.js";
 import type { Row } from "./csv.js";
@@ -23,9 +24,6 @@ export interface Entries {
 
 /** The text or the bytes of a Matrix Market or CSV file, an array of rows, or a list of entries. */
 export type MatrixInput = string | Uint8Array | readonly ArrayLike<Scalar>[] | Entries;
-
-/** For each row, its nonzero entries by column. */
-export type Rows = readonly ReadonlyMap<number, Rational>[];
 
 type Refuse = (message: string) => Error;
 

@@ -1,13 +1,14 @@
-import type { Rational } from "../algebra/rational.js";
-import { QuadliftError } from "../errors.js";
+import { QuadliftError, withinEngine } from "../errors.js";
 import { type Limits, resolveLimits } from "../limits.js";
-import type { Model, Scalar, System } from "../model/model.js";
-import { copyOf, remakes, startingAt, systemOf } from "../model/model.js";
+import type { Bound, Values } from "../model/bind.js";
+import { bind, resolved } from "../model/bind.js";
+import type { Scalar } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
+import type { Written } from "../model/written.js";
 import { checkOptions, flag } from "../options.js";
+import { parseJson } from "./json.js";
 import { readOde } from "./ode/read.js";
 import { readSaved } from "./saved.js";
-import type { Kept } from "./text.js";
 import { decodeText, Source } from "./text.js";
 
 export interface ParseOptions {
@@ -18,70 +19,37 @@ export interface ParseOptions {
   readonly limits?: Partial<Limits>;
 }
 
-type Values = ReadonlyMap<string, Rational>;
-
 export function exactValues(entries: readonly [string, Scalar][], limits?: Limits): Values {
   return new Map(entries.map(([name, value]) => [name, rationalOption(`the value of ${name}`, value, limits)]));
 }
 
+/** `given` has the values that the caller sets, which may declare a name or spare a formula. */
+export type Reader = (source: Source, given: Values) => Written;
+
 /** Runs the reader of one format on a file's bytes or text. */
-export function readWith(
-  reader: (source: Source, given: Values) => Model,
-  input: string | Uint8Array,
-  options: ParseOptions,
-): Model {
+export function readWith(reader: Reader, input: string | Uint8Array, options: ParseOptions): Bound {
   checkOptions(options);
   const limits = resolveLimits(options.limits);
-  const text = decodeText(input, limits);
-  const read = (given: Values, symbols: readonly string[] = [], keeps?: Kept): Model => {
-    try {
-      const source = new Source(text, limits);
-      source.ignoresEvents = flag("ignoreEvents", options.ignoreEvents, false);
-      source.keeps = keeps;
-      source.symbols = symbols;
-      const expanded = reader(source, given);
-      const system = systemOf(expanded);
-      const keeping = (kind: Kept) => (): System => systemOf(read(given, symbols, kind));
-      const terms = system.rhs.reduce((total, p) => total + p.length, 0);
-      const unexpanded = {
-        inForms: source.met.has("forms") ? { system: keeping("forms"), terms } : undefined,
-        inSums: source.met.has("sums") ? keeping("sums") : undefined,
-      };
-      const model = source.met.size > 0 && !keeps ? copyOf(expanded, {}, { ...system, ...unexpanded }) : expanded;
-      remakes.set(model, (more, others = symbols) => read(new Map([...given, ...more]), others));
-      return model;
-    } catch (error) {
-      // The engine's own limits, on the stack and on bigints, can be met once ours are raised.
-      if (!(error instanceof RangeError)) throw error;
-      throw new QuadliftError("LIMIT", `the model is too deeply nested or too large for this engine: ${error.message}`);
-    }
-  };
-  return read(exactValues(Object.entries(options.set ?? {}), limits));
+  return readFrom(new Source(decodeText(input, limits), limits), reader, options);
 }
 
-/** The model with further values for its parameters and its states. One that was built has states alone. */
-export function withValues(model: Model, entries: readonly [string, Scalar][]): Model {
-  const values = exactValues(entries);
-  const states = new Set(model.states);
-  const remake = remakes.get(model);
-  // In SBML and in a saved lift, other values may follow from those of the states.
-  const { observables, definitions } = systemOf(model);
-  return remake && (observables || definitions || entries.some(([name]) => !states.has(name)))
-    ? remake(values)
-    : startingAt(model, values);
+export function readFrom(source: Source, reader: Reader, options: ParseOptions): Bound {
+  checkOptions(options);
+  source.ignoresEvents = flag("ignoreEvents", options.ignoreEvents, false);
+  const given = exactValues(Object.entries(options.set ?? {}), source.limits);
+  return withinEngine(() => {
+    const written = reader(source, given);
+    return bind(written, { values: resolved(written, given) });
+  });
 }
 
 export function isXml(text: string): boolean {
   return /^\s*</.test(text);
 }
 
-function readNative(source: Source, given: ReadonlyMap<string, Rational>): Model {
+/** For a model file or a saved result. */
+export function readNative(source: Source, given: Values): Written {
   if (isXml(source.text))
     throw new QuadliftError("UNSUPPORTED", 'this is XML; SBML is read by parseSbml, from "quadlift/sbml"');
-  return /^\s*\{/.test(source.text) ? readSaved(source, given) : readOde(source, given);
-}
-
-/** Reads a model file, or the quadratic system of a saved JSON result, given as text or as bytes. */
-export function parseModel(input: string | Uint8Array, options: ParseOptions = {}): Model {
-  return readWith(readNative, input, options);
+  return /^\s*\{/.test(source.text) ? readSaved(parseJson(source), source.limits) : readOde(source, given);
 }

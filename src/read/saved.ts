@@ -1,29 +1,17 @@
 // Reads a saved JSON result as the model of its quadratic system.
 
-import { formatPolynomial } from "../algebra/format.js";
-import type { Polynomial } from "../algebra/polynomial.js";
-import * as P from "../algebra/polynomial.js";
-import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { excerpt, QuadliftError } from "../errors.js";
-import { DEFAULT_LIMITS, type Limits } from "../limits.js";
-import { hasInputValues, mapAtom, valueAt, valuesAt } from "../model/atoms.js";
-import {
-  createModel,
-  initialValues,
-  type Model,
-  namesOf,
-  needsMatrix,
-  type Point,
-  requireValues,
-  type System,
-  systemOf,
-} from "../model/model.js";
-import { rationalOption } from "../model/scalar.js";
-import { isRecord, parseJson } from "./json.js";
+import type { Node } from "../graph/graph.js";
+import { Op } from "../graph/graph.js";
+import type { Limits } from "../limits.js";
+import { freshStem, needsMatrix, type Point } from "../model/model.js";
+import { rationalOption, toRational } from "../model/scalar.js";
+import type { Written } from "../model/written.js";
+import { isRecord } from "./json.js";
 import { NAME } from "./ode/lexer.js";
-import { declaredInputs, readLines } from "./ode/read.js";
-import type { Source } from "./text.js";
+import { readOde } from "./ode/read.js";
+import { Source } from "./text.js";
 
 /** The version of the JSON that this release writes. It reads all versions up to it. */
 export const FORMAT = 1;
@@ -50,138 +38,76 @@ function expressionOf(value: unknown, owner: string): string {
   throw malformed(`it has no expression for ${owner}`);
 }
 
-/** (x, g(x)), with the values of functions rounded. Undefined where g is not defined. */
-export function liftPoint(definitions: System, x: readonly Rational[]): Rational[] | undefined {
-  const at = valuesAt(definitions, x);
-  if (definitions.poles?.some((pole) => valueAt(pole, at)?.num === 0n)) return undefined;
-  const y = definitions.rhs.map((g) => valueAt(g, at));
-  return y.every((value) => value !== undefined) ? [...x, ...y] : undefined;
+function recordsIn(list: unknown): Record<string, unknown>[] {
+  return Array.isArray(list) ? list.filter(isRecord) : [];
 }
 
-/** New initial values for the original states move those of the new variables too. */
-function relifted(lifted: Model, definitions: System): string[] {
-  requireValues(lifted, "lifting the initial values");
-  const x = lifted.initial
-    .slice(0, definitions.states.length)
-    .map((value) => rationalOption("an initial value", value));
-  const point = liftPoint(definitions, x);
-  if (point !== undefined) return point.map(Q.format);
-  throw undefinedAtStart();
-}
-
-export function undefinedAtStart(): QuadliftError {
-  const remedy = "give others with init or --set";
-  return new QuadliftError(
-    "INVALID_POINT",
-    `a denominator is zero at the initial values, or a function has no value there; ${remedy}`,
+/** The lines that declare the symbols and the inputs of a result. A symbol that was saved with a value has it. */
+function declarationsOf({ parameters, values, inputs }: Record<string, unknown>): string[] {
+  const symbols = (Array.isArray(parameters) ? parameters.map(nameOf) : []).map((name) =>
+    isRecord(values) && Object.hasOwn(values, name)
+      ? `par ${name}=${Q.format(rationalOption(`the value of ${name}`, values[name]))}`
+      : `symbolic ${name}`,
   );
-}
-
-/** The values that go with the symbols of a result. */
-function savedValues(data: unknown): [string, Rational][] {
-  const values = isRecord(data) && isRecord(data.values) ? data.values : {};
-  return Object.entries(values).map(([name, value]) => [name, rationalOption(`the value of ${name}`, value)]);
-}
-
-export function readSaved(source: Source, given: ReadonlyMap<string, Rational>): Model {
-  const data = parseJson(source);
-  return modelOfResult(data, source.limits, new Map([...savedValues(data), ...given]));
-}
-
-/** The quadratic system of a result. With `start`, it begins at the lift of that model's initial values. */
-export function liftedModel(result: object, limits: Limits, start?: Model, keepsSymbols = false): Model {
-  const initial = start && initialValues(start).map((value, i): [string, Rational] => [start.states[i], value]);
-  const { states } = result as { states?: unknown };
-  const own = new Set(Array.isArray(states) ? states : []);
-  return modelOfResult(
-    result,
-    limits,
-    new Map([...(keepsSymbols ? [] : savedValues(result)), ...(initial ?? []).filter(([name]) => own.has(name))]),
+  const signals = recordsIn(inputs).map(({ name, definition }) =>
+    definition === undefined
+      ? `input ${nameOf(name)}`
+      : `input ${nameOf(name)} = ${expressionOf(definition, nameOf(name))}`,
   );
+  return [...symbols, ...signals];
 }
 
-function modelOfResult(data: unknown, limits: Limits, given: ReadonlyMap<string, Rational>): Model {
+/** The quadratic system of a result. Its eliminated states are its quantities. */
+export function readSaved(data: unknown, limits: Limits): Written {
   if (!isRecord(data)) throw malformed("it is not an object");
   checkFormat(data);
-  const { states, newVariables, equations, initial, equilibria } = data;
+  const { states, newVariables, equations, initial, equilibria, labels } = data;
   if (Array.isArray(data.couplings)) throw needsMatrix(data.couplings.map(nameOf), "");
   if (!Array.isArray(states) || !Array.isArray(newVariables) || !newVariables.every(isRecord) || !isRecord(equations)) {
     throw malformed('it lacks "states", "newVariables" or "equations"');
   }
   const names = [...states, ...newVariables.map((variable) => variable.name)].map(nameOf);
-  const symbols = Array.isArray(data.parameters) ? data.parameters.map(nameOf) : [];
-  const inputs = (Array.isArray(data.inputs) ? data.inputs.filter(isRecord) : []).map(({ name, definition }) => ({
-    name: nameOf(name),
-    definition: definition === undefined ? undefined : expressionOf(definition, nameOf(name)),
-  }));
-  const read = (lines: readonly string[], values: ReadonlyMap<string, Rational>): Model =>
-    readLines(
-      lines,
-      { parameters: symbols, inputs },
-      { ...limits, states: limits.states + newVariables.length },
-      values,
-    );
-  const lifted = read(
-    [
-      ...names.map((name) => `${name}' = ${expressionOf(equations[name], name)}`),
-      ...(isRecord(initial) ? names.map((name) => `${name}(0) = ${expressionOf(initial[name], name)}`) : []),
-    ],
-    given,
+  const declarations = declarationsOf(data);
+  const eliminated = recordsIn(data.eliminated).map(
+    ({ name, definition }) => `${nameOf(name)} = ${expressionOf(definition, nameOf(name))}`,
   );
-  // The definitions are read as the right-hand sides of a system in which the states stand still.
-  const texts = names.map((name, i) =>
-    i === systemOf(lifted).clock
-      ? "1"
-      : i < states.length
-        ? "0"
-        : expressionOf(newVariables[i - states.length].definition, name),
-  );
-  const still = systemOf(
-    read(
-      names.map((name, i) => `${name}' = ${texts[i]}`),
-      new Map([...given].filter(([name]) => !Object.hasOwn(equations, name))),
-    ),
-  );
-  const lower = (p: Polynomial): Polynomial =>
-    P.rename(p, (index) => {
-      if (index >= states.length && index < names.length) throw malformed(`a definition depends on ${names[index]}`);
-      return index < names.length ? index : index - newVariables.length;
-    });
-  const definitions = {
-    states: names.slice(0, states.length),
-    atoms: still.atoms.map((atom) => mapAtom(atom, lower)),
-    rhs: still.rhs.slice(states.length).map(lower),
-    poles: still.poles?.map(lower),
+  const stem = freshStem("definition", [
+    ...names,
+    ...[...declarations, ...eliminated].flatMap((line) => line.split(/[ =]/)),
+  ]);
+  const lines = [
+    ...declarations,
+    ...names.map((name) => `${name}' = ${expressionOf(equations[name], name)}`),
+    ...(isRecord(initial) ? names.map((name) => `${name}(0) = ${expressionOf(initial[name], name)}`) : []),
+    ...newVariables.map(({ definition }, k) => `${stem}${k} = ${expressionOf(definition, names[states.length + k])}`),
+    ...eliminated,
+  ];
+  const source = new Source(lines.join("\n"), {
+    ...limits,
+    textBytes: Infinity,
+    states: limits.states + newVariables.length,
+  });
+  const written = readOde(source, new Map());
+  const { graph, quantities } = written;
+  const definitions = newVariables.map((_, k) => quantities?.nodeOf(stem + k) as Node);
+  const circular = graph
+    .reach(definitions)
+    .find((node) => graph.op(node) === Op.STATE && graph.datum(node) >= states.length);
+  if (circular !== undefined) throw malformed(`a definition depends on ${names[graph.datum(circular)] ?? "the time"}`);
+  // A result from before the field `startTime` tells it by its clock.
+  const startTime =
+    data.startTime === undefined
+      ? toRational(isRecord(initial) ? initial[names[graph.clock]] : undefined)
+      : rationalOption("startTime", data.startTime);
+  return {
+    ...written,
+    definitions,
+    startTime,
+    labels: isRecord(labels)
+      ? Object.fromEntries(Object.entries(labels).map(([id, label]) => [id, excerpt(String(label))]))
+      : undefined,
+    points: Array.isArray(equilibria)
+      ? recordsIn(equilibria).map((entry) => (entry.exact ?? entry.point) as Point)
+      : undefined,
   };
-
-  const isDriven = definitions.atoms.some(({ input }) => input) && lifted.parameters.length === 0;
-  const restarted = hasInputValues(definitions) && (isDriven || definitions.states.some((name) => given.has(name)));
-  const points = Array.isArray(equilibria)
-    ? equilibria.filter(isRecord).map((entry) => (entry.exact ?? entry.point) as Point)
-    : undefined;
-  return createModel(
-    { ...systemOf(lifted), definitions },
-    {
-      parameters: lifted.parameters,
-      labels: isRecord(data.labels)
-        ? Object.fromEntries(Object.entries(data.labels).map(([id, label]) => [id, excerpt(String(label))]))
-        : undefined,
-      initial: restarted ? relifted(lifted, definitions) : lifted.initial,
-      warnings: lifted.warnings,
-      equilibria: points,
-    },
-  );
-}
-
-/** The model that a saved lift stands for: its first equations, with the definitions put in. Any other model is itself. */
-export function originalOf(model: Model): Model {
-  const { definitions } = systemOf(model);
-  if (definitions === undefined) return model;
-  const n = definitions.states.length;
-  const lines = model.states.map((name, i) =>
-    i < n
-      ? `${name}' = ${model.equations[name]}\n${name}(0) = ${model.initial[i]}`
-      : `${name} = ${formatPolynomial(definitions.rhs[i - n], namesOf(definitions), n)}`,
-  );
-  return readLines(lines, { parameters: model.parameters, inputs: declaredInputs(systemOf(model)) }, DEFAULT_LIMITS);
 }

@@ -2,7 +2,7 @@
 
 import { counted, excerpt, listOf, QuadliftError } from "../errors.js";
 import { type Limits, resolveLimits } from "../limits.js";
-import { copyOf, type Model, type Point, systemOf } from "../model/model.js";
+import { boundOf, type Model, type Point } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { checkOptions } from "../options.js";
 import { type Cell, type Row, splitRows } from "./csv.js";
@@ -19,17 +19,22 @@ export function parseEquilibria(
   options: { readonly limits?: Partial<Limits> } = {},
 ): Point[] {
   checkOptions(options);
-  systemOf(model);
+  boundOf(model);
   const points = readPoints(input, model, resolveLimits(options.limits));
   if (points.length === 0) throw new QuadliftError("MISSING_EQUILIBRIA", "the table holds no equilibria");
   return points;
 }
 
+/** The states of a model, of which so many are no new variables of a lift. */
+interface Columns {
+  readonly states: readonly string[];
+  readonly original: number;
+}
+
 /** The clock of a model needs no column. */
 export function readPoints(input: string | Uint8Array, whole: Model, limits: Limits): Point[] {
-  const model = whole.timeDependent
-    ? copyOf(whole, {}, { ...systemOf(whole), states: whole.states.slice(0, -1) })
-    : whole;
+  const states = whole.states.slice(0, whole.states.length - Number(whole.timeDependent));
+  const model = { states, original: (boundOf(whole).definitions?.states ?? states).length };
   const source = new Source(decodeText(input, limits), limits);
   const isJson = /^\s*(?:\{|\[\s*[[\]{]|\[[^\]]*\]\s*$)/.test(source.text);
   return isJson ? fromJson(source, model) : fromCsv(source, model);
@@ -53,9 +58,7 @@ function matchColumns(header: readonly string[], states: readonly string[]): num
 }
 
 /** A table may leave out the rates, which are 0 at an equilibrium, and the variables that a saved result defines. */
-function requiredStates(model: Model, columns: readonly number[]): readonly string[] {
-  const { states } = model;
-  const original = (systemOf(model).definitions ?? model).states.length;
+function requiredStates({ states, original }: Columns, columns: readonly number[]): readonly string[] {
   return columns.slice(original).every((column) => column < 0) ? states.slice(0, original) : states;
 }
 
@@ -64,7 +67,7 @@ function missingColumns(states: readonly string[], columns: readonly number[]): 
   return states.filter((state, i) => columns[i] < 0 && !isRate(state));
 }
 
-function fromJson(source: Source, model: Model): Point[] {
+function fromJson(source: Source, model: Columns): Point[] {
   const data = parseJson(source);
   const found = isRecord(data) ? data.equilibria : data;
   if (!Array.isArray(found))
@@ -97,7 +100,7 @@ function fromJson(source: Source, model: Model): Point[] {
   });
 }
 
-function fromCsv(source: Source, model: Model): Point[] {
+function fromCsv(source: Source, model: Columns): Point[] {
   const { rows, delimiter } = splitRows(source);
   const firstData = rows.findIndex(
     (row) => row.some((cell) => LOOKS_NUMERIC.test(cell.text)) && !isTitle(row, delimiter),
@@ -156,7 +159,7 @@ function tooWide(source: Source, row: Row, expected: string): QuadliftError {
   return source.error("AMBIGUOUS", `this row has ${counted(row.length, "value")}, but ${expected}; ${hint}`, row[0].at);
 }
 
-function checkWidth(source: Source, row: Row, model: Model): Row {
+function checkWidth(source: Source, row: Row, model: Columns): Row {
   const states = requiredStates(model, []);
   if (row.length === states.length || row.length === model.states.length) return row;
   const expected = `the model has ${counted(states.length, "state")}: ${listOf(states)}`;

@@ -1,5 +1,8 @@
 // From the bytes of a file, however it was saved, to text with places.
+
 import { type ErrorCode, type Place, QuadliftError } from "../errors.js";
+import type { Origin } from "../graph/origin.js";
+import { pastLimitAt, Remarks } from "../graph/origin.js";
 import { type Limits, pastLimit } from "../limits.js";
 import { invalidOption } from "../options.js";
 
@@ -78,27 +81,23 @@ export function decodeText(input: string | Uint8Array, limits: Limits): string {
     .replace(/^```\w*$/gm, "");
 }
 
-/** Linear forms in the states; or all sums that are multiplied, and with them the fractions within fractions. */
-export type Kept = "forms" | "sums";
-
 /** A text that is being read, and what its reader has to say about it. */
-export class Source {
+export class Source implements Origin {
   readonly text: string;
   readonly limits: Limits;
   /** The names that others stand for in this text. */
   aliases: ReadonlyMap<string, string> | undefined;
   /** Whether events are left out, with a warning, instead of refused. */
   ignoresEvents = false;
-  /** What becomes an atom instead of being multiplied out, and which of those kinds were met. */
-  keeps: Kept | undefined;
-  readonly met = new Set<Kept>();
-  /** The parameters that stay symbols although they have values. */
-  symbols: readonly string[] = [];
-  private readonly remarks = new Map<string, number>();
+  readonly remarks = new Remarks();
 
   constructor(text: string, limits: Limits) {
     this.text = text;
     this.limits = limits;
+  }
+
+  get size(): number {
+    return this.text.length;
   }
 
   place(offset: number): Place {
@@ -116,7 +115,7 @@ export class Source {
   }
 
   pastLimit(what: string, name: keyof Limits, offset: number): QuadliftError {
-    return pastLimit(what, name, this.limits, this.place(offset));
+    return pastLimitAt(this, what, name, offset);
   }
 
   /** For an event in the model. */
@@ -126,13 +125,11 @@ export class Source {
       throw this.error("UNSUPPORTED", `${what} are not supported; --ignore-events gives the flow between them`, offset);
   }
 
-  /** Each message is kept once, with its first place. */
   warn(message: string, offset: number): void {
-    if (!this.remarks.has(message)) this.remarks.set(message, offset);
+    this.remarks.add(message, offset);
   }
 
-  warnings(most = 20): string[] {
-    const shown = [...this.remarks].slice(0, most).map(([message, at]) => `line ${this.place(at).line}: ${message}`);
-    return this.remarks.size > most ? [...shown, `and ${this.remarks.size - most} more warnings`] : shown;
+  remark(message: string, offset: number): string {
+    return `line ${this.place(offset).line}: ${message}`;
   }
 }

@@ -5,9 +5,10 @@ import { formatPolynomial } from "../algebra/format.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import { derivativeName, mapAtom } from "../model/atoms.js";
-import type { System } from "../model/model.js";
-import { freshStem, namesOf } from "../model/model.js";
-import type { BlockForm, BuildingBlock, InputVariable } from "./blocks.js";
+import { freshStem } from "../model/model.js";
+import type { System } from "../model/system.js";
+import { namesOf } from "../model/system.js";
+import type { BlockForm, BuildingBlock, Domain, InputVariable } from "./blocks.js";
 import { chainedGradient, isForm } from "./blocks.js";
 import type { Registry } from "./registry.js";
 import type { Style } from "./translate.js";
@@ -31,12 +32,13 @@ export interface Closure {
 
 function inputVariables({ signals, registry }: Translator, closure: Closure): Map<number, InputVariable> {
   const inputs = new Map<number, InputVariable>();
-  for (const { name, definition, jumps, variables } of signals.values()) {
+  for (const { name, definition, formula, jumps, variables } of signals.values()) {
     const highest = Math.max(jumps ? closure.jumpOrder : closure.inputOrder, variables.length - 1);
     for (let order = 0; order <= highest; order++)
       inputs.set(variables[order] ?? registry.reserve(), {
         name,
         definition,
+        formula,
         jumps,
         order,
         isHighest: order === highest,
@@ -66,9 +68,27 @@ function slopesIn(
   return slopes;
 }
 
+const domains = new WeakMap<System, Domain>();
+
+/** Undefined for a model that is driven or has symbols, since no equilibrium of it is ever judged. */
+export function domainForm({ domain, clock }: System): Domain | undefined {
+  if (domain === undefined || clock !== undefined || domain.atoms.some(({ sum, call }) => !sum && !call))
+    return undefined;
+  if (!domains.has(domain)) {
+    const { blocks, poles } = blockForm({
+      ...domain,
+      domain: undefined,
+      rhs: [...domain.rhs, ...(domain.poles ?? [])],
+    });
+    domains.set(domain, { blocks, poles });
+  }
+  return domains.get(domain);
+}
+
 /** With no `closure` it is for evaluating the model and its Jacobian, wherever they are defined. */
 export function blockForm(system: System, closure?: Closure): BlockForm {
-  const { states, atoms, rhs, poles = [] } = system;
+  const { states, atoms, rhs, poles = [], warnings = [] } = system;
+  const domain = domainForm(system);
   const stem = freshStem("w", [...namesOf(system), ...(closure?.reserved ?? [])]);
   if (poles.length === 0 && atoms.every(({ call, input }) => !call && !input))
     return {
@@ -79,8 +99,9 @@ export function blockForm(system: System, closure?: Closure): BlockForm {
       blocks: [],
       inverses: new Map(),
       poles,
+      domain,
       stem,
-      warnings: [],
+      warnings,
     };
 
   const translator = new Translator(
@@ -123,7 +144,8 @@ export function blockForm(system: System, closure?: Closure): BlockForm {
     blocks,
     inverses: new Map([...registry.inverses()].map(([a, b]) => [at(a), at(b)])),
     poles: knownPoles.map(renumber),
+    domain,
     stem,
-    warnings: [...translator.warnings],
+    warnings: [...warnings, ...translator.warnings],
   };
 }

@@ -10,9 +10,12 @@ import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
+import { Builder } from "../graph/builder.js";
+import { rateOf } from "../graph/derivatives.js";
+import type { Node } from "../graph/graph.js";
 import { asFraction, valueAt } from "../model/atoms.js";
-import type { Atom } from "../model/model.js";
-import type { DeclaredInput } from "../read/ode/read.js";
+import type { Equations } from "../model/equations.js";
+import type { Atom, DeclaredInput } from "../model/system.js";
 
 /** A product of functions of polynomials in the variables before it. Blocks are plain data, which a worker can be sent. */
 export interface BuildingBlock {
@@ -29,6 +32,19 @@ export interface InputVariable extends DeclaredInput {
   /** Whether it is the highest derivative that may be used. It can then be part of no new variable. */
   readonly isHighest: boolean;
   readonly jumps: boolean;
+  /** The input itself, if it is known, with the time as the one state. */
+  readonly formula?: Equations;
+}
+
+/** The input's derivative of this order, as a function of the time. */
+export function formulaOf({ formula, order }: InputVariable): Equations | undefined {
+  if (formula === undefined || order === 0) return formula;
+  return {
+    ...formula,
+    rates: [
+      Array.from({ length: order }).reduce((node: Node) => rateOf(new Builder(formula.graph), node), formula.rates[0]),
+    ],
+  };
 }
 
 /** Identities that a lift may use. It then holds only where they do, so their blocks are kept there like any new variable. */
@@ -53,10 +69,15 @@ export interface BlockForm {
   readonly relations?: Relations;
   /** Everything that the model divides by, even where it cancels. */
   readonly poles: readonly Polynomial[];
+  /** What the model applies and divides by that these blocks and poles may not show. */
+  readonly domain?: Domain;
   /** New variables are named by this and a number, the blocks first. */
   readonly stem: string;
   readonly warnings: readonly string[];
 }
+
+/** A model has a value where these blocks of its states have, and no pole is 0. */
+export type Domain = Pick<BlockForm, "blocks" | "poles">;
 
 /** Polynomials in some coordinates and in blocks of them. */
 export type WithBlocks = Pick<BlockForm, "field" | "blocks">;
@@ -78,6 +99,16 @@ export function isForm({ factors, relation }: BuildingBlock): boolean {
 /** The number of blocks that are new variables. */
 export function costOf(blocks: readonly BuildingBlock[]): number {
   return blocks.filter((block) => !isForm(block)).length;
+}
+
+/** These letters, and all that their blocks are functions of. */
+export function lettersWithin({ field, blocks }: WithBlocks, letters: Iterable<number>): Set<number> {
+  const all = new Set(letters);
+  // A set also visits what is added while it is being iterated.
+  for (const letter of all)
+    for (const { argument } of blocks[letter - field.length]?.factors ?? [])
+      for (const part of P.variablesOf(argument)) all.add(part);
+  return all;
 }
 
 export interface BlockValues {

@@ -6,9 +6,11 @@ import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import { valueAt } from "../model/atoms.js";
-import type { System } from "../model/model.js";
-import { namesOf, systemOf } from "../model/model.js";
-import { liftPoint } from "../read/saved.js";
+import { definedAt, exactStart } from "../model/bind.js";
+import type { Equations } from "../model/equations.js";
+import { boundOf } from "../model/model.js";
+import type { System } from "../model/system.js";
+import { namesOf } from "../model/system.js";
 import type { Prepared } from "./recast.js";
 
 /** How the points that a caller gives become points of a system that has other states. */
@@ -40,7 +42,7 @@ function requireNoPole(system: System, x: readonly Rational[], describe: () => s
 /** Points in the model's states become points of the reduced system. Undefined where they are the same. */
 export function chartOf({ model, reduction }: Prepared): Chart | undefined {
   const { kept, images, system } = reduction;
-  const { definitions } = systemOf(model);
+  const { definitions } = boundOf(model);
   if (definitions !== undefined && kept.length === model.states.length) return liftingChart(definitions);
   if (kept.length === model.states.length && !system.poles?.length) return undefined;
   const map: Chart["map"] = (point, describe) => {
@@ -63,12 +65,11 @@ export function chartOf({ model, reduction }: Prepared): Chart | undefined {
 }
 
 /** For a saved lift: x becomes (x, g(x)). */
-export function liftingChart(definitions: System): Chart {
+export function liftingChart(definitions: Equations): Chart {
   const { states } = definitions;
   const map: Chart["map"] = (x, describe) => {
-    requireNoPole(definitions, x, describe);
-    const point = liftPoint(definitions, x);
-    if (point !== undefined) return point;
+    const lifted = definedAt(definitions, x)?.map(exactStart);
+    if (lifted?.every((value) => value !== undefined)) return [...x, ...lifted];
     throw new QuadliftError(
       "NOT_EQUILIBRIUM",
       `${describe()} is not an equilibrium: the new variables are not defined there`,

@@ -7,7 +7,7 @@ import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import type { Limits } from "../limits.js";
 import { pastLimit } from "../limits.js";
-import type { System } from "../model/model.js";
+import type { System } from "../model/system.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
 import type { BlockForm, Relations } from "./blocks.js";

@@ -5,14 +5,14 @@ import * as M from "../algebra/monomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { counted, excerpt } from "../errors.js";
-import type { Limits } from "../limits.js";
-import { type Model, systemOf } from "../model/model.js";
+import { boundOf, type Model } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { type Reduction, reduceByConservation, unreduced } from "../recast/conservation.js";
 import type { Steps } from "../steps.js";
 import { blockForm } from "./block-form.js";
 import type { BlockForm } from "./blocks.js";
 import { conservationLaws } from "./conservation.js";
+import { systemOf } from "./expand/expand.js";
 
 /** A state that a conservation law and the initial values determine. */
 export interface Eliminated {
@@ -27,13 +27,14 @@ export interface Prepared<Form extends BlockForm = BlockForm> {
   readonly form: Form;
 }
 
-export function* reductionOf(model: Model, conservation: boolean, limits: Limits): Steps<Reduction> {
-  return conservation ? yield* reduceByConservation(model, limits) : unreduced(systemOf(model));
+export function* reductionOf(model: Model, conservation: boolean): Steps<Reduction> {
+  const whole = unreduced(boundOf(model).equations);
+  return conservation ? yield* reduceByConservation(model, whole) : whole;
 }
 
 /** For work on the model itself, and not on a lift. */
-export function* prepare(model: Model, conservation: boolean, limits: Limits): Steps<Prepared> {
-  const reduction = yield* reductionOf(model, conservation, limits);
+export function* prepare(model: Model, conservation: boolean): Steps<Prepared> {
+  const reduction = yield* reductionOf(model, conservation);
   return { model, reduction, form: blockForm(reduction.system) };
 }
 
@@ -63,7 +64,7 @@ export function* conservationHint({ model, reduction }: Prepared): Steps<string 
 export function concentrations(model: Model): number[] {
   const system = systemOf(model);
   const initial = model.initial.map((value) => Q.sign(toRational(value) ?? Q.ZERO));
-  if (system.observables !== undefined) return [...initial.keys()].filter((i) => initial[i] >= 0);
+  if (boundOf(model).written.isChemical) return [...initial.keys()].filter((i) => initial[i] >= 0);
   const staysPositive = system.rhs.every((p, i) =>
     p.every((term) => term.coefficient.num > 0n || M.exponentOf(term.monomial, i) > 0),
   );

@@ -7,30 +7,39 @@ import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { excerpt, QuadliftError } from "../errors.js";
-import type { Limits } from "../limits.js";
-import type { Atom } from "../model/model.js";
-import { freshStem, requireValues, systemOf } from "../model/model.js";
-import { readLines } from "../read/ode/read.js";
-import type { BlockForm } from "./blocks.js";
+import { Builder } from "../graph/builder.js";
+import { Folder } from "../graph/fold.js";
+import { builtin, formatRounded, powerOf } from "../graph/functions.js";
+import type { Values } from "../model/bind.js";
+import type { Atom, System } from "../model/system.js";
+import { domainForm } from "./block-form.js";
+import type { BlockForm, InputVariable } from "./blocks.js";
+import { expandedText } from "./expand/expand.js";
 
-/** A function that puts in the values for the variables from `first` on. A function of parameters is rounded. */
-export function atValues(
+/** Beyond this, or its reciprocal, a rounded constant makes up for a building block that doubles cannot hold. */
+const FARTHEST_BITS = 330;
+
+/** At these values the blocks do not suit the model, though others may. */
+export class OutOfRange extends Error {}
+
+/** A function that puts in the values for the variables from `first` on. A function of parameters is rounded, with a warning. */
+function atValues(
   constants: readonly Atom[],
   first: number,
-  values: ReadonlyMap<string, Rational>,
-  limits: Limits,
+  values: Values,
+  warnings: string[],
 ): (p: Polynomial) => Polynomial {
-  const computed = (name: string): Rational => {
-    const model = readLines(
-      [`${freshStem("c", [...values.keys()], /$/)}' = ${name}`],
-      { parameters: [...values.keys()], inputs: [] },
-      limits,
-      values,
-    );
-    requireValues(model, "a sweep");
-    return P.constantValue(systemOf(model).rhs[0]) as Rational;
+  const numbers: Rational[] = [];
+  const valueOf = ({ name, sum, formula }: Atom): Rational => {
+    const args = (sum ? [sum] : (formula?.args ?? [])).map((p) => P.constantValue(at(p)) as Rational);
+    if (formula === undefined) return args[0] ?? values.get(name);
+    const value = formula.name === "power" ? powerOf(args[0], args[1]) : builtin(formula.name).value(args);
+    if (value !== undefined && "num" in value) return value;
+    if (value === undefined || Math.abs(Q.log2(value.rounded)) > FARTHEST_BITS)
+      throw new OutOfRange(`at these values ${excerpt(name)} is too far from 1, or has no value`);
+    warnings.push(`${excerpt(name)} was rounded to ${formatRounded(value.rounded)}`);
+    return value.rounded;
   };
-  const numbers = constants.map(({ name }) => values.get(name) ?? computed(name));
   const specialized = ({ coefficient, monomial }: Term): Term => {
     const [own, rest] = M.split(monomial, first);
     const factors = M.powersOf(rest).map(([index, power]) => {
@@ -39,15 +48,39 @@ export function atValues(
     });
     return { coefficient: factors.reduce(Q.mul, coefficient), monomial: own };
   };
-  return (p) => P.collect(p.map(specialized));
+  const at = (p: Polynomial): Polynomial => P.collect(p.map(specialized));
+  for (const atom of constants) numbers.push(valueOf(atom));
+  return at;
 }
 
-export function formAt(form: BlockForm, values: ReadonlyMap<string, Rational>, limits: Limits): BlockForm {
-  const at = atValues(form.constants, form.names.length, values, limits);
+function inputAt(input: InputVariable, values: Values): InputVariable {
+  if (input.formula === undefined) return input;
+  const b = new Builder(0);
+  const formula = {
+    ...input.formula,
+    graph: b.graph,
+    rates: new Folder(b, { ...input.formula, values }).fold(input.formula.rates),
+  };
+  return { ...input, formula, definition: expandedText(formula, formula.rates[0]) };
+}
+
+/** `numeric` is the model at these values. It knows where that is undefined, which the symbols may not show. */
+export function formAt(form: BlockForm, values: Values, numeric: System): BlockForm {
+  const warnings = [...form.warnings];
+  const at = atValues(form.constants, form.names.length, values, warnings);
   const blocks = form.blocks.map(({ factors, slopes, relation }) => ({
     factors: factors.map((factor) => mapCall(factor, at)),
     slopes: new Map([...slopes].map(([index, slope]) => [index, at(slope)])),
     relation: relation && at(relation),
   }));
-  return { ...form, constants: [], field: form.field.map(at), blocks, poles: form.poles.map(at) };
+  const [field, poles, inputs] = [
+    form.field.map(at),
+    form.poles.map(at),
+    form.inputs.map((input) => inputAt(input, values)),
+  ];
+  const domain = domainForm({
+    ...numeric,
+    domain: numeric.domain ?? (numeric.poles?.length ? { ...numeric, rhs: [] } : undefined),
+  });
+  return { ...form, constants: [], field, inputs, blocks, poles, domain, warnings };
 }

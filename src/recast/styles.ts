@@ -5,7 +5,7 @@ import { evidentFactors } from "../algebra/gcd.js";
 import * as P from "../algebra/polynomial.js";
 import { excerpt, QuadliftError } from "../errors.js";
 import { isLinearInStates } from "../model/atoms.js";
-import type { System } from "../model/model.js";
+import type { System } from "../model/system.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
 import type { Closure } from "./block-form.js";

@@ -10,10 +10,10 @@ import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { excerpt, QuadliftError } from "../errors.js";
 import { CONSTANT, dependenceIn, isLinearInStates, overParts, TIMED } from "../model/atoms.js";
-import type { Atom, Input, System } from "../model/model.js";
-import { freshStem, namesOf } from "../model/model.js";
-import type { DeclaredInput } from "../read/ode/read.js";
-import { declaredInputs } from "../read/ode/read.js";
+import type { Equations } from "../model/equations.js";
+import { freshStem } from "../model/model.js";
+import type { Atom, DeclaredInput, Input, System } from "../model/system.js";
+import { declaredInputs, namesOf, timedFormula } from "../model/system.js";
 import type { Powers } from "./registry.js";
 import { isExponential, Registry, raised } from "./registry.js";
 import type { Sharing } from "./sharing.js";
@@ -43,6 +43,7 @@ export const AS_WRITTEN: Style = { powers: "separate", maxRoot: 0, multiples: 0,
 /** An input of the lift, which may stand for a function of the time that jumps. */
 export interface Signal extends DeclaredInput {
   readonly jumps: boolean;
+  readonly formula?: Equations;
   /** The variable of each derivative that the model itself mentions. */
   readonly variables: number[];
 }
@@ -246,7 +247,7 @@ export class Translator {
       return P.constant(Q.fromNumber(value));
     }
     const [index] = [...this.constants].find(([, atom]) => atom.name === text) ?? [this.registry.reserve()];
-    this.constants.set(index, { name: text });
+    this.constants.set(index, { name: text, formula: { name, args: [argument] } });
     return P.variable(index);
   }
 
@@ -257,7 +258,13 @@ export class Translator {
       throw new QuadliftError("MISSING_PARAMETER", `the input ${of} has no values; ${remedy}`);
     }
     const declared = declaredInputs(this.system).find(({ name }) => name === of) as DeclaredInput;
-    const signal = this.signals.get(of) ?? { ...declared, jumps: this.jumps(this.names.indexOf(of)), variables: [] };
+    const own = this.names.indexOf(of);
+    const signal = this.signals.get(of) ?? {
+      ...declared,
+      formula: values && timedFormula(this.system, P.variable(own)),
+      jumps: this.jumps(own),
+      variables: [],
+    };
     this.signals.set(of, signal);
     signal.variables[order] = index;
     return P.variable(index);
@@ -269,6 +276,7 @@ export class Translator {
     const signal = this.signals.get(`(${definition})`) ?? {
       name,
       definition,
+      formula: timedFormula(this.system, values),
       jumps: true,
       variables: [this.registry.reserve()],
     };

@@ -12,7 +12,7 @@ import type { Functions } from "../kernel/polynomials.js";
 import type { Ranges } from "../kernel/solving.js";
 import { rangesOver } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
-import type { System } from "../model/model.js";
+import type { System } from "../model/system.js";
 import type { Lift } from "../quadratize/lift.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { isReciprocal } from "../recast/blocks.js";

@@ -10,8 +10,9 @@ import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { unlessInterrupted } from "../job.js";
-import type { Model, System } from "../model/model.js";
+import type { Model } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
+import type { System } from "../model/system.js";
 import { Lift } from "../quadratize/lift.js";
 import type { Presented, SearchEngine } from "../quadratize/presentations.js";
 import { bestPresentation, betterOf, searchPresentations } from "../quadratize/presentations.js";
@@ -179,7 +180,7 @@ export function* designLift(brief: Brief): Job<Design & { scope: Scope | undefin
     moving: movingStates(scope),
     // It takes a quotient to magnify the errors of a form.
     cancels: scope && system.poles?.length ? (form: Polynomial) => cancelsOn(form, scope as Scope) : undefined,
-    tanhByExp: yield* saturates(system, samples, limits),
+    tanhByExp: yield* saturates(reduction.equations, samples, limits),
   };
   const running = { systemOf, settingsOf: brief.settingsOf };
   const nested = (orderToBeat: number): Job<Presented> | undefined => {

@@ -27,7 +27,7 @@ export function* equilibriaToCover(
   const { model, reduction, form } = prepared;
   const { limits } = settings;
   const n = form.field.length;
-  const subject = typeof choice === "object" ? prepared : yield* prepare(model, n < model.states.length, limits);
+  const subject = typeof choice === "object" ? prepared : yield* prepare(model, n < model.states.length);
   const { points } = yield* chooseEquilibria(subject, choice, settings, { saddles: false, signal });
   const { count, coordinates } = givenSource(points, prepared, MAX_EQUILIBRIA + 1).first as Batch;
   const all = Array.from({ length: count }, (_, k) => Array.from(coordinates.subarray(k * n, (k + 1) * n)));

@@ -5,10 +5,13 @@ import { largestOf } from "../algebra/doubles.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
+import type { Node } from "../graph/graph.js";
+import { Op } from "../graph/graph.js";
 import { encloseImages } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
-import { hasInputValues } from "../model/atoms.js";
-import type { System } from "../model/model.js";
+import type { Equations } from "../model/equations.js";
+import { openInput } from "../model/equations.js";
+import type { System } from "../model/system.js";
 import { blockForm } from "../recast/block-form.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { chainedJacobian, isReciprocal } from "../recast/blocks.js";
@@ -72,15 +75,15 @@ export function decayFor(paces: readonly number[], samples: readonly Visit[], re
 }
 
 /** Whether a tanh comes so near ±1 that its distance from there is lost in the errors of an integration. */
-export function* saturates(system: System, samples: readonly Visit[], limits: Limits): Steps<boolean> {
-  const rhs = system.atoms.flatMap(({ call }, k) =>
-    call?.name === "tanh" ? [P.variable(system.states.length + k)] : [],
-  );
-  if (rhs.length === 0 || !hasInputValues(system)) return false;
+export function* saturates(equations: Equations, samples: readonly Visit[], limits: Limits): Steps<boolean> {
+  const { graph } = equations;
+  const isTanh = (node: Node): boolean => graph.op(node) === Op.CALL && graph.nameOf(node) === "tanh";
+  const rates = graph.mentions(Op.CALL) ? [...graph.reach(graph.unrolled(equations.rates))].filter(isTanh) : [];
+  if (rates.length === 0 || openInput(equations)) return false;
   return (
     largestOf(
       (yield* evaluateRows(
-        { ...system, rhs },
+        { ...equations, rates },
         samples.map(({ x }) => x),
         limits,
       )).flat(),

@@ -4,9 +4,10 @@
 import { largestOf } from "../algebra/doubles.js";
 import * as M from "../algebra/monomial.js";
 import { integrate } from "../kernel/simulation.js";
+import { polynomialEquations } from "../model/equations.js";
 import type { Visit } from "../simulate/course.js";
 import { spreadOut } from "../simulate/course.js";
-import { dynamicsOf } from "../simulate/trajectory.js";
+import { dynamicsOf } from "../simulate/dynamics.js";
 import { addStabilizers } from "../stabilize/algorithm.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
@@ -33,12 +34,12 @@ export function* rehearses(
   const n = form.field.length;
   const exactAt = (points: readonly Visit[]): number[][] =>
     lettersAt(form, points, limits).map(({ x }) => [...x, ...lift.definitions.map((g) => M.evaluate(g, x))]);
-  const { rhs } = addStabilizers(lift, written.quadratic, rates);
+  const { states, rhs } = addStabilizers(lift, written.quadratic, rates);
   const isNew = (i: number): boolean => i >= n && !lift.forms.has(i);
   const expected = exactAt(spreadOut(course, 32));
   const sizes = rhs.map((_, i) => largestOf(expected.map((z) => z[i])));
   const problem = {
-    ...dynamicsOf({ field: rhs, blocks: [] }, undefined),
+    ...dynamicsOf({ equations: polynomialEquations(states, rhs, limits) }),
     initial: exactAt([course[0]])[0].map((value, i) => (isNew(i) ? value * (1 + NUDGE * Math.cos(i * i)) : value)),
     end: course[course.length - 1].time,
     sampleCount: 2,

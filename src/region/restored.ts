@@ -6,7 +6,7 @@ import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
-import type { System } from "../model/model.js";
+import type { System } from "../model/system.js";
 import type { Lift } from "../quadratize/lift.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { reduced } from "../recast/relations.js";

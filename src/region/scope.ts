@@ -9,18 +9,18 @@ import { excerpt, listOf, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Ranges } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
-import { hasInputValues } from "../model/atoms.js";
-import type { Model, System } from "../model/model.js";
-import { createModel, systemOf } from "../model/model.js";
-import { readLines } from "../read/ode/read.js";
+import { openInput } from "../model/equations.js";
+import type { Model } from "../model/model.js";
+import type { System } from "../model/system.js";
 import type { BlockForm } from "../recast/blocks.js";
-import { isReciprocal } from "../recast/blocks.js";
+import { formulaOf, isReciprocal } from "../recast/blocks.js";
 import type { Reduction } from "../recast/conservation.js";
-import { conservationLaws, reduceByConservation, unreduced } from "../recast/conservation.js";
+import { conservationLaws, reduceByConservation } from "../recast/conservation.js";
 import { definitionWriter } from "../recast/definitions.js";
 import type { Prepared } from "../recast/recast.js";
 import type { Visit } from "../simulate/course.js";
 import { type Course, courseOf, extentOf, spreadOut } from "../simulate/course.js";
+import { motionOf, reducedMotion } from "../simulate/dynamics.js";
 import { evaluateRows } from "../simulate/trajectory.js";
 import type { Steps } from "../steps.js";
 import { MAX_EQUILIBRIA } from "./equilibria.js";
@@ -62,25 +62,24 @@ function pointsIn(ranges: readonly Range[]): Visit[] {
 }
 
 /** The model without the states that conservation laws determine, which are chosen among those that stay large. */
-export function* reducedOnItsWay(model: Model, limits: Limits): Job<Reduction> {
-  const system = systemOf(model);
+export function* reducedOnItsWay(model: Model, whole: Reduction, limits: Limits): Job<Reduction> {
+  const { system, equations } = whole;
   // Totals of 0 would confine a model that has no initial values to nothing.
-  if (model.initial.every((value) => value === "0") || (yield* conservationLaws(system)).length === 0)
-    return unreduced(system);
+  if (model.initial.every((value) => value === "0") || (yield* conservationLaws(system)).length === 0) return whole;
   try {
-    const canFollow = system.states.length <= MAX_DENSE && hasInputValues(system);
+    const canFollow = system.states.length <= MAX_DENSE && !openInput(equations);
     const visits = canFollow
-      ? (yield* courseOf(model, undefined, limits)).visits.filter(({ time }) => time < 1e9)
+      ? (yield* courseOf(motionOf(model), undefined, limits)).visits.filter(({ time }) => time < 1e9)
       : undefined;
     const sizes =
       visits &&
       extentOf(visits.slice(visits.length >> 1)).map(([low, high]) => Math.max(low, -high, 1e-3 * (high - low)));
-    return yield* reduceByConservation(model, limits, sizes);
+    return yield* reduceByConservation(model, whole, sizes);
   } catch (error) {
     // Nothing may change at all, or the totals may expand the equations past the limits.
     if (!(error instanceof QuadliftError && ["NOT_DISSIPATIVE", "LIMIT", "INVALID_POINT"].includes(error.code)))
       throw error;
-    return unreduced(system);
+    return whole;
   }
 }
 
@@ -90,21 +89,17 @@ export function* scopeOf(
   wishes: Wishes,
   required: boolean,
 ): Job<Scope | undefined> {
-  const { system, kept } = reduction;
+  const { system, equations } = reduction;
   const ranges = system.states.map((state) => wishes.ranges.get(state));
   if (ranges.every((range) => range !== undefined)) {
     const samples = pointsIn(ranges);
     return { visits: samples, samples, rests: false, warnings: [] };
   }
-  if (!hasInputValues(system)) return undefined;
+  if (openInput(equations)) return undefined;
   const isGiven = model.initial.some((value) => value !== "0");
   let course: Course | undefined;
   try {
-    course = yield* courseOf(
-      createModel(system, { initial: kept.map((state) => model.initial[state]) }),
-      wishes.duration,
-      wishes.limits,
-    );
+    course = yield* courseOf(reducedMotion(model, reduction), wishes.duration, wishes.limits);
   } catch (error) {
     if (isGiven || !(error instanceof QuadliftError && error.code === "INVALID_POINT")) throw error;
   }
@@ -133,24 +128,24 @@ export function* scopeOf(
 export function* withInputs(
   visits: readonly Visit[],
   system: System,
-  { inputs, names, stem }: BlockForm,
+  { inputs, names }: BlockForm,
   { ranges, limits }: Wishes,
 ): Steps<Visit[]> {
   if (inputs.length === 0) return [...visits];
   const own = names.slice(system.states.length, system.states.length + inputs.length);
   const unknown = own.filter((name, k) => inputs[k].definition === undefined && !ranges.has(name));
   if (unknown.length > 0) throw needsBox(unknown);
-  const middleOf = (name: string): string => Q.format(Q.div((ranges.get(name) as Range).reduce(Q.add), Q.integer(2)));
-  const lines = own.map((name, k) => `${stem}${k}' = ${inputs[k].definition === undefined ? middleOf(name) : name}`);
-  const clock = `${system.states[system.clock ?? -1] ?? "t"}' = 1`;
-  const signals = readLines(
-    [clock, ...lines],
-    { parameters: [], inputs: inputs.filter(({ order }) => order === 0) },
-    limits,
-  );
-  const rows = visits.map(({ x }) => [x[system.clock ?? -1] ?? 0, ...own.map(() => 0)]);
-  const values = yield* evaluateRows(systemOf(signals), rows, limits);
-  return visits.map(({ time, x }, k) => ({ time, x: [...x, ...values[k].slice(1)] }));
+  const times = visits.map(({ x }) => [x[system.clock ?? -1] ?? 0]);
+  const columns: (readonly number[])[] = [];
+  for (const [k, formula] of inputs.map(formulaOf).entries()) {
+    if (formula === undefined) {
+      const [low, high] = (ranges.get(own[k]) as Range).map(Q.toNumber);
+      columns.push(times.map(() => (low + high) / 2));
+      continue;
+    }
+    columns.push((yield* evaluateRows(formula, times, limits)).flat());
+  }
+  return visits.map(({ time, x }, k) => ({ time, x: [...x, ...columns.map((column) => column[k])] }));
 }
 
 export function needsBox(names: readonly string[]): QuadliftError {

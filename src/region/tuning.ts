@@ -9,7 +9,7 @@ import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
-import type { System } from "../model/model.js";
+import type { System } from "../model/system.js";
 import type { Lift } from "../quadratize/lift.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
 import type { Steps } from "../steps.js";

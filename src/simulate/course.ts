@@ -2,14 +2,13 @@
 
 import { largestOf } from "../algebra/doubles.js";
 import type { Job } from "../job.js";
-import type { Integration } from "../kernel/simulation.js";
+import type { InitialValueProblem, Integration } from "../kernel/simulation.js";
 import { integrate } from "../kernel/simulation.js";
 import type { Limits } from "../limits.js";
-import type { Model } from "../model/model.js";
-import { systemOf } from "../model/model.js";
 import { isDue } from "../steps.js";
+import type { Motion } from "./dynamics.js";
 import { FOR_EVER } from "./settle.js";
-import { problemOf } from "./trajectory.js";
+import { confirmed, problemOf } from "./trajectory.js";
 
 export interface Visit {
   readonly time: number;
@@ -51,20 +50,44 @@ function fateOf(visits: readonly Visit[], status: Integration["status"], isOpenE
   return isOpenEnded && largestOf(last.x) > 3 * largestOf(earlier.x) ? "grows" : "moves";
 }
 
-export function* courseOf(model: Model, duration: number | undefined, limits: Limits): Job<Course> {
-  const end = duration ?? (systemOf(model).clock === undefined ? FOR_EVER : DRIVEN_END);
-  const problem = problemOf(model, { end, sampleCount: 2, scheme: "auto", relative: 1e-7, absolute: undefined });
-  const maxSteps =
-    Math.max(MAX_STEPS / (1 + (model.states.length / 60) ** 2), FEWEST_STEPS) * (duration === undefined ? 1 : 20);
+function* follow(
+  problem: InitialValueProblem,
+  maxSteps: number,
+  limits: Limits,
+  strictness: number,
+): Job<{ visits: Visit[]; status: Integration["status"] }> {
   const visits: Visit[] = [{ time: 0, x: problem.initial }];
   let status: Integration["status"] = "paused";
-  for (const state of integrate({ ...problem, isStepwise: true }, limits)) {
+  for (const state of integrate({ ...problem, isStepwise: true }, limits, strictness)) {
     if (isDue()) yield;
     if (state === undefined) continue;
     status = state.status;
     if (state.time > visits[visits.length - 1].time) visits.push({ time: state.time, x: state.state() });
     if (visits.length > maxSteps || state.steps.rejected > 4 * maxSteps) break;
   }
+  return { visits, status };
+}
+
+export function* courseOf(motion: Motion, duration: number | undefined, limits: Limits): Job<Course> {
+  const end = duration ?? (motion.equations.clock === undefined ? FOR_EVER : DRIVEN_END);
+  const problem = problemOf(motion, {
+    end,
+    sampleCount: 2,
+    scheme: "auto",
+    relative: 1e-7,
+    absolute: undefined,
+    limits,
+  });
+  const maxSteps =
+    Math.max(MAX_STEPS / (1 + (motion.initial.length / 60) ** 2), FEWEST_STEPS) * (duration === undefined ? 1 : 20);
+  const { run, isSure } = yield* confirmed(
+    problem.relative,
+    (strictness) => follow(problem, maxSteps, limits, strictness),
+    ({ visits, status }) => (status === "stuck" ? visits[visits.length - 1].time : undefined),
+  );
+  const { visits, status } = run;
+  if (!isSure)
+    return { visits: visits.filter(({ time }) => time <= visits[visits.length - 1].time / 2), fate: "moves" };
   const bound = GROWTH * Math.max(largestOf(problem.initial), 1);
   const isHuge = largestOf(visits[visits.length - 1].x) > 1e30 * bound;
   const fate = isHuge ? "grows" : fateOf(visits, status, end === FOR_EVER);

@@ -4,8 +4,10 @@ import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Limits } from "../limits.js";
-import { createModel, initialValues, type Model, type Point } from "../model/model.js";
+import type { Model, Point } from "../model/model.js";
 import type { Reduction } from "../recast/conservation.js";
+import type { Motion } from "./dynamics.js";
+import { reducedMotion } from "./dynamics.js";
 import { trajectoryOf } from "./trajectory.js";
 
 /** Longer than any rate between 1e-9 and 1e9 needs. A stiff method gets there in a few dozen steps once nothing moves. */
@@ -21,24 +23,23 @@ const [LARGE, FRONT] = [250, 1e-9];
  * Only the states that `reduction` keeps are integrated: along a conservation law, rounding errors add up for ever.
  */
 export function* restingPoint(model: Model, reduction: Reduction, limits: Limits, stop: () => boolean): Job<Point> {
-  const reduced = createModel(reduction.system, { initial: reduction.kept.map((state) => model.initial[state]) });
-  const kept = (yield* settle(reduced, limits, stop)).map(Q.fromDouble);
+  const kept = (yield* settle(reducedMotion(model, reduction), limits, stop)).map(Q.fromDouble);
   return reduction.images.map((image) => Q.toNumber(P.evaluate(image, kept)));
 }
 
-function* settle(model: Model, limits: Limits, stop: () => boolean): Job<readonly number[]> {
-  const maxSteps = Math.max(MAX_STEPS / (1 + (model.states.length / 20) ** 2), 5000);
+function* settle(motion: Motion, limits: Limits, stop: () => boolean): Job<readonly number[]> {
+  const maxSteps = Math.max(MAX_STEPS / (1 + (motion.initial.length / 20) ** 2), 5000);
   const settings = {
     end: FOR_EVER,
     sampleCount: 3,
     scheme: "stiff",
     relative: 1e-6,
-    absolute: (model.states.length > LARGE && FRONT * largestOf(initialValues(model).map(Q.toNumber))) || undefined,
+    absolute: (motion.initial.length > LARGE && FRONT * largestOf(motion.initial)) || undefined,
     maxSteps,
     limits,
     stop,
   } as const;
-  const { rows, failure } = yield* trajectoryOf(model, settings);
+  const { rows, failure } = yield* trajectoryOf(motion, settings);
   if (failure?.reason === "interrupted") throw new QuadliftError("INTERRUPTED", "stopped while looking for equilibria");
   const [, middle, last] = rows;
   if (failure === undefined) {

@@ -1,22 +1,17 @@
 // The trajectory of one model.
 
-import type { Block } from "../algebra/blocks.js";
-import { principalBlock } from "../algebra/blocks.js";
 import { largestOf } from "../algebra/doubles.js";
-import { isJump } from "../algebra/elementary.js";
-import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
-import type { Accelerator, InitialValueProblem } from "../kernel/simulation.js";
+import { runAt } from "../kernel/program.js";
+import type { InitialValueProblem } from "../kernel/simulation.js";
 import { type Integration, integrate, type Scheme } from "../kernel/simulation.js";
-import { encloseImages } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
-import { initialValues, type Model, type System, systemOf } from "../model/model.js";
-import { undefinedAtStart } from "../read/saved.js";
-import { blockForm } from "../recast/block-form.js";
-import type { BlockForm, WithBlocks } from "../recast/blocks.js";
-import { chainedJacobian, withBlocks } from "../recast/blocks.js";
+import { undefinedAtStart } from "../model/bind.js";
+import type { Equations } from "../model/equations.js";
 import type { Steps } from "../steps.js";
+import type { Motion } from "./dynamics.js";
+import { dynamicsOf, ratesOf } from "./dynamics.js";
 
 export interface TrajectorySettings {
   readonly end: number;
@@ -27,7 +22,6 @@ export interface TrajectorySettings {
   readonly maxSteps: number;
   readonly limits: Limits;
   readonly stop: () => boolean;
-  readonly acceleratorOf?: (model: Model) => Accelerator;
 }
 
 /** Why an integration ended early. */
@@ -53,61 +47,55 @@ export function defaultAbsolute(initial: readonly number[]): number {
   return initial.reduce((least, value) => (value === 0 ? least : Math.min(least, 1e-9 * Math.abs(value))), 1e-14);
 }
 
-type Dynamics = Pick<InitialValueProblem, "rates" | "blocks" | "clock" | "jacobian">;
-
-/** A model that is simulated again and again is prepared once. */
-const forms = new WeakMap<System, BlockForm>();
-const jacobians = new WeakMap<WithBlocks, readonly [Block]>();
-const starts = new WeakMap<Model, readonly number[]>();
-
-export function formOf(system: System): BlockForm {
-  if (!forms.has(system)) forms.set(system, blockForm(system));
-  return forms.get(system) as BlockForm;
-}
-
-export function dynamicsOf(form: WithBlocks, clock: number | undefined): Dynamics {
-  const { field, blocks } = form;
-  const jacobian = (): readonly [Block] =>
-    jacobians.get(form) ?? (jacobians.set(form, [principalBlock(chainedJacobian(form))]).get(form) as [Block]);
-  return {
-    rates: field,
-    blocks,
-    clock: blocks.some(({ factors }) => isJump(factors[0].name)) ? clock : undefined,
-    jacobian,
-  };
-}
-
-function initialPoint(model: Model, { blocks }: BlockForm): readonly number[] {
-  if (starts.has(model)) return starts.get(model) as readonly number[];
-  const start = initialValues(model);
-  // The blocks that only the Jacobian needs may well be undefined at the start.
-  const needed = blocks.filter(({ slopes }) => slopes.size > 0).length;
-  if (withBlocks(blocks.slice(0, needed), start) === undefined) throw undefinedAtStart();
-  return starts.set(model, start.map(Q.toNumber)).get(model) as readonly number[];
-}
-
 export function problemOf(
-  model: Model,
-  settings: Omit<TrajectorySettings, "maxSteps" | "limits" | "stop">,
+  motion: Motion,
+  settings: Omit<TrajectorySettings, "maxSteps" | "stop">,
 ): InitialValueProblem {
-  const system = systemOf(model);
-  const form = formOf(system);
-  const initial = initialPoint(model, form);
-  const { end, sampleCount, scheme, relative, absolute = defaultAbsolute(initial) } = settings;
-  const { rates, blocks, clock, jacobian } = dynamicsOf(form, system.clock);
-  return {
-    end,
-    sampleCount,
-    scheme,
-    relative,
-    absolute,
-    initial,
-    rates,
-    blocks,
-    clock,
-    jacobian,
-    accelerator: settings.acceleratorOf?.(model),
-  };
+  const { initial } = motion;
+  const { end, sampleCount, scheme, relative, absolute = defaultAbsolute(initial), limits } = settings;
+  const { rates, jacobian, jumps } = dynamicsOf(motion);
+  if (!runAt(rates, initial, 1, limits).every(Number.isFinite)) throw undefinedAtStart();
+  return { end, sampleCount, scheme, relative, absolute, initial, rates, jacobian, jumps };
+}
+
+/** Each further try is so many times as strict, down to this tolerance. */
+const [STRICTER, STRICTEST] = [1e-3, 1e-14];
+/** Two runs that end within this part of each other's time have met the same end. */
+const SAME_END = 1e-3;
+
+/**
+ * An error within the tolerance can put a run on a neighbour that blows up. So one that is stuck is repeated more strictly,
+ * until it gets through or ends where it did. `isSure` is false if its end has moved every time.
+ */
+export function* confirmed<Run, Pause>(
+  relative: number,
+  run: (strictness: number) => Generator<Pause, Run, void>,
+  stuckAt: (run: Run) => number | undefined,
+): Generator<Pause, { readonly run: Run; readonly isSure: boolean }, void> {
+  let latest = yield* run(1);
+  for (let strictness = 1, time = stuckAt(latest); time !== undefined; time = stuckAt(latest)) {
+    if (strictness * relative < 2 * STRICTEST) return { run: latest, isSure: strictness === 1 };
+    strictness = Math.max(strictness * STRICTER, STRICTEST / relative);
+    const stricter = yield* run(strictness);
+    if (Math.abs((stuckAt(stricter) ?? Infinity) - time) <= SAME_END * time) break;
+    latest = stricter;
+  }
+  return { run: latest, isSure: true };
+}
+
+export function stuckAt({ failure }: { readonly failure?: Failure }): number | undefined {
+  return failure?.reason === "blowUp" || failure?.reason === "stepTooSmall" ? failure.time : undefined;
+}
+
+/** An end that moves with the tolerance tells of the arithmetic, and not of the solution. */
+export function judged<Run extends { readonly failure?: Failure }>({
+  run,
+  isSure,
+}: {
+  run: Run;
+  isSure: boolean;
+}): Run {
+  return isSure || !run.failure ? run : { ...run, failure: { time: run.failure.time, reason: "stepTooSmall" } };
 }
 
 /** Why a run must end at this state, if it must. `size` is that of its initial values. */
@@ -122,11 +110,15 @@ export function reasonFor(
   return steps.explicit + steps.stiff + steps.rejected > maxSteps ? "tooManySteps" : undefined;
 }
 
-export function* trajectoryOf(model: Model, settings: TrajectorySettings): Job<Trajectory> {
-  const n = model.states.length;
-  const problem = problemOf(model, settings);
+export function* trajectoryOf(motion: Motion, settings: TrajectorySettings): Job<Trajectory> {
+  const problem = problemOf(motion, settings);
+  return judged(yield* confirmed(problem.relative, (strictness) => attempt(problem, settings, strictness), stuckAt));
+}
+
+function* attempt(problem: InitialValueProblem, settings: TrajectorySettings, strictness: number): Job<Trajectory> {
+  const n = problem.initial.length;
   const size = largestOf(problem.initial);
-  for (const state of integrate(problem, settings.limits)) {
+  for (const state of integrate(problem, settings.limits, strictness)) {
     if (state === undefined) {
       yield;
       continue;
@@ -156,22 +148,20 @@ function* toRows(values: Float64Array, width: number): Steps<(readonly number[])
   return rows;
 }
 
-/** The values of a system's right-hand sides, which may be of any number, at each row that starts with its states. */
+/** The values of the `rates`, which may be of any number, at each row that starts with the states. */
 export function* evaluateRows(
-  system: System,
+  equations: Equations,
   rows: readonly (readonly number[])[],
   limits: Limits,
 ): Steps<(readonly number[])[]> {
-  const n = system.states.length;
-  const { field, blocks } = blockForm(system);
-  if (field.length === 0) return rows.map(() => []);
+  const tape = ratesOf(equations);
+  const { stateCount: n, resultCount } = tape;
+  if (resultCount === 0) return rows.map(() => []);
   const values: (readonly number[])[] = [];
   while (values.length < rows.length) {
-    const some = rows.slice(values.length, values.length + Math.ceil(VALUES_PER_STEP / (n + 1)));
-    const centres = Float64Array.from(some.flatMap((row) => row.slice(0, n)));
-    values.push(
-      ...(yield* toRows(encloseImages(field, { count: some.length, centres }, limits, blocks).centres, field.length)),
-    );
+    const some = rows.slice(values.length, values.length + Math.ceil(VALUES_PER_STEP / (n + tape.work)));
+    const points = Float64Array.from({ length: n * some.length }, (_, k) => some[Math.floor(k / n)][k % n] ?? 0);
+    values.push(...(yield* toRows(runAt(tape, points, some.length, limits), resultCount)));
     if (values.length < rows.length) yield;
   }
   return values;

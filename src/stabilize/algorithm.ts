@@ -9,7 +9,7 @@ import type { ModelCheck } from "../certify/model-check.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { isInterruption } from "../job.js";
-import type { System } from "../model/model.js";
+import type { System } from "../model/system.js";
 import type { Lift, Rewriting } from "../quadratize/lift.js";
 import { LiftCheck } from "./lift-check.js";
 import { transverseBlock } from "./transverse.js";

@@ -4,7 +4,7 @@ import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import type { System } from "../model/model.js";
+import type { System } from "../model/system.js";
 import type { Lift } from "../quadratize/lift.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";

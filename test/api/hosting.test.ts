@@ -59,11 +59,8 @@ test("the main module exports what is promised, and no more", () => {
   expect(Object.keys(quadlift).sort()).toEqual([...jobs, ...jobs.map((job) => `${job}Async`), ...others].sort());
 });
 
-test.each([
-  ["dissipativeQuadratize", 110],
-  ["lift", 150],
-])("%s bundles for a browser to under %i kB gzipped, with nothing from other packages", (job, size) => {
-  const stdin = { contents: `export { ${job}, parseModel } from "./dist/index.js";`, resolveDir: "." };
+test("parseModel, lift and compile bundle for a browser to under 160 kB gzipped, with nothing from other packages", () => {
+  const stdin = { contents: 'export { compile, lift, parseModel } from "./dist/index.js";', resolveDir: "." };
   const { outputFiles, metafile } = buildSync({
     stdin,
     bundle: true,
@@ -73,7 +70,7 @@ test.each([
     write: false,
     metafile: true,
   });
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(1000 * size);
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(160_000);
   expect(Object.keys(metafile.inputs).filter((path) => path.includes("node_modules"))).toEqual([]);
 });
 

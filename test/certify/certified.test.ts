@@ -7,7 +7,7 @@ import { enclosedExactly } from "../../src/certify/enclosed.js";
 import { checkDissipativity, parseModel } from "../../src/index.js";
 import { BoxKernel, Judge } from "../../src/kernel/stability.js";
 import { DEFAULT_LIMITS } from "../../src/limits.js";
-import { systemOf } from "../../src/model/model.js";
+import { systemOf } from "../../src/recast/expand/expand.js";
 import { withoutPausing } from "../../src/steps.js";
 import { Fraction, matrixProduct } from "../support/exact.js";
 import { chance } from "../support/families.js";

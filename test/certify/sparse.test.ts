@@ -5,7 +5,7 @@ import { jacobian, principalBlock } from "../../src/algebra/blocks.js";
 import { checkDissipativity, dissipativeQuadratize, duffing, parseModel } from "../../src/index.js";
 import { BoxKernel, Judge } from "../../src/kernel/stability.js";
 import { DEFAULT_LIMITS } from "../../src/limits.js";
-import { systemOf } from "../../src/model/model.js";
+import { systemOf } from "../../src/recast/expand/expand.js";
 import { withoutPausing } from "../../src/steps.js";
 import { chance, grid, rod } from "../support/families.js";
 import { expectFailure } from "../support/lift.js";

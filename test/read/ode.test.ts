@@ -154,7 +154,7 @@ test.each([
   ["x' = erf(x)", "NOT_POLYNOMIAL", 1, 6, /erf has no building block/],
   ["x' = x*log(-2)", "INVALID_MODEL", 1, 8, /log\(-2\) has no finite real value/],
   ["x' = 0^x", "INVALID_MODEL", 1, 6, /base must be positive/],
-  ["input u = x\nx' = u", "INVALID_MODEL", 1, 11, /time and on parameters alone/],
+  ["input u = x\nx' = u", "INVALID_MODEL", 2, 6, /time and on parameters alone/],
   ["input u\nx' = u\nu_t' = 1", "AMBIGUOUS", 1, 7, /derivative of the input u/],
   ["par a=1 b\nx' = a", "MISSING_PARAMETER", 1, 9, /b has no value/],
   ["x' = 1/(x - x)", "INVALID_MODEL", 1, 9, /division by zero/],
@@ -169,7 +169,7 @@ test.each([
   ["x' = delay(x, 1)", "UNSUPPORTED", 1, 6, /delays/],
   ["x(t+1) = x", "UNSUPPORTED", 1, 4, /difference equations/],
 ])("%j is refused as %s at %i:%i", (text, code, line, column, message) => {
-  expect(failureOf(() => parseModel(text))).toMatchObject({
+  expect(failureOf(() => parseModel(text).equations)).toMatchObject({
     code,
     line,
     column,
@@ -196,7 +196,7 @@ describe("past a limit", () => {
     ["terms", () => `u0 = x\n${lines(40, (k) => `u${k + 1} = u${k}*(a${k} + b${k})`)}\nx' = u40`],
     ["terms", () => `f0(v) = v\n${lines(60, (k) => `f${k + 1}(v) = f${k}(v) + f${k}(v + 1)`)}\nx' = f60(x)`],
   ])("on %s, input is refused (%#)", (name, text) => {
-    expectFailure(() => parseModel(text()), "LIMIT", new RegExp(`--limit ${name}=`));
+    expectFailure(() => parseModel(text()).equations, "LIMIT", new RegExp(`--limit ${name}=`));
   });
 
   test("that has been raised, or with long chains below it, input is read", () => {

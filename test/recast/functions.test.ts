@@ -199,7 +199,7 @@ test("events are refused by name, unless the flow between them is asked for", ()
 });
 
 test("a tower of exponentials, and calls that double at each level, are refused at once", () => {
-  expectFailure(() => parseModel(`x' = ${"exp(".repeat(200)}x${")".repeat(200)}`), "LIMIT", /nesting/);
+  expectFailure(() => parseModel(`x' = ${"exp(".repeat(200)}x${")".repeat(200)}`).equations, "LIMIT", /nesting/);
   const doubling = Array.from({ length: 40 }, (_, k) => `a${k + 1} = sin(a${k}) + cos(a${k})`).join("\n");
-  expectFailure(() => parseModel(`a0 = x\n${doubling}\nx' = a40`), "LIMIT", /length/);
+  expectFailure(() => parseModel(`a0 = x\n${doubling}\nx' = a40`).equations, "LIMIT", /length/);
 });

@@ -48,12 +48,12 @@ test(
 test("sums whose text doubles at each level, or that nest thousands deep, are multiplied out", () => {
   const chain = (depth, step) =>
     `a0 = x^3\n${Array.from({ length: depth }, (_, k) => `a${k + 1} = ${step(`a${k}`)}`).join("\n")}\nx' = -x - a${depth}^2*x`;
-  const plain = lift(parseModel(chain(0)), { initial: [1] });
+  const plain = lift(parseModel(chain(0)), { box: { x: [0, 1] } });
   for (const text of [
     chain(60, (a) => `(${a} + x)*(1 + x) - (${a} + 1 + x)*x`),
     chain(3000, (a) => `(${a}*x + x^2)/x - x`),
   ])
-    expect(lift(parseModel(text), { initial: [1] }).equations).toEqual(plain.equations);
+    expect(lift(parseModel(text), { box: { x: [0, 1] } }).equations).toEqual(plain.equations);
 });
 
 test("sums may hold inputs, doses and eliminated states", () => {

@@ -4,11 +4,17 @@
 export interface Program {
   readonly states: readonly string[];
   readonly parameters: readonly string[];
+  /** The time at which the initial values hold. */
+  readonly start: string;
   readonly initial: readonly string[];
   readonly lift: readonly string[];
   readonly rhs: readonly string[];
   /** With indices as the language counts them. */
   readonly jacobian: readonly { readonly i: number; readonly j: number; readonly value: string }[];
+  /** The states that conservation laws determine. */
+  readonly eliminated?: { readonly names: readonly string[]; readonly values: readonly string[] };
+  /** The step functions of a time t, the entry of x that is that time, and the number of original states. */
+  readonly jumps?: { readonly steps: readonly string[]; readonly clock: string; readonly given: number };
 }
 
 export interface Language {
@@ -23,6 +29,12 @@ export interface Language {
 
 /** With more states, the example in a program uses the sparse Jacobian. */
 export const MAX_DENSE = 200;
+
+/** A program compares the step functions at so many times, and then locates a jump to this part of the time. */
+export const [SCAN, RESOLUTION] = [10_000, "1e-12"];
+
+export const ELIMINATED = "The states that conservation laws determine.";
+export const THROUGH_JUMPS = "An input jumps, so the solver stops at each jump, and the new variables are set anew.";
 
 export const TITLE =
   "A quadratic lift, written by quadlift. The state is the original one followed by the new variables.";

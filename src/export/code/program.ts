@@ -1,73 +1,34 @@
 // A quadratic system as a runnable program. States and parameters are indexed, and their names appear only in
 // strings, so that no name can be taken for a keyword.
 
-import { formatPolynomial } from "../../algebra/format.js";
-import * as P from "../../algebra/polynomial.js";
 import * as Q from "../../algebra/rational.js";
+import { symbolicLift } from "../../api/model.js";
 import type { Quadratization } from "../../api/result.js";
-import { DEFAULT_LIMITS } from "../../limits.js";
-import { namesOf, systemOf } from "../../model/model.js";
-import type { Expression } from "../../read/expression.js";
-import { liftedModel } from "../../read/saved.js";
-import { syntaxOf } from "../syntax.js";
+import { Builder } from "../../graph/builder.js";
+import { jacobianOf } from "../../graph/derivatives.js";
+import type { Node } from "../../graph/graph.js";
+import { Op } from "../../graph/graph.js";
+import { write } from "../../graph/write.js";
+import { derivativeName } from "../../model/atoms.js";
+import type { Start } from "../../model/bind.js";
+import { exactStart } from "../../model/bind.js";
+import { leavesIn } from "../../model/equations.js";
+import { boundOf } from "../../model/model.js";
+import { toRational } from "../../model/scalar.js";
+import { stepsIn } from "../../simulate/dynamics.js";
 import type { Language } from "./language.js";
 import { call } from "./language.js";
 
 /** Compilers nest a long sum deeply, so it is cut into groups. */
 const TERMS_PER_GROUP = 100;
 
-function translate(e: Expression, language: Language, variable: (name: string) => string): string {
-  const plain = (operand: Expression): string => translate(operand, language, variable);
-  const tight = (operand: Expression): string =>
-    "operands" in operand && operand.kind !== "builtin" ? `(${plain(operand)})` : plain(operand);
-  const factor = (operand: Expression): string => (operand.kind === "power" ? plain(operand) : tight(operand));
-  switch (e.kind) {
-    case "number":
-      return literal(e.value);
-    case "name":
-    case "argument":
-      return variable(e.name);
-    case "negative": {
-      // JavaScript does not allow a minus sign before the base of a power.
-      const [operand] = e.operands;
-      const first = operand.kind === "product" ? operand.operands[0] : operand;
-      return first.kind === "power" || operand.kind === "sum" ? `-(${plain(operand)})` : `-${plain(operand)}`;
-    }
-    case "sum": {
-      const signed = (term: Expression, k: number): string =>
-        k % TERMS_PER_GROUP === 0
-          ? plain(term)
-          : term.kind === "negative" && term.operands[0].kind !== "sum"
-            ? ` - ${plain(term.operands[0])}`
-            : ` + ${plain(term)}`;
-      const terms = e.operands.map(signed);
-      if (terms.length <= TERMS_PER_GROUP) return terms.join("");
-      const count = Math.ceil(terms.length / TERMS_PER_GROUP);
-      return Array.from(
-        { length: count },
-        (_, k) => `(${terms.slice(k * TERMS_PER_GROUP, (k + 1) * TERMS_PER_GROUP).join("")})`,
-      ).join(" + ");
-    }
-    case "product": {
-      const [top, bottom, ...rest] = e.operands;
-      const below = bottom.kind === "reciprocal" ? bottom.operands[0] : undefined;
-      const fraction =
-        top.kind === "number" && below?.kind === "number" ? literal(Q.div(top.value, below.value)) : undefined;
-      const next = (operand: Expression): string =>
-        operand.kind === "reciprocal" ? `/${factor(operand.operands[0])}` : `*${factor(operand)}`;
-      return (fraction ?? factor(top) + next(bottom)) + rest.map(next).join("");
-    }
-    case "reciprocal":
-      return `(1/${factor(e.operands[0])})`;
-    case "power":
-      return e.operands.map(tight).join(language.power);
-    default: {
-      const functions = language.functions();
-      return (Object.hasOwn(functions, e.name) ? functions[e.name] : call(language.prefix + e.name))(
-        e.operands.map(plain),
-      );
-    }
-  }
+function grouped(terms: string[]): string {
+  if (terms.length <= TERMS_PER_GROUP) return terms.join("");
+  const group = (k: number): string => terms.slice(k * TERMS_PER_GROUP, (k + 1) * TERMS_PER_GROUP).join("");
+  return Array.from(
+    { length: Math.ceil(terms.length / TERMS_PER_GROUP) },
+    (_, k) => `(${group(k).replace(/^ \+ |^ /, "")})`,
+  ).join(" + ");
 }
 
 /** A fraction where every language reads that exactly, and otherwise the nearest double. */
@@ -78,38 +39,50 @@ function literal(value: Q.Rational): string {
 }
 
 export function programOf(result: Quadratization, language: Language): string {
-  const model = liftedModel(result, DEFAULT_LIMITS, undefined, true);
-  const system = systemOf(model);
-  const inputs = system.atoms.filter(({ input }) => input !== undefined);
+  const model = symbolicLift(result);
+  const { equations, definitions, start, select } = boundOf(model);
+  const { graph, rates, clock } = equations;
+  const { firstIndex, element, power, prefix } = language;
+  const given = result.states.length;
+  const lift = [...result.states.map((_, i) => graph.state(i)), ...(definitions?.rates ?? [])];
   // The caller passes the present value of an input that has no formula, as if it were a parameter.
-  const parameters = [
-    ...(result.parameters ?? []),
-    ...inputs.filter(({ input }) => !input?.values).map(({ name }) => name),
-  ];
-  const references = new Map([
-    ...model.states.map((name, i): [string, string] => [name, language.element("x", i + language.firstIndex)]),
-    ...parameters.map((name, k): [string, string] => [name, language.element("p", k + language.firstIndex)]),
-  ]);
-  const code = (text: string): string => translate(syntaxOf(text), language, (name) => references.get(name) as string);
-  const names = namesOf(system);
-  const n = model.states.length;
-  for (const { name, input } of inputs)
-    if (input?.values) references.set(name, `(${code(formatPolynomial(input.values, names, n))})`);
+  const nameOf = (node: Node): string =>
+    graph.op(node) === Op.INPUT
+      ? derivativeName(graph.nameOf(node), Q.toNumber(graph.valueOf(graph.operand(node, 0)) as Q.Rational))
+      : graph.nameOf(node);
+  const open = leavesIn(graph, [...rates, ...lift], Op.INPUT).filter((node) => graph.arity(node) === 1);
+  const parameters = [...(result.parameters ?? []), ...open.map(nameOf)];
+  const functions = language.functions();
+  const coder = (state: (index: number) => string): ((node: Node) => string) => {
+    const leaf = (node: Node): string => {
+      if (graph.op(node) === Op.STATE) return state(graph.datum(node));
+      return graph.arity(node) > 1
+        ? `(${code(graph.operand(node, 1))})`
+        : element("p", parameters.indexOf(nameOf(node)) + firstIndex);
+    };
+    const called = (name: string, args: string[]): string =>
+      (Object.hasOwn(functions, name) ? functions[name] : call(prefix + name))(args);
+    const code = (node: Node): string =>
+      write(graph, node, { number: literal, leaf, call: called, power, sum: grouped });
+    return code;
+  };
+  const code = coder((index) => element("x", index + firstIndex));
+  const nodeOf = (value: Start): Node =>
+    (value as { node?: Node }).node ?? graph.number(exactStart(value) as Q.Rational);
+  const { rows, columns, entries } = jacobianOf(new Builder(graph), rates);
+  const eliminated = (result.eliminated ?? []).map(({ name }) => name);
+  const steps = stepsIn(graph, [...rates, ...lift]).map(coder(() => "t"));
   return language.write({
     states: model.states,
     parameters,
-    initial: model.initial.slice(0, result.states.length).map(code),
-    lift: [...result.states, ...result.newVariables.map((variable) => variable.definition)].map(code),
-    rhs: model.states.map((state) => code(model.equations[state])),
-    jacobian: system.rhs.flatMap((p, i) =>
-      [...P.gradient(p)]
-        .filter(([j]) => j < n)
-        .sort(([a], [b]) => a - b)
-        .map(([j, partial]) => ({
-          i: i + language.firstIndex,
-          j: j + language.firstIndex,
-          value: code(formatPolynomial(partial, names, n)),
-        })),
-    ),
+    start: literal(toRational(model.startTime) ?? Q.ZERO),
+    initial: start.slice(0, given).map(nodeOf).map(code),
+    lift: lift.map(code),
+    rhs: rates.map(code),
+    jacobian: entries.map((entry, e) => ({ i: rows[e] + firstIndex, j: columns[e] + firstIndex, value: code(entry) })),
+    eliminated:
+      eliminated.length > 0 ? { names: eliminated, values: select(eliminated).values.rates.map(code) } : undefined,
+    jumps:
+      clock !== undefined && steps.length > 0 ? { steps, given, clock: element("x", clock + firstIndex) } : undefined,
   });
 }

@@ -1,4 +1,70 @@
-import { call, each, folded, indexed, type Language, MAX_DENSE, quoted, TITLE, xppMod } from "./language.js";
+import type { Program } from "./language.js";
+import {
+  call,
+  ELIMINATED,
+  each,
+  folded,
+  indexed,
+  type Language,
+  MAX_DENSE,
+  quoted,
+  RESOLUTION,
+  SCAN,
+  THROUGH_JUMPS,
+  TITLE,
+  xppMod,
+} from "./language.js";
+
+const SOLVE = `def solve(end, p=()):
+    """The same from the initial values."""`;
+
+const PLAIN = `
+
+${SOLVE}
+    return integrate(START, end, lift(initial(p), p), p)
+`;
+
+const eliminatedCode = ({ names, values }: NonNullable<Program["eliminated"]>): string => `
+
+ELIMINATED = [${quoted(names)}]
+
+
+def eliminated(x, p=()):
+    """${ELIMINATED}"""
+    return np.array([${values.join(", ")}], dtype=float)
+`;
+
+const throughJumps = ({ steps, clock, given }: NonNullable<Program["jumps"]>): string => `
+
+def steps(t, p=()):
+    """${THROUGH_JUMPS}"""
+    return [${steps.join(", ")}]
+
+
+${SOLVE}
+    x = lift(initial(p), p)
+    t = first = ${clock}
+    last = first + end - START
+    gap = lambda: ${RESOLUTION} * (abs(after) + 1e-6 * (last - first))
+    while t < last:
+        now = steps(t, p)
+        before = after = t
+        while after < last and steps(after, p) == now:
+            before, after = after, min(after + (last - first) / ${SCAN}, last)
+        if steps(after, p) == now:
+            return integrate(t - first + START, end, x, p)
+        while after - before > gap():
+            middle = (before + after) / 2
+            before, after = (middle, after) if steps(middle, p) == now else (before, middle)
+        if before - 2 * gap() > t:
+            stop = before - gap() - first + START
+            reached, x = integrate(t - first + START, stop, x, p)
+            if reached < stop - gap():
+                return reached, x
+        t = ${clock} = min(after + gap(), last)
+        x = lift(x[:${given}], p)
+    return end, x
+`;
 
 export const PYTHON: Language = {
   firstIndex: 0,
@@ -15,7 +81,7 @@ export const PYTHON: Language = {
     mod: xppMod(call("math.fmod")),
     heav: ([a]) => `np.heaviside(${a}, 1)`,
   }),
-  write: ({ states, parameters, initial, lift, rhs, jacobian }) => `"""${TITLE}"""
+  write: ({ states, parameters, start, initial, lift, rhs, jacobian, eliminated, jumps }) => `"""${TITLE}"""
 
 import math
 
@@ -23,6 +89,7 @@ import numpy as np
 
 STATES = [${quoted(states)}]
 PARAMETERS = [${quoted(parameters)}]
+START = ${start}  # the time at which the initial values hold
 
 
 def initial(p=()):
@@ -65,18 +132,24 @@ def sparse_jacobian(t, x, p=()):
 def jacobian(t, x, p=()):
     """Dense, for LSODA and for small systems."""
 ${states.length > MAX_DENSE ? "    return sparse_jacobian(t, x, p).toarray()" : `    J = np.zeros((${states.length}, ${states.length}))\n    J[ROWS, COLUMNS] = jacobian_entries(t, x, p)\n    return J`}
+${eliminated ? eliminatedCode(eliminated) : ""}
 
+def integrate(begin, end, x, p=()):
+    """The time that the solver reaches, and the state there."""
+    from scipy.integrate import solve_ivp
+
+    solution = solve_ivp(rhs, (begin, end), x, ${states.length > MAX_DENSE ? '"BDF", jac=sparse_jacobian' : '"LSODA", jac=jacobian'}, args=(p,), rtol=1e-10, atol=1e-12)
+    return solution.t[-1], solution.y[:, -1]
+${jumps ? throughJumps(jumps) : PLAIN}
 
 if __name__ == "__main__":
     import sys
 
-    from scipy.integrate import solve_ivp
-
     # Arguments: the end time, then a value for each parameter.
-    end, *p = [float(value) for value in sys.argv[1:]] or [10]
+    end, *p = [float(value) for value in sys.argv[1:]] or [START + 10]
     if len(p) != len(PARAMETERS):
         sys.exit(f"give the end time, and then values for {PARAMETERS}")
-    solution = solve_ivp(rhs, (0, end), lift(initial(p), p), ${states.length > MAX_DENSE ? '"BDF", jac=sparse_jacobian' : '"LSODA", jac=jacobian'}, args=(p,), rtol=1e-10, atol=1e-12)
-    print(solution.t[-1], *solution.y[:, -1])
+    t, x = solve(end, p)
+    print(t, *x)
 `,
 };

@@ -9,10 +9,10 @@ import type { Rational } from "../../algebra/rational.js";
 import * as Q from "../../algebra/rational.js";
 import { listOf, QuadliftError } from "../../errors.js";
 import type { Limits } from "../../limits.js";
-import { partsOf } from "../../model/atoms.js";
-import type { Atom, Model, System } from "../../model/model.js";
-import { freshStem, namesOf, systemOf } from "../../model/model.js";
-import { declaredInputs, readLines } from "../../read/ode/read.js";
+import { mapAtom, partsOf } from "../../model/atoms.js";
+import { freshStem } from "../../model/model.js";
+import type { Atom, System } from "../../model/system.js";
+import { namesOf } from "../../model/system.js";
 import { definitionWriter } from "../../recast/definitions.js";
 import type { PolynomialForm } from "../../recast/polynomial-form.js";
 import { ANY_RATE, polynomialForm } from "../../recast/polynomial-form.js";
@@ -31,14 +31,19 @@ export interface NodeForm {
 const MAX_PRESENTATIONS = 3;
 
 /** The node with each coupled term D(f) as a further state, whose rate is f. It must be linear in those. */
-function uncoupled(node: Model, limits: Limits): { system: System; terms: readonly Atom[]; letters: number[] } {
-  const system = systemOf(node);
+function uncoupled(system: System): { system: System; terms: readonly Atom[]; letters: number[] } {
   const { states, atoms, rhs } = system;
   const terms = atoms.filter(({ coupled }) => coupled);
   const isCoupled = (index: number): boolean => atoms[index - states.length]?.coupled !== undefined;
   const isLinear = ({ monomial }: Term): boolean =>
-    M.powersOf(monomial).reduce((degree, [index, power]) => degree + (isCoupled(index) ? power * power : 0), 0) <= 1;
-  if (!rhs.flat().every(isLinear) || [...P.variablesOf(atoms.flatMap(partsOf).flat())].some(isCoupled)) {
+    M.powersOf(monomial).reduce(
+      (degree, [index, power]) => degree + (isCoupled(index) ? (power > 0 ? power : 2) : 0),
+      0,
+    ) <= 1;
+  if (
+    !rhs.flat().every(isLinear) ||
+    [...P.variablesOf([...atoms.flatMap(partsOf), ...(system.poles ?? [])].flat())].some(isCoupled)
+  ) {
     const remedy = "give the matrix with --coupling or onNetwork";
     throw new QuadliftError(
       "UNSUPPORTED",
@@ -46,16 +51,28 @@ function uncoupled(node: Model, limits: Limits): { system: System; terms: readon
     );
   }
   const stem = freshStem("coupled", namesOf(system));
-  const names = [...states, ...atoms.map((atom) => (atom.coupled ? stem + terms.indexOf(atom) : atom.name))];
-  const lines = [...rhs, ...terms.map(({ coupled }) => coupled?.argument as Polynomial)].map(
-    (p, i) => `${states[i] ?? stem + (i - states.length)}' = ${formatPolynomial(p, names, states.length)}`,
-  );
-  const read = readLines(lines, { parameters: node.parameters, inputs: declaredInputs(system) }, limits);
-  return { system: systemOf(read), terms, letters: terms.map((_, k) => states.length + k) };
+  const others = atoms.filter(({ coupled }) => !coupled);
+  const order = [...terms, ...others];
+  const moved = (p: Polynomial): Polynomial =>
+    P.rename(p, (index) =>
+      index < states.length ? index : states.length + order.indexOf(atoms[index - states.length]),
+    );
+  return {
+    system: {
+      ...system,
+      states: [...states, ...terms.map((_, k) => stem + k)],
+      atoms: others.map((atom) => mapAtom(atom, moved)),
+      rhs: [...rhs, ...terms.map(({ coupled }) => coupled?.argument as Polynomial)].map(moved),
+      poles: system.poles?.map(moved),
+      domain: undefined,
+    },
+    terms,
+    letters: terms.map((_, k) => states.length + k),
+  };
 }
 
-export function* nodeForms(node: Model, isRestored: boolean, inputOrder: number, limits: Limits): Steps<NodeForm[]> {
-  const { system, terms, letters } = uncoupled(node, limits);
+export function* nodeForms(node: System, isRestored: boolean, inputOrder: number, limits: Limits): Steps<NodeForm[]> {
+  const { system, terms, letters } = uncoupled(node);
   const matrices = terms.map(({ coupled }) => coupled?.matrix as string);
   const all: NodeForm[] = [];
   for (const blocks of (yield* presentationsOf([system], {

@@ -8,9 +8,9 @@ import * as P from "../../algebra/polynomial.js";
 import { QuadliftError } from "../../errors.js";
 import type { Job } from "../../job.js";
 import type { Limits } from "../../limits.js";
-import type { Model } from "../../model/model.js";
-import type { Network } from "../../read/network.js";
+import type { System } from "../../model/system.js";
 import { definitionWriter } from "../../recast/definitions.js";
+import { expand } from "../../recast/expand/expand.js";
 import type { PolynomialForm } from "../../recast/polynomial-form.js";
 import type { Steps } from "../../steps.js";
 import { mapInSteps } from "../../steps.js";
@@ -34,21 +34,26 @@ function* isComplete(lift: Lift): Steps<boolean> {
 /** The search for kinds is short, and the same on every run. */
 const NODE_LIMIT = 20_000;
 
+type Network = NonNullable<System["network"]>;
+
 /** Undefined unless every letter of the node is one of the network's at every node. */
 function writtenOut(
   { form: own, shape }: NodeForm,
   kinds: readonly Monomial[],
   form: PolynomialForm,
-  { neighbours, atNode }: Network,
+  { neighbours, nameAt }: Network,
 ): Monomial[] | undefined {
-  const [writeOwn, write] = [definitionWriter(own), definitionWriter(form)];
+  const write = definitionWriter(form);
+  const states = own.names.slice(0, own.field.length - own.inputs.length);
+  const writers = neighbours.map((_, i) =>
+    definitionWriter(
+      own,
+      states.map((state) => nameAt(state, i)),
+    ),
+  );
   const letters = new Map(form.names.map((_, i) => [write(P.variable(i)), i]));
   const used = new Set(kinds.flatMap(M.variablesOf).map((index) => index % shape.letterCount));
-  const images = new Map(
-    [...used]
-      .map((letter) => [letter, atNode(writeOwn(P.variable(letter)))] as const)
-      .map(([letter, at]) => [letter, neighbours.map((_, i) => letters.get(at(i)))]),
-  );
+  const images = new Map([...used].map((letter) => [letter, writers.map((at) => letters.get(at(P.variable(letter))))]));
   if ([...images.values()].some((image) => image.includes(undefined))) return undefined;
   const variables = new Map<string, Monomial>();
   for (const kind of kinds) {
@@ -66,16 +71,11 @@ function writtenOut(
 }
 
 /** Variables for this form of the network that are checked to lift it, if the node gives any. */
-export function* suggestionFor(
-  node: Model,
-  network: Network,
-  form: PolynomialForm,
-  limits: Limits,
-): Job<Monomial[] | undefined> {
+export function* suggestionFor(network: Network, form: PolynomialForm, limits: Limits): Job<Monomial[] | undefined> {
   const inputOrder = largestOf(form.inputs.map(({ order }) => order));
   try {
     for (const own of yield* nodeForms(
-      node,
+      expand(network.node()),
       form.mu.some(({ num }) => num !== 0n),
       inputOrder,
       limits,

@@ -1,10 +1,8 @@
 // The grammar of expressions. What two readers could take in two ways is refused, with the ways to write it.
 
-import * as Q from "../../algebra/rational.js";
 import { excerpt } from "../../errors.js";
-import { type Expression, formatExpression } from "../expression.js";
+import { applied, type Expression, formatExpression } from "../expression.js";
 import type { Lexer, Token } from "./lexer.js";
-import { COMPARISONS, condition } from "./xpp-functions.js";
 
 export type NameToken = Extract<Token, { kind: "name" }>;
 
@@ -22,7 +20,10 @@ export interface Scope {
 }
 
 const CONDITIONS = /^([<>]=?|[=!]=|[&|])$/;
+const COMPARISON = /^([<>]=?|[=!]=)$/;
 const CLOSERS: Readonly<Record<string, string>> = { "(": ")", "[": "]", "{": "}" };
+
+const opens = ({ text }: Token): boolean => text === "(" || text === "[" || text === "{";
 
 export function parseExpression(lexer: Lexer, scope: Scope): Expression {
   const parser = new Parser(lexer, scope);
@@ -59,17 +60,17 @@ class Parser {
     let left = part(first);
     while (this.lexer.token.text === sign) {
       const { at } = this.lexer.next();
-      left = condition(sign, [this.plain(left), this.plain(part(this.sum()))], at);
+      left = applied(sign, [this.plain(left), this.plain(part(this.sum()))], at);
     }
     return left;
   }
 
   private comparison(left: Expression): Expression {
-    if (!COMPARISONS.has(this.lexer.token.text)) return left;
+    if (!COMPARISON.test(this.lexer.token.text)) return left;
     const { text, at } = this.lexer.next();
     const right = this.sum();
     if (right.kind !== "negative" || right.operands[0].kind !== "number") this.plain(right);
-    return condition(text, [this.plain(left), right], at);
+    return applied(text, [this.plain(left), right], at);
   }
 
   /** XPPAUT reads a + b > c as a + (b > c), and nobody else does. */
@@ -138,11 +139,7 @@ class Parser {
   /** Factors side by side, as in 2x(x − 1). */
   private run(): Expression[] {
     const factors = this.power();
-    for (
-      let { token } = this.lexer;
-      token.kind === "name" || Object.hasOwn(CLOSERS, token.text);
-      { token } = this.lexer
-    ) {
+    for (let { token } = this.lexer; token.kind === "name" || opens(token); { token } = this.lexer) {
       factors.push(...this.power());
     }
     if (this.lexer.token.kind === "number") throw this.lexer.unexpected("an operator such as * or ^ before the number");
@@ -181,10 +178,10 @@ class Parser {
     const { token } = this.lexer;
     if (token.kind === "number") {
       this.lexer.next();
-      return [{ kind: "number", value: Q.equals(token.value, Q.ONE) ? Q.ONE : token.value, at: token.at }];
+      return [{ kind: "number", value: token.value, at: token.at }];
     }
     if (token.kind === "name") return this.named(token);
-    if (!Object.hasOwn(CLOSERS, token.text)) throw this.lexer.unexpected('a number, a name or "("');
+    if (!opens(token)) throw this.lexer.unexpected('a number, a name or "("');
     return this.bracketed(false);
   }
 

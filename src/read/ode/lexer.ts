@@ -4,17 +4,25 @@ import * as Q from "../../algebra/rational.js";
 import { excerpt } from "../../errors.js";
 import type { Source } from "../text.js";
 
+/** The values that j runs through in a line of an array. */
+export interface IndexRange {
+  readonly first: number;
+  readonly step: 1 | -1;
+  readonly count: number;
+}
+
 /** A stretch of the source. In a line of an array, `index` is the value of j. */
 export interface Span {
   readonly start: number;
   readonly end: number;
   readonly index?: number;
+  readonly range?: IndexRange;
 }
 
 export type Token = { readonly text: string; readonly at: number } & (
   | { readonly kind: "number" | "superscript"; readonly value: Rational }
-  /** A name with the number of primes after it. */
-  | { readonly kind: "name"; readonly primes: number }
+  /** A name with the number of primes after it. If it changes with j, `spelled` gives it for any value. */
+  | { readonly kind: "name"; readonly primes: number; readonly spelled?: (index: number) => string }
   | { readonly kind: "symbol" | "end" }
 );
 
@@ -48,6 +56,15 @@ const SYMBOLS = new Map<string, string>([
 const PAIRS = new Map([["**", "^"], ...["<=", ">=", "==", "!="].map((pair): [string, string] => [pair, pair])]);
 
 const PRIME_COUNTS: Readonly<Record<string, number>> = { "″": 2, "”": 2, '"': 2, "‴": 3, " ": 0, "\t": 0 };
+
+const [SPACE, STAR, DIGIT] = [32, 42, 2];
+const ASCII = Array.from({ length: 128 }, (_, code) => String.fromCharCode(code));
+/** A number goes on with digits, and a name with letters too. */
+const WORD = Uint8Array.from(ASCII, (character) => (/\d/.test(character) ? DIGIT : Number(/\w/.test(character))));
+const PLAIN_ENDINGS = Uint8Array.from(ASCII, (character) => Number(!/[\w.]/.test(character)));
+const PLAIN_SYMBOLS = ASCII.map((character) => ("+-*/^()]{},".includes(character) ? character : ""));
+const MAY_BE_BLANK = Uint8Array.from(ASCII, (character) => Number(/[\s#/\\]/.test(character)));
+const SMALL_NUMBERS = Array.from({ length: 100 }, (_, k) => Q.integer(k));
 
 /** Subscript digits are digits, the micro sign is μ, and an accent is one letter with its base. */
 export function normalizeName(name: string): string {
@@ -105,11 +122,34 @@ export class Lexer {
     return this.source.text.slice(start, this.at);
   }
 
+  /** Plain ASCII, which is nearly all of a large file, is taken by its codes, and the rest by patterns. */
   private scan(): Token {
-    const lastEnd = this.at;
-    this.match(PATTERNS.blank);
-    const at = this.at;
-    if (at >= this.span.end) return { kind: "end", text: "", at: lastEnd };
+    const [lastEnd, { text }, { end }] = [this.at, this.source, this.span];
+    let at = lastEnd;
+    while (at < end && text.charCodeAt(at) === SPACE) at++;
+    this.at = at;
+    if (at < end && MAY_BE_BLANK[text.charCodeAt(at)] !== 0 && this.match(PATTERNS.blank)) at = this.at;
+    if (at >= end) return { kind: "end", text: "", at: lastEnd };
+
+    const code = text.charCodeAt(at);
+    const plain = PLAIN_SYMBOLS[code];
+    if (plain && !(code === STAR && text.charCodeAt(at + 1) === STAR)) {
+      this.at++;
+      return { kind: "symbol", text: plain, at };
+    }
+    let stop = at;
+    while (stop < end && WORD[text.charCodeAt(stop)] >= WORD[code] && WORD[code] > 0) stop++;
+    if (stop > at && (stop === end || PLAIN_ENDINGS[text.charCodeAt(stop)] === 1)) {
+      this.at = stop;
+      const word = text.slice(at, stop);
+      return WORD[code] === DIGIT
+        ? { kind: "number", text: word, at, value: this.numeral(word, at) }
+        : this.name(word, at);
+    }
+    return this.byPatterns(at);
+  }
+
+  private byPatterns(at: number): Token {
     const numeral = this.match(PATTERNS.number);
     if (numeral !== undefined) return { kind: "number", text: numeral, at, value: this.numeral(numeral, at) };
     const symbol = SYMBOLS.get(this.source.text[at]);
@@ -119,13 +159,19 @@ export class Lexer {
       return { kind: "symbol", text: pair ?? symbol, at };
     }
     const stem = this.match(PATTERNS.name);
-    if (stem !== undefined) return this.name(stem, at);
+    if (stem !== undefined) {
+      // Newton's dot: ẋ is x'.
+      const dotted = /^(.)\u0307(.*)$/u.exec(stem.normalize("NFKD"));
+      return dotted ? this.name(normalizeName(dotted[1] + dotted[2]), at, 1) : this.name(normalizeName(stem), at);
+    }
     const raised = this.match(PATTERNS.superscript);
     if (raised === undefined) return this.unusual(at);
     return { kind: "superscript", text: raised, at, value: this.numeral(raised.normalize("NFKC"), at) };
   }
 
   private numeral(text: string, at: number): Rational {
+    const small = text.length < 4 ? SMALL_NUMBERS[Number(text)] : undefined;
+    if (small !== undefined) return small;
     if (/^\d{1,15}$/.test(text)) return Q.of(BigInt(text));
     const plain = text.replace(/[−–]/, "-");
     if (Q.decimalSize(plain) > this.source.limits.digits) {
@@ -134,34 +180,47 @@ export class Lexer {
     return Q.fromDecimal(plain);
   }
 
-  private name(stem: string, at: number): Token {
-    let text = normalizeName(stem);
-    for (let subscript = this.match(PATTERNS.subscript); subscript; subscript = this.match(PATTERNS.subscript)) {
-      text += this.subscript(subscript, at) + (this.match(PATTERNS.nameRest) ?? "");
+  private name(stem: string, at: number, dots = 0): Token {
+    const { text: all, aliases } = this.source;
+    let spelled: ((index: number) => string) | undefined;
+    for (
+      let bracket = all[this.at] === "[" && this.match(PATTERNS.subscript);
+      bracket;
+      bracket = this.match(PATTERNS.subscript)
+    ) {
+      const [before, subscript, rest] = [spelled, this.subscript(bracket, at), this.match(PATTERNS.nameRest) ?? ""];
+      spelled = (index) => (before?.(index) ?? stem) + subscript(index) + rest;
     }
-    let primes = 0;
-    for (const mark of this.match(PATTERNS.primes) ?? "") primes += PRIME_COUNTS[mark] ?? 1;
-    // Newton's dot: ẋ is x'.
-    const dotted =
-      text.charCodeAt(0) > 127 || text.charCodeAt(1) > 127 ? /^(.)\u0307(.*)$/u.exec(text.normalize("NFD")) : null;
-    if (dotted !== null) return { kind: "name", text: normalizeName(dotted[1] + dotted[2]), at, primes: primes + 1 };
-    return { kind: "name", text: this.source.aliases?.get(text) ?? text, at, primes };
+    let [primes, next] = [dots, this.at];
+    while (all.charCodeAt(next) === SPACE) next++;
+    if (!PLAIN_SYMBOLS[all.charCodeAt(next)])
+      for (const mark of this.match(PATTERNS.primes) ?? "") primes += PRIME_COUNTS[mark] ?? 1;
+    const text = spelled?.(this.span.index ?? 0) ?? stem;
+    return { kind: "name", text: aliases?.get(text) ?? text, at, primes, spelled };
   }
 
-  /** The value of `[3]`, `[j]`, `[j-1]`, `[2*j+1]`, or of the range `[1..8]` that j runs through. */
-  private subscript(bracket: string, at: number): number {
-    const { index } = this.span;
+  /** `[3]`, `[j]`, `[j-1]`, `[2*j+1]`, or the range `[1..8]` that j runs through, as a function of j. */
+  private subscript(bracket: string, at: number): (index: number) => number {
+    const isInArray = this.span.index !== undefined;
     const inside = bracket.slice(1, -1).replace(/\s/g, "").replace(/[−–]/g, "-");
-    if (index !== undefined && /^(j=)?\d+\.\.\d+$/i.test(inside)) return index;
+    if (isInArray && /^(j=)?\d+\.\.\d+$/i.test(inside)) return (index) => index;
     const wellFormed = /^[-+]?(\d+|j)([-+*](\d+|j))*$/i.test(inside);
-    if (!wellFormed || (index === undefined && /j/i.test(inside))) {
+    if (!wellFormed || (!isInArray && /j/i.test(inside))) {
       const forms = "[3], or [j], [j-1] and the like in a line with a range such as x[1..8]";
       throw this.source.error("SYNTAX", `${excerpt(bracket)} is no index; write ${forms}, or * for a product`, at);
     }
-    const terms = inside.replace(/j/gi, `${index}`).split(/(?=[-+])/);
-    const value = terms.reduce((total, term) => total + term.split("*").reduce((a, b) => a * Number(b), 1), 0);
-    if (value >= 0 && Number.isSafeInteger(value)) return value;
-    throw this.source.error("INVALID_MODEL", `the index ${bracket} comes to ${value}, which no name can have`, at);
+    const terms = inside.split(/(?=[-+])/).map((term) => ({
+      factor: term
+        .replace(/j/gi, "1")
+        .split("*")
+        .reduce((a, b) => a * Number(b), 1),
+      power: term.split(/j/i).length - 1,
+    }));
+    return (index) => {
+      const value = terms.reduce((total, { factor, power }) => total + factor * index ** power, 0);
+      if (value >= 0 && Number.isSafeInteger(value)) return value;
+      throw this.source.error("INVALID_MODEL", `the index ${bracket} comes to ${value}, which no name can have`, at);
+    };
   }
 
   /** Vulgar fractions and full-width signs are understood; all else is an error. */

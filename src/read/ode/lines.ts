@@ -1,7 +1,7 @@
 // Cuts a model file into statements: drops comments, joins continued lines, splits at semicolons and unrolls arrays.
 
 import type { Source } from "../text.js";
-import type { Span } from "./lexer.js";
+import type { IndexRange, Span } from "./lexer.js";
 import { REACTION } from "./reactions.js";
 
 const RANGE = /\[\s*(?:j\s*=\s*)?(\d+)\s*\.\.\s*(\d+)\s*\]/i;
@@ -64,8 +64,9 @@ export function* statementSpans(source: Source): Generator<Span> {
     if (!(count <= source.limits.states)) throw source.pastLimit(`the length of the array ${range[0]}`, "states", at);
     unrolled += count * spans.reduce((length, span) => length + span.end - span.start, 0);
     if (unrolled > source.limits.textBytes) throw source.pastLimit("the size of the unrolled arrays", "textBytes", at);
+    const indices: IndexRange = { first, step: first <= last ? 1 : -1, count };
     for (let k = 0; k < count; k++)
-      for (const span of spans) yield { ...span, index: first <= last ? first + k : first - k };
+      for (const { start, end } of spans) yield { start, end, index: first + indices.step * k, range: indices };
   }
 
   let block: { range: RegExpExecArray; at: number; spans: Span[] } | undefined;

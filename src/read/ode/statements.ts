@@ -1,5 +1,6 @@
 // What each statement of a model file declares. Right-hand sides are left unread, since their names may come later.
 
+import * as Q from "../../algebra/rational.js";
 import { excerpt, QuadliftError } from "../../errors.js";
 import type { Expression } from "../expression.js";
 import type { Source } from "../text.js";
@@ -15,6 +16,8 @@ export interface Assignment {
   readonly name: NameToken;
   /** Undefined for a name that stands alone in a list, which XPPAUT sets to 0. */
   readonly body: Span | undefined;
+  /** For a function, the names of its arguments. */
+  readonly args?: readonly string[];
   /** For a species, the terms of its rate. */
   readonly flows?: readonly Expression[];
   /** Whether it stands in a list of parameters. */
@@ -24,7 +27,7 @@ export interface Assignment {
 export interface Statements {
   readonly equations: Assignment[];
   /** Parameters, derived and fixed quantities and, with `args`, functions. */
-  readonly definitions: (Assignment & { readonly args?: readonly string[] })[];
+  readonly definitions: Assignment[];
   /** Parameters that are declared to have no value. */
   readonly symbols: NameToken[];
   /** With a body, an input is a known function of the time. */
@@ -57,8 +60,8 @@ const KEYWORDS: readonly (readonly [words: string, meaning: string])[] = [
 const LONG_FORM = /^(par|init|num|aux).+/;
 const BOUNDARY_IN_BRACKETS = /^b\w*\s+\([^=]*$/i;
 const INTEGRAL = /\bint\s*(\[[^\]]*\])?\s*\{/i;
-/** An event that happens at t = 0 alone, by which XPPAUT computes initial values from parameters. */
-const AT_START = /^global\s+0\s+(?:t|\{t\})\s+\{([^{}]*)\}\s*$/di;
+/** An event that happens at the start alone, by which XPPAUT computes initial values from parameters. */
+const AT_START = /^global\s+0\s+(?:t|\{t(?:-\((.*?)\))?\})\s+\{([^{}]*)\}\s*$/di;
 const KEYWORD = /^([a-z]+)\s+(?![\s='′’(/])/i;
 const AFTER_COEFFICIENT = new RegExp(`^\\w+\\s+${NAME}(?:${PRIME}+|\\s*/\\s*dt)[^=]*=`, "u");
 const HEAD = `(?<!${NAME_CHARACTER})${NAME}(?:\\[[^\\]]{1,80}\\]\\w*)?${PRIME}*(?:\\(0\\))?\\s*=(?!=)`;
@@ -91,7 +94,20 @@ export function readStatements(
   let endAt: number | undefined;
   const computed: Assignment[] = [];
   const reactions: Reaction[] = [];
+  /** What the statements of arrays have declared for their first index, by where they start. */
+  const firsts = new Map<number, { list: Assignment[]; item: Assignment }[]>();
+  const lists = [statements.equations, statements.definitions, statements.initial];
   for (const span of statementSpans(source)) {
+    const declared = firsts.get(span.start);
+    if (declared !== undefined) {
+      for (const { list, item } of declared) {
+        list.push(atIndex(item, span.index as number));
+        if (list === statements.equations) states += item.name.primes;
+      }
+      if (states > source.limits.states) throw source.pastLimit("the number of states", "states", span.start);
+      continue;
+    }
+    const lengths = span.range && lists.map(({ length }) => length);
     const text = source.text.slice(span.start, span.end);
     if (/^end\s*$/i.test(text)) endAt = span.start;
     if (/^(?:d\s*|done\b[^=]*)$/i.test(text) || (stopAtEnd && endAt !== undefined)) break;
@@ -100,7 +116,8 @@ export function readStatements(
       source.warn('what follows "end" is read too, as XPPAUT reads it; "done" ends a model', endAt);
     if (INTEGRAL.test(text))
       throw source.error("UNSUPPORTED", "Volterra's integral equations (int{…}) are not supported", span.start);
-    const [start, end] = (startTime.num === 0n && AT_START.exec(text)?.indices?.[1]) || [];
+    const event = AT_START.exec(text);
+    const [start, end] = (event && Q.toNumber(startTime) === Number(event[1] ?? 0) && event.indices?.[2]) || [];
     if (start !== undefined && end !== undefined) {
       for (const { 0: item, index } of text.slice(start, end).matchAll(/[^;\s][^;]*/g))
         computed.push(
@@ -150,6 +167,8 @@ export function readStatements(
       throw source.error("UNSUPPORTED", `${meaning} cannot be part of an ODE system that quadlift lifts`, span.start);
     }
     lastStart = span.start;
+    const items = lengths && lists.flatMap((list, k) => list.slice(lengths[k]).map((item) => ({ list, item })));
+    if (items?.length && symbolic.size === 0) firsts.set(span.start, items);
   }
   if (reactions.length > 0) addSpecies(statements, reactions);
   if (statements.equations.length > source.limits.states) throw source.pastLimit("the number of states", "states", 0);
@@ -164,6 +183,15 @@ export function readStatements(
     definitions: statements.definitions.filter(({ name }) => !inputs.has(name.text)),
     inputs: [...statements.inputs, ...marked.filter((input) => !isDerivative(input))],
     initial: [...statements.initial, ...computed],
+  };
+}
+
+function atIndex({ name, body, args, isListed }: Assignment, index: number): Assignment {
+  return {
+    name: { kind: "name", text: name.spelled?.(index) ?? name.text, at: name.at, primes: name.primes },
+    body: body && { start: body.start, end: body.end, index, range: body.range },
+    args,
+    isListed,
   };
 }
 

@@ -1,10 +1,12 @@
 // The subset of MathML that SBML allows.
+
 import { XmlText } from "@rgrove/parse-xml";
 import * as Q from "../../algebra/rational.js";
 import { excerpt } from "../../errors.js";
 import type { Expression } from "../expression.js";
+import { applied, number, product, reciprocal } from "../expression.js";
+import { OPERATORS } from "../operators.js";
 import type { Source } from "../text.js";
-import { builtin, number, OPERATORS, product, reciprocal } from "./operators.js";
 import { attribute, type Element, elementsOf, localName } from "./xml.js";
 
 /** What the identifiers of a formula mean. */
@@ -99,9 +101,9 @@ export function readMath(source: Source, parent: Element, scope: MathScope): Exp
       case "avogadro":
         return decimal(source, AVOGADRO, at);
       case "pi":
-        return builtin("pi", [], at);
+        return applied("pi", [], at);
       case "exponentiale":
-        return builtin("exp", [number(Q.ONE, at)], at);
+        return applied("exp", [number(Q.ONE, at)], at);
       case "true":
       case "false":
         return number(name === "true" ? Q.ONE : Q.ZERO, at);
@@ -118,7 +120,7 @@ export function readMath(source: Source, parent: Element, scope: MathScope): Exp
         };
       case "infinity":
       case "notanumber":
-        return { kind: "builtin", name, operands: [], at, apply: () => Number.NaN };
+        return applied(name, [], at);
       default:
         throw source.error("UNSUPPORTED", `the MathML element <${excerpt(name)}> is not supported here`, at);
     }

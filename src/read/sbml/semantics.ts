@@ -2,15 +2,16 @@
 //
 // Each has two meanings: its value at any time, defined under its id, and its value at t = 0, under `id(0)`. The rate of
 // a state is defined under `id'`. A species is its concentration, unless it has only substance units.
+
 import type { Rational } from "../../algebra/rational.js";
 import * as Q from "../../algebra/rational.js";
 import { counted, excerpt } from "../../errors.js";
-import type { Definition } from "../evaluate.js";
 import type { Expression } from "../expression.js";
+import { negative, number, product, reciprocal, sum } from "../expression.js";
+import type { Definition } from "../link.js";
 import type { Source } from "../text.js";
 import { type Entity, localParameters, mathOf, type SbmlModel } from "./document.js";
 import { decimal, type MathScope, readMath } from "./mathml.js";
-import { negative, number, product, reciprocal, sum } from "./operators.js";
 import { attribute, childrenOf, type Element, elementsOf, isSet, localName } from "./xml.js";
 
 /** The ending of a name: none for the value at any time. */
@@ -57,21 +58,21 @@ export class Semantics {
 
   private define(entity: Entity): void {
     const { id, kind, element, assignmentRule } = entity;
-    const define = (name: string, body: () => Expression): unknown => this.definitions.set(name, { body });
+    const define = (name: string, body: () => Expression, parameter?: string): unknown =>
+      this.definitions.set(name, { body, parameter });
     if (kind === "function") {
       this.defineFunction(entity);
-    } else if (kind === "reaction" || (assignmentRule !== undefined && !this.given.has(id))) {
-      for (const when of ["", AT_START] as const)
-        define(id + when, () => (assignmentRule ? this.math(assignmentRule, when) : this.kineticLaw(entity, when)));
+    } else if (kind === "reaction") {
+      for (const when of ["", AT_START] as const) define(id + when, () => this.kineticLaw(entity, when));
+    } else if (assignmentRule !== undefined && !this.given.has(id)) {
+      for (const when of ["", AT_START] as const) define(id + when, () => this.math(assignmentRule, when), id);
     } else {
-      const isSymbolic =
-        kind === "parameter" &&
-        (this.source.symbols.includes(id) ||
-          (!this.given.has(id) && !entity.initialAssignment && attribute(element, "value") === undefined));
-      define(id + AT_START, () => (isSymbolic ? this.name(id, "", element.start) : this.initialValue(entity)));
+      const isSymbolic = kind === "parameter" && !entity.initialAssignment && attribute(element, "value") === undefined;
+      if (isSymbolic) define(id + AT_START, () => ({ kind: "symbol", name: id, at: element.start }));
+      else define(id + AT_START, () => this.initialValue(entity), id);
       if (this.isState(entity))
         for (const when of ["", AT_START] as const) define(`${id}'${when}`, () => this.rate(entity, when));
-      else if (!isSymbolic) define(id, () => this.unchanged(entity));
+      else define(id, () => this.unchanged(entity));
     }
   }
 
@@ -199,10 +200,13 @@ export class Semantics {
     const name: MathScope["name"] = (text, at) => {
       const local = locals.find((parameter) => attribute(parameter, "id") === text);
       if (local === undefined) return this.name(text, when, at);
-      const given = this.given.get(`${id}.${text}`);
-      const value = attribute(local, "value");
-      if (given !== undefined) return number(given, at);
-      if (value !== undefined) return decimal(this.source, value, local.start);
+      const [parameter, value] = [`${id}.${text}`, attribute(local, "value")];
+      const given = this.given.get(parameter);
+      if (given !== undefined || value !== undefined) {
+        const body = (): Expression => (given ? number(given, at) : decimal(this.source, value as string, local.start));
+        this.definitions.set(parameter, { body, parameter });
+        return { kind: "name", name: parameter, at };
+      }
       throw this.source.error(
         "MISSING_PARAMETER",
         `the local parameter ${text} has no value; pass --set ${id}.${text}=…`,

@@ -1,11 +1,13 @@
 // Polynomial arithmetic within the limits. Small results are computed at once. Large ones are put off, and only their
 // size is bounded, so that an expansion that explodes is refused before any of its large steps is taken.
-import type { Monomial } from "../algebra/monomial.js";
-import * as M from "../algebra/monomial.js";
-import type { Polynomial } from "../algebra/polynomial.js";
-import * as P from "../algebra/polynomial.js";
-import * as Q from "../algebra/rational.js";
-import type { Source } from "./text.js";
+
+import type { Monomial } from "../../algebra/monomial.js";
+import * as M from "../../algebra/monomial.js";
+import type { Polynomial } from "../../algebra/polynomial.js";
+import * as P from "../../algebra/polynomial.js";
+import * as Q from "../../algebra/rational.js";
+import type { Origin } from "../../graph/origin.js";
+import { pastLimitAt } from "../../graph/origin.js";
 
 /** Upper bounds on a polynomial. */
 interface Size {
@@ -65,7 +67,7 @@ function sizeOf(q: Quantity): Size {
 }
 
 /** C(n + k, k), or Infinity if that is astronomical. */
-function multisets(n: number, k: number): number {
+export function multisets(n: number, k: number): number {
   let count = 1;
   for (let i = 1; i <= Math.min(n, k) && count < 1e18; i++) count = (count * (Math.max(n, k) + i)) / i;
   return count < 1e18 ? Math.round(count) : Infinity;
@@ -82,14 +84,14 @@ function powerSize({ terms, box, degree, bits }: Size, exponent: number): Size {
   return bounded(multisets(terms - 1, exponent), M.pow(box, exponent), degree * exponent, growth * exponent);
 }
 
-export class Expansion {
-  private readonly source: Source;
+export class LimitedArithmetic {
+  private readonly origin: Origin;
   private pending: Deferred[] = [];
   private work = 0;
   private equationTerms = 0;
 
-  constructor(source: Source) {
-    this.source = source;
+  constructor(origin: Origin) {
+    this.origin = origin;
   }
 
   private get small(): number {
@@ -97,8 +99,13 @@ export class Expansion {
   }
 
   denominator(q: Quantity, at: number): Polynomial {
-    if (termCount(q) <= Math.max(DENOMINATOR_SHARE * this.source.limits.terms, SMALL)) return this.force(q);
-    throw this.source.pastLimit(`${1 / DENOMINATOR_SHARE} times the number of terms of this denominator`, "terms", at);
+    if (termCount(q) <= Math.max(DENOMINATOR_SHARE * this.origin.limits.terms, SMALL)) return this.force(q);
+    throw pastLimitAt(
+      this.origin,
+      `${1 / DENOMINATOR_SHARE} times the number of terms of this denominator`,
+      "terms",
+      at,
+    );
   }
 
   /** Computes what was put off, oldest first, so that no recursion gets deep. */
@@ -114,7 +121,7 @@ export class Expansion {
   /** Notes a right-hand side, and refuses it if all of them together have too many terms. */
   equation(q: Quantity, at: number): Quantity {
     this.equationTerms += termCount(q);
-    if (this.equationTerms > this.source.limits.terms) throw this.tooManyTerms(at);
+    if (this.equationTerms > this.origin.limits.terms) throw this.tooManyTerms(at);
     return q;
   }
 
@@ -163,7 +170,7 @@ export class Expansion {
 
   private defer(size: Size, work: number, compute: () => Polynomial, at: number): Deferred {
     this.checkExponents(size.box, at);
-    if (size.terms > this.source.limits.terms) throw this.tooManyTerms(at);
+    if (size.terms > this.origin.limits.terms) throw this.tooManyTerms(at);
     this.checkBits(size.bits, at);
     // A term with a long coefficient takes the room of several.
     this.spend(work + (size.terms * size.bits) / 256, at);
@@ -174,22 +181,22 @@ export class Expansion {
 
   private spend(work: number, at: number): void {
     this.work += work;
-    if (this.work > WORK_PER_TERM * this.source.limits.terms + 100 * SMALL) throw this.tooManyTerms(at);
+    if (this.work > WORK_PER_TERM * this.origin.limits.terms + 100 * SMALL) throw this.tooManyTerms(at);
   }
 
   private tooManyTerms(at: number): Error {
-    return this.source.pastLimit("the number of terms that the expansion goes through", "terms", at);
+    return pastLimitAt(this.origin, "the number of terms that the expansion goes through", "terms", at);
   }
 
   private checkExponents(m: Monomial, at: number): void {
     for (let k = 1; k < m.length; k += 2) {
-      if (Math.abs(m[k]) <= this.source.limits.exponent) continue;
-      throw this.source.pastLimit(`the exponent ${m[k]} in the expansion`, "exponent", at);
+      if (Math.abs(m[k]) <= this.origin.limits.exponent) continue;
+      throw pastLimitAt(this.origin, `the exponent ${m[k]} in the expansion`, "exponent", at);
     }
   }
 
   private checkBits(bits: number, at: number): void {
-    if (bits * Math.log10(2) <= this.source.limits.digits) return;
-    throw this.source.pastLimit("the number of digits of a coefficient", "digits", at);
+    if (bits * Math.log10(2) <= this.origin.limits.digits) return;
+    throw pastLimitAt(this.origin, "the number of digits of a coefficient", "digits", at);
   }
 }

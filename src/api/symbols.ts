@@ -3,9 +3,13 @@
 import { formatPolynomial } from "../algebra/format.js";
 import * as M from "../algebra/monomial.js";
 import { listOf, orNothing, QuadliftError } from "../errors.js";
+import type { Model } from "../model/model.js";
+import { boundOf } from "../model/model.js";
+import type { System } from "../model/system.js";
+import { namesOf } from "../model/system.js";
 import { invalidOption } from "../options.js";
-import type { Model, Remake, System } from "./model.js";
-import { namesOf, remakes, systemOf } from "./model.js";
+import { systemOf } from "../recast/expand/expand.js";
+import { modelOfWritten } from "./model.js";
 
 /** The names and the numbers that formulas are made of. */
 export function wordsIn(formulas: readonly string[]): Set<string> {
@@ -35,17 +39,25 @@ export function writtenLength(model: Model): number {
     );
 }
 
+function withSymbols(model: Model, symbols: readonly string[]): Model {
+  const { written, values, moved } = boundOf(model);
+  const symbolic = modelOfWritten(written, { values, moved, symbols });
+  // A model that they make too long is refused now.
+  systemOf(symbolic);
+  return symbolic;
+}
+
 function exponentsOf(system: System): string[] {
   return system.atoms.flatMap(({ call }) => (call?.exponent ? formatPolynomial(call.exponent, namesOf(system)) : []));
 }
 
 /** Halves the parameters until those are found that need a number: in an exponent, a condition or too long a formula. */
-function withMostSymbols(model: Model, remake: Remake): Model {
+function withMostSymbols(model: Model): Model {
   let best = model;
   const kept: string[] = [];
   const longest = Math.max(SHORT, GROWTH * writtenLength(model));
   const attempt = (candidates: string[]): void => {
-    const tried = orNothing(() => remake(new Map(), [...kept, ...candidates]));
+    const tried = orNothing(() => withSymbols(model, [...kept, ...candidates]));
     const fixed = tried ? namedIn(exponentsOf(systemOf(tried)), candidates) : [];
     if (fixed.length > 0) {
       attempt(candidates.filter((name) => !fixed.includes(name)));
@@ -71,9 +83,7 @@ export function symbolicModel(model: Model, wanted?: readonly string[]): Model {
       "INVALID_OPTION",
       `the model has no parameter ${listOf(strangers)} that is a plain number${known.length > 0 ? `; it has ${listOf(known)}` : ""}`,
     );
-  const remake = remakes.get(model);
-  if (remake === undefined) return model;
-  return wanted === undefined ? withMostSymbols(model, remake) : remake(new Map(), wanted);
+  return wanted === undefined ? withMostSymbols(model) : withSymbols(model, wanted);
 }
 
 /** The symbols of a model: those in its equations, and those that only its initial values have. */

@@ -3,12 +3,14 @@
 import * as Q from "../algebra/rational.js";
 import { listOf, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
-import type { Model, System } from "../model/model.js";
-import { requireValues, systemOf } from "../model/model.js";
+import type { Equations } from "../model/equations.js";
+import type { Model } from "../model/model.js";
+import { boundOf, requireValues } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
-import { liftedModel } from "../read/saved.js";
-import type { Failure, Trajectory, TrajectorySettings } from "./trajectory.js";
-import { evaluateRows, trajectoryOf } from "./trajectory.js";
+import { motionOf } from "../simulate/dynamics.js";
+import type { Failure, Trajectory, TrajectorySettings } from "../simulate/trajectory.js";
+import { evaluateRows, trajectoryOf } from "../simulate/trajectory.js";
+import { liftedModel } from "./model.js";
 
 export interface Run {
   /** The names of the columns. */
@@ -58,12 +60,12 @@ export function* liftedRun(
     throw new QuadliftError("INVALID_OPTION", `the lift is of another model: this one has no ${listOf(strangers)}`);
   const lifted = liftedModel(lift, settings.limits, model);
   requireValues(lifted, "a simulation");
-  const { rows, steps, failure } = yield* trajectoryOf(lifted, settings);
+  const { rows, steps, failure } = yield* trajectoryOf(motionOf(lifted), settings);
   const n = lift.states.length;
   const rates = Object.values(lift.stability?.rates ?? {}).map((rate) => toRational(rate) ?? Q.ZERO);
   const lambda =
     "lambda" in lift ? String(lift.lambda) : Q.format(rates.reduce((a, b) => (Q.compare(a, b) < 0 ? b : a), Q.ZERO));
-  const images = yield* evaluateRows(systemOf(lifted).definitions as System, rows, settings.limits);
+  const images = yield* evaluateRows(boundOf(lifted).definitions as Equations, rows, settings.limits);
   return {
     states: lifted.states,
     values: rows,
