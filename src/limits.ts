@@ -1,4 +1,5 @@
 import { listOf, QuadliftError } from "./errors.js";
+import { heapRoom } from "./heap.js";
 import { checkOptions, nonNegative } from "./options.js";
 
 /** Sizes past which input is refused, before the time and the memory are spent. */
@@ -49,18 +50,11 @@ export function pastLimit(what: string, name: keyof Limits, limits: Limits): Qua
 /** A row of a table is an array, of about this size and 24 bytes for each number once it is frozen. */
 const BYTES_PER_ROW = 100;
 
-/** The room that is left for objects, if the host tells. Node aborts at its end, with no error to catch. */
-function freeHeap(): number {
-  type Host = { process?: { getBuiltinModule?: (name: string) => { getHeapStatistics(): Record<string, number> } } };
-  const heap = (globalThis as Host).process?.getBuiltinModule?.("node:v8").getHeapStatistics();
-  return heap === undefined ? Infinity : heap.heap_size_limit - heap.used_heap_size;
-}
-
 /** Refuses a table that the heap could not hold, with room to work on it. */
 export function requireHeap(what: string, rows: number, columns: number): void {
   const bytes = 1.5 * rows * (BYTES_PER_ROW + 24 * columns);
-  if (bytes < 2 ** 24 || bytes < freeHeap()) return;
-  const sizes = [bytes, freeHeap()].map((size) => `${Math.round(size / 2 ** 20)} MB`);
+  if (bytes < 2 ** 24 || bytes < heapRoom().free) return;
+  const sizes = [bytes, heapRoom().free].map((size) => `${Math.round(size / 2 ** 20)} MB`);
   const remedy = "ask for fewer, or raise Node's --max-old-space-size";
   throw new QuadliftError("LIMIT", `${what} need about ${sizes[0]} of memory, and ${sizes[1]} are free; ${remedy}`);
 }

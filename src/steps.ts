@@ -1,3 +1,5 @@
+import { requireFreeHeap } from "./heap.js";
+
 /**
  * A computation that pauses every few milliseconds. Whoever drives it may let other work run at a pause, or throw an
  * interruption into it.
@@ -16,9 +18,11 @@ const STEP_MS = 10;
 const TINY_MS = 0.02;
 const MOST_TURNS = 8;
 
-let [dueAt, readAt, turns, turnsLeft] = [0, 0, 1, 0];
+const FIRST_PAUSES = 10;
 
-/** For a loop whose turns may be tiny or long: `if (isDue()) yield`. */
+let [dueAt, readAt, turns, turnsLeft, pauses] = [0, 0, 1, 0, 0];
+
+/** For a loop whose turns may be tiny or long: `if (isDue()) yield`. It throws if the heap is nearly full. */
 export function isDue(): boolean {
   // Reading the clock costs more than a tiny turn, so after a run of those it is read less often.
   if (--turnsLeft > 0) return false;
@@ -27,6 +31,8 @@ export function isDue(): boolean {
   readAt = now;
   if (now < dueAt) return false;
   dueAt = now + STEP_MS;
+  // A short job does not pay for the first look.
+  if (++pauses > FIRST_PAUSES) requireFreeHeap();
   return true;
 }
 

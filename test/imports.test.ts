@@ -5,7 +5,9 @@ import { expect, test } from "vitest";
 
 /** A folder may import those in earlier rows, and none of its own row but itself. */
 const LAYERS = [
-  ["steps", "errors"],
+  ["errors"],
+  ["heap"],
+  ["steps"],
   ["algebra", "job", "options"],
   ["limits"],
   ["graph"],

@@ -50,7 +50,17 @@ function use(name, specifier) {
   writeFileSync(join(project, "package.json"), '{ "type": "module" }');
   writeFileSync(join(project, "main.ts"), PROGRAM);
   run(project, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", specifier);
-  run(project, tool("tsc"), "--strict", "--module", "nodenext", "--target", "es2022", "main.ts");
+  run(
+    project,
+    tool("tsc"),
+    "--strict",
+    "--exactOptionalPropertyTypes",
+    "--module",
+    "nodenext",
+    "--target",
+    "es2022",
+    "main.ts",
+  );
   assert.equal(run(project, process.execPath, "main.js").replace(/\p{Cc}\[\d+m/gu, ""), "1 8\n1 <svg\n");
   const output = run(project, "node_modules/.bin/quadlift", "node_modules/quadlift/examples/duffing8.ode");
   assert.match(output, /11 new variables \(optimal\)\nλ = 1: dissipative at 256 equilibria/);

@@ -1,9 +1,11 @@
 import type { Verdict } from "../certify/exact.js";
+import { liftedPoints, transcendentalIn } from "../certify/lifted-points.js";
 import { addMoves, describeMoves, type Moves } from "../certify/locate.js";
 import { METHODS, type Method } from "../certify/matrix-check.js";
 import type { Surveyed } from "../certify/model-check.js";
 import { batchSizeFor, ModelCheck } from "../certify/model-check.js";
 import type { Batch } from "../certify/points.js";
+import { enclosedSource } from "../certify/points.js";
 import { Fingerprint, parseShard, selectShard, sortOutShards } from "../certify/shard.js";
 import { MAX_SPECTRA, type Spectrum } from "../certify/spectra.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
@@ -71,6 +73,9 @@ export const CHECK_OPTIONS = [...FIND_OPTIONS, "equilibria", "method", "shard"] 
 const VERDICTS = ["dissipative", "unstable", "marginal", "undecided"] as const;
 const NOTHING: Tally = { counts: { dissipative: 0, unstable: 0, marginal: 0, undecided: 0 }, equilibria: [] };
 
+const NEUTRAL =
+  "each transcendental new variable adds a neutral direction, with the eigenvalue 0, so this lift can be no better than marginal";
+
 function addTallies(a: Tally, b: Tally): Tally {
   const all = [...a.equilibria, ...b.equilibria].sort((p, q) => p.index - q.index);
   const failures = all.filter((point) => point.stability !== "dissipative");
@@ -103,8 +108,12 @@ export function* checkJob(given: Subject, options: CheckOptions, workers: Engine
   requireAutonomous(model);
   requireValues(model, "checking the equilibria");
   const prepared = yield* prepare(model, flag("conservation", options.conservation, false));
-  const listed = listedEquilibria(model, options.equilibria, !boundOf(model).definitions) ?? "auto";
-  const original = typeof listed === "string" ? originalOf(model) : model;
+  const { definitions } = boundOf(model);
+  const neutral =
+    definitions && prepared.reduction.kept.length === model.states.length ? transcendentalIn(definitions) : undefined;
+  const listed = listedEquilibria(model, options.equilibria, !definitions) ?? (neutral ? "initial" : "auto");
+  const isShort = Array.isArray(listed) && listed[0]?.length === definitions?.states.length;
+  const original = typeof listed === "string" || (neutral && isShort) ? originalOf(model) : model;
   const isOwn = original === model;
   const subject = isOwn ? prepared : yield* prepare(original, false);
   const chosen = yield* chooseEquilibria(subject, listed, findSettings(original, options, workers), {
@@ -113,7 +122,14 @@ export function* checkJob(given: Subject, options: CheckOptions, workers: Engine
   });
   const engine = engineFor(chosen, workers);
   const batchSize = engine.batchScale * batchSizeFor(prepared.form.names.length, method);
-  const source = isOwn ? chosen.source(batchSize) : givenSource(chosen.points, prepared, batchSize);
+  const source = isOwn
+    ? chosen.source(batchSize)
+    : neutral
+      ? enclosedSource(
+          yield* liftedPoints(subject.form, chosen.source(batchSize), neutral, { method, limits, batchSize }),
+          batchSize,
+        )
+      : givenSource(chosen.points, prepared, batchSize);
   source.keepsAll = false;
   const fingerprint = new Fingerprint();
   let tally = NOTHING;
@@ -141,7 +157,12 @@ export function* checkJob(given: Subject, options: CheckOptions, workers: Engine
   }
   if (shard !== undefined)
     fingerprint.addText(JSON.stringify([model.equations, method, ...eliminatedStates(prepared)]));
-  const law = tally.counts.marginal + tally.counts.undecided > 0 ? yield* conservationHint(prepared) : undefined;
+  const law =
+    tally.counts.marginal + tally.counts.undecided === 0
+      ? undefined
+      : neutral
+        ? NEUTRAL
+        : yield* conservationHint(prepared);
   return report(prepared.reduction.system.states, method, tally, {
     labels: model.labels,
     eliminated: nonEmpty(eliminatedStates(prepared)),

@@ -40,7 +40,7 @@ import { buildResult, freeze } from "./result.js";
 
 export interface LiftOptions extends SearchOptions, FindOptions, Pick<QuadratizeOptions, "inputOrder"> {
   /** Prove the lift stable here. States that have no range get that of the trajectory. Inputs and their derivatives may have one. */
-  readonly box?: FindOptions["box"];
+  readonly box?: NonNullable<FindOptions["box"]>;
   /** Cover these too. The default is the model's own. */
   readonly equilibria?: EquilibriaChoice | Equilibria;
   /** Follow the trajectory up to this time. The default is until it rests, or for some dozens of oscillations. */
@@ -60,7 +60,7 @@ export interface Stability {
   /** Small errors in y − g(x) fall at least at this rate. */
   readonly decay: string;
   readonly decayValue: number;
-  /** In so many directions they neither fall nor grow. */
+  /** In so many directions nothing pulls them back, and they may grow. */
   readonly neutral: number;
   /** For each new variable, the factor of its stabilizer; for a building block, the rate at which it is restored. */
   readonly rates: Readonly<Record<string, string>>;
@@ -178,8 +178,9 @@ export function* liftJob(
   const inForms = family ? undefined : keeping(equations, "forms");
   const kept = inForms && termsWithoutForms(inForms) > MAX_EXPANDED ? "forms" : undefined;
   const whole = unreduced(equations, kept);
+  const ranged = new Set(Object.keys(options.box ?? {}));
   const reduction = flag("conservation", options.conservation, true)
-    ? yield* reducedOnItsWay(model, whole, limits)
+    ? yield* reducedOnItsWay(model, whole, ranged, limits)
     : whole;
   const { system } = reduction;
   const forms = family || kept ? undefined : keeping(reduction.equations, "forms");
@@ -210,7 +211,15 @@ export function* liftJob(
     ...(covered ? [] : [NOT_STABILIZED]),
   ];
 
-  const parts = { prepared, lift, found, lifted, extra: { stability: stabilityOf(design) }, warnings };
+  const parts = {
+    prepared,
+    lift,
+    found,
+    among: settingsOf(prepared.form).among,
+    lifted,
+    extra: { stability: stabilityOf(design) },
+    warnings,
+  };
   return (family?.result ?? buildResult)({
     ...parts,
     written: covered && { quadratic: () => covered.written.quadratic, rates: covered.rates },

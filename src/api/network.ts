@@ -117,6 +117,7 @@ export function* nodeLift(
     order: variables.length,
     lowerBound,
     optimal: stoppedBy === undefined,
+    among: `${settings.among}, on nodes and edges`,
     stoppedBy,
     warnings: nonEmpty([...node.warnings, ...form.warnings]),
   });

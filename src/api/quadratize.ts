@@ -10,10 +10,11 @@ import { MAX_INPUT_ORDER } from "../model/atoms.js";
 import { boundOf } from "../model/model.js";
 import type { System } from "../model/system.js";
 import { flag, invalidOption, nonNegative, oneOf, wholeNumber } from "../options.js";
-import { withoutSpare } from "../quadratize/cancelling.js";
+import { withCancelling } from "../quadratize/cancelling.js";
 import { KEEP, Lift, SUBSTITUTE } from "../quadratize/lift.js";
 import { searchPresentations } from "../quadratize/presentations.js";
 import type { SearchSettings } from "../quadratize/search.js";
+import { kindOfLifts, withinOrder } from "../quadratize/search.js";
 import { isRecord } from "../read/json.js";
 import { checkFormat } from "../read/saved.js";
 import type { BlockForm } from "../recast/blocks.js";
@@ -84,6 +85,7 @@ export function searchSettings(
     .filter((m) => M.degree(m) > 1);
   return {
     inner,
+    among: kindOfLifts(inner, blocks.length > 0, !inner && inverses.size > 0, prescribed.length > 0),
     // Where a variable need not be a product of two others, a block need not be a variable.
     given: inner ? names.length : field.length,
     blockCount: inner ? costOf(blocks) : 0,
@@ -114,7 +116,11 @@ export function* quadratizeJob(
   const share = options.shard === undefined ? undefined : parseShard(options.shard);
   if (share && (options.all || options.maxOrder !== undefined))
     throw new QuadliftError("INVALID_OPTION", "a shard can neither list all sets nor refute a largest order");
-  const settingsOf = (blocks: BlockForm): SearchSettings => ({ ...searchSettings(blocks, options, inner), share });
+  const settingsOf = (blocks: BlockForm): SearchSettings => {
+    // Where variables may cancel, a lift that is too large may yet shrink.
+    const mayShrink = !inner && blocks.inverses.size > 0;
+    return { ...searchSettings(blocks, options, inner), share, ...(mayShrink && { maxOrder: Infinity }) };
+  };
   if (model.couplings) return yield* nodeLift(model, inputOrderOf(options), settingsOf, limits);
   const reduction = unreduced(boundOf(model).equations);
   const {
@@ -130,13 +136,19 @@ export function* quadratizeJob(
     },
     engine.search,
   );
-  const found = inner ? searched : withoutSpare(form, searched, settings);
+  const found = inner
+    ? searched
+    : withinOrder(yield* withCancelling(form, searched, settings), searchSettings(form, options, inner));
   const lift = new Lift(form, found.variables, limits, settings.given);
   const lifted = (): System => withoutPausing(lift.system(rewriting));
-  const parts = { prepared: { model, reduction, form }, lift, lifted };
+  const parts = { prepared: { model, reduction, form }, lift, lifted, among: settings.among };
   if (share === undefined) return buildResult({ ...parts, found, extra: {} });
   const fingerprint = new Fingerprint();
-  fingerprint.addText(JSON.stringify([form.names, form.system.rhs.map(P.key), inner, settings.prescribed]));
+  const { rhs, barred, inverses, atoms } = form.system;
+  fingerprint.addText(JSON.stringify([form.names, rhs.map(P.key), inner, settings.prescribed]));
+  // What else decides the search. Where there is nothing, reports of any release fit together.
+  const rest = [[...barred], [...inverses], atoms.map(({ name }) => name)];
+  if (rest.some(({ length }) => length > 0)) fingerprint.addText(JSON.stringify(rest));
   const shard = {
     ...share,
     lowerBound: found.lowerBound,

@@ -62,6 +62,8 @@ export interface Quadratization {
   readonly lowerBound: number;
   /** Whether the order is proven to be the least. */
   readonly optimal: boolean;
+  /** The new variables that `lowerBound` and `optimal` are about, in words. */
+  readonly among?: string;
   /** Why the search ended, where it is not. */
   readonly stoppedBy?: StopReason;
   /** With the option `shard`: the bound for this share alone, and a fingerprint of what was searched. */
@@ -116,6 +118,7 @@ export interface ResultParts<Extra> {
   readonly lifted: () => System;
   /** What `lifted` is made of, if it is stabilized. */
   readonly written?: { readonly quadratic: () => System; readonly rates: Rational | readonly Rational[] | string };
+  readonly among: string;
   readonly extra: Extra;
   readonly parameters?: readonly string[];
   readonly warnings?: readonly string[];
@@ -232,6 +235,7 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
     order: variables.length,
     lowerBound: found.lowerBound,
     optimal: found.stoppedBy === undefined,
+    among: parts.among,
     stoppedBy: found.stoppedBy,
     ...extra,
     optimalSets: found.optimalSets && {

@@ -132,21 +132,34 @@ function foundSection(
   );
 }
 
-function placeOf({ on, box = {}, equilibria: points = [] }: Stability, display: Display): string {
+function placeOf({ on, box = {}, equilibria: points = [] }: Stability, isDriven: boolean, display: Display): string {
   const ranges = Object.entries(box).map(
     ([name, ends]) => `${display.formula(name)} = ${ends.map(decimal).join("..")}`,
   );
   if (on === "box") return `along every trajectory while it stays in the box ${listOf(ranges)}`;
-  if (on === "everywhere") return "along every bounded trajectory, wherever the lift is defined";
+  if (on === "everywhere")
+    return `along every bounded trajectory${isDriven ? ", while the inputs are bounded too" : ""}`;
   const way = "at samples of the trajectory, which is no proof";
   return on === "trajectory" ? way : `near ${equilibria(points.length)}; on the way there they do so ${way}`;
 }
 
+/** A number in a claim is never rounded, since the claim might not hold for another. */
 function decimal(fraction: string): string {
-  return rounded(Q.toNumber(toRational(fraction) as Q.Rational));
+  const value = toRational(fraction) as Q.Rational;
+  const nearest = Q.toNumber(value);
+  return Number.isFinite(nearest) && Q.equals(Q.fromNumber(nearest), value) ? String(nearest) : fraction;
 }
 
-export function regionSummary({ stability, order }: StableLift, display: Display): string[] {
+/** At most six digits, and no more than the number. */
+function lowerDecimal(fraction: string): string {
+  const value = toRational(fraction) as Q.Rational;
+  const nearest = Number(Q.toNumber(value).toPrecision(6));
+  return Q.compare(Q.fromNumber(nearest), value) <= 0
+    ? String(nearest)
+    : rounded(nearest - 10 ** (Math.floor(Math.log10(nearest * (1 - 1e-9))) - 5));
+}
+
+export function regionSummary({ stability, order, inputs }: StableLift, display: Display): string[] {
   const { on, certified, decay, neutral, fastestRate } = stability;
   if (on === "none") return ["Not stabilized: errors in the new variables may grow"];
   const others = `${counted(neutral, "direction")} of ${order} ${neutral === 1 ? "is" : "are"}`;
@@ -154,9 +167,9 @@ export function regionSummary({ stability, order }: StableLift, display: Display
     ...(neutral === order
       ? []
       : [
-          `${certified ? "Proven" : "Not proven"}: errors in the new variables decay at the rate ${decimal(decay)} or faster ${placeOf(stability, display)}`,
+          `${certified ? "Proven" : "Not proven"}: errors in the new variables${neutral > 0 ? ", but for the neutral directions," : ""} decay at the rate ${lowerDecimal(decay)} or faster ${placeOf(stability, inputs !== undefined, display)}`,
         ]),
-    ...(neutral === 0 ? [] : [`${others} only neutral: an error there neither falls nor grows`]),
+    ...(neutral === 0 ? [] : [`${others} only neutral: nothing pulls an error there back, and it may grow`]),
     ...(fastestRate ? [`Fastest rate: ${fastestRate.lift} in the lift, ${fastestRate.model} in the model`] : []),
   ];
 }
@@ -165,7 +178,7 @@ export function summaryOf(
   result: Quadratization | DissipativeQuadratization | StableLift,
   display = new Display({}, { exact: true }),
 ): string[] {
-  const { order, stoppedBy, lowerBound, parameters, values, blocks, relations, domain, couplings } = result;
+  const { order, stoppedBy, lowerBound, parameters, values, blocks, relations, domain, couplings, among } = result;
   const per = (kind: string): number => result.newVariables.filter((variable) => variable.per === kind).length;
   const kinds =
     couplings &&
@@ -174,6 +187,8 @@ export function summaryOf(
     stoppedBy === undefined
       ? `optimal${blocks === undefined && relations === undefined ? "" : ` for its ${[blocks && counted(blocks.length, "building block"), relations && counted(relations.length, "relation")].filter(Boolean).join(" and ")}`}`
       : `not proven optimal, ${STOP_REASONS[stoppedBy]}; at least ${lowerBound} are needed`;
+  const scope =
+    !among || order === 0 ? "" : stoppedBy === undefined ? `; no lift by ${among} has fewer` : `; that is for ${among}`;
   return [
     ...(parameters === undefined ? [] : [`Symbolic parameters: ${parameters.join(", ")}`]),
     ...(values === undefined
@@ -184,7 +199,7 @@ export function summaryOf(
             .join(", ")}`,
         ]),
     ...(domain === undefined ? [] : [`Defined where ${listOf(domain.map((condition) => display.formula(condition)))}`]),
-    `${counted(order, "new variable")} (${quality})${kinds ?? ""}`,
+    `${counted(order, "new variable")} (${quality})${kinds ?? ""}${scope}`,
     ...("lambda" in result ? [stabilitySummary(result)] : []),
     ...("stability" in result ? regionSummary(result, display) : []),
   ];

@@ -23,6 +23,7 @@ const checkers = new WeakMap<object, { readonly key: number; sent: number }>();
 export function poolEngine(
   pool: Pool,
   size: number,
+  script: string,
   isClosed: () => boolean,
 ): Engine & { readonly fly: typeof flightsHere } {
   async function remote<Name extends keyof Tasks>(
@@ -39,10 +40,10 @@ export function poolEngine(
         reply = await running;
       } catch (error) {
         if (attempt < MAX_ATTEMPTS) continue;
-        const cause = String(
-          (error as Error)?.message ?? "its script did not load, or the content security policy forbids it",
-        );
-        throw new QuadliftError("PLATFORM", `workers keep failing: ${cause.split("\n")[0]}`);
+        const [cause] = String((error as Error)?.message ?? "it did not load").split("\n");
+        const remedy =
+          "serve that file, allow it in the content security policy, or say where it is with the option script";
+        throw new QuadliftError("PLATFORM", `the workers of the script ${script} keep failing (${cause}); ${remedy}`);
       }
       if ("value" in reply) return reply.value;
       throw new QuadliftError(reply.code, reply.message);

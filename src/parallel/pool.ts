@@ -58,7 +58,7 @@ export function openPool(
     workerThreadOpts: { execArgv: [] },
   });
   let closed = false;
-  const engine = poolEngine(pool, size, () => closed);
+  const engine = poolEngine(pool, size, String(script), () => closed);
   return {
     lift: (model, job = {}) => runAsync(liftJob(model, job, engine), job),
     quadratize: (model, job = {}) => runAsync(quadratizeJob(model, job, engine), job),

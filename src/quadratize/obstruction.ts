@@ -51,10 +51,13 @@ export function isUnsolvable(problem: SearchProblem): boolean {
   return false;
 }
 
-export function noLiftWithinOrder(cause: string, isProven: boolean): QuadliftError {
-  const verdict = isProven ? "there is no quadratization" : "no quadratization was found, though one may exist,";
+/** With `among`, it is proven for those lifts. */
+export function noLiftWithinOrder(cause: string, among?: string): QuadliftError {
+  const verdict = among
+    ? `there is no quadratization by ${among}`
+    : "no quadratization was found, though one may exist,";
   return new QuadliftError(
     "NO_QUADRATIZATION",
-    `${verdict} within this order of the inputs' derivatives: ${cause}; raise --input-order`,
+    `${verdict} within this order of the inputs' derivatives: ${cause}; raise --input-order${among ? ", or try lift, which takes sums as variables too" : ""}`,
   );
 }

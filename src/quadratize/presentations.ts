@@ -1,6 +1,5 @@
 // A model with functions can be presented by different sets of building blocks. A short search of each chooses one.
 
-import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import { excerpt, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
@@ -41,13 +40,16 @@ export function isNoLift(error: unknown): boolean {
   return error instanceof QuadliftError && error.code === "NO_QUADRATIZATION";
 }
 
-function requireRates({ blocks, inputs, field, names }: BlockForm, write: (p: Polynomial) => string): void {
+/** The refusal of a form in which a block changes with the highest derivative of an input. */
+function lackingRate(form: BlockForm): QuadliftError | undefined {
+  const { blocks, inputs, field, names } = form;
   for (const [i, input] of [...inputs.entries()].filter(([, { isHighest }]) => isHighest)) {
-    const k = blocks.findIndex(({ slopes }) => slopes.has(field.length - inputs.length + i));
+    const k = blocks.findIndex(({ slopes }) => slopes.get(field.length - inputs.length + i)?.length);
     if (k < 0) continue;
-    const block = excerpt(write(P.variable(names.length - blocks.length + k)));
-    throw noLiftWithinOrder(`the derivative of ${block} needs ${derivativeName(input.name, input.order + 1)}`, true);
+    const block = excerpt(definitionWriter(form)(P.variable(names.length - blocks.length + k)));
+    return noLiftWithinOrder(`the derivative of ${block} needs ${derivativeName(input.name, input.order + 1)}`);
   }
+  return undefined;
 }
 
 type Rival = (orderToBeat: number) => Job<Presented> | undefined;
@@ -83,13 +85,14 @@ export function* betterOf(search: Job<Presented>, rival: Rival): Job<Presented> 
 
 /** The form that leads to the fewest new variables in its trial, and the result of a full search of it. */
 export function* bestPresentation(
-  { forms, system, systemOf, settingsOf }: Contenders,
+  { forms: all, system, systemOf, settingsOf }: Contenders,
   search: SearchEngine,
 ): Job<Presented> {
   const start = performance.now();
 
   let best: Presented | undefined;
-  for (const blocks of forms) requireRates(blocks, definitionWriter(blocks));
+  const forms = all.filter((form) => !lackingRate(form));
+  if (forms.length === 0) throw lackingRate(all[0]);
   for (const blocks of forms.length > 1 ? forms : []) {
     const settings = settingsOf(blocks);
     const maxOrder = best === undefined ? Infinity : orderOf(best) - 1;

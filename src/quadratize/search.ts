@@ -15,6 +15,8 @@ import { type Contest, deepen, enumerate, improve, isOpen, sweep } from "./strat
 
 export interface SearchSettings extends Room {
   readonly inner: boolean;
+  /** The lifts that the search is among, in words. */
+  readonly among: string;
   readonly prescribed: readonly Monomial[];
   /** A solution to start from. */
   readonly suggestion?: readonly Monomial[];
@@ -29,6 +31,14 @@ export interface SearchSettings extends Room {
   readonly timeLimitMs: number;
   readonly nodeLimit: number;
   readonly signal: JobOptions["signal"];
+}
+
+export function kindOfLifts(inner: boolean, hasBlocks: boolean, mayCancel = false, isPrescribed = false): string {
+  const [kind, letters] = [
+    inner ? "inner-quadratic monomials" : "monomials",
+    hasBlocks ? "the states and their building blocks" : "the states",
+  ];
+  return `${kind} in ${letters}${mayCancel ? " that do not cancel each other" : ""}${isPrescribed ? ", with those that were included" : ""}`;
 }
 
 /** Why a search ended without a proof. `size`: its tree is too wide, or its memory too small. `shard`: it had only a share. `sweep`: it was for all values of the parameters, and these may allow fewer. */
@@ -162,7 +172,7 @@ export class Search {
         : parts.filter((part) => !isThin(part)).sort((a, b) => b.problem.demands.length - a.problem.demands.length);
     for (const part of parts) {
       if (mayBeUnsolvable(part.problem) && isUnsolvable(part.problem))
-        throw noLiftWithinOrder("a product with the highest one forces ever more variables", true);
+        throw noLiftWithinOrder("a product with the highest one forces ever more variables", this.settings.among);
       this.parts.push(
         new PartSearch(
           part,
@@ -270,7 +280,7 @@ export class Search {
     if (solution !== undefined) return solution;
     if (this.stoppedBy === "signal")
       throw new QuadliftError("INTERRUPTED", "stopped before any quadratization was built");
-    if (mayBeUnsolvable(part.problem)) throw noLiftWithinOrder("the search ended without one", false);
+    if (mayBeUnsolvable(part.problem)) throw noLiftWithinOrder("the search ended without one");
     const remedy = "its terms have very many factors; raise the time limit, or lower the degree";
     throw new QuadliftError("NO_QUADRATIZATION", `no quadratization of this model was built in time: ${remedy}`);
   }
@@ -330,12 +340,12 @@ export function orderOf({ settings, found }: { readonly settings: SearchSettings
   return settings.blockCount + found.variables.length;
 }
 
-export function withinOrder(found: Found, { maxOrder, blockCount }: SearchSettings): Found {
+export function withinOrder(found: Found, { maxOrder, blockCount, among }: SearchSettings): Found {
   const order = blockCount + found.variables.length;
   if (order <= maxOrder) return found;
   const verdict =
     found.lowerBound > maxOrder
-      ? `there is no quadratization of order at most ${maxOrder}`
+      ? `there is no quadratization of order at most ${maxOrder} by ${among}`
       : `no quadratization of order at most ${maxOrder} was found within the limits, though one may exist`;
   throw new QuadliftError("NO_QUADRATIZATION", `${verdict}; one of order ${order} exists`);
 }

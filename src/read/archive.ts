@@ -25,41 +25,57 @@ function gunzip(bytes: Uint8Array, limits: Limits): Uint8Array {
   return joined(pieces);
 }
 
-/** The files that a manifest lists as SBML; of those, the masters if there are any. */
-function listedIn(manifest: Uint8Array | undefined, limits: Limits): string[] {
-  const entries = [...(manifest ? decodeText(manifest, limits).matchAll(/<(?:\w+:)?content\b[^<>]*>/g) : [])]
-    .map(([tag]) => tag)
-    .filter((tag) => /format=["'][^"']*sbml/.test(tag));
-  const masters = entries.filter((tag) => /master=["'](true|1)/.test(tag));
-  return (masters.length > 0 ? masters : entries).map((tag) =>
-    (/location=["'](?:\.?\/)?([^"']*)/.exec(tag)?.[1] ?? "").replaceAll("&amp;", "&"),
+/** The files that a manifest marks as masters, and those that it lists as SBML. */
+function listedIn(manifest: Uint8Array | undefined, limits: Limits): string[][] {
+  const text = manifest ? decodeText(manifest, limits).replace(/<!--[\s\S]*?(-->|$)/g, "") : "";
+  const entries = [...text.matchAll(/<(?:\w+:)?content\b[^<>]*>/g)].map(([tag]) => tag);
+  const locationOf = (tag: string): string =>
+    (/location\s*=\s*(["'])(?:\.?\/)?(.*?)\1/.exec(tag)?.[2] ?? "").replaceAll("&amp;", "&");
+  return [/master\s*=\s*["'](true|1)/i, /format\s*=\s*["'][^"']*sbml/i].map((mark) =>
+    entries.filter((tag) => mark.test(tag)).map(locationOf),
   );
 }
 
 function unzip(bytes: Uint8Array, limits: Limits): Uint8Array {
-  let size = 0;
-  // No file is unpacked beyond the size that it declares.
-  const filter = ({ name, originalSize }: UnzipFileInfo): boolean => {
-    const mayBeModel = /\.(xml|sbml|ode)$/i.test(name) && !/(^|\/)(__MACOSX\/|\._)/.test(name);
-    size += mayBeModel ? originalSize : 0;
-    if (size > limits.textBytes) throw tooLargeUnpacked(limits);
-    return mayBeModel;
+  let hasSkipped = false;
+  /** No file is unpacked beyond the size that it declares, and those that do not fit the limit are passed over. */
+  const unpacked = (isWanted: (name: string) => boolean): [string, Uint8Array][] => {
+    let size = 0;
+    const filter = ({ name, originalSize }: UnzipFileInfo): boolean => {
+      if (!isWanted(name) || /(^|\/)(__MACOSX\/|\._)/.test(name)) return false;
+      const fits = size + originalSize <= limits.textBytes;
+      if (fits) size += originalSize;
+      else hasSkipped = true;
+      return fits;
+    };
+    return Object.entries(unzipSync(bytes, { filter }));
   };
-  const files = new Map(Object.entries(unzipSync(bytes, { filter })));
-  const having = (test: (name: string, content: Uint8Array) => boolean): string[] =>
-    [...files].filter((file) => test(...file)).map(([name]) => name);
-  const [models = []] = [
-    listedIn(files.get("manifest.xml"), limits).filter((name) => files.has(name)),
-    having((_, content) => SBML_START.test(new TextDecoder().decode(content.subarray(0, 20_000)))),
-    having((name) => /\.ode$/i.test(name)),
-  ].filter((names) => names.length > 0);
-  if (models.length === 1) return files.get(models[0]) as Uint8Array;
-  if (models.length === 0)
-    throw new QuadliftError("UNSUPPORTED", "this zip archive holds no SBML file and no .ode file");
-  throw new QuadliftError(
-    "AMBIGUOUS",
-    `this archive holds several models: ${listOf(models)}; take out the one that you mean`,
-  );
+  const isSbml = ([, content]: [string, Uint8Array]): boolean =>
+    SBML_START.test(new TextDecoder().decode(content.subarray(0, 20_000)).replaceAll("\0", ""));
+  const lists = listedIn(unpacked((name) => name === "manifest.xml")[0]?.[1], limits);
+  const searches = [
+    ...lists.map(
+      (list) => () => unpacked((name) => list.includes(name) || list.includes(encodeURI(name))).filter(isSbml),
+    ),
+    () => unpacked((name) => /\.(xml|sbml)$/i.test(name)).filter(isSbml),
+    () => unpacked((name) => /\.(ode|ant)$/i.test(name)),
+  ];
+  for (const [k, search] of searches.entries()) {
+    const models = search();
+    if (models.length === 1) return models[0][1];
+    if (models.length > 1) {
+      const names = listOf(models.map(([name]) => name));
+      throw new QuadliftError(
+        "AMBIGUOUS",
+        `this archive holds several models: ${names}; take out the one that you mean`,
+      );
+    }
+    // Another file must not stand in for a master that is too large.
+    if (hasSkipped && k === 0) break;
+  }
+  throw hasSkipped
+    ? tooLargeUnpacked(limits)
+    : new QuadliftError("UNSUPPORTED", "this zip archive holds no SBML file and no .ode file");
 }
 
 /** The model in a .gz, .omex or .zip file. Anything else is returned as it is. */

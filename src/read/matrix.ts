@@ -9,9 +9,7 @@ import type { Scalar } from "../model/model.js";
 import type { Rows } from "../model/network.js";
 import { toRational } from "../model/scalar.js";
 import { invalidOption } from "../options.js";
-import type { Row } from "./csv.js";
-import { splitRows } from "./csv.js";
-import { LOOKS_NUMERIC, numberReader } from "./table.js";
+import { csvMatrix } from "./csv-matrix.js";
 import { decodeText, Source } from "./text.js";
 
 /** Entry k is values[k], at rows[k] and columns[k], which count from 0. Entries at one place add up. */
@@ -27,7 +25,7 @@ export type MatrixInput = string | Uint8Array | readonly ArrayLike<Scalar>[] | E
 
 type Refuse = (message: string) => Error;
 
-class Builder {
+class MatrixBuilder {
   readonly rows: Map<number, Rational>[];
   private readonly limits: Limits;
   private readonly known = new Map<Scalar, Rational | undefined>();
@@ -62,7 +60,7 @@ const refusing =
     source.error("INVALID_MODEL", message, at);
 
 const BANNER =
-  /^\s*%+\s*MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+(general|symmetric|skew-symmetric)\b/i;
+  /^\s*%+\s*MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|unsigned-integer|pattern)\s+(general|symmetric|hermitian|skew-symmetric)\b/i;
 
 function fromMatrixMarket(source: Source): Rows {
   const [, layout, field, symmetry] = (BANNER.exec(source.text) ?? []).map((word) => word.toLowerCase());
@@ -73,9 +71,9 @@ function fromMatrixMarket(source: Source): Rows {
     )(
       'expected a first line such as "%%MatrixMarket matrix coordinate real general"; complex entries are not supported',
     );
-  const mirror = symmetry === "general" ? 0 : symmetry === "symmetric" ? 1 : -1;
+  const mirror = symmetry === "general" ? 0 : symmetry === "skew-symmetric" ? -1 : 1;
   const isListed = layout === "coordinate";
-  let matrix: Builder | undefined;
+  let matrix: MatrixBuilder | undefined;
   let [expected, count, i, j, side] = [0, 0, Number(mirror < 0), 0, 0];
   for (const { 1: line, index } of source.text.matchAll(/^[^\S\n]*([^%\s][^%\n]*)/gm)) {
     const cells = line.trim().split(/[\s,]+/);
@@ -85,7 +83,7 @@ function fromMatrixMarket(source: Source): Rows {
       throw refuse(`this line has ${counted(cells.length, "value")}, where the format has ${width}`);
     const [row, column, entries] = cells.map(Number);
     if (matrix === undefined) {
-      matrix = new Builder(row, column, source.limits, refuse);
+      matrix = new MatrixBuilder(row, column, source.limits, refuse);
       expected = isListed ? entries : mirror === 0 ? row * row : (row * (row + mirror)) / 2;
       continue;
     }
@@ -111,38 +109,12 @@ function fromMatrixMarket(source: Source): Rows {
   )(matrix ? `the matrix ends after ${count} of its ${expected} entries` : "the matrix has no line with its size");
 }
 
-/** A table of all entries. Labels above it and to its left are passed over, also where they are numbers under an empty corner. */
 function fromCsv(source: Source): Rows {
-  const { rows, delimiter } = splitRows(source);
-  const isWords = (cells: Row): boolean =>
-    cells.some(({ text }) => text !== "") && cells.every(({ text }) => !LOOKS_NUMERIC.test(text));
-  // Numbers are labels only if both sides have the same. Otherwise the first entry is missing.
-  const hasCorner =
-    rows.length > 1 &&
-    rows[0][0].text === "" &&
-    rows[0].length === rows.length &&
-    (isWords(rows[0]) || rows[0].every(({ text }, k) => text === rows[k][0].text));
-  const isNumbered =
-    rows.length === rows[0]?.length + 1 && rows.length > 2 && rows[0].every(({ text }, k) => text === String(k));
-  const first = hasCorner || isNumbered ? 1 : rows.findIndex((row) => !isWords(row));
-  const body = first < 0 ? [] : rows.slice(first);
-  if (body.length === 0) throw refusing(source, 0)("the matrix has no numbers");
-  const data = hasCorner || body.every((row) => isWords(row.slice(0, 1))) ? body.map((row) => row.slice(1)) : body;
-  const ragged = body.find((row) => row.length !== body[0].length);
-  if (ragged)
-    throw refusing(
-      source,
-      ragged[0].at,
-    )(`this row has ${counted(ragged.length, "value")}, and the first has ${body[0].length}`);
+  const { shape, visit, at } = csvMatrix(source);
   const refuse: Refuse = (message) =>
-    refusing(
-      source,
-      body[0][0].at,
-    )(`${message}; a CSV file holds all entries, and a Matrix Market file a list of them`);
-  const matrix = new Builder(data.length, data[0].length, source.limits, refuse);
-  const read = numberReader(source, data, delimiter);
-  for (const [i, row] of data.entries())
-    for (const [j, cell] of row.entries()) if (cell.text !== "0") matrix.add(i, j, read(cell), refuse);
+    refusing(source, at)(`${message}; a CSV file holds all entries, or edges under the header source,target,weight`);
+  const matrix = new MatrixBuilder(...shape, source.limits, refuse);
+  visit((i, j, value) => matrix.add(i, j, value, refuse));
   return matrix.rows;
 }
 
@@ -153,7 +125,7 @@ export function readMatrix(input: MatrixInput, limits: Limits): Rows {
   }
   const refuse: Refuse = (message) => new QuadliftError("INVALID_OPTION", message);
   if (Array.isArray(input)) {
-    const matrix = new Builder(
+    const matrix = new MatrixBuilder(
       input.length,
       input.find((row) => row?.length !== input.length)?.length ?? input[0]?.length ?? 0,
       limits,
@@ -174,7 +146,7 @@ export function readMatrix(input: MatrixInput, limits: Limits): Rows {
       "a file's text or bytes, an array of rows, or { shape, rows, columns, values }",
       input,
     );
-  const matrix = new Builder(shape[0], shape[1], limits, refuse);
+  const matrix = new MatrixBuilder(shape[0], shape[1], limits, refuse);
   for (let k = 0; k < values.length; k++) matrix.add(rows[k], columns[k], values[k], refuse);
   return matrix.rows;
 }

@@ -1,15 +1,40 @@
-// MathML's operators, as expressions.
+// MathML's numbers, constants and operators, as expressions. Antimony has the same.
 
 import * as Q from "../algebra/rational.js";
+import { excerpt } from "../errors.js";
 import { builtin } from "../graph/functions.js";
 import type { Expression } from "./expression.js";
-import { applied, negative, product, reciprocal, sum } from "./expression.js";
+import { applied, negative, number, product, reciprocal, sum } from "./expression.js";
+import type { Source } from "./text.js";
 
 export interface Operator {
   /** The least and the most operands. */
   readonly arity: readonly [number, number];
   /** `qualifier` is the degree of a root or the base of a logarithm. */
   readonly build: (operands: Expression[], at: number, qualifier: Expression | undefined) => Expression;
+}
+
+/** The name by which formulas refer to the time. No model can have it. */
+export const TIME = "the time";
+
+/** The value that SBML Level 3 fixes. */
+const AVOGADRO = "6.02214179e23";
+
+/** A numeral, exactly. */
+export function decimal(source: Source, text: string, at: number): Expression {
+  const size = Q.decimalSize(text);
+  if (Number.isNaN(size)) throw source.error("INVALID_MODEL", `"${excerpt(text)}" is not a finite number`, at);
+  if (size > source.limits.digits)
+    throw source.pastLimit(`the length of ${excerpt(text, 20)}, written out,`, "digits", at);
+  return number(Q.fromDecimal(text), at);
+}
+
+export function constant(name: string, at: number): Expression | undefined {
+  if (name === "time") return { kind: "name", name: TIME, at };
+  if (name === "avogadro") return number(Q.fromDecimal(AVOGADRO), at);
+  if (name === "exponentiale") return applied("exp", [number(Q.ONE, at)], at);
+  if (name === "true" || name === "false") return number(name === "true" ? Q.ONE : Q.ZERO, at);
+  return /^(pi|infinity|notanumber)$/.test(name) ? applied(name, [], at) : undefined;
 }
 
 function unary(build: (operand: Expression, at: number, qualifier: Expression | undefined) => Expression): Operator {

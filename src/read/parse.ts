@@ -6,8 +6,8 @@ import type { Scalar } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
 import type { Written } from "../model/written.js";
 import { checkOptions, flag } from "../options.js";
+import { readText } from "./dialect.js";
 import { parseJson } from "./json.js";
-import { readOde } from "./ode/read.js";
 import { readSaved } from "./saved.js";
 import { decodeText, Source } from "./text.js";
 
@@ -51,5 +51,5 @@ export function isXml(text: string): boolean {
 export function readNative(source: Source, given: Values): Written {
   if (isXml(source.text))
     throw new QuadliftError("UNSUPPORTED", 'this is XML; SBML is read by parseSbml, from "quadlift/sbml"');
-  return /^\s*\{/.test(source.text) ? readSaved(parseJson(source), source.limits) : readOde(source, given);
+  return /^\s*\{/.test(source.text) ? readSaved(parseJson(source), source.limits) : readText(source, given);
 }

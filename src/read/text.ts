@@ -78,7 +78,7 @@ export function decodeText(input: string | Uint8Array, limits: Limits): string {
   return (text.endsWith("\x1a") ? text.slice(0, -1) : text)
     .replace(/^\ufeff+/, "")
     .replace(/\r\r\n|\r\n?|[\u0085\u2028\u2029]/g, "\n")
-    .replace(/^```\w*$/gm, "");
+    .replace(/notes[ \t]+```[\s\S]*?```|^```\w*$/gm, (fence) => (fence.startsWith("notes") ? fence : ""));
 }
 
 /** A text that is being read, and what its reader has to say about it. */
@@ -94,6 +94,13 @@ export class Source implements Origin {
   constructor(text: string, limits: Limits) {
     this.text = text;
     this.limits = limits;
+  }
+
+  /** The same text with no warnings, for another attempt to read it. */
+  afresh(): Source {
+    const source = new Source(this.text, this.limits);
+    source.ignoresEvents = this.ignoresEvents;
+    return source;
   }
 
   get size(): number {

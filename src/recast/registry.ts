@@ -151,6 +151,9 @@ export class Registry implements Calculus {
     const value = P.variable(index);
     return (this.factors.get(index) as readonly Call[]).map((factor) => {
       const { argument, exponent } = factor;
+      // A root is restored by its own relation, which holds off the model only if its slope needs no other block.
+      const q = exponent && this.relations.has(index) ? Number((P.constantValue(exponent) as Q.Rational).den) : 0;
+      if (exponent && q > 0) return [P.mul(exponent, P.pow(value, q + 1)), argument];
       return [exponent && closed ? this.div(P.mul(exponent, value), argument) : slopeOf(this, factor, value), argument];
     });
   }

@@ -2,6 +2,7 @@
 
 import type { Block } from "../algebra/blocks.js";
 import { largestOf } from "../algebra/doubles.js";
+import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
@@ -10,11 +11,13 @@ import { Locator } from "../certify/locate.js";
 import type { Batch } from "../certify/points.js";
 import { GivenPoints } from "../certify/points.js";
 import type { Range } from "../equilibria/find.js";
-import { QuadliftError } from "../errors.js";
+import { listOf, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { BoxKernel, Judge } from "../kernel/stability.js";
 import { ALL_REWRITINGS, type Lift } from "../quadratize/lift.js";
 import type { BlockForm } from "../recast/blocks.js";
+import { costOf } from "../recast/blocks.js";
+import { domainOf } from "../recast/definitions.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
 import type { Prepared } from "../recast/recast.js";
 import type { Visit } from "../simulate/course.js";
@@ -78,7 +81,26 @@ function* tunings({ prepared: { form }, lift, decay }: Task, samples: readonly S
   return all;
 }
 
-function* everywhere({ prepared: { form }, lift, decay, wishes }: Task, tried: Written[]): Steps<Cover | undefined> {
+/**
+ * Whether all that the lift multiplies is bounded along every trajectory whose states and inputs are. The proof needs that,
+ * and neither a block near its pole nor the time has it.
+ */
+function isBoundedWithStates({ form, reduction }: Prepared): boolean {
+  const { field, blocks } = form;
+  const unbounded = new Set([reduction.system.clock]);
+  const isBounded = (p: Polynomial): boolean => [...P.variablesOf(p)].every((letter) => !unbounded.has(letter));
+  blocks.forEach(({ factors }, k) => {
+    if (!factors.every(({ name, argument }) => /^(sin|cos|tanh|atan)$/.test(name) || isBounded(argument)))
+      unbounded.add(field.length + k);
+  });
+  const products = [...field, ...blocks.flatMap(({ slopes }) => [...slopes.values()])];
+  return unbounded.size === 1 && domainOf(form).length === 0 && (unbounded.has(undefined) || products.every(isBounded));
+}
+
+function* everywhere({ prepared, lift, decay, wishes }: Task, tried: Written[]): Steps<Cover | undefined> {
+  const { form } = prepared;
+  // With no new variable there is no error.
+  const mayHold = lift.names.length + costOf(form.blocks) === 0 || isBoundedWithStates(prepared);
   const n = form.field.length;
   const all = Float64Array.from({ length: 2 * n }, (_, k) => (k < n ? -Infinity : Infinity));
   const isUnbounded = ({ row, column, value }: Block["entries"][number]): boolean =>
@@ -87,7 +109,7 @@ function* everywhere({ prepared: { form }, lift, decay, wishes }: Task, tried: W
   for (const rewriting of lift.termCount > Math.max(MANY_TERMS / 10, 30 * lift.names.length) ? [] : ALL_REWRITINGS) {
     const written = yield* writtenAs(form, lift, yield* lift.system(rewriting));
     tried.push(written);
-    if (written.blocks.some(({ entries }) => entries.some(isUnbounded))) continue;
+    if (!mayHold || written.blocks.some(({ entries }) => entries.some(isUnbounded))) continue;
     const rates = yield* ratesOn(new Bounds(form, lift, written, [], wishes.limits), written, [all], Q.toNumber(decay));
     if (rates !== undefined) return { on: "everywhere", written, rates };
   }
@@ -256,6 +278,11 @@ export function* cover(task: Task): Job<Cover | undefined> {
   const pace =
     largestOf(yield* paceAt(reduction.system, paceSamples(scope), wishes.limits)) || 8 * Q.toNumber(task.decay);
   if (wishes.ranges.size > 0) {
+    if (samples.length === 0)
+      throw new QuadliftError(
+        "UNDECIDED",
+        `the model has no value in this box, or its new variables have none; they need ${listOf(domainOf(form)) || "smaller values"}`,
+      );
     const proven = yield* onBox(task, rewritings, box, samples, Infinity, pace);
     if (proven !== undefined) return proven;
     const cause = "the new variables may be undefined or unbounded in it";

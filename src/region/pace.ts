@@ -18,13 +18,14 @@ import { chainedJacobian, isReciprocal } from "../recast/blocks.js";
 import type { Visit } from "../simulate/course.js";
 import { evaluateRows } from "../simulate/trajectory.js";
 import type { Steps } from "../steps.js";
+import { mapInSteps } from "../steps.js";
 import type { Sample } from "./sampled.js";
 import { radiiAt } from "./sampled.js";
 
 /** Past this many states, eigenvalues cost more than the rest of a lift. */
 export const MAX_DENSE = 250;
 
-/** The spectral radius of the Jacobian at each sample; for a large model, the bound by its rows. */
+/** The spectral radius of the Jacobian at each sample; for a large model, an estimate at some of them. */
 export function* paceAt(system: System, samples: readonly Visit[], limits: Limits): Steps<number[]> {
   const held = system.atoms.map((atom) =>
     atom.input && !atom.input.values ? { ...atom, input: { ...atom.input, values: P.ZERO } } : atom,
@@ -34,15 +35,34 @@ export function* paceAt(system: System, samples: readonly Visit[], limits: Limit
   const blocks = diagonalBlocks(jacobian);
   const letters = lettersAt(form, samples, limits);
   if (blocks.every(({ size }) => size <= MAX_DENSE)) return yield* radiiAt(blocks, letters, limits);
-  const { centres } = encloseImages(
-    jacobian.flatMap((row) => [...row.values()]),
-    pointsOf(letters),
-    limits,
+  const entries = jacobian.flatMap((row) => [...row.values()]);
+  const rows = Int32Array.from(jacobian.flatMap((row, i) => [...row.keys()].map(() => i)));
+  const columns = Int32Array.from(jacobian.flatMap((row) => [...row.keys()]));
+  const some = letters.slice(0, Math.ceil(POWER_WORK / (POWERS * entries.length)));
+  const { centres } = encloseImages(entries, pointsOf(some), limits);
+  const radii = yield* mapInSteps(some, (_, k) =>
+    growthRate(jacobian.length, rows, columns, centres.subarray(k * entries.length)),
   );
-  let at = 0;
-  return samples.map(
-    () => largestOf(jacobian.map((row) => [...row].reduce((sum) => sum + Math.abs(centres[at++]), 0))) || 0,
-  );
+  return samples.map((_, k) => radii[k % radii.length]);
+}
+
+/** So many products with the matrix, of which the first quarter is not measured; and the entries that all may go through. */
+const [POWERS, POWER_WORK] = [128, 1e8];
+
+/**
+ * The factor by which a vector grows, in the mean, when the matrix is applied again and again. It tends to the spectral
+ * radius however the states are scaled, where a norm gives ω² for an oscillator of the frequency ω.
+ */
+function growthRate(size: number, rows: Int32Array, columns: Int32Array, values: Float64Array): number {
+  let [v, next] = [Float64Array.from({ length: size }, (_, i) => Math.sin(1 + i * i)), new Float64Array(size)];
+  let [length, logarithm] = [1, 0];
+  for (let k = 0; k < POWERS && length > 0; k++) {
+    next.fill(0);
+    for (let e = 0; e < rows.length; e++) next[rows[e]] += (values[e] / length) * v[columns[e]];
+    [v, next, length] = [next, v, largestOf(next)];
+    if (4 * k >= POWERS) logarithm += Math.log(length);
+  }
+  return length > 0 && length < Infinity ? Math.exp(logarithm / (0.75 * POWERS)) : 0;
 }
 
 function pointsOf(visits: readonly Visit[]): { count: number; centres: Float64Array } {

@@ -13,7 +13,7 @@ import { openInput } from "../model/equations.js";
 import type { Model } from "../model/model.js";
 import type { System } from "../model/system.js";
 import type { BlockForm } from "../recast/blocks.js";
-import { formulaOf, isReciprocal } from "../recast/blocks.js";
+import { formulaOf, isReciprocal, isSum } from "../recast/blocks.js";
 import type { Reduction } from "../recast/conservation.js";
 import { conservationLaws, reduceByConservation } from "../recast/conservation.js";
 import { definitionWriter } from "../recast/definitions.js";
@@ -47,6 +47,8 @@ export interface Scope {
 }
 
 const SAMPLES = 32;
+/** A block that ends at so many times its first value is on its way to a pole. */
+const NEAR_POLE = 1e12;
 
 /** The box is wider than the trajectory by this part of its extent. */
 const ROOM = 0.1;
@@ -61,8 +63,13 @@ function pointsIn(ranges: readonly Range[]): Visit[] {
   }));
 }
 
-/** The model without the states that conservation laws determine, which are chosen among those that stay large. */
-export function* reducedOnItsWay(model: Model, whole: Reduction, limits: Limits): Job<Reduction> {
+/** The model without the states that conservation laws determine, which are chosen among those that stay large and have no range. */
+export function* reducedOnItsWay(
+  model: Model,
+  whole: Reduction,
+  ranged: ReadonlySet<string>,
+  limits: Limits,
+): Job<Reduction> {
   const { system, equations } = whole;
   // Totals of 0 would confine a model that has no initial values to nothing.
   if (model.initial.every((value) => value === "0") || (yield* conservationLaws(system)).length === 0) return whole;
@@ -74,7 +81,11 @@ export function* reducedOnItsWay(model: Model, whole: Reduction, limits: Limits)
     const sizes =
       visits &&
       extentOf(visits.slice(visits.length >> 1)).map(([low, high]) => Math.max(low, -high, 1e-3 * (high - low)));
-    return yield* reduceByConservation(model, whole, sizes);
+    return yield* reduceByConservation(
+      model,
+      whole,
+      model.states.map((state, i) => (ranged.has(state) ? 0 : (sizes?.[i] ?? 1) + 1e-290)),
+    );
   } catch (error) {
     // Nothing may change at all, or the totals may expand the equations past the limits.
     if (!(error instanceof QuadliftError && ["NOT_DISSIPATIVE", "LIMIT", "INVALID_POINT"].includes(error.code)))
@@ -196,18 +207,26 @@ export function movingStates(scope: Scope | undefined): Set<number> {
   return new Set([...extents.keys()].filter((i) => extents[i][1] - extents[i][0] > 1e-3 * largestOf(extents[i])));
 }
 
-/** A warning if the trajectory passes a zero of a denominator, as the model itself can where that is removable. */
+/** A warning if the trajectory passes a zero of a denominator, as the model itself can where that is removable, or tends to one. */
 export function crossingWarnings(form: BlockForm, { visits }: Scope, limits: Limits): string[] {
   const path =
-    form.inputs.length === 0 && form.blocks.some(isReciprocal)
+    form.inputs.length === 0 && form.blocks.some(({ relation }) => relation)
       ? visits.filter(({ time }) => time < Number.MAX_VALUE)
       : [];
   const letters = path.length > 1 ? lettersAt(form, path, limits) : [];
   for (const [k, block] of form.blocks.entries()) {
     const i = form.field.length + k;
     const crossing = isReciprocal(block) ? letters.find(({ x }) => x[i] * letters[0].x[i] < 0) : undefined;
-    if (crossing === undefined) continue;
+    const isPole =
+      block.relation &&
+      !isSum(block) &&
+      !(Math.abs(letters.at(-1)?.x[i] ?? 0) <= NEAR_POLE * Math.abs(letters[0]?.x[i] ?? 1));
+    if (crossing === undefined && !isPole) continue;
     const divisor = excerpt(definitionWriter(form)(block.factors[0].argument));
+    if (crossing === undefined)
+      return [
+        `the trajectory tends to ${divisor} = 0, where the new variables are infinite, and their errors grow with them`,
+      ];
     return [
       `by t = ${Number(crossing.time.toPrecision(3))} the trajectory passes ${divisor} = 0, where the new variables are infinite, and the lift cannot follow it there`,
     ];

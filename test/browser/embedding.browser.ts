@@ -24,6 +24,12 @@ const FILES = {
   "plain.html": page("plain.js"),
   "plain.js": `import * as q from "${DIST}/index.js"; import { createPool } from "${DIST}/parallel.browser.js";
     ${ON_POOL} document.title = [${SOLVE}, big.equilibriaChecked, crossOriginIsolated];`,
+  "lost.html": page("lost.js"),
+  "lost.js": `import * as q from "${DIST}/index.js"; import { createPool } from "${DIST}/parallel.browser.js";
+    const pool = createPool({ workers: 2, script: "./missing.js" });
+    const jobs = [pool.dissipativeQuadratize(q.skewed(10)), pool.quadratize(q.parseModel("x' = y^9; y' = x^9"))];
+    const ends = await Promise.allSettled(jobs); await pool.close();
+    document.title = ends.map(({ reason }) => reason?.code + " " + reason?.message).join(" | ");`,
   "worker.html": page("spawn.js"),
   "spawn.js": 'new Worker("./inside.js", { type: "module" }).onmessage = ({ data }) => { document.title = data; };',
   "inside.js": `import * as q from "${DIST}/index.js"; postMessage([${SOLVE}, (await q.dissipativeQuadratizeAsync(q.duffing(11))).order].join());`,
@@ -56,6 +62,11 @@ afterAll(async () => {
 test.each([
   ["a Vite production build, with workers and SBML", "dist/index.html", /^8,1024,2$/],
   ["a plain module script, with workers and no cross-origin isolation", "plain.html", /^8,1024,false$/],
+  [
+    "a page whose worker script is missing, where the error says so",
+    "lost.html",
+    /^(PLATFORM.*missing\.js.*option script.*){2}/,
+  ],
   ["a Web Worker of the page's own", "worker.html", /^8,16$/],
   [
     "a page whose policy forbids WebAssembly, where the error says so",

@@ -135,7 +135,7 @@ export function* searchKinds(
     if (step.value === true) best = chosen;
     if (step.value === false) bound++;
   }
-  if (best === undefined) throw noLiftWithinOrder("the search ended without one", false);
+  if (best === undefined) throw noLiftWithinOrder("the search ended without one");
   return {
     variables: sortVariables([...best].map((key) => search.kindOf(key))),
     lowerBound: blockCount + bound,

@@ -13,6 +13,7 @@ import { mapAtom, partsOf } from "../../model/atoms.js";
 import { freshStem } from "../../model/model.js";
 import type { Atom, System } from "../../model/system.js";
 import { namesOf } from "../../model/system.js";
+import { lettersWithin } from "../../recast/blocks.js";
 import { definitionWriter } from "../../recast/definitions.js";
 import type { PolynomialForm } from "../../recast/polynomial-form.js";
 import { ANY_RATE, polynomialForm } from "../../recast/polynomial-form.js";
@@ -81,7 +82,9 @@ export function* nodeForms(node: System, isRestored: boolean, inputOrder: number
     reserved: matrices,
   })).slice(0, MAX_PRESENTATIONS)) {
     const form = yield* polynomialForm({ ...blocks, inverses: new Map() }, isRestored ? ANY_RATE : Q.ZERO, limits);
-    all.push({ form, shape: new Shape(form.system, letters), matrices });
+    const isOwn = (letter: number): boolean => letter < system.states.length && letter !== system.clock;
+    const shared = [...form.names.keys()].filter((letter) => ![...lettersWithin(form, [letter])].some(isOwn));
+    all.push({ form, shape: new Shape(form.system, letters, new Set(shared)), matrices });
   }
   return all;
 }

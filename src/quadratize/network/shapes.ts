@@ -36,15 +36,22 @@ export class Shape {
   /** The number of the first entry. Each coupled term has two: that of its matrix at the edge from `NEAR`, and from `FAR`. */
   readonly firstEntry: number;
   private readonly barred: ReadonlySet<number>;
+  private readonly shared: ReadonlySet<number>;
 
-  /** Each letter of `coupled` stands for D(f), and has f in place of a rate. */
-  constructor({ states, atoms, rhs, barred }: PolynomialSystem, coupled: readonly number[]) {
+  /** Each letter of `coupled` stands for D(f), and has f in place of a rate. The `shared` letters are the same at all nodes, and have one copy. */
+  constructor(
+    { states, atoms, rhs, barred }: PolynomialSystem,
+    coupled: readonly number[],
+    shared: ReadonlySet<number>,
+  ) {
+    this.shared = shared;
     const n = states.length;
     this.letterCount = n;
     this.letters = [...states.keys()].filter((letter) => !coupled.includes(letter));
     this.firstEntry = 4 * n + atoms.length;
     this.barred = barred;
-    const at = (p: Polynomial, node: number): Polynomial => P.rename(p, (index) => index + n * (index < n ? node : 3));
+    const at = (p: Polynomial, node: number): Polynomial =>
+      P.rename(p, (index) => index + n * (index >= n ? 3 : shared.has(index) ? NEAR : node));
     this.rates = [NEAR, FAR].flatMap((node) =>
       rhs.map((p) =>
         P.substitute(at(p, node), (index) => {
@@ -67,10 +74,16 @@ export class Shape {
   /** Undefined if m can be no variable. */
   factor(m: Monomial): Factor | undefined {
     const n = this.letterCount;
-    const nodes = [...new Set(M.variablesOf(m).map((index) => Math.floor(index / n)))];
+    const own = M.variablesOf(m).filter((index) => !this.shared.has(index));
+    const nodes = [...new Set(own.map((index) => Math.floor(index / n)))];
     if (nodes.length > 1 && !EDGES.some((edge) => String(edge) === String(nodes))) return undefined;
     if (M.degree(m) > 1 && M.variablesOf(m).some((index) => this.barred.has(index % n))) return undefined;
-    return { kind: M.rename(m, (index) => (index % n) + n * nodes.indexOf(Math.floor(index / n))), nodes };
+    return {
+      kind: M.rename(m, (index) =>
+        this.shared.has(index) ? index : (index % n) + n * nodes.indexOf(Math.floor(index / n)),
+      ),
+      nodes,
+    };
   }
 
   /** Each unordered pair of factors that m is the product of, 1·m first. */

@@ -44,6 +44,7 @@ export class Names {
   private readonly declared = new Map<string, number | undefined>();
   /** Made when a name is first not found as it is. */
   private lowerCases: Map<string, string[]> | undefined;
+  private readonly hasReactions: boolean;
   private readonly matrices: ReadonlySet<string>;
   private readonly resolved = new Map<string, string>();
   private readonly positions = new Map<string, number>();
@@ -60,6 +61,7 @@ export class Names {
     for (const { name, args } of definitions) this.declare(name, args?.length);
     for (const name of symbols) this.declare(name, undefined);
     for (const name of couplings) this.declare(name, 1);
+    this.hasReactions = definitions.some(({ isRate }) => isRate);
     this.matrices = new Set(couplings.map(({ text }) => text));
     for (const { name } of inputs) this.declareInput(name);
     const textOf = (body: Span | undefined): string =>
@@ -250,6 +252,9 @@ export class Names {
     const input = this.inputOf(text) ?? (this.inputs.size > 0 ? this.inputOf(this.lookUp(text) ?? text) : undefined);
     if (input !== undefined) return { kind: "name", name: derivativeName(input.of, input.order + primes), at };
     const name = this.resolved.get(text) ?? this.lookUp(text, at);
+    // Beside reactions, the time has its name from Antimony too.
+    if (name === undefined && text === "time" && this.hasReactions)
+      return { kind: "name", name: this.timeName || text, at };
     if (primes > 0) {
       // The highest derivative is no state: it stands for its equation, which is defined under this spelling.
       const chain = this.chainOf(name ?? text);

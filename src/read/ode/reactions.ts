@@ -1,4 +1,4 @@
-// Reactions as Antimony writes them: `J1: 2 A + $B -> C; k*A^2*B`.
+// Reactions in a .ode file, as Antimony writes them: `J1: 2 A + $B -> C; k*A^2*B`.
 
 import type { Rational } from "../../algebra/rational.js";
 import * as Q from "../../algebra/rational.js";
@@ -63,7 +63,7 @@ export function addSpecies({ equations, definitions, initial }: Statements, reac
   ]);
   const flowsOf = new Map<string, Expression[]>();
   for (const { name, rate, changes } of reactions) {
-    definitions.push({ name, body: rate });
+    definitions.push({ name, body: rate, isRate: true });
     for (const { species, by } of changes) {
       const { text, at } = species;
       const flows = flowsOf.get(text) ?? [];

@@ -6,6 +6,7 @@ import { excerpt, listOf, QuadliftError } from "../../errors.js";
 import { Builder } from "../../graph/builder.js";
 import { Folder } from "../../graph/fold.js";
 import type { Node } from "../../graph/graph.js";
+import { Has } from "../../graph/graph.js";
 import type { Values } from "../../model/bind.js";
 import { bind, resolved } from "../../model/bind.js";
 import { toRational } from "../../model/scalar.js";
@@ -14,7 +15,7 @@ import type { ArrayLine, Expression } from "../expression.js";
 import { number, sum } from "../expression.js";
 import type { Definition } from "../link.js";
 import { Linker } from "../link.js";
-import { Source } from "../text.js";
+import type { Source } from "../text.js";
 import { parseExpression } from "./grammar.js";
 import { Lexer, normalizeName, type Span } from "./lexer.js";
 import { Names } from "./names.js";
@@ -23,9 +24,9 @@ import type { Statements } from "./statements.js";
 import { type Assignment, readStatements } from "./statements.js";
 
 /** `given` replaces the values of parameters, or the initial values of states. */
-export function readOde(source: Source, given: Values): Written {
+export function readOde(source: Source, given: Values, mayBeAntimony = false): Written {
   try {
-    const written = readModel(source, given, false);
+    const written = readModel(source, given, false, mayBeAntimony);
     // What follows "end" must also have values.
     if (/\bend\b/i.test(source.text)) bind(written, { values: resolved(written, given) });
     return written;
@@ -33,10 +34,9 @@ export function readOde(source: Source, given: Values): Written {
     // XPPAUT reads on after "end". What cannot be read there is taken for notes.
     const end = source.text.search(/(?<=^|;)[ \t]*end[ \t]*(?=$|[;#])/im);
     if (end < 0 || !(error instanceof QuadliftError)) throw error;
-    const shorter = new Source(source.text, source.limits);
-    shorter.ignoresEvents = source.ignoresEvents;
+    const shorter = source.afresh();
     shorter.warn(`what follows "end" was left out, since it cannot be read: ${error.message}`, end);
-    return readModel(shorter, given, true);
+    return readModel(shorter, given, true, mayBeAntimony);
   }
 }
 
@@ -99,7 +99,7 @@ function plainValues({ text, limits }: Source, { definitions }: Statements): Val
   return values;
 }
 
-function readModel(source: Source, given: Values, stopAtEnd: boolean): Written {
+function readModel(source: Source, given: Values, stopAtEnd: boolean, mayBeAntimony: boolean): Written {
   const settings = readSettings(source);
   source.aliases = settings.aliases.size > 0 ? settings.aliases : undefined;
   const statements = readStatements(source, settings, stopAtEnd);
@@ -130,6 +130,21 @@ function readModel(source: Source, given: Values, stopAtEnd: boolean): Written {
   const formulas = new Map(
     statements.inputs.filter(({ body }) => body).map((input) => [input.name.text, linker.link(read(input))]),
   );
+
+  for (const { name, isRate } of mayBeAntimony ? statements.definitions : []) {
+    if (
+      isRate ||
+      own.has(name.text) ||
+      !graph.has(linker.link({ kind: "name", name: name.text, at: name.at }), Has.STATE)
+    )
+      continue;
+    const remedy = `write ${name.text} := … if it follows them, and "const ${name.text} = …" if it is set once`;
+    throw source.error(
+      "AMBIGUOUS",
+      `${name.text} depends on the states; Antimony would set it once, and XPPAUT at all times; ${remedy}`,
+      name.at,
+    );
+  }
 
   const differ = (a: Node, b: Node): boolean =>
     a !== b &&

@@ -18,6 +18,8 @@ export interface Assignment {
   readonly body: Span | undefined;
   /** For a function, the names of its arguments. */
   readonly args?: readonly string[];
+  /** Whether it is the rate of a reaction. */
+  readonly isRate?: boolean;
   /** For a species, the terms of its rate. */
   readonly flows?: readonly Expression[];
   /** Whether it stands in a list of parameters. */
@@ -46,7 +48,7 @@ const KEYWORDS: readonly (readonly [words: string, meaning: string])[] = [
   ["inputs", "inputs"],
   ["wiener", "noise (wiener)"],
   ["markov", "Markov processes (markov)"],
-  ["table", "tables (table)"],
+  ["table tabular", "tables (table, tabular)"],
   ["volterra", "integral equations (volterra)"],
   ["solve", "algebraic equations (solve)"],
   ["special", "networks (special)"],

@@ -1,11 +1,10 @@
 // The subset of MathML that SBML allows.
 
 import { XmlText } from "@rgrove/parse-xml";
-import * as Q from "../../algebra/rational.js";
 import { excerpt } from "../../errors.js";
 import type { Expression } from "../expression.js";
-import { applied, number, product, reciprocal } from "../expression.js";
-import { OPERATORS } from "../operators.js";
+import { product, reciprocal } from "../expression.js";
+import { constant, decimal, OPERATORS } from "../operators.js";
 import type { Source } from "../text.js";
 import { attribute, type Element, elementsOf, localName } from "./xml.js";
 
@@ -13,20 +12,6 @@ import { attribute, type Element, elementsOf, localName } from "./xml.js";
 export interface MathScope {
   readonly name: (id: string, at: number) => Expression;
   readonly call: (id: string, operands: Expression[], at: number) => Expression;
-  readonly time: (at: number) => Expression;
-  readonly rateOf: (operand: Expression, at: number) => Expression;
-}
-
-/** The value that SBML Level 3 fixes. */
-const AVOGADRO = "6.02214179e23";
-
-/** A number in an attribute, or in a `cn`. */
-export function decimal(source: Source, text: string, at: number): Expression {
-  const size = Q.decimalSize(text);
-  if (Number.isNaN(size)) throw source.error("INVALID_MODEL", `"${excerpt(text)}" is not a finite number`, at);
-  if (size > source.limits.digits)
-    throw source.pastLimit(`the length of ${excerpt(text, 20)}, written out,`, "digits", at);
-  return number(Q.fromDecimal(text), at);
 }
 
 function readNumber(source: Source, cn: Element): Expression {
@@ -75,7 +60,7 @@ export function readMath(source: Source, parent: Element, scope: MathScope): Exp
       .filter((child) => !isQualifier(child))
       .map((child) => read(child, isChained(child) ? depth + 0.25 : depth + 1));
     if (name === "ci") return scope.call(head.text.trim(), operands, at);
-    if (name === "rateOf" && operands.length === 1) return scope.rateOf(operands[0], at);
+    if (name === "rateOf" && operands.length === 1) return { kind: "rate", name, operands, at };
     const operator = OPERATORS.get(name);
     if (operator === undefined) throw source.error("UNSUPPORTED", `the operator ${excerpt(name)} is not supported`, at);
     if (operands.length < operator.arity[0] || operands.length > operator.arity[1]) {
@@ -89,24 +74,15 @@ export function readMath(source: Source, parent: Element, scope: MathScope): Exp
     const at = element.start;
     if (depth > source.limits.nesting) throw source.pastLimit("the nesting of formulas", "nesting", at);
     const name = localName(element);
-    switch (name === "csymbol" ? symbolOf(element) : name) {
+    const known = constant(name === "csymbol" ? symbolOf(element) : name, at);
+    if (known !== undefined) return known;
+    switch (name) {
       case "apply":
         return application(element, depth);
       case "ci":
         return scope.name(element.text.trim(), at);
       case "cn":
         return readNumber(source, element);
-      case "time":
-        return scope.time(at);
-      case "avogadro":
-        return decimal(source, AVOGADRO, at);
-      case "pi":
-        return applied("pi", [], at);
-      case "exponentiale":
-        return applied("exp", [number(Q.ONE, at)], at);
-      case "true":
-      case "false":
-        return number(name === "true" ? Q.ONE : Q.ZERO, at);
       case "semantics":
         return only(element, depth + 1);
       case "piecewise":
@@ -118,9 +94,6 @@ export function readMath(source: Source, parent: Element, scope: MathScope): Exp
             .map((child) => read(child, depth + 1)),
           at,
         };
-      case "infinity":
-      case "notanumber":
-        return applied(name, [], at);
       default:
         throw source.error("UNSUPPORTED", `the MathML element <${excerpt(name)}> is not supported here`, at);
     }

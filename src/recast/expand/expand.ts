@@ -8,6 +8,7 @@ import * as Q from "../../algebra/rational.js";
 import { withinEngine } from "../../errors.js";
 import type { Node } from "../../graph/graph.js";
 import { type Graph, Has, Op } from "../../graph/graph.js";
+import { requireFreeHeap } from "../../heap.js";
 import type { Equations } from "../../model/equations.js";
 import type { Model } from "../../model/model.js";
 import { boundOf } from "../../model/model.js";
@@ -51,6 +52,7 @@ class Expander {
     const quantities = new Array<Quantity | undefined>(graph.size).fill(undefined);
     this.quantities = quantities;
     for (const node of nodes) {
+      if (node % 2 ** 14 === 2 ** 14 - 1) requireFreeHeap();
       const operands = graph.operandsOf(node);
       quantities[node] = this.expanded(
         node,

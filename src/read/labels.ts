@@ -1,26 +1,24 @@
 // The names by which to show species whose ids mean nothing.
 
-import type { Entity, SbmlModel } from "./document.js";
-import { attribute } from "./xml.js";
-
 /** A serial number such as s12 or species_3, or a generated id such as mw013a7c64_…. */
 const MEANINGLESS =
   /^(?:_*(?:s|sa|sp|spe|species|id|var|variable|parameter|p|x|y|c|m|n|metaid)?_*\d+|.*[\da-f]{8}.*)$/i;
 const LONGEST = 60;
 
 /** Undefined if every id will do. Species of one name are told apart by their compartments, or else keep their ids. */
-export function labelsOf({ entities }: SbmlModel, ids: readonly string[]): Record<string, string> | undefined {
+export function labelsOf(
+  quantities: ReadonlyMap<string, { readonly name?: string; readonly compartment?: string }>,
+  ids: readonly string[],
+): Record<string, string> | undefined {
   const nameOf = (id = ""): string | undefined => {
-    const element = entities.get(id)?.element;
-    const name =
-      element &&
-      attribute(element, "name")
-        ?.replace(/[\s\p{C}]+/gu, " ")
-        .trim();
+    const name = quantities
+      .get(id)
+      ?.name?.replace(/[\s\p{C}]+/gu, " ")
+      .trim();
     return name && name.length <= LONGEST ? name : undefined;
   };
   const placed = (id: string): string => {
-    const compartment = attribute((entities.get(id) as Entity).element, "compartment");
+    const compartment = quantities.get(id)?.compartment;
     return `${nameOf(id)} (${nameOf(compartment) ?? compartment})`;
   };
   const named = ids.filter((id) => MEANINGLESS.test(id) && nameOf(id) !== undefined && nameOf(id) !== id);
