@@ -4,10 +4,13 @@ import { QuadliftError } from "./errors.js";
 
 type Host = { process?: { getBuiltinModule?: (name: string) => { getHeapStatistics(): Record<string, number> } } };
 
+/** V8's limit includes its space for new objects, which nothing that lasts can use. */
+const YOUNG_BYTES = 48 * 2 ** 20;
+
 /** In bytes; infinite if the host does not tell. */
 export function heapRoom(): { readonly free: number; readonly limit: number } {
   const heap = (globalThis as Host).process?.getBuiltinModule?.("node:v8").getHeapStatistics();
-  const limit = heap?.heap_size_limit ?? Infinity;
+  const limit = (heap?.heap_size_limit ?? Infinity) - YOUNG_BYTES;
   return { free: limit - (heap?.used_heap_size ?? 0), limit };
 }
 

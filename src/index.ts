@@ -8,6 +8,7 @@ export {
 export { type CompiledSystem, compile } from "./api/compile.js";
 export { defineModel, type ModelDefinition } from "./api/define.js";
 export type { Ensemble, EnsembleOptions, Runs } from "./api/ensemble.js";
+export type { FindOptions } from "./api/equilibria.js";
 export {
   type Equilibria,
   type EquilibriaOptions,
@@ -16,8 +17,10 @@ export {
   findEquilibriaAsync,
 } from "./api/equilibria.js";
 export { type LiftOptions, lift, liftAsync, type Stability, type StableLift } from "./api/lift.js";
+export type { LiftedRun, Run } from "./api/lifted-run.js";
 export { duffing, nagumo, parseModel, skewed } from "./api/model.js";
 export { onNetwork } from "./api/network.js";
+export type { ModelOptions, Subject } from "./api/options.js";
 export {
   mergeQuadratizations,
   type QuadratizeOptions,
@@ -36,15 +39,31 @@ export {
   type StabilizeOptions,
 } from "./api/stabilize.js";
 export { type Sweep, type SweepOptions, sweep } from "./api/sweep.js";
+export type { Verdict } from "./certify/exact.js";
 export type { Method } from "./certify/matrix-check.js";
+export type { Shard } from "./certify/shard.js";
+export type { Spectrum } from "./certify/spectra.js";
+export type { Eigenvalue } from "./certify/symbolic.js";
+export type { EquilibriaChoice } from "./equilibria/choice.js";
+export type { Place } from "./errors.js";
 export { type ErrorCode, QuadliftError } from "./errors.js";
+export type { DisplayOptions } from "./export/display.js";
+export type { Result } from "./export/format.js";
 export { type Format, type FormatOptions, formatResult } from "./export/format.js";
 export { matFileOf } from "./export/mat-file.js";
+export type { SparseOperator } from "./export/operators.js";
 export { type OperatorOptions, type Operators, operatorsOf } from "./export/operators.js";
 export type { JobOptions, Progress } from "./job.js";
+export type { Scheme } from "./kernel/simulation.js";
 export type { Limits } from "./limits.js";
 export type { OscillatorOptions } from "./model/ensembles.js";
 export type { Model, Point, Points, Scalar } from "./model/model.js";
-export type { MatrixInput } from "./read/matrix.js";
+export type { DeclaredInput } from "./model/system.js";
+export type { StopReason } from "./quadratize/search.js";
+export type { Segment } from "./reach/enclosure.js";
+export type { Entries, MatrixInput } from "./read/matrix.js";
 export type { ParseOptions } from "./read/parse.js";
 export { parseEquilibria } from "./read/table.js";
+export type { Eliminated } from "./recast/recast.js";
+export type { Failure } from "./simulate/trajectory.js";
+export type { TraceStep } from "./stabilize/trace.js";

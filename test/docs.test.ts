@@ -57,7 +57,7 @@ test.each(commands)("%s prints what is shown, where … stands for any lines", (
 test("the README's first command prints 11 new variables and λ = 1", () => {
   const [, command] = /^npm ci && (npm start \S+)/m.exec(readFileSync("README.md", "utf8"));
   expect(execSync(command, { encoding: "utf8" })).toMatch(
-    /11 new variables \(optimal\)\nλ = 1: dissipative at 256 equilibria \(proven/,
+    /11 new variables \(optimal\).*\nλ = 1: dissipative at 256 equilibria \(proven/,
   );
 });
 

@@ -63,7 +63,7 @@ function use(name, specifier) {
   );
   assert.equal(run(project, process.execPath, "main.js").replace(/\p{Cc}\[\d+m/gu, ""), "1 8\n1 <svg\n");
   const output = run(project, "node_modules/.bin/quadlift", "node_modules/quadlift/examples/duffing8.ode");
-  assert.match(output, /11 new variables \(optimal\)\nλ = 1: dissipative at 256 equilibria/);
+  assert.match(output, /11 new variables \(optimal\).*\nλ = 1: dissipative at 256 equilibria/);
   const size = bytesIn(join(project, "node_modules"));
   assert.ok(size < 6e6, `the install takes ${size} bytes`);
   assert.match(

@@ -3,6 +3,8 @@
 import { formatPolynomial } from "../algebra/format.js";
 import * as M from "../algebra/monomial.js";
 import { listOf, orNothing, QuadliftError } from "../errors.js";
+import { Op } from "../graph/graph.js";
+import { namesIn } from "../model/equations.js";
 import type { Model } from "../model/model.js";
 import { boundOf } from "../model/model.js";
 import type { System } from "../model/system.js";
@@ -86,7 +88,9 @@ export function symbolicModel(model: Model, wanted?: readonly string[]): Model {
   return wanted === undefined ? withMostSymbols(model) : withSymbols(model, wanted);
 }
 
-/** The symbols of a model: those in its equations, and those that only its initial values have. */
+/** The symbols of a model: those in its equations, and those that only its poles or its initial values have. */
 export function symbolsOf(model: Model): string[] {
-  return [...new Set([...model.parameters, ...namedIn(model.initial, Object.keys(model.values))])];
+  const { graph, dropped = [] } = boundOf(model).equations;
+  const ofPoles = namesIn(graph, dropped, Op.PARAMETER);
+  return [...new Set([...model.parameters, ...ofPoles, ...namedIn(model.initial, Object.keys(model.values))])];
 }

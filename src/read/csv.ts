@@ -20,7 +20,9 @@ function findDelimiter(text: string): string {
   const declared = /^"?sep=(.)"?\n/i.exec(text);
   if (declared !== null) return declared[1];
   const lines = text.slice(-100_000).split("\n");
-  const last = lines.findLast((line) => /\d/.test(line) && !/^\s*#/.test(line)) ?? "";
+  const lastWith = (pattern: RegExp): string | undefined =>
+    lines.findLast((line) => pattern.test(line) && !/^\s*#/.test(line));
+  const last = lastWith(/\d/) ?? lastWith(/\w/) ?? "";
   const bare = last.replace(/"[^"]*"/g, "q").replace(/#.*/, "");
   if (/\S\s*\t\s*\S/.test(bare) && !/[,;]\s*\t|\t\s*[,;]/.test(bare)) return "\t";
   const found = [";", "|"].find((delimiter) => bare.includes(delimiter));

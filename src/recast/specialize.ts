@@ -30,7 +30,7 @@ function atValues(
   warnings: string[],
 ): (p: Polynomial) => Polynomial {
   const numbers: Rational[] = [];
-  const valueOf = ({ name, sum, formula }: Atom): Rational => {
+  const numberFor = ({ name, sum, formula }: Atom): Rational => {
     const args = (sum ? [sum] : (formula?.args ?? [])).map((p) => P.constantValue(at(p)) as Rational);
     if (formula === undefined) return args[0] ?? values.get(name);
     const value = formula.name === "power" ? powerOf(args[0], args[1]) : builtin(formula.name).value(args);
@@ -49,7 +49,7 @@ function atValues(
     return { coefficient: factors.reduce(Q.mul, coefficient), monomial: own };
   };
   const at = (p: Polynomial): Polynomial => P.collect(p.map(specialized));
-  for (const atom of constants) numbers.push(valueOf(atom));
+  for (const atom of constants) numbers.push(numberFor(atom));
   return at;
 }
 

@@ -59,7 +59,7 @@ test("a long result starts with its summary too, and wide tables are cut into pa
   const lines = formatResult(quadratize(duffing(20)))
     .trimEnd()
     .split("\n");
-  expect([lines[0], lines.at(-1)]).toEqual(["29 new variables (optimal)", "29 new variables (optimal)"]);
+  for (const line of [lines[0], lines.at(-1)]) expect(line).toMatch(/^29 new variables \(optimal\)/);
   const run = simulate(nagumo(30), { tEnd: 1, samples: 3, initial: Array.from({ length: 30 }, (_, i) => Math.sin(i)) });
   for (const result of [run, findEquilibria(nagumo(5))]) {
     const [narrow, wide] = [60, Infinity].map((width) => formatResult(result, "text", { width }));

@@ -13,7 +13,7 @@ export interface Word {
 }
 
 const TOKEN =
-  /([^\S\n]+|[\u200b-\u200f\u2060]|(?:#|\/\/)[^\n]*|\/\*[\s\S]*?\*\/|\.\.\.[^\S\n]*\n)|([A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*)|((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)|("[^"]*"|“[^”]*”|```[\s\S]*?```)|([;\n])|(->|=>|:=|&&|\|\||[<>=]=|! ?=|-o\b(?= +\w)|-\||--|[^])/uy;
+  /([^\S\n]+|[\u200b-\u200f\u2060]|(?:#|\/\/)[^\n]*|\/\*[\s\S]*?\*\/|\.\.\.[^\S\n]*\n)|([A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*)|((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)|("[^"]*"|“[^”]*”|```[\s\S]*?```)|([;\n])|(->|=>|:=|&&|\|\||[<>=]=|! ?=|-o\b(?= +\w)|-\||--|[\s\S])/uy;
 const KINDS = ["name", "number", "string", "break", "sign"] as const;
 /** libAntimony itself writes the first. */
 const TYPED: Readonly<Record<string, string>> = {

@@ -260,6 +260,17 @@ class Statements {
             ? decimal(this.source, text, at)
             : { kind: "name", name: text, at };
         if (hasFactor) words.next();
+        // A name before a species is its stoichiometry if it is defined, and otherwise a plus sign is missing.
+        if (by.kind === "name")
+          module.objections.push(() => {
+            const { initial, assignment } = module.entries.get(text) ?? {};
+            if (!initial && !assignment)
+              throw this.source.error(
+                "SYNTAX",
+                `${text} has no value; write a reaction such as 2 A + B -> C; k*A^2*B`,
+                at,
+              );
+          });
         const isHeld = words.accept("$");
         const species = this.declare(module.entry(words.name("a reaction such as 2 A + B -> C; k*A^2*B")), "species");
         if (isHeld) species.isHeld = true;
