@@ -1,5 +1,6 @@
 // Features in pairs, through every job and every way to keep or run a result. Each must give the model's own trajectory
-// and Jacobian, or a clear refusal. With EXTERNAL=1 the exports also run in Python, Octave and XPPAUT.
+// and Jacobian, or a clear refusal. With EXTERNAL=1 the exports also run in Python, Octave and XPPAUT, and
+// in Julia if JULIA names its program.
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -60,10 +61,19 @@ function expectExternal(what, truth, result, names, p, z) {
 print(*x, *(eliminated(x, p) if "ELIMINATED" in globals() else []), *jacobian(0, z, p).flat)`;
   const octave = `t_end = ${end}; p = [${p}];\n${q.formatResult(result, "matlab")}
 printf('%.17g ', x_end); if exist('eliminated', 'var'), printf('%.17g ', eliminated(x_end, p)); end; printf('%.17g ', jacobian(0, [${z}]', p)');`;
+  const julia = `${q.formatResult(result, "julia")}\np = Float64[${p}]; f(x) = (dx = similar(x); rhs!(dx, x, p, 0); dx)
+function integrate(from, to, x, h = (to - from) / 300)
+  for _ in 1:300; a = f(x); b = f(x + h/2*a); c = f(x + h/2*b); x += h/6*(a + 2b + 2c + f(x + h*c)); end; x
+end
+x = solve_lift(integrate, ${end}, p); J = jacobian_prototype(); jacobian!(J, Float64[${z}], p, 0)
+print(join([x; @isdefined(eliminated) ? eliminated(x, p) : []; vec(Matrix(J)')], " "))`;
   const { rhs } = q.compile(result);
   for (const [language, output] of [
     ["Python", run("lift.py", python, process.env.NUMPY_PYTHON ?? "/usr/bin/python3", ["lift.py"])],
     ["Octave", run("program.m", octave, "octave", ["--no-gui", "--quiet", "program.m"])],
+    ...(process.env.JULIA
+      ? [["Julia", run("lift.jl", julia, process.env.JULIA, ["-O0", "--compile=min", "lift.jl"])]]
+      : []),
   ]) {
     const values = numbers(output);
     expectEnd(`${what}, ${language}`, truth, names, values, 1e-4);

@@ -1,17 +1,32 @@
 // Reads the expressions of a result back into trees, from which LaTeX and code are written.
+
+import * as Q from "../algebra/rational.js";
+import { Op } from "../graph/graph.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import type { Expression } from "../read/expression.js";
 import { parseExpression, type Scope } from "../read/ode/grammar.js";
 import { Lexer } from "../read/ode/lexer.js";
 import { Source } from "../read/text.js";
 
+const KINDS = {
+  [Op.SUM]: "sum",
+  [Op.PRODUCT]: "product",
+  [Op.NEGATIVE]: "negative",
+  [Op.RECIPROCAL]: "reciprocal",
+  [Op.POWER]: "power",
+};
+
 /** A result writes every product with a star, so a name before a parenthesis is a function. */
-const PLAIN: Scope = {
+const PLAIN: Scope<Expression> = {
+  number: (value) => ({ kind: "number", value: typeof value === "number" ? Q.integer(value) : value, at: 0 }),
+  operation: (op, operands, at, name) =>
+    ({ kind: KINDS[op as keyof typeof KINDS] ?? "builtin", name, operands, at }) as Expression,
   value: ({ text, at }) => ({ kind: "name", name: text, at }),
   call: ({ text, at }, args) => ({ kind: "builtin", name: text, operands: args(), at }),
   juxtaposed: () => [],
   declares: () => true,
   leibniz: () => undefined,
+  quote: () => "…",
 };
 
 export function syntaxOf(text: string): Expression {

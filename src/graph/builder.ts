@@ -39,6 +39,9 @@ export class Builder {
   /** The numbers become one factor, which comes first. */
   product(operands: readonly Node[]): Node {
     const { graph, zero, one } = this;
+    let isPlain = operands.length > 1 && operands[0] !== zero && operands[0] !== one;
+    for (let k = 1; k < operands.length; k++) isPlain &&= graph.op(operands[k]) !== Op.NUMBER;
+    if (isPlain) return graph.add(Op.PRODUCT, operands, this.place);
     const factors = [one];
     for (const factor of operands) {
       if (graph.op(factor) !== Op.NUMBER) factors.push(factor);

@@ -4,6 +4,7 @@
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { type ErrorCode, excerpt, type QuadliftError } from "../errors.js";
+import { SHORTEST_LOOP } from "./batches.js";
 import type { Builder } from "./builder.js";
 import { rateOf } from "./derivatives.js";
 import type { Value } from "./functions.js";
@@ -32,9 +33,6 @@ export interface Folding {
   /** Whether an input that has a formula is replaced by it. The graph is then a folded one. */
   readonly putsInputsIn?: boolean;
 }
-
-/** A shorter array is written out: its code is faster than a loop, and can serve several points at once. */
-const SHORTEST_LOOP = 256;
 
 /** What is left of a value that was computed from rounded ones, without the digits that rounding may have changed. */
 function withoutNoise(value: Rational): Rational {
@@ -99,7 +97,7 @@ export class Folder {
     const { b, task } = this;
     const { graph } = task;
     const op = graph.op(node);
-    if (op === Op.NUMBER) return b.graph.number(graph.valueOf(node) as Rational);
+    if (op === Op.NUMBER) return b.graph.like(graph, node, []);
     if (op === Op.STATE) return task.stateAt?.(graph.datum(node)) ?? b.graph.state(graph.datum(node));
     if (op === Op.PARAMETER && (graph.arity(node) === 0 || !this.needsOperands(node))) {
       const value = task.symbols?.has(graph.nameOf(node)) ? undefined : task.values?.get(graph.nameOf(node));
@@ -128,7 +126,7 @@ export class Folder {
 
   private combined(node: Node, op: number, operands: Node[]): Node {
     const { b } = this;
-    const [first] = operands;
+    const first = operands[0];
     switch (op) {
       case Op.PARAMETER:
         return first;
@@ -185,7 +183,10 @@ export class Folder {
   private power(node: Node, base: Node, exponent: Node): Node {
     const { b } = this;
     const { graph, origin } = this.task;
-    const [x, y] = [b.graph.valueOf(base), b.graph.valueOf(exponent)];
+    const x = b.graph.valueOf(base);
+    if (x === undefined && Math.abs(b.graph.wholeOf(exponent)) <= origin.limits.exponent)
+      return b.power(base, exponent);
+    const y = b.graph.valueOf(exponent);
     if (y?.den === 1n) {
       const size = Math.abs(Number(y.num));
       if (size > origin.limits.exponent)
@@ -255,7 +256,7 @@ export class Folder {
   }
 
   private withinDigits(node: Node, image: Node): Node {
-    const value = this.b.graph.valueOf(image);
+    const value = Number.isNaN(this.b.graph.wholeOf(image)) ? this.b.graph.valueOf(image) : undefined;
     return value && bitsOf(value) * Math.log10(2) > this.task.origin.limits.digits ? this.tooManyDigits(node) : image;
   }
 

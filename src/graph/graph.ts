@@ -56,18 +56,32 @@ function grown(array: Int32Array, length: number): Int32Array<ArrayBuffer> {
   return larger;
 }
 
-/** The fields of a node. Its operands end where those of the next one start. */
-const [KIND, DATUM, FIRST_OPERAND, PLACE, HASH, VISIT, WIDTH] = [0, 1, 2, 3, 4, 5, 6];
+// The fields of a node. Its operands end where those of the next one start.
+const KIND = 0;
+const DATUM = 1;
+const FIRST_OPERAND = 2;
+const PLACE = 3;
+/** The first node that has it as its latest operand, or 0. Most nodes are found that way, and never enter the table. */
+const USER = 4;
+const VISIT = 5;
+const WIDTH = 6;
+
+/** Whole numbers below this are found by their position. */
+const SMALL = 1024;
 
 export class Graph {
   size = 0;
   /** The state that is the time. */
   readonly clock: number;
-  private fields = new Int32Array(32 * WIDTH);
-  private operands = new Int32Array(64);
-  /** Open addressing. An entry is a node plus 1. */
+  private fields: Int32Array;
+  private operands: Int32Array;
+  /** Open addressing. An entry is a node plus 1, and then its hash. */
   private table = new Int32Array(64);
-  private readonly numbers: Rational[] = [];
+  private entries = 0;
+  /** A whole number becomes a fraction when that is first asked for. */
+  private readonly numbers: (Rational | undefined)[] = [];
+  private readonly wholes: number[] = [];
+  private readonly smallNodes: Node[] = [];
   private readonly numberNodes = new Map<number | string, Node>();
   private readonly stateNodes: Node[] = [];
   private readonly names: string[] = [];
@@ -76,8 +90,11 @@ export class Graph {
   /** A bit for each `Op` that occurs. */
   private ops = 0;
 
-  constructor(clock: number) {
+  /** Room for so many nodes costs nothing until it is used, and saves copying. */
+  constructor(clock: number, room = 32) {
     this.clock = clock;
+    this.fields = new Int32Array(Math.max(room, 32) * WIDTH);
+    this.operands = new Int32Array(2 * Math.max(room, 32));
   }
 
   op(node: Node): number {
@@ -119,7 +136,15 @@ export class Graph {
 
   /** Undefined unless it is a number. */
   valueOf(node: Node): Rational | undefined {
-    return this.op(node) === Op.NUMBER ? this.numbers[this.datum(node)] : undefined;
+    if (this.op(node) !== Op.NUMBER) return undefined;
+    const k = this.datum(node);
+    this.numbers[k] ??= Q.integer(this.wholes[k]);
+    return this.numbers[k];
+  }
+
+  /** NaN unless it is a whole number that a double holds exactly. */
+  wholeOf(node: Node): number {
+    return this.op(node) === Op.NUMBER ? this.wholes[this.datum(node)] : Number.NaN;
   }
 
   nameOf(node: Node): string {
@@ -127,18 +152,16 @@ export class Graph {
   }
 
   number(value: Rational): Node {
-    const small = value.den === 1n ? Number(value.num) : Number.NaN;
-    const key = Number.isSafeInteger(small) ? small : `${value.num.toString(32)}/${value.den.toString(32)}`;
-    let node = this.numberNodes.get(key);
-    if (node === undefined) {
-      node = this.append(Op.NUMBER, this.numbers.push(value) - 1, NONE, 0);
-      this.numberNodes.set(key, node);
-    }
-    return node;
+    const whole = value.den === 1n ? Number(value.num) : Number.NaN;
+    if (Number.isSafeInteger(whole)) return this.integer(whole);
+    const key = `${value.num.toString(32)}/${value.den.toString(32)}`;
+    return this.numberNodes.get(key) ?? this.newNumber(key, value);
   }
 
+  /** For one that a double holds exactly. */
   integer(value: number): Node {
-    return this.numberNodes.get(value) ?? this.number(Q.integer(value));
+    const known = value >= 0 && value < SMALL ? this.smallNodes[value] : this.numberNodes.get(value);
+    return known ?? this.newNumber(value + 0, undefined);
   }
 
   state(index: number): Node {
@@ -157,30 +180,45 @@ export class Graph {
     return this.add(op, operands, place, index);
   }
 
+  /** A parameter with its value. Each is defined once, so there is nothing to look up. */
+  define(name: string, value: Node, place: number): Node {
+    return this.append(Op.PARAMETER, this.names.push(name) - 1, [value], place);
+  }
+
   /** The node that there is already, or else a new one. */
   add(op: number, operands: readonly Node[], place = 0, datum = 0): Node {
+    let latest = -1;
+    for (let k = 0; k < operands.length; k++) if (operands[k] > latest) latest = operands[k];
+    const user = latest < 0 ? -1 : this.fields[WIDTH * latest + USER];
+    if (user > 0 && this.is(user, op, datum, operands)) return user;
+    if (user === 0) {
+      const node = this.append(op, datum, operands, place);
+      this.fields[WIDTH * latest + USER] = node;
+      return node;
+    }
     let hash = Math.imul(op + 31 * datum + 1, 0x9e3779b1);
     for (let k = 0; k < operands.length; k++) hash = Math.imul((hash ^ (hash >>> 15)) + operands[k], 0x85ebca6b);
-    hash = hash ^ (hash >>> 16) || 1;
-    const { table, fields } = this;
-    let at = hash & (table.length - 1);
-    for (; table[at] > 0; at = (at + 1) & (table.length - 1)) {
-      const known = table[at] - 1;
-      if (fields[WIDTH * known + HASH] === hash && this.is(known, op, datum, operands)) return known;
-    }
+    hash ^= hash >>> 16;
+    const { table } = this;
+    let at = (2 * hash) & (table.length - 1);
+    for (; table[at] > 0; at = (at + 2) & (table.length - 1))
+      if (table[at + 1] === hash && this.is(table[at] - 1, op, datum, operands)) return table[at] - 1;
     const node = this.append(op, datum, operands, place);
-    this.fields[WIDTH * node + HASH] = hash;
     table[at] = node + 1;
-    if (2 * this.size > table.length) this.rehash();
+    table[at + 1] = hash;
+    if (4 * ++this.entries > table.length) this.rehash();
     return node;
   }
 
   /** A node like one of `from`, with other operands. */
   like(from: Graph, node: Node, operands: readonly Node[]): Node {
     const op = from.op(node);
+    if (from === this && op <= Op.STATE) return node;
     const isNamed =
       op === Op.PARAMETER || op === Op.INPUT || op === Op.CALL || op === Op.COUPLED || op === Op.PIECEWISE;
-    if (op === Op.NUMBER) return this.number(from.valueOf(node) as Rational);
+    const whole = from.wholeOf(node);
+    if (op === Op.NUMBER)
+      return Number.isNaN(whole) ? this.number(from.valueOf(node) as Rational) : this.integer(whole);
     if (op === Op.STATE) return this.state(from.datum(node));
     return isNamed
       ? this.named(op, from.nameOf(node), operands, from.place(node))
@@ -221,20 +259,26 @@ export class Graph {
   reach(roots: ArrayLike<Node>, enters: (node: Node) => boolean = () => true): Int32Array {
     const { fields, operands } = this;
     const visit = ++this.visits;
-    const found: Node[] = [];
-    const meet = (node: Node): void => {
-      if (fields[WIDTH * node + VISIT] === visit) return;
-      fields[WIDTH * node + VISIT] = visit;
-      found.push(node);
-    };
-    for (let k = 0; k < roots.length; k++) meet(roots[k]);
-    for (let k = 0; k < found.length; k++) {
-      const start = WIDTH * found[k] + FIRST_OPERAND;
-      if (enters(found[k])) for (let at = fields[start]; at < fields[start + WIDTH]; at++) meet(operands[at]);
+    let found = new Int32Array(roots.length + 12);
+    let count = 0;
+    for (let k = 0; k < roots.length; k++) {
+      if (fields[WIDTH * roots[k] + VISIT] !== visit) found[count++] = roots[k];
+      fields[WIDTH * roots[k] + VISIT] = visit;
     }
-    if (16 * found.length < this.size) return Int32Array.from(found).sort();
-    const sorted = new Int32Array(found.length);
-    for (let node = 0, k = 0; k < sorted.length; node++) if (fields[WIDTH * node + VISIT] === visit) sorted[k++] = node;
+    for (let k = 0; k < count; k++) {
+      if (!enters(found[k])) continue;
+      const end = fields[WIDTH * (found[k] + 1) + FIRST_OPERAND];
+      for (let at = fields[WIDTH * found[k] + FIRST_OPERAND]; at < end; at++) {
+        const node = operands[at];
+        if (fields[WIDTH * node + VISIT] === visit) continue;
+        fields[WIDTH * node + VISIT] = visit;
+        if (count === found.length) found = grown(found, 0);
+        found[count++] = node;
+      }
+    }
+    const sorted = found.subarray(0, count);
+    if (16 * count < this.size) return sorted.sort();
+    for (let node = 0, k = 0; k < count; node++) if (fields[WIDTH * node + VISIT] === visit) sorted[k++] = node;
     return sorted;
   }
 
@@ -273,7 +317,7 @@ export class Graph {
     else if (op === Op.INPUT || op === Op.COUPLED) bits |= Has.STATE;
     else if (op === Op.ELEMENT) bits |= Has.POSITION;
     else if (op === Op.AT) bits &= ~Has.POSITION;
-    else if (op === Op.RECIPROCAL || op === Op.CALL || (op === Op.POWER && !this.isNatural(operands[1])))
+    else if (op === Op.RECIPROCAL || op === Op.CALL || (op === Op.POWER && !(this.wholeOf(operands[1]) >= 0)))
       bits |= Has.DOMAIN;
     this.ops |= 1 << op;
     fields[WIDTH * node + KIND] = op | (bits << 8);
@@ -283,19 +327,23 @@ export class Graph {
     return node;
   }
 
-  private isNatural(node: Node): boolean {
-    const value = this.valueOf(node);
-    return value !== undefined && value.den === 1n && value.num >= 0n;
+  private newNumber(key: number | string, value: Rational | undefined): Node {
+    this.wholes.push(typeof key === "number" ? key : Number.NaN);
+    const node = this.append(Op.NUMBER, this.numbers.push(value) - 1, NONE, 0);
+    if (typeof key === "number" && key >= 0 && key < SMALL) this.smallNodes[key] = node;
+    else this.numberNodes.set(key, node);
+    return node;
   }
 
   private rehash(): void {
-    const table = new Int32Array(2 ** Math.ceil(Math.log2(4 * this.size)));
-    for (let node = 0; node < this.size; node++) {
-      const hash = this.fields[WIDTH * node + HASH];
-      if (hash === 0) continue;
-      let at = hash & (table.length - 1);
-      while (table[at] > 0) at = (at + 1) & (table.length - 1);
-      table[at] = node + 1;
+    const old = this.table;
+    const table = new Int32Array(4 * old.length);
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from] === 0) continue;
+      let at = (2 * old[from + 1]) & (table.length - 1);
+      while (table[at] > 0) at = (at + 2) & (table.length - 1);
+      table[at] = old[from];
+      table[at + 1] = old[from + 1];
     }
     this.table = table;
   }

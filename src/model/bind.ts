@@ -5,7 +5,7 @@ import * as Q from "../algebra/rational.js";
 import { excerpt, listOf, orNothing, QuadliftError } from "../errors.js";
 import { Builder } from "../graph/builder.js";
 import { Folder } from "../graph/fold.js";
-import type { Node } from "../graph/graph.js";
+import type { Graph, Node } from "../graph/graph.js";
 import { Has, Op } from "../graph/graph.js";
 import { Remarks } from "../graph/origin.js";
 import type { Equations } from "./equations.js";
@@ -115,10 +115,16 @@ function selection(
   return { names, values: { graph, origin: written.origin, states: [...written.states, written.timeName], rates } };
 }
 
+/** A graph with more nodes gets its first values in place, where all that they leave unchanged is shared. */
+const LARGE_GRAPH = 50_000;
+const folded = new WeakSet<Graph>();
+
 export function bind(written: Written, choices: Choices): Bound {
   const { origin, network } = written;
   const { values, symbols = [], moved = [] } = choices;
-  const b = new Builder(written.graph.clock);
+  const isInPlace = written.graph.size > LARGE_GRAPH && !folded.has(written.graph);
+  if (isInPlace) folded.add(written.graph);
+  const b = new Builder(isInPlace ? written.graph : written.graph.clock);
   const { graph } = b;
   const remarks = new Remarks(written.remarks);
   const folder = new Folder(b, { ...written, remarks, values, symbols: new Set(symbols) });

@@ -11,16 +11,16 @@ import type { Source } from "./text.js";
 const START = String.raw`(?:^|;)[ \t]*`;
 const HAS_REACTION = /^[^=(;#\n]*(?:[-−–=]>|[→⇌⟶↔])|;[ \t]*[^=(;#\n]*[-=]>/m;
 
-/** What no .ode file has. */
+/** What no .ode file has, at the start of a statement. */
 const ANTIMONY = new RegExp(
-  [
-    String.raw`${START}(?:model|module)[ \t]+\*?[ \t]*\w+[ \t]*(?:\(|;|$)`,
-    String.raw`${START}function[ \t]+\w+[ \t]*\(`,
-    String.raw`${START}(?:const|var|species|compartment|formula|substanceOnly|unit|import)[ \t]+[$"A-Za-z_]`,
-    String.raw`${START}(?:\w+[ \t]*:[ \t]*)?at[ \t(][^\n]*:`,
-    String.raw`${START}[\w$]+[ \t]*:=`,
-    String.raw`${START}\/\*`,
-  ].join("|"),
+  String.raw`[\n;][ \t]*(?:${[
+    String.raw`(?:model|module)[ \t]+\*?[ \t]*\w+[ \t]*(?:\(|;|$)`,
+    String.raw`function[ \t]+\w+[ \t]*\(`,
+    String.raw`(?:const|var|species|compartment|formula|substanceOnly|unit|import)[ \t]+[$"A-Za-z_]`,
+    String.raw`(?:\w+[ \t]*:[ \t]*)?at[ \t(][^\n]*:`,
+    String.raw`[\w$]+[ \t]*:=`,
+    String.raw`\/\*`,
+  ].join("|")})`,
   "m",
 );
 
@@ -50,8 +50,12 @@ function startsByAssignment(code: string): boolean {
 
 /** `given` as for any reader. */
 export function readText(source: Source, given: Values): Written {
-  const code = source.text.replace(/(?:#|\/\/).*|^[ \t]*["%] .*/gm, "").replace(/^[ \t]*done[ \t]*$[\s\S]*/im, "done");
-  const hasReactions = /[>→⇌⟶↔]/.test(code) && HAS_REACTION.test(code);
+  const { text } = source;
+  // Looking for a character is many times as fast as looking for a pattern.
+  const hasAny = (marks: string): boolean => [...marks].some((mark) => text.includes(mark));
+  const bare = hasAny('#/"%') ? text.replace(/(?:#|\/\/).*|^[ \t]*["%] .*/gm, "") : text;
+  const code = `\n${bare}`.replace(/\n[ \t]*done[ \t]*$[\s\S]*/im, "\ndone");
+  const hasReactions = hasAny(">→⇌⟶↔") && HAS_REACTION.test(code);
   if (ANTIMONY.test(code) || (hasReactions && (ABOUT_A_SYMBOL.test(code) || hasUnits(code))))
     return readAntimony(source, given);
   const isOde = (): boolean => ODE.test(code);

@@ -1,10 +1,9 @@
-// Puts the formulas of a file into one graph: names become what they stand for, and functions are called.
+// Puts formulas into one graph: names become what they stand for, and functions are called.
 
 import * as Q from "../algebra/rational.js";
-import { orNothing } from "../errors.js";
 import type { Node } from "../graph/graph.js";
 import { Graph, Has, Op } from "../graph/graph.js";
-import type { ArrayLine, Expression } from "./expression.js";
+import type { Expression } from "./expression.js";
 import { referencesOf } from "./expression.js";
 import type { Source } from "./text.js";
 
@@ -24,7 +23,6 @@ export interface Meanings {
   /** The rate of the state x is defined under the name x'. */
   readonly definitionOf: (name: string) => Definition | undefined;
   readonly timeName: string;
-  readonly inputOf?: (name: string) => { readonly of: string; readonly order: number } | undefined;
 }
 
 /** Calls of functions may take so many steps for each term that is allowed, which stops those that double at each level. */
@@ -32,93 +30,146 @@ const STEPS_PER_TERM = 0.5;
 const OPS = { sum: Op.SUM, product: Op.PRODUCT, negative: Op.NEGATIVE, power: Op.POWER };
 const NO_ARGUMENTS: readonly Node[] = [];
 
+/** Something that is defined in terms of others. */
+export interface Dependent {
+  /** Whether it waits for those. */
+  isOpen: boolean;
+  isDone: boolean;
+}
+
+/** Finishes the root after all that it needs, and so on. Chains may be of any length; `finish` has to notice a circle. */
+export function inOrderOfNeed<Item extends Dependent>(
+  root: Item,
+  needsOf: (item: Item) => readonly Item[],
+  finish: (item: Item) => void,
+): void {
+  const [path, waiting, marks] = [[] as Item[], [root], [] as number[]];
+  try {
+    while (waiting.length + path.length > 0) {
+      if (waiting.length === marks[marks.length - 1]) {
+        const item = path[path.length - 1];
+        finish(item);
+        item.isOpen = false;
+        item.isDone = true;
+        path.pop();
+        marks.pop();
+        continue;
+      }
+      const item = waiting.pop() as Item;
+      if (item.isDone || item.isOpen) continue;
+      item.isOpen = true;
+      path.push(item);
+      marks.push(waiting.length);
+      for (let needs = needsOf(item), k = needs.length - 1; k >= 0; k--) waiting.push(needs[k]);
+    }
+  } finally {
+    for (const item of path) item.isOpen = false;
+  }
+}
+
+/** 1/aⁿ is (1/a)ⁿ, which keeps the denominator small. */
+export function reciprocalOf(graph: Graph, node: Node, at: number): Node {
+  const exponent = graph.op(node) === Op.POWER ? graph.valueOf(graph.operand(node, 1)) : undefined;
+  if (exponent?.den !== 1n) return graph.add(Op.RECIPROCAL, [node], graph.op(node) === Op.SUM ? graph.place(node) : at);
+  return graph.add(Op.POWER, [graph.operand(node, 0), graph.number(Q.neg(exponent))], at);
+}
+
+/** Stops calls of functions that nest too deep, or that double at each level. */
+export class CallCounter {
+  private readonly source: Source;
+  private steps = 0;
+  private depth = 0;
+
+  constructor(source: Source) {
+    this.source = source;
+  }
+
+  /** For a function whose body has about so many terms. */
+  enter(size: number, at: number, body: () => Node): Node {
+    const { source } = this;
+    this.steps += size;
+    if (this.steps > STEPS_PER_TERM * source.limits.terms + source.text.length)
+      throw source.pastLimit("the number of terms that the function calls go through", "terms", at);
+    if (this.depth >= source.limits.nesting) throw source.pastLimit("the depth of calls", "nesting", at);
+    this.depth++;
+    try {
+      return body();
+    } finally {
+      this.depth--;
+    }
+  }
+}
+
+interface Linked extends Dependent {
+  readonly name: string;
+  readonly definition: Definition;
+  body?: Expression;
+  node?: Node;
+}
+
+/** For readers that make trees. */
 export class Linker {
   readonly graph: Graph;
   private readonly source: Source;
   private readonly meanings: Meanings;
-  private readonly nodes = new Map<string, Node>();
-  private readonly functions = new Map<string, Expression>();
-  /** Undefined for an array line that has to be read for each position. */
-  private readonly templates = new Map<ArrayLine, Node | undefined>();
-  /** The definitions that are being linked. */
-  private readonly open = new Set<string>();
-  private steps = 0;
+  private readonly linked = new Map<string, Linked | undefined>();
+  private readonly calls: CallCounter;
 
   constructor(source: Source, meanings: Meanings) {
     this.source = source;
     this.meanings = meanings;
     this.graph = new Graph(meanings.stateOf(meanings.timeName) ?? meanings.stateCount);
+    this.calls = new CallCounter(source);
   }
 
   link(e: Expression): Node {
-    const state = e.kind === "name" ? this.meanings.stateOf(e.name) : undefined;
-    if (state !== undefined) return this.graph.state(state);
-    if (e.kind !== "number" && e.kind !== "instance") this.prepare(e);
-    return this.nodeOf(e, NO_ARGUMENTS, 0);
+    const needsOf = (item: Linked): Linked[] => {
+      item.body = item.definition.body();
+      return this.needsOf(item.body);
+    };
+    for (const item of this.needsOf(e)) inOrderOfNeed(item, needsOf, (needed) => this.finish(needed));
+    return this.nodeOf(e, NO_ARGUMENTS);
   }
 
-  /** Links the definitions that e needs, each after those that it needs. Chains of them may be of any length. */
-  private prepare(e: Expression): void {
-    const { open, meanings } = this;
-    const stepInto = (name: string, definition: Definition | undefined, body: Expression) => ({
-      name,
-      definition,
-      body,
-      references: referencesOf(body).reverse(),
-    });
-    const path = [stepInto("", undefined, e)];
-    try {
-      for (;;) {
-        const { name, definition, body, references } = path[path.length - 1];
-        const next = references.pop();
-        if (next !== undefined) {
-          const needed = meanings.definitionOf(next.name);
-          if (needed === undefined || this.nodes.has(next.name) || this.functions.has(next.name)) continue;
-          if (open.has(next.name))
-            throw this.source.error("INVALID_MODEL", `${next.name} is defined in terms of itself`, next.at);
-          path.push(stepInto(next.name, needed, needed.body()));
-          open.add(next.name);
-          continue;
-        }
-        if (definition === undefined) return;
-        if (definition.arity !== undefined) this.functions.set(name, body);
-        else this.nodes.set(name, this.settable(definition.parameter, this.nodeOf(body, NO_ARGUMENTS, 0), body.at));
-        open.delete(name);
-        path.pop();
+  private needsOf(e: Expression): Linked[] {
+    const { linked, meanings } = this;
+    return referencesOf(e).flatMap(({ name, at }) => {
+      if (!linked.has(name)) {
+        const definition = meanings.definitionOf(name);
+        linked.set(name, definition && { name, definition, isOpen: false, isDone: false });
       }
-    } finally {
-      for (const { name } of path) open.delete(name);
-    }
+      const item = linked.get(name);
+      if (item?.isOpen) throw this.source.error("INVALID_MODEL", `${name} is defined in terms of itself`, at);
+      return item ?? [];
+    });
   }
 
-  private settable(name: string | undefined, node: Node, at: number): Node {
-    return name === undefined ? node : this.graph.named(Op.PARAMETER, name, [node], at);
+  private finish(item: Linked): void {
+    const { arity, parameter } = item.definition;
+    const body = item.body as Expression;
+    if (arity !== undefined) return;
+    const node = this.nodeOf(body, NO_ARGUMENTS);
+    item.node = parameter === undefined ? node : this.graph.named(Op.PARAMETER, parameter, [node], body.at);
   }
 
-  private nodeOf(e: Expression, args: readonly Node[], calls: number): Node {
-    const { graph, source } = this;
-    if (calls > 0 && ++this.steps > STEPS_PER_TERM * source.limits.terms + source.text.length)
-      throw source.pastLimit("the number of terms that the function calls go through", "terms", e.at);
+  private nodeOf(e: Expression, args: readonly Node[]): Node {
+    const { graph } = this;
     if (e.kind === "number") return graph.number(e.value);
     if (e.kind === "name") return this.named(e.name, e.at);
     if (e.kind === "symbol") return graph.named(Op.PARAMETER, e.name, [], e.at);
     if (e.kind === "argument") return args[e.position];
-    if (e.kind === "element") return graph.element(e.items().map((item) => this.link(item)));
-    if (e.kind === "instance") return this.instance(e.line, e.position);
-    // Inside a function every level counts, since the reader could not see how deep the calls go.
-    if (calls > 4 * source.limits.nesting) throw source.pastLimit("the depth of calls", "nesting", e.at);
-    if (e.kind === "reciprocal") return this.reciprocal(e.operands[0], args, calls && calls + 1);
-    const operands = new Array<Node>(e.operands.length);
-    for (let k = 0; k < operands.length; k++) operands[k] = this.nodeOf(e.operands[k], args, calls && calls + 1);
+    const operands = e.operands.map((operand) => this.nodeOf(operand, args));
     switch (e.kind) {
-      case "call":
-        return this.nodeOf(this.functions.get(e.name) as Expression, operands, calls + 4);
+      case "call": {
+        const body = this.linked.get(e.name)?.body as Expression;
+        return this.calls.enter(sizeOf(body), e.at, () => this.nodeOf(body, operands));
+      }
       case "builtin":
         return graph.named(Op.CALL, e.name, operands, e.at);
       case "piecewise":
         return graph.named(Op.PIECEWISE, e.name, operands, e.at);
-      case "coupled":
-        return graph.named(Op.COUPLED, e.name, operands, e.at);
+      case "reciprocal":
+        return reciprocalOf(graph, operands[0], e.operands[0].at);
       case "rate":
         return this.rate(operands[0], e.at);
       default:
@@ -126,23 +177,12 @@ export class Linker {
     }
   }
 
-  /** 1/aⁿ is (1/a)ⁿ, which keeps the denominator small. */
-  private reciprocal(e: Expression, args: readonly Node[], calls: number): Node {
-    const { graph } = this;
-    const exponent = e.kind === "power" ? e.operands[1] : undefined;
-    if (e.kind !== "power" || exponent?.kind !== "number" || exponent.value.den !== 1n)
-      return graph.add(Op.RECIPROCAL, [this.nodeOf(e, args, calls)], e.at);
-    return graph.add(Op.POWER, [this.nodeOf(e.operands[0], args, calls), graph.number(Q.neg(exponent.value))], e.at);
-  }
-
   private named(name: string, at: number): Node {
     const { graph, meanings } = this;
     const state = meanings.stateOf(name);
     if (state !== undefined) return graph.state(state);
-    const known = this.nodes.get(name);
+    const known = this.linked.get(name)?.node;
     if (known !== undefined) return known;
-    const input = meanings.inputOf?.(name);
-    if (input) return graph.named(Op.INPUT, input.of, [graph.integer(input.order)], at);
     return graph.named(Op.PARAMETER, name, name === meanings.timeName ? [graph.state(graph.clock)] : [], at);
   }
 
@@ -153,17 +193,8 @@ export class Linker {
       this.link({ kind: "name", name: `${this.meanings.nameOfState(graph.datum(state))}'`, at });
     return graph.add(Op.RATE, [node, ...states.flatMap((state) => [state, rateOf(state)])], at);
   }
+}
 
-  /** A line that refers to itself, or that fails somewhere, is read for each position, which finds the true cause. */
-  private instance(line: ArrayLine, position: number): Node {
-    if (!this.templates.has(line)) {
-      this.templates.set(line, undefined);
-      this.templates.set(
-        line,
-        orNothing(() => this.link(line.template())),
-      );
-    }
-    const template = this.templates.get(line);
-    return template === undefined ? this.link(line.at(position)) : this.graph.at(template, position);
-  }
+function sizeOf(e: Expression): number {
+  return "operands" in e ? e.operands.reduce((size: number, operand) => size + sizeOf(operand), 1) : 1;
 }

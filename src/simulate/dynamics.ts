@@ -2,6 +2,7 @@
 
 import { isJump } from "../algebra/elementary.js";
 import { QuadliftError } from "../errors.js";
+import { inBatches } from "../graph/batches.js";
 import { Builder } from "../graph/builder.js";
 import { jacobianOf } from "../graph/derivatives.js";
 import { Folder } from "../graph/fold.js";
@@ -42,15 +43,18 @@ function once<Made>(make: (equations: Equations) => Made): (equations: Equations
     (known.has(equations) ? known.get(equations) : known.set(equations, make(equations)).get(equations)) as Made;
 }
 
+const batchesOf = once(({ graph, rates }) => inBatches(graph, rates));
+
 export const ratesOf = once((equations): Tape => {
   const input = openInput(equations);
-  if (input === undefined) return tapeOf(equations.graph, equations.rates, equations.states.length);
+  if (input === undefined) return tapeOf(equations.graph, batchesOf(equations), equations.states.length);
   const remedy = `write "input ${input} = …" with a formula in t, or pass --set ${input}=…`;
   throw new QuadliftError("MISSING_PARAMETER", `the input ${input} has no values; ${remedy}`);
 });
 
-export const slopesOf = once(({ graph, rates, states }): SparseTape => {
-  const { rows, columns, entries } = jacobianOf(new Builder(graph), rates);
+export const slopesOf = once((equations): SparseTape => {
+  const { graph, states } = equations;
+  const { rows, columns, entries } = jacobianOf(new Builder(graph), batchesOf(equations));
   return {
     rows: Int32Array.from(rows),
     columns: Int32Array.from(columns),

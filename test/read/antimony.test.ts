@@ -53,3 +53,7 @@ test("XPPAUT's tables are refused by name", () => {
   for (const word of ["table", "tabular"])
     expectFailure(() => parseModel(`${word} w % 3 0 1 t\nx' = -x`), "UNSUPPORTED", /tables/);
 });
+
+test("a name before a species is its stoichiometry", () => {
+  expect(atOne("model m()\n-> n S; 1\nn = 3; S = 0\nend").S).toBeCloseTo(3, 9);
+});

@@ -1,22 +1,25 @@
 // The grammar of expressions. What two readers could take in two ways is refused, with the ways to write it.
 
-import { excerpt } from "../../errors.js";
-import { applied, type Expression, formatExpression } from "../expression.js";
-import type { Lexer, Token } from "./lexer.js";
+import type { Rational } from "../../algebra/rational.js";
+import { Op } from "../../graph/graph.js";
+import type { Lexer, NameToken, Token } from "./lexer.js";
 
-export type NameToken = Extract<Token, { kind: "name" }>;
-
-/** What the names in an expression mean. */
-export interface Scope {
+/** What the names in an expression mean, and how its parts are put together. */
+export interface Scope<Part> {
+  number(value: Rational | number): Part;
+  /** An `Op` of arithmetic; or, with a name, a call or a choice. */
+  operation(op: number, operands: Part[], at: number, name?: string): Part;
   /** In square brackets, j is the index of an array even if the model has a j of its own. */
-  value(name: NameToken, inSquareBrackets?: boolean): Expression;
+  value(name: NameToken, inSquareBrackets?: boolean): Part;
   /** The call, if the name is a function; `args` reads the parenthesis that follows. */
-  call(name: NameToken, args: () => Expression[]): Expression | undefined;
-  /** The meaning of a name that is no function, followed by this parenthesis. */
-  juxtaposed(name: NameToken, args: () => Expression[]): Expression[];
+  call(name: NameToken, args: () => Part[]): Part | undefined;
+  /** The factors that a name which is no function makes with the parenthesis that follows. */
+  juxtaposed(name: NameToken, read: () => { inside: Part; text: string }): Part[];
   declares(name: NameToken): boolean;
   /** The derivative that `dx/dt` means, if `dx` is not a name of its own. */
   leibniz(name: NameToken): NameToken | undefined;
+  /** For a message. */
+  quote(part: Part): string;
 }
 
 const CONDITIONS = /^([<>]=?|[=!]=|[&|])$/;
@@ -25,63 +28,85 @@ const CLOSERS: Readonly<Record<string, string>> = { "(": ")", "[": "]", "{": "}"
 
 const opens = ({ text }: Token): boolean => text === "(" || text === "[" || text === "{";
 
-export function parseExpression(lexer: Lexer, scope: Scope): Expression {
+export function parseExpression<Part>(lexer: Lexer, scope: Scope<Part>): Part {
   const parser = new Parser(lexer, scope);
-  const e = parser.formula();
+  const part = parser.formula();
+  if (lexer.isAtEnd()) return part;
   const [after] = lexer.peek(1);
   if (lexer.token.text === "," && after.kind === "number") throw parser.decimalComma();
   // Equations that were copied from a sentence end in its punctuation.
   if (after.kind === "end" && !lexer.accept(",")) lexer.accept(".");
-  if (lexer.token.kind !== "end") throw lexer.unexpected("an operator or the end of the line");
-  return e;
+  if (lexer.isAtEnd()) return part;
+  throw lexer.unexpected("an operator or the end of the line");
 }
 
-class Parser {
+class Parser<Part> {
   private readonly lexer: Lexer;
-  private readonly scope: Scope;
-  /** What stood in brackets of its own. */
-  private readonly grouped = new Set<Expression>();
+  private readonly scope: Scope<Part>;
+  /** How the part that was made last is written. An atom may be anything in brackets. */
+  private shape: "atom" | "number" | "negative number" | "compound" = "atom";
+  /** The second factor, where a name stands before a parenthesis. */
+  private pending: Part | undefined;
   private depth = 0;
   private inSquareBrackets = false;
 
-  constructor(lexer: Lexer, scope: Scope) {
+  constructor(lexer: Lexer, scope: Scope<Part>) {
     this.lexer = lexer;
     this.scope = scope;
   }
 
-  formula(): Expression {
+  formula(): Part {
+    const { at } = this.lexer.token;
     const first = this.sum();
-    return CONDITIONS.test(this.lexer.token.text) ? this.joined("|", first) : first;
+    const { text } = this.lexer.token;
+    return text === "" || text === ")" || !CONDITIONS.test(text) ? first : this.joined("|", this.plain(first, at));
+  }
+
+  decimalComma(): Error {
+    return this.ambiguous(
+      "a comma before digits could be a decimal comma or a separator; write 0.5 for 0,5 and 1000 for 1,000",
+    );
+  }
+
+  private ambiguous(message: string, at = this.lexer.token.at): Error {
+    return this.lexer.source.error("AMBIGUOUS", message, at);
+  }
+
+  private compound(op: number, operands: Part[], at: number): Part {
+    this.shape = op === Op.NEGATIVE && this.shape === "number" ? "negative number" : "compound";
+    return this.scope.operation(op, operands, at);
   }
 
   /** `&` binds more tightly than `|`, and a comparison more than either. */
-  private joined(sign: "|" | "&", first: Expression): Expression {
-    const part = (start: Expression): Expression => (sign === "|" ? this.joined("&", start) : this.comparison(start));
+  private joined(sign: "|" | "&", first: Part): Part {
+    const part = (start: Part): Part => (sign === "|" ? this.joined("&", start) : this.comparison(start));
     let left = part(first);
     while (this.lexer.token.text === sign) {
       const { at } = this.lexer.next();
-      left = applied(sign, [this.plain(left), this.plain(part(this.sum()))], at);
+      const start = this.lexer.token.at;
+      left = this.scope.operation(Op.CALL, [left, part(this.plain(this.sum(), start))], at, sign);
     }
     return left;
   }
 
-  private comparison(left: Expression): Expression {
+  private comparison(left: Part): Part {
     if (!COMPARISON.test(this.lexer.token.text)) return left;
     const { text, at } = this.lexer.next();
+    const start = this.lexer.token.at;
     const right = this.sum();
-    if (right.kind !== "negative" || right.operands[0].kind !== "number") this.plain(right);
-    return applied(text, [this.plain(left), right], at);
+    if (this.shape !== "negative number") this.plain(right, start);
+    return this.scope.operation(Op.CALL, [left, right], at, text);
   }
 
-  /** XPPAUT reads a + b > c as a + (b > c), and nobody else does. */
-  private plain(e: Expression): Expression {
-    if (this.grouped.has(e) || !["sum", "product", "negative", "power"].includes(e.kind)) return e;
-    const message = `in a condition, XPPAUT and mathematics group ${excerpt(formatExpression(e))} differently; put it in parentheses`;
-    throw this.lexer.source.error("AMBIGUOUS", message, e.at);
+  /** For the part that was made last. XPPAUT reads a + b > c as a + (b > c), and nobody else does. */
+  private plain(part: Part, at: number): Part {
+    if (this.shape === "atom" || this.shape === "number") return part;
+    const text = this.scope.quote(part);
+    throw this.ambiguous(`in a condition, XPPAUT and mathematics group ${text} differently; put it in parentheses`, at);
   }
 
   /** `if(c)then(a)else(b)`, after its first word. */
-  private choice(at: number): Expression {
+  private choice(at: number): Part {
     const [test, then, otherwise] = ["", "then", "else"].map((word) => {
       if (word !== "" && this.lexer.token.text.toLowerCase() !== word)
         throw this.lexer.unexpected(`"${word}", as in if(a>0)then(1)else(2)`);
@@ -89,139 +114,150 @@ class Parser {
       if (this.lexer.token.text !== "(") throw this.lexer.unexpected('"("');
       return this.bracketed(false)[0];
     });
-    return { kind: "piecewise", name: "if", operands: [then, test, otherwise], at };
+    return this.scope.operation(Op.PIECEWISE, [then, test, otherwise], at, "if");
   }
 
-  private sum(): Expression {
-    const operands = [this.product()];
-    while (this.lexer.token.text === "+" || this.lexer.token.text === "-") operands.push(this.product());
-    return operands.length === 1 ? operands[0] : { kind: "sum", operands, at: operands[0].at };
+  private isAtSign(): boolean {
+    const { text } = this.lexer.token;
+    return text === "+" || text === "-";
   }
 
-  decimalComma(): Error {
-    const message =
-      "a comma before digits could be a decimal comma or a separator; write 0.5 for 0,5 and 1000 for 1,000";
-    return this.lexer.source.error("AMBIGUOUS", message, this.lexer.token.at);
-  }
-
-  private signed(operand: () => Expression): Expression {
+  private sum(): Part {
     const { at } = this.lexer.token;
-    let negative = false;
-    while (this.lexer.token.text === "+" || this.lexer.token.text === "-") {
-      if (this.lexer.next().text === "-") negative = !negative;
-    }
-    return negative ? { kind: "negative", operands: [operand()], at } : operand();
+    const first = this.term();
+    if (!this.isAtSign()) return first;
+    const terms = [first, this.term()];
+    while (this.isAtSign()) terms.push(this.term());
+    return this.compound(Op.SUM, terms, at);
   }
 
-  private product(): Expression {
-    return this.signed(() => {
-      const operands = this.run();
-      while (this.lexer.token.text === "*" || this.lexer.token.text === "/") {
-        const { text, at } = this.lexer.next();
-        const factor = this.signed(() => (text === "/" ? this.divisor(at) : productOf(this.run())));
-        operands.push(text === "/" ? { kind: "reciprocal", operands: [factor], at } : factor);
+  /** Reads any signs, and tells whether they come to a minus. */
+  private signs(): boolean {
+    let isNegative = false;
+    while (this.isAtSign()) if (this.lexer.next().text === "-") isNegative = !isNegative;
+    return isNegative;
+  }
+
+  private term(): Part {
+    const { lexer } = this;
+    const start = lexer.token.at;
+    const isNegative = this.signs();
+    const first = lexer.token.at;
+    const factors = this.run([]);
+    while (lexer.token.text === "*" || lexer.token.text === "/") {
+      const { text, at } = lexer.next();
+      const signed = lexer.token.at;
+      const isMinus = this.signs();
+      const count = factors.length;
+      const run = this.run(factors).length > count + 1 ? factors.splice(count) : undefined;
+      if (run && text === "/") throw this.unclearDivisor(run, at);
+      if (run) factors.push(this.compound(Op.PRODUCT, run, signed));
+      if (isMinus) factors[count] = this.compound(Op.NEGATIVE, [factors[count]], signed);
+      if (text === "/") factors[count] = this.compound(Op.RECIPROCAL, [factors[count]], signed);
+    }
+    const product = factors.length === 1 ? factors[0] : this.compound(Op.PRODUCT, factors, first);
+    return isNegative ? this.compound(Op.NEGATIVE, [product], start) : product;
+  }
+
+  private unclearDivisor(factors: Part[], at: number): Error {
+    const texts = factors.map((factor) => this.scope.quote(factor));
+    const product = texts.map((text) => (/^-| [-+] /.test(text) ? `(${text})` : text)).join("*");
+    return this.ambiguous(`it is unclear what is divided by; write …/${product} or …/(${product})`, at);
+  }
+
+  /** Adds the factors that stand side by side, as in 2x(x − 1). A power binds to the last of them alone. */
+  private run(factors: Part[]): Part[] {
+    const { lexer } = this;
+    do {
+      const { at } = lexer.token;
+      let base = this.primary();
+      if (this.pending !== undefined) {
+        factors.push(base);
+        [base, this.pending] = [this.pending, undefined];
       }
-      return productOf(operands);
-    });
-  }
-
-  private divisor(at: number): Expression {
-    const [first, ...rest] = this.run();
-    if (rest.length === 0) return first;
-    const [a, b] = [first, productOf(rest)].map((e) => excerpt(formatExpression(e, 2), 30));
-    throw this.lexer.source.error(
-      "AMBIGUOUS",
-      `it is unclear what is divided by; write …/${a}*${b} or …/(${a}*${b})`,
-      at,
-    );
-  }
-
-  /** Factors side by side, as in 2x(x − 1). */
-  private run(): Expression[] {
-    const factors = this.power();
-    for (let { token } = this.lexer; token.kind === "name" || opens(token); { token } = this.lexer) {
-      factors.push(...this.power());
-    }
-    if (this.lexer.token.kind === "number") throw this.lexer.unexpected("an operator such as * or ^ before the number");
+      factors.push(this.isAtExponent() ? this.power(base, at) : base);
+    } while (lexer.token.kind === "name" || opens(lexer.token));
+    if (lexer.token.kind === "number") throw lexer.unexpected("an operator such as * or ^ before the number");
     return factors;
   }
 
-  /** One factor; two for a name before a parenthesis, where a power binds to the parenthesis alone. */
-  private power(): Expression[] {
-    const factors = this.primary();
-    const exponent = this.exponent();
-    if (exponent === undefined) return factors;
-    const { token } = this.lexer;
-    if (token.text === "^" || token.kind === "superscript") {
-      throw this.lexer.source.error("AMBIGUOUS", "a power of a power needs parentheses: (a^b)^c or a^(b^c)", token.at);
-    }
-    const base = factors.pop() as Expression;
-    return [...factors, { kind: "power", operands: [base, exponent], at: base.at }];
+  private isAtExponent(): boolean {
+    return this.lexer.token.text === "^" || this.lexer.token.kind === "superscript";
   }
 
-  private exponent(): Expression | undefined {
-    const { token } = this.lexer;
-    if (token.kind === "superscript") return { kind: "number", value: token.value, at: this.lexer.next().at };
-    if (!this.lexer.accept("^")) return undefined;
-    return this.signed(() => {
-      const [exponent, extra] = this.primary();
-      if (extra === undefined) return exponent;
-      throw this.lexer.source.error(
-        "AMBIGUOUS",
-        "it is unclear where the exponent ends; write a^b*(c) or a^(b*c)",
-        extra.at,
-      );
-    });
+  private power(base: Part, start: number): Part {
+    const token = this.lexer.next();
+    const exponent = token.kind === "superscript" ? this.scope.number(token.value) : this.exponent();
+    if (this.isAtExponent()) throw this.ambiguous("a power of a power needs parentheses: (a^b)^c or a^(b^c)");
+    return this.compound(Op.POWER, [base, exponent], start);
   }
 
-  private primary(): Expression[] {
+  private exponent(): Part {
+    const { at } = this.lexer.token;
+    const isNegative = this.signs();
+    const exponent = this.primary();
+    if (this.pending !== undefined)
+      throw this.ambiguous("it is unclear where the exponent ends; write a^b*(c) or a^(b*c)", at);
+    return isNegative ? this.compound(Op.NEGATIVE, [exponent], at) : exponent;
+  }
+
+  private primary(): Part {
     const { token } = this.lexer;
     if (token.kind === "number") {
       this.lexer.next();
-      return [{ kind: "number", value: token.value, at: token.at }];
+      this.shape = "number";
+      return this.scope.number(token.value);
     }
-    if (token.kind === "name") return this.named(token);
-    if (!opens(token)) throw this.lexer.unexpected('a number, a name or "("');
-    return this.bracketed(false);
+    if (token.kind !== "name" && !opens(token)) throw this.lexer.unexpected('a number, a name or "("');
+    const part = token.kind === "name" ? this.named(token) : this.bracketed(false)[0];
+    this.shape = "atom";
+    return part;
   }
 
-  private named(token: NameToken): Expression[] {
-    const derivative = this.scope.leibniz(token);
-    if (derivative !== undefined) {
-      const [slash, time] = this.lexer.peek(2);
-      if (slash.text === "/" && time.text === "dt") {
-        for (let i = 0; i < 3; i++) this.lexer.next();
-        return [this.scope.value(derivative)];
-      }
-    }
-    this.lexer.next();
-    if (this.lexer.token.text !== "(") return [this.scope.value(token, this.inSquareBrackets)];
-    if (token.text.toLowerCase() === "if" && !this.scope.declares(token)) return [this.choice(token.at)];
-    const call = this.scope.call(token, () => this.bracketed(true));
-    return call === undefined ? this.scope.juxtaposed(token, () => this.bracketed(false)) : [call];
+  private named(token: NameToken): Part {
+    const { lexer, scope } = this;
+    lexer.next();
+    if (lexer.token.text === "(") return this.applied(token);
+    const derivative = lexer.token.text === "/" ? scope.leibniz(token) : undefined;
+    if (derivative === undefined || lexer.peek(1)[0].text !== "dt") return scope.value(token, this.inSquareBrackets);
+    lexer.next();
+    lexer.next();
+    return scope.value(derivative);
   }
 
-  private bracketed(commas: boolean): Expression[] {
-    const { source } = this.lexer;
-    const opener = this.lexer.next();
+  /** A name before a parenthesis. */
+  private applied(token: NameToken): Part {
+    const { lexer, scope } = this;
+    if (token.text.toLowerCase() === "if" && !scope.declares(token)) return this.choice(token.at);
+    const call = scope.call(token, () => this.bracketed(true));
+    if (call !== undefined) return call;
+    const { at } = lexer.token;
+    const [factor, second] = scope.juxtaposed(token, () => ({
+      inside: this.bracketed(false)[0],
+      text: lexer.source.text.slice(at, lexer.token.at),
+    }));
+    this.pending = second;
+    return factor;
+  }
+
+  private bracketed(commas: boolean): Part[] {
+    const { lexer } = this;
+    const { source } = lexer;
+    const opener = lexer.next();
     if (++this.depth > source.limits.nesting)
       throw source.pastLimit("the nesting of parentheses", "nesting", opener.at);
     const outside = this.inSquareBrackets;
     this.inSquareBrackets ||= opener.text === "[";
     const items = [this.formula()];
-    while (commas && this.lexer.accept(",")) items.push(this.formula());
+    while (commas && lexer.accept(",")) items.push(this.formula());
     this.inSquareBrackets = outside;
-    this.grouped.add(items[0]);
-    if (this.lexer.token.text === "," && this.lexer.peek(1)[0].kind === "number") throw this.decimalComma();
-    if (!this.lexer.accept(CLOSERS[opener.text])) {
+    if (lexer.token.text === "," && lexer.peek(1)[0].kind === "number") throw this.decimalComma();
+    const closer = opener.text === "(" ? ")" : CLOSERS[opener.text];
+    if (!lexer.accept(closer)) {
       const { line, column } = source.place(opener.at);
-      throw this.lexer.unexpected(`"${CLOSERS[opener.text]}" to close the "${opener.text}" at ${line}:${column}`);
+      throw lexer.unexpected(`"${closer}" to close the "${opener.text}" at ${line}:${column}`);
     }
     this.depth--;
     return items;
   }
-}
-
-function productOf(operands: Expression[]): Expression {
-  return operands.length === 1 ? operands[0] : { kind: "product", operands, at: operands[0].at };
 }

@@ -20,11 +20,18 @@ export interface Span {
 }
 
 export type Token = { readonly text: string; readonly at: number } & (
-  | { readonly kind: "number" | "superscript"; readonly value: Rational }
+  | { readonly kind: "number" | "superscript"; readonly value: Rational | number }
   /** A name with the number of primes after it. If it changes with j, `spelled` gives it for any value. */
   | { readonly kind: "name"; readonly primes: number; readonly spelled?: (index: number) => string }
   | { readonly kind: "symbol" | "end" }
 );
+
+export type NameToken = Extract<Token, { kind: "name" }>;
+
+/** All tokens have the same fields, which keeps the parser's code specialized. */
+function token(kind: Token["kind"], text: string, at: number, value?: Rational | number): Token {
+  return { kind, text, at, value, primes: 0, spelled: undefined } as Token;
+}
 
 // The character classes of names and primes, for use in other patterns. They list their ranges, since compiling a
 // Unicode property takes longer than solving a small model. Superscripts are no part of a name.
@@ -57,14 +64,17 @@ const PAIRS = new Map([["**", "^"], ...["<=", ">=", "==", "!="].map((pair): [str
 
 const PRIME_COUNTS: Readonly<Record<string, number>> = { "″": 2, "”": 2, '"': 2, "‴": 3, " ": 0, "\t": 0 };
 
-const [SPACE, STAR, DIGIT] = [32, 42, 2];
+const SPACE = 32;
+const ZERO = 48;
+const DIGIT = 2;
+const EXACT_DIGITS = 15;
 const ASCII = Array.from({ length: 128 }, (_, code) => String.fromCharCode(code));
 /** A number goes on with digits, and a name with letters too. */
 const WORD = Uint8Array.from(ASCII, (character) => (/\d/.test(character) ? DIGIT : Number(/\w/.test(character))));
 const PLAIN_ENDINGS = Uint8Array.from(ASCII, (character) => Number(!/[\w.]/.test(character)));
-const PLAIN_SYMBOLS = ASCII.map((character) => ("+-*/^()]{},".includes(character) ? character : ""));
-const MAY_BE_BLANK = Uint8Array.from(ASCII, (character) => Number(/[\s#/\\]/.test(character)));
-const SMALL_NUMBERS = Array.from({ length: 100 }, (_, k) => Q.integer(k));
+const PLAIN_SYMBOLS = ASCII.map((character) => ("+-*/^()]{},=".includes(character) ? character : ""));
+/** What may follow a name and be no prime. */
+const NO_PRIME = Uint8Array.from(ASCII, (character) => Number(/[-+*/^()\]{},=\n]/.test(character)));
 
 /** Subscript digits are digits, the micro sign is μ, and an accent is one letter with its base. */
 export function normalizeName(name: string): string {
@@ -89,6 +99,10 @@ export class Lexer {
     const token = this.token;
     this.token = this.scan();
     return token;
+  }
+
+  isAtEnd(): boolean {
+    return this.token.kind === "end";
   }
 
   /** The tokens after the next one. */
@@ -124,39 +138,48 @@ export class Lexer {
 
   /** Plain ASCII, which is nearly all of a large file, is taken by its codes, and the rest by patterns. */
   private scan(): Token {
-    const [lastEnd, { text }, { end }] = [this.at, this.source, this.span];
+    const { text } = this.source;
+    const { end } = this.span;
+    const lastEnd = this.at;
     let at = lastEnd;
     while (at < end && text.charCodeAt(at) === SPACE) at++;
     this.at = at;
-    if (at < end && MAY_BE_BLANK[text.charCodeAt(at)] !== 0 && this.match(PATTERNS.blank)) at = this.at;
-    if (at >= end) return { kind: "end", text: "", at: lastEnd };
-
+    if (at >= end) return token("end", "", lastEnd);
     const code = text.charCodeAt(at);
-    const plain = PLAIN_SYMBOLS[code];
-    if (plain && !(code === STAR && text.charCodeAt(at + 1) === STAR)) {
+    if (code >= ASCII.length) return this.byPatterns(lastEnd);
+    const kind = WORD[code];
+    if (kind === 0) {
+      // These are one token each: **, // and ==.
+      const isDoubled = at + 1 < end && text.charCodeAt(at + 1) === code;
+      if (PLAIN_SYMBOLS[code] === "" || isDoubled) return this.byPatterns(lastEnd);
       this.at++;
-      return { kind: "symbol", text: plain, at };
+      return token("symbol", PLAIN_SYMBOLS[code], at);
     }
-    let stop = at;
-    while (stop < end && WORD[text.charCodeAt(stop)] >= WORD[code] && WORD[code] > 0) stop++;
-    if (stop > at && (stop === end || PLAIN_ENDINGS[text.charCodeAt(stop)] === 1)) {
-      this.at = stop;
-      const word = text.slice(at, stop);
-      return WORD[code] === DIGIT
-        ? { kind: "number", text: word, at, value: this.numeral(word, at) }
-        : this.name(word, at);
+    let stop = at + 1;
+    let whole = code - ZERO;
+    for (; stop < end; stop++) {
+      const next = text.charCodeAt(stop);
+      if (next >= ASCII.length) return this.byPatterns(lastEnd);
+      if (PLAIN_ENDINGS[next] === 1) break;
+      if (WORD[next] < kind) return this.byPatterns(lastEnd);
+      if (kind === DIGIT) whole = 10 * whole + (next - ZERO);
     }
-    return this.byPatterns(at);
+    this.at = stop;
+    const word = text.slice(at, stop);
+    if (kind !== DIGIT) return this.name(word, at);
+    return token("number", word, at, word.length <= EXACT_DIGITS ? whole : this.numeral(word, at));
   }
 
-  private byPatterns(at: number): Token {
+  private byPatterns(lastEnd: number): Token {
+    if (this.match(PATTERNS.blank)) return this.at >= this.span.end ? token("end", "", lastEnd) : this.scan();
+    const { at } = this;
     const numeral = this.match(PATTERNS.number);
-    if (numeral !== undefined) return { kind: "number", text: numeral, at, value: this.numeral(numeral, at) };
+    if (numeral !== undefined) return token("number", numeral, at, this.numeral(numeral, at));
     const symbol = SYMBOLS.get(this.source.text[at]);
     if (symbol !== undefined) {
       const pair = PAIRS.get(this.source.text.slice(at, at + 2));
       this.at += pair === undefined ? 1 : 2;
-      return { kind: "symbol", text: pair ?? symbol, at };
+      return token("symbol", pair ?? symbol, at);
     }
     const stem = this.match(PATTERNS.name);
     if (stem !== undefined) {
@@ -166,13 +189,10 @@ export class Lexer {
     }
     const raised = this.match(PATTERNS.superscript);
     if (raised === undefined) return this.unusual(at);
-    return { kind: "superscript", text: raised, at, value: this.numeral(raised.normalize("NFKC"), at) };
+    return token("superscript", raised, at, this.numeral(raised.normalize("NFKC"), at));
   }
 
   private numeral(text: string, at: number): Rational {
-    const small = text.length < 4 ? SMALL_NUMBERS[Number(text)] : undefined;
-    if (small !== undefined) return small;
-    if (/^\d{1,15}$/.test(text)) return Q.of(BigInt(text));
     const plain = text.replace(/[−–]/, "-");
     if (Q.decimalSize(plain) > this.source.limits.digits) {
       throw this.source.pastLimit(`the length of ${excerpt(text, 20)}, written out,`, "digits", at);
@@ -182,21 +202,24 @@ export class Lexer {
 
   private name(stem: string, at: number, dots = 0): Token {
     const { text: all, aliases } = this.source;
-    let spelled: ((index: number) => string) | undefined;
-    for (
-      let bracket = all[this.at] === "[" && this.match(PATTERNS.subscript);
-      bracket;
-      bracket = this.match(PATTERNS.subscript)
-    ) {
+    const { end, index = 0 } = this.span;
+    const spelled = this.at < end && all[this.at] === "[" ? this.subscripts(stem, at) : undefined;
+    let primes = dots;
+    let next = this.at;
+    while (next < end && all.charCodeAt(next) === SPACE) next++;
+    if (next < end && NO_PRIME[all.charCodeAt(next)] !== 1)
+      for (const mark of this.match(PATTERNS.primes) ?? "") primes += PRIME_COUNTS[mark] ?? 1;
+    const text = spelled?.(index) ?? stem;
+    return { kind: "name", text: aliases?.get(text) ?? text, at, value: undefined, primes, spelled } as Token;
+  }
+
+  private subscripts(stem: string, at: number): NameToken["spelled"] {
+    let spelled: NameToken["spelled"];
+    for (let bracket = this.match(PATTERNS.subscript); bracket; bracket = this.match(PATTERNS.subscript)) {
       const [before, subscript, rest] = [spelled, this.subscript(bracket, at), this.match(PATTERNS.nameRest) ?? ""];
       spelled = (index) => (before?.(index) ?? stem) + subscript(index) + rest;
     }
-    let [primes, next] = [dots, this.at];
-    while (all.charCodeAt(next) === SPACE) next++;
-    if (!PLAIN_SYMBOLS[all.charCodeAt(next)])
-      for (const mark of this.match(PATTERNS.primes) ?? "") primes += PRIME_COUNTS[mark] ?? 1;
-    const text = spelled?.(this.span.index ?? 0) ?? stem;
-    return { kind: "name", text: aliases?.get(text) ?? text, at, primes, spelled };
+    return spelled;
   }
 
   /** `[3]`, `[j]`, `[j-1]`, `[2*j+1]`, or the range `[1..8]` that j runs through, as a function of j. */
@@ -229,9 +252,9 @@ export class Lexer {
     const plain = character.normalize("NFKC");
     this.at += character.length;
     const symbol = SYMBOLS.get(plain);
-    if (symbol !== undefined) return { kind: "symbol", text: symbol, at };
+    if (symbol !== undefined) return token("symbol", symbol, at);
     const fraction = /^(\d)⁄(\d+)$/.exec(plain);
-    if (fraction) return { kind: "number", text: character, at, value: Q.of(BigInt(fraction[1]), BigInt(fraction[2])) };
+    if (fraction) return token("number", character, at, Q.of(BigInt(fraction[1]), BigInt(fraction[2])));
     const code = `U+${(character.codePointAt(0) as number).toString(16).toUpperCase().padStart(4, "0")}`;
     const hint = character === "\ufffd" ? "; the text was decoded wrongly, so pass its bytes or save it as UTF-8" : "";
     throw this.source.error("SYNTAX", `unexpected character "${excerpt(character)}" (${code})${hint}`, at);

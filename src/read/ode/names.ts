@@ -1,15 +1,15 @@
 // What the names of a model file mean.
 
-import * as Q from "../../algebra/rational.js";
+import type { Rational } from "../../algebra/rational.js";
 import { counted, excerpt } from "../../errors.js";
 import { builtin } from "../../graph/functions.js";
+import type { Node } from "../../graph/graph.js";
 import { derivativeName } from "../../model/atoms.js";
-import { type Expression, number, referencesOf } from "../expression.js";
+import type { Values } from "../../model/bind.js";
 import type { Source } from "../text.js";
-import type { NameToken, Scope } from "./grammar.js";
-import type { IndexRange, Span } from "./lexer.js";
+import type { NameToken, Span } from "./lexer.js";
 import { NAME, NAME_CHARACTER, normalizeName, PRIME } from "./lexer.js";
-import type { Statements } from "./statements.js";
+import type { Assignment, Statements } from "./statements.js";
 
 const TIME = "t";
 
@@ -32,37 +32,63 @@ const UNSUPPORTED_CALLS: ReadonlyMap<string, string> = new Map([
 ]);
 const OF_TIME = new RegExp(`(?<!${NAME_CHARACTER})(${NAME})${PRIME}*\\s*\\(\\s*t\\s*\\)`, "gu");
 
+const HAS_TIME = new RegExp(`(?<!${NAME_CHARACTER})t(?!${NAME_CHARACTER})`, "u");
+
+/** A state, a definition, a function, a matrix, an input or a symbol. */
+export class Name {
+  readonly text: string;
+  /** For a function or a matrix. */
+  arity: number | undefined;
+  /** Its position among the states. */
+  state: number | undefined;
+  /** The order of its equation; 0 if it has none of its own. The states after it hold its lower derivatives. */
+  order = 0;
+  /** What defines it. The highest derivative of a state stands for its equation. */
+  assignment: Assignment | undefined;
+  /** What the caller has set in place of that. */
+  value: Rational | undefined;
+  input: { readonly of: string; readonly order: number } | undefined;
+  isBuiltin = false;
+  isUsed = false;
+  /** How far formulas.ts has come with it. */
+  node: Node = -1;
+  isOpen = false;
+  isDone = false;
+  isRead = false;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+}
+
 export class Names {
+  readonly source: Source;
   readonly states: string[] = [];
+  /** For each state, the equation that it comes from. */
+  readonly equations: Assignment[] = [];
+  readonly definitions: Name[];
   /** A state t with t' = 1 is the time too. Empty if t is declared as something else. */
   readonly timeName: string;
-  /** For each name with an equation of higher order: the state that holds it, then those that hold its lower derivatives. */
-  private readonly chains = new Map<string, string[]>();
-  private readonly rateStates = new Set<string>();
-  private readonly source: Source;
-  /** The arity of each function; undefined for all other declared names. */
-  private readonly declared = new Map<string, number | undefined>();
+  private readonly declared = new Map<string, Name>();
+  /** What formulas have used without a declaration. */
+  private readonly others = new Map<string, Name>();
   /** Made when a name is first not found as it is. */
-  private lowerCases: Map<string, string[]> | undefined;
+  private lowerCases: Map<string, Name[]> | undefined;
   private readonly hasReactions: boolean;
-  private readonly matrices: ReadonlySet<string>;
-  private readonly resolved = new Map<string, string>();
-  private readonly positions = new Map<string, number>();
   private readonly inputs = new Set<string>();
 
-  /** `given` are the names that the caller gives values to. */
-  constructor(
-    source: Source,
-    { equations, definitions, symbols, couplings, inputs }: Statements,
-    given: readonly string[],
-  ) {
+  /** `given` are the values that the caller sets. */
+  constructor(source: Source, { equations, definitions, symbols, couplings, inputs }: Statements, given: Values) {
     this.source = source;
-    for (const { name } of equations) this.declare(name, undefined);
-    for (const { name, args } of definitions) this.declare(name, args?.length);
-    for (const name of symbols) this.declare(name, undefined);
+    const subjects = equations.map(({ name }) => this.declare(name));
+    this.definitions = definitions.map((assignment) => {
+      const name = this.declare(assignment.name, assignment.args?.length);
+      name.assignment = assignment;
+      return name;
+    });
+    for (const name of symbols) this.declare(name);
     for (const name of couplings) this.declare(name, 1);
     this.hasReactions = definitions.some(({ isRate }) => isRate);
-    this.matrices = new Set(couplings.map(({ text }) => text));
     for (const { name } of inputs) this.declareInput(name);
     const textOf = (body: Span | undefined): string =>
       source.text.slice(body?.start, body?.end ?? 0).replace(/#.*/g, "");
@@ -71,168 +97,195 @@ export class Names {
         name.text[0] === "t" && /^t_*$/.test(name.text) && name.primes === 1 && textOf(body).trim() === "1",
     );
     this.timeName = clock?.name.text ?? (this.declared.has(TIME) ? "" : TIME);
-    for (const { body } of this.timeName === TIME && /\(\s*t\s*\)/.test(source.text)
-      ? [...equations, ...definitions]
-      : []) {
+    const hasSignals = this.timeName === TIME && source.text.includes(TIME) && /\(\s*t\s*\)/.test(source.text);
+    for (const { body } of hasSignals ? [...equations, ...definitions] : []) {
       for (const [, text] of textOf(body).matchAll(OF_TIME))
         if (!this.hasMeaning(normalizeName(text)))
-          this.declareInput({ kind: "name", text: normalizeName(text), at: body?.start ?? 0, primes: 0 });
+          this.declareInput({ text: normalizeName(text), at: body?.start ?? 0 });
     }
-    for (const { name } of equations) {
-      const chain = [name.text];
-      for (let order = 1; order < name.primes; order++) {
-        let text = `${name.text}_${"t".repeat(order)}`;
-        while (this.declared.has(text)) text += "_";
-        this.declare({ ...name, text }, undefined);
-        chain.push(text);
-        this.rateStates.add(text);
+    equations.forEach((equation, k) => {
+      subjects[k].order = equation.name.primes;
+      for (let order = 0; order < equation.name.primes; order++) {
+        const name = order === 0 ? subjects[k] : this.declareRate(equation.name, order);
+        name.state = this.states.push(name.text) - 1;
+        this.equations.push(equation);
       }
-      if (chain.length > 1) this.chains.set(name.text, chain);
-      for (const state of chain) this.positions.set(state, this.states.push(state) - 1);
-    }
-    for (const text of given) {
-      if (this.lookUp(text) === undefined) this.declare({ kind: "name", text, at: 0, primes: 0 }, undefined);
+    });
+    for (const [spelling, value] of given) {
+      const text = normalizeName(spelling);
+      const name = this.lookUp(text) ? (this.lookUp(text, 0) as Name) : this.declare({ text, at: 0 });
+      if (name.arity === undefined) name.value = value;
     }
   }
 
-  /** The declared name that `text` is, or differs from by letter case alone. */
-  lookUp(text: string, at?: number): string | undefined {
-    if (this.declared.has(text)) return text;
+  find(text: string): Name | undefined {
+    return this.declared.get(text);
+  }
+
+  isDeclared(text: string): boolean {
+    return this.declared.has(text);
+  }
+
+  /** The declared name that `text` is, or differs from by letter case alone. With a place, the second is reported. */
+  lookUp(text: string, at?: number): Name | undefined {
+    const name = this.declared.get(text);
+    if (name !== undefined) return name;
     const matches = this.byLowerCase().get(text.toLowerCase());
     if (!matches?.length || at === undefined) return matches?.length === 1 ? matches[0] : undefined;
-    if (matches.length > 1) {
-      throw this.source.error("AMBIGUOUS", `${text} is not declared, and could be ${matches.join(" or ")}`, at);
-    }
-    this.source.warn(`${text} is not declared, and was read as ${matches[0]}`, at);
+    const names = matches.map((match) => match.text).join(" or ");
+    if (matches.length > 1) throw this.source.error("AMBIGUOUS", `${text} is not declared, and could be ${names}`, at);
+    this.source.warn(`${text} is not declared, and was read as ${names}`, at);
     return matches[0];
   }
 
-  /** The states that hold a name with an equation and its lower derivatives. */
-  chainOf(name: string): readonly string[] | undefined {
-    return this.chains.get(name) ?? (this.isState(name) && !this.rateStates.has(name) ? [name] : undefined);
-  }
-
   /** Whether a formula has used this name. */
-  isUsed(name: string): boolean {
-    return this.resolved.has(name);
+  isUsed(text: string): boolean {
+    return this.others.has(text) || this.declared.get(text)?.isUsed === true;
   }
 
   /** The input, and the order of its derivative, that a name stands for. */
-  inputOf(name: string): { of: string; order: number } | undefined {
+  inputOf(name: string): Name["input"] {
     if (this.inputs.size === 0) return undefined;
     const [, of = name, ending = ""] = this.inputs.has(name) ? [] : (/^(.+)_(t+)$/.exec(name) ?? []);
     return this.inputs.has(of) ? { of, order: ending.length } : undefined;
   }
 
-  isState(name: string): boolean {
-    return this.positions.has(name);
-  }
-
-  positionOf(name: string): number | undefined {
-    return this.positions.get(name);
-  }
-
-  /** The state that `x`, `x'`, … means in an `init` or `equilibrium` line. */
-  state(token: NameToken): string {
-    const name = this.lookUp(token.text, token.at) ?? token.text;
-    const state = token.primes === 0 ? name : this.chainOf(name)?.[token.primes];
-    if (state !== undefined && this.isState(state)) return state;
+  /** The position of the state that `x`, `x'`, … means in an `init` or `equilibrium` line. */
+  stateOf(token: NameToken): number {
+    const { state, order = 0 } = this.lookUp(token.text, token.at) ?? {};
+    if (state !== undefined && token.primes < Math.max(order, 1)) return state + token.primes;
     throw this.source.error("INVALID_MODEL", `${excerpt(spell(token))} is not a state of the model`, token.at);
   }
 
-  /** The scope of an expression, given the arguments of its function and the value of j in its array. */
-  scope(args: readonly string[] = [], index?: number): Scope {
-    const argumentPosition = ({ text, at }: NameToken): number => {
-      if (args.length === 0 || args.includes(text)) return args.indexOf(text);
-      const position = args.findIndex((name) => name.toLowerCase() === text.toLowerCase());
-      if (position >= 0 && this.declared.has(text)) {
-        this.source.warn(
-          `${text} was read as the argument ${args[position]}, as XPPAUT reads it; rename one of them`,
-          at,
-        );
-      }
-      return position;
-    };
-    const value: Scope["value"] = (token, inSquareBrackets) => {
-      const { text: name, at } = token;
-      const position = token.primes === 0 ? argumentPosition(token) : -1;
-      const isIndex = inSquareBrackets ? /^j$/i.test(name) : name === "j" && position < 0 && !this.declared.has(name);
-      if (isIndex && index !== undefined) return { kind: "number", value: Q.integer(index), at };
-      if (position >= 0) return { kind: "argument", name, position, at };
-      return this.value(token);
-    };
-    return {
-      value,
-      declares: (token) => this.lookUp(token.text) !== undefined,
-      call: (token, read) => (argumentPosition(token) < 0 ? this.call(token, read) : undefined),
-      juxtaposed: (token, read) =>
-        argumentPosition(token) < 0 ? this.juxtaposed(token, value, read) : [value(token), ...read()],
-      leibniz: (token) =>
-        token.text[0] === "d" && !this.declared.has(token.text) && this.chainOf(token.text.slice(1))
-          ? { ...token, text: token.text.slice(1), primes: 1 }
-          : undefined,
-    };
+  leibniz(token: NameToken): NameToken | undefined {
+    const isRate = token.text[0] === "d" && !this.declared.has(token.text) && this.find(token.text.slice(1))?.order;
+    return isRate ? { ...token, text: token.text.slice(1), primes: 1 } : undefined;
   }
 
-  /** The scope of an array line as one expression. What it cannot read for all positions at once, it refuses. */
-  arrayScope({ first, step, count }: IndexRange): Scope {
-    const own = this.scope([], first);
-    const refuse = (): never => {
-      throw this.source.error("UNSUPPORTED", "this line has to be read for each index", 0);
-    };
-    const items = (item: (index: number) => Expression) => (): Expression[] =>
-      Array.from({ length: count }, (_, k) => item(first + step * k));
-    return {
-      declares: own.declares,
-      value: (token, inSquareBrackets) => {
-        const [e, { text: name, at, primes, spelled }] = [own.value(token, inSquareBrackets), token];
-        if (spelled)
-          return {
-            kind: "element",
-            name,
-            at,
-            items: items((j) => this.value({ kind: "name", text: spelled(j), at, primes })),
-          };
-        return e.kind === "number" ? { kind: "element", name, at, items: items((j) => number(Q.integer(j), at)) } : e;
-      },
-      call: (token, read) => (token.spelled ? refuse() : own.call(token, read)),
-      juxtaposed: refuse,
-      leibniz: (token) => (token.spelled && own.leibniz(token) ? refuse() : own.leibniz(token)),
-    };
+  meaningOf(token: NameToken): Name {
+    const exact = token.primes === 0 ? (this.declared.get(token.text) ?? this.others.get(token.text)) : undefined;
+    const name = exact !== undefined && exact.arity === undefined ? exact : this.resolve(token);
+    name.isUsed = true;
+    return name;
   }
 
-  private byLowerCase(): Map<string, string[]> {
+  private resolve(token: NameToken): Name {
+    const { text, at, primes } = token;
+    const input = this.inputOf(text) ?? this.lookUp(text)?.input;
+    if (input !== undefined) {
+      const derivative = this.other(derivativeName(input.of, input.order + primes));
+      derivative.input = { of: input.of, order: input.order + primes };
+      return derivative;
+    }
+    const name = this.lookUp(text, at);
+    // Beside reactions, the time has its name from Antimony too.
+    if (name === undefined && text === "time" && this.hasReactions) return this.other(this.timeName || text);
+    if (primes > 0) return this.derivativeOf(name, token);
+    if (name?.arity !== undefined)
+      throw this.source.error("SYNTAX", `${text} is a function, and needs its arguments: ${text}(…)`, at);
+    if (name !== undefined) return name;
+    if (/^(pi|π)$/i.test(text)) return Object.assign(new Name("pi"), { isBuiltin: true });
+    this.checkUndeclared(token);
+    return this.other(text);
+  }
+
+  /** A function of the model, a matrix, or the name of a function that is built in. */
+  calleeOf({ text, at, primes }: NameToken): Name | string | undefined {
+    const [name, lower] = [this.lookUp(text, at), text.toLowerCase()];
+    const feature = name === undefined && UNSUPPORTED_CALLS.get(lower);
+    if (feature) throw this.source.error("UNSUPPORTED", `${feature} (${text}) are not supported`, at);
+    if (primes > 0 || name !== undefined) return primes === 0 && name?.arity ? name : undefined;
+    return lower === "pow" || XPP_FUNCTIONS.has(lower) || (FUNCTIONS.has(lower) && lower !== "pi") ? lower : undefined;
+  }
+
+  requireArity({ text, at }: NameToken, callee: Name | string, count: number): void {
+    const [least = 0, most = least] =
+      typeof callee !== "string" ? [callee.arity] : callee === "pow" ? [2] : builtin(callee).arity;
+    if (count < least || count > most)
+      throw this.source.error("SYNTAX", `${text} takes ${counted(least, "argument")}, not ${count}`, at);
+  }
+
+  /** Before a parenthesis, a name that is not declared could be anything. */
+  requireFactor({ text, at }: NameToken): void {
+    if (this.inputOf(text) || this.lookUp(text, at) || text === TIME || /^(pi|π)$/i.test(text)) return;
+    const remedy = `write ${excerpt(text)}*(…) for a product, or define the function: ${excerpt(text)}(v) = …`;
+    throw this.source.error(
+      "AMBIGUOUS",
+      `${excerpt(text)} is not declared and stands before a parenthesis; ${remedy}`,
+      at,
+    );
+  }
+
+  /** `x(t)` is x and `x(x - 1)` a product, but `x(t - 1)` may be a delay, and `x(0)` a value. */
+  isProduct({ text, at }: NameToken, parenthesis: string, args: readonly string[]): boolean {
+    const name = this.lookUp(this.inputOf(text)?.of ?? text);
+    if (name === undefined) return true;
+    const inside = parenthesis.replace(/#.*|[\s()]/g, "");
+    const isSignal = name.state !== undefined || name.input !== undefined;
+    if (inside === TIME && isSignal) return false;
+    const aboutTime = !this.declared.has(TIME) && !args.includes(TIME) && HAS_TIME.test(parenthesis);
+    if (aboutTime && (inside === TIME || isSignal)) {
+      const remedy = `delays are not supported; write ${text}*(…) for a product, or ${text} alone`;
+      throw this.source.error("AMBIGUOUS", `${text}(…) could be its value at some time, or a product; ${remedy}`, at);
+    }
+    if (!isSignal || !/^[\d.]+(e[-+]?\d+)?$/i.test(inside)) return true;
+    throw this.source.error(
+      "AMBIGUOUS",
+      `${text}(…) could be its value at that time; write ${text}*… for a product`,
+      at,
+    );
+  }
+
+  private other(text: string): Name {
+    const name = this.declared.get(text) ?? this.others.get(text) ?? new Name(text);
+    this.others.set(text, name);
+    return name;
+  }
+
+  private derivativeOf(name: Name | undefined, token: NameToken): Name {
+    const { state, order = 0, text = "" } = name ?? {};
+    if (state === undefined || token.primes > order)
+      throw this.source.error("INVALID_MODEL", `no equation determines ${excerpt(spell(token))}`, token.at);
+    if (token.primes < order) return this.find(this.states[state + token.primes]) as Name;
+    return Object.assign(this.other(spell({ ...token, text })), { assignment: this.equations[state] });
+  }
+
+  private byLowerCase(): Map<string, Name[]> {
     if (this.lowerCases === undefined) {
       this.lowerCases = new Map();
       // Beside a matrix D, a d is a coefficient and no slip.
-      for (const text of this.declared.keys()) if (!this.matrices.has(text)) this.noteCase(text);
+      for (const name of this.declared.values()) if (name.arity === undefined || name.assignment) this.noteCase(name);
     }
     return this.lowerCases;
   }
 
-  private noteCase(text: string): void {
-    const lower = text.toLowerCase();
-    this.lowerCases?.set(lower, [...(this.lowerCases.get(lower) ?? []).slice(0, 3), text]);
+  private noteCase(name: Name): void {
+    const lower = name.text.toLowerCase();
+    this.lowerCases?.set(lower, [...(this.lowerCases.get(lower) ?? []).slice(0, 3), name]);
   }
 
-  private declare({ text, at }: NameToken, arity: number | undefined): void {
-    if (this.declared.has(text)) throw this.source.error("INVALID_MODEL", `${excerpt(text)} is defined twice`, at);
-    this.declared.set(text, arity);
-    if (this.lowerCases) this.noteCase(text);
+  private declare({ text, at }: Pick<NameToken, "text" | "at">, arity?: number): Name {
+    const [name, { size }] = [new Name(text), this.declared];
+    if (this.declared.set(text, name).size === size)
+      throw this.source.error("INVALID_MODEL", `${excerpt(text)} is defined twice`, at);
+    name.arity = arity;
+    if (this.lowerCases) this.noteCase(name);
+    return name;
   }
 
-  private declareInput(name: NameToken): void {
-    this.declare(name, undefined);
-    this.inputs.add(name.text);
-    const taken = [...this.declared.keys()].find(
-      (other) => other !== name.text && this.inputOf(other)?.of === name.text,
-    );
-    if (taken !== undefined)
-      throw this.source.error(
-        "AMBIGUOUS",
-        `${taken} is declared, and would also be a derivative of the input ${name.text}; rename it`,
-        name.at,
-      );
+  private declareRate({ text: stem, at }: NameToken, order: number): Name {
+    let text = `${stem}_${"t".repeat(order)}`;
+    while (this.declared.has(text)) text += "_";
+    return this.declare({ text, at });
+  }
+
+  private declareInput({ text, at }: Pick<NameToken, "text" | "at">): void {
+    this.declare({ text, at }).input = { of: text, order: 0 };
+    this.inputs.add(text);
+    const taken = [...this.declared.keys()].find((other) => other !== text && this.inputOf(other)?.of === text);
+    if (taken === undefined) return;
+    const message = `${taken} is declared, and would also be a derivative of the input ${text}; rename it`;
+    throw this.source.error("AMBIGUOUS", message, at);
   }
 
   private hasMeaning(text: string): boolean {
@@ -246,32 +299,6 @@ export class Names {
     );
   }
 
-  private value(token: NameToken): Expression {
-    const { text, at, primes } = token;
-    if (primes === 0 && this.positions.has(text)) return { kind: "name", name: text, at };
-    const input = this.inputOf(text) ?? (this.inputs.size > 0 ? this.inputOf(this.lookUp(text) ?? text) : undefined);
-    if (input !== undefined) return { kind: "name", name: derivativeName(input.of, input.order + primes), at };
-    const name = this.resolved.get(text) ?? this.lookUp(text, at);
-    // Beside reactions, the time has its name from Antimony too.
-    if (name === undefined && text === "time" && this.hasReactions)
-      return { kind: "name", name: this.timeName || text, at };
-    if (primes > 0) {
-      // The highest derivative is no state: it stands for its equation, which is defined under this spelling.
-      const chain = this.chainOf(name ?? text);
-      if (chain !== undefined && primes <= chain.length) {
-        return { kind: "name", name: chain[primes] ?? spell({ ...token, text: chain[0] }), at };
-      }
-      throw this.source.error("INVALID_MODEL", `no equation determines ${excerpt(spell(token))}`, at);
-    }
-    if (name === undefined && /^(pi|π)$/i.test(text)) return { kind: "builtin", name: "pi", operands: [], at };
-    if (name === undefined) this.checkUndeclared(token);
-    else if (this.declared.get(name) !== undefined) {
-      throw this.source.error("SYNTAX", `${text} is a function, and needs its arguments: ${text}(…)`, at);
-    }
-    this.resolved.set(text, name ?? text);
-    return { kind: "name", name: name ?? text, at };
-  }
-
   private checkUndeclared({ text, at }: NameToken): void {
     if (text === TIME) return;
     if (text === "T") this.source.warn("T was read as a parameter with no value; XPPAUT takes it for the time t", at);
@@ -281,7 +308,7 @@ export class Names {
     if (FUNCTIONS.has(text) && text.length > 2) {
       throw this.source.error("SYNTAX", `${text} is a function, and needs its arguments: ${text}(…)`, at);
     }
-    const states = spelledBy(text, (part) => this.isState(part));
+    const states = spelledBy(text, (part) => this.find(part)?.state !== undefined);
     if (states !== undefined) {
       const remedy = `write ${states.join("*")} for the product, or declare it with "par ${text}=…"`;
       throw this.source.error("AMBIGUOUS", `${text} is not declared; ${remedy}`, at);
@@ -289,66 +316,9 @@ export class Names {
     const factors = spelledBy(text, (part) => this.declared.has(part));
     if (factors !== undefined) this.source.warn(`${text} was read as one parameter, not as ${factors.join("*")}`, at);
   }
-
-  private call({ text, at, primes }: NameToken, read: () => Expression[]): Expression | undefined {
-    const declared = this.lookUp(text, at);
-    const name = declared ?? text.toLowerCase();
-    const feature = UNSUPPORTED_CALLS.get(name);
-    if (declared === undefined && feature !== undefined) {
-      throw this.source.error("UNSUPPORTED", `${feature} (${text}) are not supported`, at);
-    }
-    const own = this.declared.get(name);
-    const isBuiltin = declared === undefined && (FUNCTIONS.has(name) || XPP_FUNCTIONS.has(name));
-    const arity = isBuiltin ? builtin(name).arity : own === undefined ? undefined : [own, own];
-    if (primes > 0 || (declared === undefined && name === "pow")) {
-      if (primes > 0) return undefined;
-      const [base, exponent, third] = read();
-      if (exponent !== undefined && third === undefined) return { kind: "power", operands: [base, exponent], at };
-      throw this.source.error("SYNTAX", "pow takes 2 arguments", at);
-    }
-    if (arity === undefined || arity[1] === 0) return undefined;
-    const operands = read();
-    if (operands.length < arity[0] || operands.length > arity[1]) {
-      throw this.source.error("SYNTAX", `${text} takes ${counted(arity[0], "argument")}, not ${operands.length}`, at);
-    }
-    return { kind: isBuiltin ? "builtin" : "call", name, operands, at };
-  }
-
-  /** `x(t)` is x and `x(x - 1)` a product, but `x(t - 1)` may be a delay, `x(0)` a value, and `g(x)` anything. */
-  private juxtaposed(token: NameToken, value: Scope["value"], read: () => Expression[]): Expression[] {
-    const { text, at } = token;
-    const name = this.inputOf(text)?.of ?? this.lookUp(text, at);
-    if (name === undefined && text !== TIME && !/^(pi|π)$/i.test(text)) {
-      const remedy = `write ${excerpt(text)}*(…) for a product, or define the function: ${excerpt(text)}(v) = …`;
-      throw this.source.error(
-        "AMBIGUOUS",
-        `${excerpt(text)} is not declared and stands before a parenthesis; ${remedy}`,
-        at,
-      );
-    }
-    const factor = value(token);
-    const [inside] = read();
-    if (name === undefined) return [factor, inside];
-    const isTime = "name" in inside && inside.name === TIME && !("operands" in inside);
-    const isSignal = this.isState(name) || this.inputs.has(name);
-    if (isTime && isSignal) return [factor];
-    const aboutTime = !this.declared.has(TIME) && referencesOf(inside).some((reference) => reference.name === TIME);
-    if (aboutTime && (isTime || isSignal)) {
-      const remedy = `delays are not supported; write ${text}*(…) for a product, or ${text} alone`;
-      throw this.source.error("AMBIGUOUS", `${text}(…) could be its value at some time, or a product; ${remedy}`, at);
-    }
-    if (inside.kind === "number" && isSignal) {
-      throw this.source.error(
-        "AMBIGUOUS",
-        `${text}(…) could be its value at that time; write ${text}*… for a product`,
-        at,
-      );
-    }
-    return [factor, inside];
-  }
 }
 
-export function spell({ text, primes }: NameToken): string {
+function spell({ text, primes }: NameToken): string {
   return text + "'".repeat(primes);
 }
 

@@ -3,10 +3,8 @@
 import type { Rational } from "../../algebra/rational.js";
 import * as Q from "../../algebra/rational.js";
 import { toRational } from "../../model/scalar.js";
-import type { Expression } from "../expression.js";
 import type { Source } from "../text.js";
-import type { NameToken } from "./grammar.js";
-import type { Span } from "./lexer.js";
+import type { NameToken, Span } from "./lexer.js";
 import { Lexer } from "./lexer.js";
 import type { Assignment, Statements } from "./statements.js";
 
@@ -16,6 +14,13 @@ export interface Reaction {
   readonly rate: Span;
   /** By how much it changes each species. One that is marked with $ is held at its value. */
   readonly changes: readonly { readonly species: NameToken; readonly by: Rational; readonly isHeld: boolean }[];
+}
+
+/** What a reaction adds to the rate of a species. */
+export interface Flow {
+  readonly reaction: NameToken;
+  readonly by: Rational;
+  readonly at: number;
 }
 
 /** A statement that has an arrow before any equals sign or parenthesis. */
@@ -61,7 +66,7 @@ export function addSpecies({ equations, definitions, initial }: Statements, reac
     ...definitions.filter(({ isListed }) => isListed).map(({ name }) => name.text),
     ...reactions.flatMap(({ changes }) => changes.filter(({ isHeld }) => isHeld).map(({ species }) => species.text)),
   ]);
-  const flowsOf = new Map<string, Expression[]>();
+  const flowsOf = new Map<string, Flow[]>();
   for (const { name, rate, changes } of reactions) {
     definitions.push({ name, body: rate, isRate: true });
     for (const { species, by } of changes) {
@@ -69,14 +74,7 @@ export function addSpecies({ equations, definitions, initial }: Statements, reac
       const flows = flowsOf.get(text) ?? [];
       if (!flowsOf.has(text) && !held.has(text))
         equations.push({ name: { ...species, primes: 1 }, body: undefined, flows });
-      flows.push({
-        kind: "product",
-        operands: [
-          { kind: "number", value: by, at },
-          { kind: "name", name: name.text, at },
-        ],
-        at,
-      });
+      flows.push({ reaction: name, by, at });
       flowsOf.set(text, flows);
     }
   }

@@ -1,7 +1,6 @@
 // The reader of model files: XPPAUT's .ode format, with higher derivatives and equilibria added.
 
 import type { Rational } from "../../algebra/rational.js";
-import * as Q from "../../algebra/rational.js";
 import { excerpt, listOf, QuadliftError } from "../../errors.js";
 import { Builder } from "../../graph/builder.js";
 import { Folder } from "../../graph/fold.js";
@@ -11,13 +10,9 @@ import type { Values } from "../../model/bind.js";
 import { bind, resolved } from "../../model/bind.js";
 import { toRational } from "../../model/scalar.js";
 import type { Written } from "../../model/written.js";
-import type { ArrayLine, Expression } from "../expression.js";
-import { number, sum } from "../expression.js";
-import type { Definition } from "../link.js";
-import { Linker } from "../link.js";
 import type { Source } from "../text.js";
-import { parseExpression } from "./grammar.js";
-import { Lexer, normalizeName, type Span } from "./lexer.js";
+import { Formulas } from "./formulas.js";
+import { normalizeName } from "./lexer.js";
 import { Names } from "./names.js";
 import { readSettings } from "./settings.js";
 import type { Statements } from "./statements.js";
@@ -28,7 +23,7 @@ export function readOde(source: Source, given: Values, mayBeAntimony = false): W
   try {
     const written = readModel(source, given, false, mayBeAntimony);
     // What follows "end" must also have values.
-    if (/\bend\b/i.test(source.text)) bind(written, { values: resolved(written, given) });
+    if (/end\b/i.test(source.text)) bind(written, { values: resolved(written, given) });
     return written;
   } catch (error) {
     // XPPAUT reads on after "end". What cannot be read there is taken for notes.
@@ -38,56 +33,6 @@ export function readOde(source: Source, given: Values, mayBeAntimony = false): W
     shorter.warn(`what follows "end" was left out, since it cannot be read: ${error.message}`, end);
     return readModel(shorter, given, true, mayBeAntimony);
   }
-}
-
-/** Reads right-hand sides when they are needed, and that of an array line once for all its positions. */
-function formulaReader(source: Source, names: Names): (assignment: Assignment) => Expression {
-  const lines = new Map<number, ArrayLine>();
-  const plain = names.scope();
-  const parse = (body: Span, args?: readonly string[]): Expression =>
-    parseExpression(new Lexer(source, body), args || body.range ? names.scope(args, body.index) : plain);
-  return ({ name, body, args, flows }) => {
-    if (flows !== undefined) return sum([...flows], name.at);
-    if (body === undefined) return number(Q.ZERO, 0);
-    const { start, range, index = 0 } = body;
-    if (range === undefined || args !== undefined) return parse(body, args);
-    if (!lines.has(start))
-      lines.set(start, {
-        template: () => parseExpression(new Lexer(source, body), names.arrayScope(range)),
-        at: (position) => parse({ ...body, index: range.first + range.step * position }),
-      });
-    const line = lines.get(start) as ArrayLine;
-    return { kind: "instance", name: name.text, at: name.at, line, position: range.step * (index - range.first) };
-  };
-}
-
-function definitionsOf(
-  source: Source,
-  statements: Statements,
-  read: (assignment: Assignment) => Expression,
-  given: Values,
-): Map<string, Definition> {
-  const definitions = new Map<string, Definition>();
-  for (const assignment of statements.definitions) {
-    const { name, body, args } = assignment;
-    const value = args ? undefined : given.get(name.text);
-    if (body === undefined && value === undefined)
-      source.warn(`${excerpt(name.text)} has no value, so it is 0, as in XPPAUT`, name.at);
-    // A line that nothing uses must be well formed too.
-    const e = read(assignment);
-    if (e.kind === "instance" && e.position === 0) e.line.at(0);
-    definitions.set(name.text, {
-      arity: args?.length,
-      parameter: name.text,
-      body: () => (value ? number(value, name.at) : e),
-    });
-  }
-  for (const { text: name, at } of statements.couplings)
-    definitions.set(name, {
-      arity: 1,
-      body: () => ({ kind: "coupled", name, operands: [{ kind: "argument", name, position: 0, at }], at }),
-    });
-  return definitions;
 }
 
 function plainValues({ text, limits }: Source, { definitions }: Statements): Values {
@@ -103,41 +48,26 @@ function readModel(source: Source, given: Values, stopAtEnd: boolean, mayBeAntim
   const settings = readSettings(source);
   source.aliases = settings.aliases.size > 0 ? settings.aliases : undefined;
   const statements = readStatements(source, settings, stopAtEnd);
-  const names = new Names(source, statements, [...given.keys()].map(normalizeName));
-  const { states, timeName } = names;
-  const read = formulaReader(source, names);
-  const own = new Map([...given].map(([name, value]) => [names.lookUp(normalizeName(name), 0) as string, value]));
-  const definitions = definitionsOf(source, statements, read, own);
-  const equations = statements.equations.flatMap((equation) =>
-    (names.chainOf(equation.name.text) as string[]).map(() => equation),
-  );
-  const linker = new Linker(source, {
-    stateCount: states.length,
-    timeName,
-    stateOf: (name) => names.positionOf(name),
-    nameOfState: (index) => states[index],
-    inputOf: (name) => names.inputOf(name),
-    // The highest derivative of a state stands for its equation.
-    definitionOf: (name) =>
-      name.endsWith("'")
-        ? { body: () => read(equations[names.positionOf(name.replace(/'+$/, "")) as number]) }
-        : definitions.get(name),
-  });
-  const { graph } = linker;
+  const names = new Names(source, statements, given);
+  const { states, equations, timeName } = names;
+  for (const { text, value, assignment } of names.definitions)
+    if (assignment?.body === undefined && value === undefined)
+      source.warn(`${excerpt(text)} has no value, so it is 0, as in XPPAUT`, assignment?.name.at ?? 0);
+  const reader = new Formulas(names);
+  const { graph } = reader;
   const rates = equations.map((equation, i) =>
-    equations[i + 1] === equation ? graph.state(i + 1) : linker.link(read(equation)),
+    equations[i + 1] === equation ? graph.state(i + 1) : reader.read(equation),
   );
   const formulas = new Map(
-    statements.inputs.filter(({ body }) => body).map((input) => [input.name.text, linker.link(read(input))]),
+    statements.inputs.filter(({ body }) => body).map((input) => [input.name.text, reader.read(input)]),
   );
+  const nodeOf = (text: string): Node | undefined => {
+    const name = names.find(text);
+    return name?.assignment && name.arity === undefined ? reader.nodeOf(name, 0) : undefined;
+  };
 
   for (const { name, isRate } of mayBeAntimony ? statements.definitions : []) {
-    if (
-      isRate ||
-      own.has(name.text) ||
-      !graph.has(linker.link({ kind: "name", name: name.text, at: name.at }), Has.STATE)
-    )
-      continue;
+    if (isRate || !graph.has(nodeOf(name.text) ?? graph.integer(0), Has.STATE)) continue;
     const remedy = `write ${name.text} := … if it follows them, and "const ${name.text} = …" if it is set once`;
     throw source.error(
       "AMBIGUOUS",
@@ -153,8 +83,8 @@ function readModel(source: Source, given: Values, stopAtEnd: boolean, mayBeAntim
     const point = new Array<Node | undefined>(states.length).fill(undefined);
     for (const assignment of assignments) {
       const { name } = assignment;
-      const [state, node] = [names.state(name), linker.link(read(assignment))];
-      const i = names.positionOf(state) as number;
+      const [i, node] = [names.stateOf(name), reader.read(assignment)];
+      const state = states[i];
       if (differ(point[i] ?? node, node)) {
         if (!lastWins) throw source.error("INVALID_MODEL", `${state} is given two values`, name.at);
         source.warn(`${state} is given two initial values, and the last is used`, name.at);
@@ -169,29 +99,23 @@ function readModel(source: Source, given: Values, stopAtEnd: boolean, mayBeAntim
     const point = readPoint(assignments, false);
     const bare = assignments.filter(({ body }) => body === undefined).map(({ name }) => name.text);
     const missing = states.filter(
-      (state, i) => names.chainOf(state) && (point[i] === undefined || bare.includes(state)),
+      (state, i) => names.find(state)?.order && (point[i] === undefined || bare.includes(state)),
     );
     if (missing.length === 0) return point.map((node) => node ?? zero);
     throw source.error("INVALID_POINT", `this equilibrium has no value for ${listOf(missing)}`, assignments[0].name.at);
   });
 
+  reader.checkUnused();
+
   const symbols = new Set(statements.symbols.map(({ text }) => text));
-  const settable = (text: string): string | undefined => {
-    const name = names.lookUp(normalizeName(text)) ?? normalizeName(text);
-    if (definitions.get(name)?.arity !== undefined)
-      throw new QuadliftError("INVALID_OPTION", `${name} is a function, and cannot be set to a value`);
-    return definitions.has(name) ||
-      names.isState(name) ||
-      names.inputOf(name) ||
-      symbols.has(name) ||
-      names.isUsed(name)
-      ? name
-      : undefined;
+  const settable = (spelling: string): string | undefined => {
+    const name = names.lookUp(normalizeName(spelling));
+    const text = name?.text ?? normalizeName(spelling);
+    if (name?.arity !== undefined)
+      throw new QuadliftError("INVALID_OPTION", `${text} is a function, and cannot be set to a value`);
+    const isKnown = name?.assignment || name?.state !== undefined || names.inputOf(text) || symbols.has(text);
+    return isKnown || names.isUsed(text) ? text : undefined;
   };
-  const nodeOf = (name: string): Node | undefined =>
-    definitions.has(name) && definitions.get(name)?.arity === undefined
-      ? linker.link({ kind: "name", name, at: 0 })
-      : undefined;
   return {
     graph,
     origin: source,

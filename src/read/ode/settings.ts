@@ -24,6 +24,7 @@ const ALIAS = new RegExp(`^${DIRECTIVE} name (\\w+) = (${NAME})[ \\t]*$`, "gmu")
 /** As in XPPAUT, the last value of an option counts. */
 function lastOption(source: Source, name: RegExp): { value: string; at: number } | undefined {
   let found: { value: string; at: number } | undefined;
+  if (!source.text.includes("@")) return undefined;
   for (const line of source.text.matchAll(/^[ \t]*(?:done?|d)[ \t]*$|(?:^|;)[ \t]*@([^#\n]*)/gim)) {
     if (line[1] === undefined) break;
     for (const [, key, value] of line[1].matchAll(/\b(\w+)\s*=\s*([^\s,;]+)/g))

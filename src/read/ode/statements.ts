@@ -2,12 +2,11 @@
 
 import * as Q from "../../algebra/rational.js";
 import { excerpt, QuadliftError } from "../../errors.js";
-import type { Expression } from "../expression.js";
 import type { Source } from "../text.js";
-import type { NameToken } from "./grammar.js";
+import type { NameToken } from "./lexer.js";
 import { Lexer, NAME, NAME_CHARACTER, PRIME, type Span } from "./lexer.js";
-import { statementSpans } from "./lines.js";
-import type { Reaction } from "./reactions.js";
+import { visitStatements } from "./lines.js";
+import type { Flow, Reaction } from "./reactions.js";
 import { addSpecies, REACTION, readReaction } from "./reactions.js";
 import type { Settings } from "./settings.js";
 
@@ -21,7 +20,7 @@ export interface Assignment {
   /** Whether it is the rate of a reaction. */
   readonly isRate?: boolean;
   /** For a species, the terms of its rate. */
-  readonly flows?: readonly Expression[];
+  readonly flows?: readonly Flow[];
   /** Whether it stands in a list of parameters. */
   readonly isListed?: boolean;
 }
@@ -76,12 +75,69 @@ const LEIBNIZ = new RegExp(
   "diu",
 );
 
-/** With `stopAtEnd`, a line `end` ends the model as `done` does. */
-export function readStatements(
+/** `x = …` or `x' = …`, which is no keyword and no reaction. */
+const PLAIN_START = /^\w+'*[ \t]*=(?![-−–=]?>)/;
+
+/** What the word at the start of a statement means, and where the rest starts. */
+interface Keyword {
+  readonly meaning: string;
+  readonly length: number;
+}
+
+function keywordOf(text: string): Keyword | undefined {
+  const keyword = KEYWORD.exec(text);
+  const word = keyword?.[1].toLowerCase().replace(LONG_FORM, "$1");
+  const meaning = word && KEYWORDS.find(([words]) => words.split(" ").some((full) => full.startsWith(word)))?.[1];
+  // In "b x' = -x", the b is a coefficient, which we refuse, and not a keyword that would hide the equation.
+  const isEquation = meaning !== "initial" && meaning !== "equilibria" && AFTER_COEFFICIENT.test(text);
+  return keyword && meaning && !isEquation ? { meaning, length: keyword[0].length } : undefined;
+}
+
+/** The initial values that a statement sets, if it is an event at the start. */
+function startingValues(source: Source, span: Span, text: string, { startTime }: Settings): Assignment[] | undefined {
+  const event = AT_START.exec(text);
+  const [start, end] = (event && Q.toNumber(startTime) === Number(event[1] ?? 0) && event.indices?.[2]) || [];
+  if (start === undefined) return undefined;
+  return [...text.slice(start, end).matchAll(/[^;\s][^;]*/g)].flatMap(({ 0: item, index }) =>
+    readList(source, within(span, start + index, start + index + item.length)),
+  );
+}
+
+/** What follows a keyword. `isRepeat` is for a further copy of a line with a range. */
+function readListed(
   source: Source,
-  { startTime, symbolic, inputs }: Settings,
-  stopAtEnd: boolean,
-): Statements {
+  span: Span,
+  { meaning, length }: Keyword,
+  into: Statements,
+  { symbolic }: Settings,
+  isRepeat: boolean,
+): void {
+  const rest = within(span, length);
+  if (meaning === "definitions" || meaning === "initial") {
+    for (const item of readList(source, rest)) {
+      if (meaning === "definitions" && item.body === undefined && symbolic.has(item.name.text))
+        into.symbols.push(item.name);
+      else into[meaning].push({ ...item, isListed: true });
+    }
+  } else if (meaning === "inputs") {
+    into.inputs.push(...readList(source, rest));
+  } else if (meaning === "events") {
+    source.refuseEvent("events (global)", span.start);
+  } else if (meaning === "symbols" || meaning === "couplings") {
+    for (const lexer = new Lexer(source, rest); !lexer.isAtEnd(); lexer.accept(",")) {
+      if (lexer.token.kind !== "name") throw lexer.unexpected("a name");
+      into[meaning].push(lexer.next() as NameToken);
+    }
+  } else if (meaning === "equilibria") {
+    if (!isRepeat) into.equilibria.push([]);
+    for (const item of readList(source, rest)) into.equilibria.at(-1)?.push(item);
+  } else if (meaning !== "skip") {
+    throw source.error("UNSUPPORTED", `${meaning} cannot be part of an ODE system that quadlift lifts`, span.start);
+  }
+}
+
+/** With `stopAtEnd`, a line `end` ends the model as `done` does. */
+export function readStatements(source: Source, settings: Settings, stopAtEnd: boolean): Statements {
   const statements: Statements = {
     equations: [],
     definitions: [],
@@ -91,92 +147,54 @@ export function readStatements(
     initial: [],
     equilibria: [],
   };
-  let states = 0;
-  let lastStart = -1;
-  let endAt: number | undefined;
+  const { equations } = statements;
+  const { inputs } = settings;
   const computed: Assignment[] = [];
   const reactions: Reaction[] = [];
+  const mayIntegrate = source.text.includes("{");
+  let [lastStart, endAt] = [-1, -1];
+
+  /** False where the model ends. */
+  const read = (span: Span): boolean => {
+    const text = source.text.slice(span.start, span.end);
+    const isPlain = PLAIN_START.test(text);
+    if (!isPlain && /^end\s*$/i.test(text)) endAt = span.start;
+    if ((!isPlain && /^(?:d\s*|done\b[^=]*)$/i.test(text)) || (stopAtEnd && endAt >= 0)) return false;
+    if (!isPlain && (text.startsWith("@") || endAt === span.start || BOUNDARY_IN_BRACKETS.test(text))) return true;
+    if (endAt >= 0) source.warn('what follows "end" is read too, as XPPAUT reads it; "done" ends a model', endAt);
+    if (mayIntegrate && INTEGRAL.test(text))
+      throw source.error("UNSUPPORTED", "Volterra's integral equations (int{…}) are not supported", span.start);
+    const starting = isPlain ? undefined : startingValues(source, span, text, settings);
+    const keyword = isPlain ? undefined : keywordOf(text);
+    if (starting) computed.push(...starting);
+    else if (!isPlain && REACTION.test(text)) reactions.push(readReaction(source, span, reactions.length));
+    else if (keyword) readListed(source, span, keyword, statements, settings, span.start === lastStart);
+    else for (const piece of splitAtCommas(text, span)) readDeclaration(source, piece, statements);
+    lastStart = span.start;
+    return true;
+  };
+
   /** What the statements of arrays have declared for their first index, by where they start. */
   const firsts = new Map<number, { list: Assignment[]; item: Assignment }[]>();
-  const lists = [statements.equations, statements.definitions, statements.initial];
-  for (const span of statementSpans(source)) {
-    const declared = firsts.get(span.start);
-    if (declared !== undefined) {
-      for (const { list, item } of declared) {
-        list.push(atIndex(item, span.index as number));
-        if (list === statements.equations) states += item.name.primes;
-      }
-      if (states > source.limits.states) throw source.pastLimit("the number of states", "states", span.start);
-      continue;
-    }
-    const lengths = span.range && lists.map(({ length }) => length);
-    const text = source.text.slice(span.start, span.end);
-    if (/^end\s*$/i.test(text)) endAt = span.start;
-    if (/^(?:d\s*|done\b[^=]*)$/i.test(text) || (stopAtEnd && endAt !== undefined)) break;
-    if (text.startsWith("@") || endAt === span.start || BOUNDARY_IN_BRACKETS.test(text)) continue;
-    if (endAt !== undefined)
-      source.warn('what follows "end" is read too, as XPPAUT reads it; "done" ends a model', endAt);
-    if (INTEGRAL.test(text))
-      throw source.error("UNSUPPORTED", "Volterra's integral equations (int{…}) are not supported", span.start);
-    const event = AT_START.exec(text);
-    const [start, end] = (event && Q.toNumber(startTime) === Number(event[1] ?? 0) && event.indices?.[2]) || [];
-    if (start !== undefined && end !== undefined) {
-      for (const { 0: item, index } of text.slice(start, end).matchAll(/[^;\s][^;]*/g))
-        computed.push(
-          ...readList(source, {
-            ...span,
-            start: span.start + start + index,
-            end: span.start + start + index + item.length,
-          }),
-        );
-      continue;
-    }
-    if (REACTION.test(text)) {
-      reactions.push(readReaction(source, span, reactions.length));
-      continue;
-    }
-    const keyword = KEYWORD.exec(text);
-    const word = keyword?.[1].toLowerCase().replace(LONG_FORM, "$1") ?? "?";
-    const meaning = KEYWORDS.find(([words]) => words.split(" ").some((full) => full.startsWith(word)))?.[1];
-    const rest = { ...span, start: span.start + (keyword?.[0].length ?? 0) };
-    // In "b x' = -x", the b is a coefficient, which we refuse, and not a keyword that would hide the equation.
-    const isEquation = meaning !== "initial" && meaning !== "equilibria" && AFTER_COEFFICIENT.test(text);
-    if (meaning === undefined || isEquation) {
-      const known = statements.equations.length;
-      for (const piece of splitAtCommas(text, span)) readDeclaration(source, piece, statements);
-      for (const { name } of statements.equations.slice(known)) states += name.primes;
-      if (states > source.limits.states) throw source.pastLimit("the number of states", "states", span.start);
-    } else if (meaning === "definitions" || meaning === "initial") {
-      for (const item of readList(source, rest)) {
-        if (meaning === "definitions" && item.body === undefined && symbolic.has(item.name.text))
-          statements.symbols.push(item.name);
-        else statements[meaning].push({ ...item, isListed: true });
-      }
-    } else if (meaning === "inputs") {
-      statements.inputs.push(...readList(source, rest));
-    } else if (meaning === "events") {
-      source.refuseEvent("events (global)", span.start);
-    } else if (meaning === "symbols" || meaning === "couplings") {
-      for (const lexer = new Lexer(source, rest); lexer.token.kind !== "end"; lexer.accept(",")) {
-        if (lexer.token.kind !== "name") throw lexer.unexpected("a name");
-        statements[meaning].push(lexer.next() as NameToken);
-      }
-    } else if (meaning === "equilibria") {
-      // The copies of a line with a range make up one point.
-      if (span.start !== lastStart) statements.equilibria.push([]);
-      for (const item of readList(source, rest)) statements.equilibria.at(-1)?.push(item);
-    } else if (meaning !== "skip") {
-      throw source.error("UNSUPPORTED", `${meaning} cannot be part of an ODE system that quadlift lifts`, span.start);
-    }
-    lastStart = span.start;
+  const lists = [equations, statements.definitions, statements.initial];
+  let [counted, states] = [0, 0];
+  visitStatements(source, (span) => {
+    const declared = span.range && firsts.get(span.start);
+    const lengths = span.range && !declared ? lists.map(({ length }) => length) : undefined;
+    if (declared) for (const { list, item } of declared) list.push(atIndex(item, span.index as number));
+    else if (!read(span)) return false;
+    while (counted < equations.length) states += equations[counted++].name.primes;
+    if (states > source.limits.states) throw source.pastLimit("the number of states", "states", span.start);
     const items = lengths && lists.flatMap((list, k) => list.slice(lengths[k]).map((item) => ({ list, item })));
-    if (items?.length && symbolic.size === 0) firsts.set(span.start, items);
-  }
+    if (items?.length && settings.symbolic.size === 0) firsts.set(span.start, items);
+    return true;
+  });
   if (reactions.length > 0) addSpecies(statements, reactions);
   if (statements.equations.length > source.limits.states) throw source.pastLimit("the number of states", "states", 0);
   if (statements.equations.length === 0) {
     throw new QuadliftError("INVALID_MODEL", "the model has no equations; write one as x' = -x + x^3");
   }
+  if (inputs.size + computed.length === 0) return statements;
   const marked = statements.definitions.filter(({ name }) => inputs.has(name.text));
   const isDerivative = ({ name: { text } }: Assignment): boolean =>
     /_t+$/.test(text) && inputs.has(text.replace(/_t+$/, ""));
@@ -186,6 +204,11 @@ export function readStatements(
     inputs: [...statements.inputs, ...marked.filter((input) => !isDerivative(input))],
     initial: [...statements.initial, ...computed],
   };
+}
+
+/** A part of a span, by its offsets in that. */
+function within({ start, end, index, range }: Span, from: number, to = end - start): Span {
+  return { start: start + from, end: start + to, index, range };
 }
 
 function atIndex({ name, body, args, isListed }: Assignment, index: number): Assignment {
@@ -199,13 +222,10 @@ function atIndex({ name, body, args, isListed }: Assignment, index: number): Ass
 
 /** `x' = y, y' = -x` is two statements. */
 function splitAtCommas(text: string, span: Span): Span[] {
-  const commas = text.includes(",") ? [...text.matchAll(NEXT_EQUATION)].filter((match) => match[0][0] === ",") : [];
+  if (!text.includes(",")) return [span];
+  const commas = [...text.matchAll(NEXT_EQUATION)].filter((match) => match[0][0] === ",");
   const starts = [0, ...commas.map((match) => match.index + match[0].length)];
-  return starts.map((start, i) => ({
-    ...span,
-    start: span.start + start,
-    end: span.start + (commas[i]?.index ?? text.length),
-  }));
+  return starts.map((start, i) => within(span, start, commas[i]?.index));
 }
 
 /** `a=1, b=2 c=1/3`: each value runs up to the next name with an equals sign. */
@@ -217,7 +237,7 @@ function readList(source: Source, span: Span): Assignment[] {
     throw source.error("MISSING_PARAMETER", `${name} has no value; ${remedy}`, at);
   };
   const bareNames = (start: number, end: number): Assignment[] => {
-    const lexer = new Lexer(source, { ...span, start: span.start + start, end: span.start + end });
+    const lexer = new Lexer(source, within(span, start, end));
     const items: Assignment[] = [];
     while (lexer.token.kind !== "end") {
       if (lexer.accept(",")) continue;
@@ -227,7 +247,7 @@ function readList(source: Source, span: Span): Assignment[] {
     return items;
   };
   const valued = heads.flatMap((head, i) => {
-    const name = new Lexer(source, { ...span, start: span.start + head.index }).token as NameToken;
+    const name = new Lexer(source, within(span, head.index)).token as NameToken;
     const start = head.index + head[0].length;
     const next = heads[i + 1]?.index ?? text.length;
     const end = start + valueLength(text.slice(start, next));
@@ -236,7 +256,7 @@ function readList(source: Source, span: Span): Assignment[] {
     // In "a=1 b", the b may have lost its value, or be a factor.
     const stray = STRAY_NAME.exec(value);
     if (stray) refuseBareName(span.start + text.lastIndexOf(stray[1], end - stray[1].length), excerpt(stray[1]));
-    return [{ name, body: { ...span, start: span.start + start, end: span.start + end } }, ...bareNames(end, next)];
+    return [{ name, body: within(span, start, end) }, ...bareNames(end, next)];
   });
   return [...bareNames(0, heads[0]?.index ?? text.length), ...valued];
 }
@@ -269,16 +289,20 @@ function readDeclaration(source: Source, span: Span, statements: Statements): vo
   if (lexer.token.text !== "=") {
     throw lexer.unexpected(`"=" (an equation has one derivative alone on its left, as in x'' = -x - x')`);
   }
-  const assignment = { name, body: { ...span, start: lexer.token.at + 1 } };
-  if (args?.join() === "0") statements.initial.push(assignment);
-  else if (name.primes === 0) statements.definitions.push({ ...assignment, args });
+  const assignment = {
+    name,
+    body: within(span, lexer.token.at + 1 - span.start),
+    args: name.primes === 0 ? args : undefined,
+  };
+  if (args?.join() === "0") statements.initial.push({ name, body: assignment.body });
+  else if (name.primes === 0) statements.definitions.push(assignment);
   else if (args === undefined || args.join() === "t") statements.equations.push(assignment);
   else throw source.error("SYNTAX", `a derivative is taken in t: write ${name.text}'(t) or ${name.text}'`, name.at);
 }
 
 /** `dx/dt = …`, `d²x/dt² = …`. */
 function readLeibniz(source: Source, span: Span): Assignment | undefined {
-  if (!/d/i.test(source.text[span.start])) return undefined;
+  if (source.text[span.start] !== "d" && source.text[span.start] !== "D") return undefined;
   const match = LEIBNIZ.exec(source.text.slice(span.start, Math.min(span.end, span.start + 500)));
   if (match?.groups === undefined || match.indices?.groups === undefined) return undefined;
   const { order = "1", again = "1", time } = match.groups;
@@ -286,9 +310,9 @@ function readLeibniz(source: Source, span: Span): Assignment | undefined {
     throw source.error("SYNTAX", "a derivative is taken in t: write dx/dt or d^2x/dt^2", span.start);
   }
   const [start, end] = match.indices.groups.name as [number, number];
-  const name = new Lexer(source, { ...span, start: span.start + start, end: span.start + end }).token as NameToken;
+  const name = new Lexer(source, within(span, start, end)).token as NameToken;
   const primes = Number(order.normalize("NFKC"));
-  return { name: { ...name, primes }, body: { ...span, start: span.start + match[0].length } };
+  return { name: { ...name, primes }, body: within(span, match[0].length) };
 }
 
 function readArguments(lexer: Lexer): string[] {
