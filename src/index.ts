@@ -16,7 +16,7 @@ export {
   findEquilibria,
   findEquilibriaAsync,
 } from "./api/equilibria.js";
-export { type LiftOptions, lift, liftAsync, type Stability, type StableLift } from "./api/lift.js";
+export { type LiftOptions, lift, liftAsync, type StableLift } from "./api/lift.js";
 export type { LiftedRun, Run } from "./api/lifted-run.js";
 export { duffing, nagumo, parseModel, skewed } from "./api/model.js";
 export { onNetwork } from "./api/network.js";
@@ -32,6 +32,7 @@ export { type Reachability, type ReachOptions, reach, reachAsync } from "./api/r
 export type { NewVariable, Quadratization } from "./api/result.js";
 export { type Simulation, simulate, simulateAsync } from "./api/simulate.js";
 export type { SimulateOptions } from "./api/simulate-options.js";
+export type { Stability } from "./api/stability.js";
 export {
   type DissipativeQuadratization,
   dissipativeQuadratize,
@@ -39,6 +40,7 @@ export {
   type StabilizeOptions,
 } from "./api/stabilize.js";
 export { type Sweep, type SweepOptions, sweep } from "./api/sweep.js";
+export { type Verification, verify, verifyAsync } from "./api/verify.js";
 export type { Verdict } from "./certify/exact.js";
 export type { Method } from "./certify/matrix-check.js";
 export type { Shard } from "./certify/shard.js";
@@ -67,3 +69,4 @@ export { parseEquilibria } from "./read/table.js";
 export type { Eliminated } from "./recast/recast.js";
 export type { Failure } from "./simulate/trajectory.js";
 export type { TraceStep } from "./stabilize/trace.js";
+export type { Certificate } from "./verify/certificate.js";

@@ -48,3 +48,12 @@ export function* mapInSteps<Item, Image>(
   }
   return images;
 }
+
+/** A value that is computed when it is first asked for. */
+export function lazy<Value>(compute: () => Value): () => Value {
+  let known: [Value] | undefined;
+  return () => {
+    known ??= [compute()];
+    return known[0];
+  };
+}

@@ -14,9 +14,9 @@ const LAYERS = [
   ["kernel", "model"],
   ["read", "recast"],
   ["quadratize", "certify", "simulate"],
-  ["equilibria", "reach"],
+  ["equilibria", "reach", "verify"],
   ["stabilize"],
-  ["region"],
+  ["propose"],
   ["api"],
   ["export", "parallel", "sbml"],
   ["plot", "index"],
@@ -68,4 +68,15 @@ test("only the shells, the pictures and the readers of SBML and archives know ot
   expect(outward.filter((file) => !/^(cli|playground|parallel|plot|read\/sbml)\/|^read\/archive/.test(file))).toEqual(
     [],
   );
+});
+
+test("the verifier reaches nothing that searches or proposes", () => {
+  const reached = new Set(FILES.filter((file) => folderOf(file) === "verify"));
+  for (const file of reached)
+    for (const target of importsOf(file, /^import (?!type)[^;]*?from "([^"]+)"/gm))
+      if (FILES.includes(target.file)) reached.add(target.file);
+  expect(reached.has("recast/expand/expand.ts")).toBe(true);
+  const proposing =
+    /^(propose|quadratize|stabilize|equilibria|simulate|api)\/|^recast\/(styles|relations|rates|conservation|polynomial)/;
+  expect([...reached].filter((file) => proposing.test(file))).toEqual([]);
 });

@@ -15,9 +15,10 @@ export enum Elementary {
   Atan = 8,
   Asin = 9,
   Acos = 10,
-  Identity = 11,
-  Step = 12,
-  Floor = 13,
+  Logistic = 11,
+  Identity = 12,
+  Step = 13,
+  Floor = 14,
 }
 
 /** Roundings to allow for: three times the largest bound in elementary.ts. */
@@ -39,6 +40,7 @@ export function valueOfCall(f: Elementary, x: f64, exponent: f64): f64 {
   if (f === Elementary.Atan) return atan(x);
   if (f === Elementary.Asin) return asin(x);
   if (f === Elementary.Acos) return acos(x);
+  if (f === Elementary.Logistic) return 1 / (1 + exp(-x));
   if (f === Elementary.Identity) return x;
   return f === Elementary.Floor ? floor(x) : x >= 0 ? 1 : 0;
 }

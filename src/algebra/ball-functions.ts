@@ -114,6 +114,10 @@ function evaluate(name: Elementary, x: Ball, exponent: Q.Rational, arithmetic: A
       const e = exp(scaled(x, 1), arithmetic);
       return e && quotient(arithmetic.sub(e, B.ONE), arithmetic.add(e, B.ONE), arithmetic);
     }
+    case "logistic": {
+      const e = exp(arithmetic.sub(B.ZERO, x), arithmetic);
+      return e && quotient(B.ONE, arithmetic.add(e, B.ONE), arithmetic);
+    }
     case "atan":
       return atan(x, arithmetic);
     case "asin":

@@ -18,6 +18,7 @@ export const ELEMENTARY = [
   "atan",
   "asin",
   "acos",
+  "logistic",
   "identity",
   "heav",
   "flr",
@@ -50,6 +51,7 @@ export function exactPower(base: Q.Rational, exponent: Q.Rational): Q.Rational |
 export function valueOfCall(name: Elementary, x: Q.Rational, exponent = Q.ONE): Q.Rational | number {
   if (name === "reciprocal") return x.num === 0n ? Number.NaN : Q.div(Q.ONE, x);
   if (name === "identity") return x;
+  if (name === "logistic") return x.num === 0n ? Q.of(1n, 2n) : 1 / (1 + Math.exp(-Q.toNumber(x)));
   if (name === "heav") return x.num < 0n ? Q.ZERO : Q.ONE;
   if (name === "flr") return Q.of(Q.floor(x));
   // By Lindemann's theorem, each of the others is rational at one rational point only.
@@ -65,6 +67,26 @@ export function operandsOf({ argument, exponent }: Call): Polynomial[] {
   return exponent === undefined ? [argument] : [argument, exponent];
 }
 
+/** Equal exactly for equal products of calls. */
+export function callsKey(factors: readonly Call[]): string {
+  return factors
+    .map((factor) => [factor.name, ...operandsOf(factor).map(P.key)].join("|"))
+    .sort()
+    .join("&");
+}
+
+export function isExponential(call: Call | undefined): boolean {
+  return call?.name === "exp" || call?.name === "power";
+}
+
+/** For exponentials and powers. */
+export function raised({ name, argument, exponent }: Call, power: number): Call {
+  const factor = Q.integer(power);
+  return exponent
+    ? { name, argument, exponent: P.scale(exponent, factor) }
+    : { name, argument: P.scale(argument, factor) };
+}
+
 export function mapCall({ name, argument, exponent }: Call, map: (p: Polynomial) => Polynomial): Call {
   return { name, argument: map(argument), ...(exponent && { exponent: map(exponent) }) };
 }
@@ -76,6 +98,7 @@ export function formatCall({ name, argument, exponent }: Call, format: (p: Polyn
     return /[-+*/^]/.test(text.replace(/^\w*\([^()]*\)$/, "")) ? `(${text})` : text;
   };
   if (name === "reciprocal" || name === "identity") return tight(argument);
+  if (name === "logistic") return `(1/(1 + exp(${format(P.neg(argument))})))`;
   if (exponent === undefined) return `${name}(${format(argument)})`;
 
   return format(exponent) === "1/2" ? `sqrt(${format(argument)})` : `(${tight(argument)}^${tight(exponent)})`;
@@ -105,6 +128,7 @@ export function slopeOf(c: Calculus, { name, argument, exponent = P.ONE }: Call,
     atan: () => c.div(P.ONE, P.add(P.ONE, square(argument))),
     asin: arcsine,
     acos: () => P.neg(arcsine()),
+    logistic: () => P.sub(value, square(value)),
     identity: () => P.ONE,
     heav: () => P.ZERO,
     flr: () => P.ZERO,

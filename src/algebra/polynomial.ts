@@ -32,6 +32,12 @@ export function constantValue(p: Polynomial): Rational | undefined {
   return p.length === 1 && p[0].monomial.length === 0 ? p[0].coefficient : undefined;
 }
 
+/** The variable that p is, or −1. */
+export function soleVariable([term, other]: Polynomial): number {
+  const isSole = other === undefined && term?.monomial.length === 2 && term.monomial[1] === 1;
+  return isSole && Q.equals(term.coefficient, Q.ONE) ? term.monomial[0] : -1;
+}
+
 /** The sum of terms in any order. Sorts its argument. */
 export function collect(terms: Term[]): Polynomial {
   terms.sort((a, b) => M.compare(a.monomial, b.monomial));
@@ -63,6 +69,12 @@ export function add(a: Polynomial, b: Polynomial): Polynomial {
 export function scale(p: Polynomial, factor: Rational, monomial: Monomial = M.ONE): Polynomial {
   if (factor.num === 0n) return ZERO;
   return p.map((t) => ({ coefficient: Q.mul(t.coefficient, factor), monomial: M.mul(t.monomial, monomial) }));
+}
+
+/** Appends the terms of p times one term, and returns the list. */
+export function pushScaled(terms: Term[], p: Polynomial, factor: Rational, monomial: Monomial = M.ONE): Term[] {
+  for (const t of p) terms.push({ coefficient: Q.mul(t.coefficient, factor), monomial: M.mul(t.monomial, monomial) });
+  return terms;
 }
 
 export function neg(p: Polynomial): Polynomial {

@@ -76,7 +76,7 @@ export function of(num: bigint, den = 1n): Rational {
 }
 
 export function integer(value: number): Rational {
-  return { num: BigInt(value), den: 1n };
+  return value === 1 ? ONE : value === -1 ? MINUS_ONE : { num: BigInt(value), den: 1n };
 }
 
 export function add(a: Rational, b: Rational): Rational {
@@ -103,6 +103,7 @@ export function sub(a: Rational, b: Rational): Rational {
 export function mul(a: Rational, b: Rational): Rational {
   if (a === ONE) return b;
   if (b === ONE) return a;
+  if (b === MINUS_ONE) return neg(a);
   if (a.den === 1n && b.den === 1n) return { num: a.num * b.num, den: 1n };
   const [up, down] = [gcd(a.num, b.den), gcd(b.num, a.den)];
   return { num: (a.num / up) * (b.num / down), den: (a.den / down) * (b.den / up) };

@@ -5,6 +5,7 @@ import type { Dispatch, Job } from "../job.js";
 import { trackPaths } from "../kernel/solving.js";
 import type { Model } from "../model/model.js";
 import type { SearchEngine } from "../quadratize/presentations.js";
+import type { Found } from "../quadratize/search.js";
 import { searchVariables } from "../quadratize/search.js";
 import type { BlockForm } from "../recast/blocks.js";
 import type { Reduction } from "../recast/conservation.js";
@@ -28,7 +29,7 @@ export interface Family {
     model: Model,
     reduction: Reduction,
     job: "stabilize" | "lift",
-  ) => Job<{ form: BlockForm; search: SearchEngine }>;
+  ) => Job<{ form: BlockForm; found: Found; search: SearchEngine }>;
   readonly result: typeof buildResult;
 }
 

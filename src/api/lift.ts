@@ -1,3 +1,4 @@
+import type { Polynomial } from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
 import { QuadliftError } from "../errors.js";
@@ -9,34 +10,36 @@ import type { Model, Scalar } from "../model/model.js";
 import { boundOf, requireAutonomous, requireValues } from "../model/model.js";
 import { rationalOption } from "../model/scalar.js";
 import type { System } from "../model/system.js";
-import { flag, invalidOption } from "../options.js";
+import { flag, invalidOption, nonNegative } from "../options.js";
+import type { Candidate, SearchPlan } from "../propose/candidates.js";
+import { candidatesFor } from "../propose/candidates.js";
+import { claimOf, exactRates, stabilizedEquations } from "../propose/draft.js";
+import { equilibriaToCover } from "../propose/equilibria.js";
+import { restoringRates } from "../propose/pace.js";
+import type { Proposal } from "../propose/propose.js";
+import { propose } from "../propose/propose.js";
+import type { Demands, Setting } from "../propose/scope.js";
+import { crossingWarnings, settingOf } from "../propose/scope.js";
 import { KEEP } from "../quadratize/lift.js";
-import type { SearchSettings } from "../quadratize/search.js";
 import { blockForm } from "../recast/block-form.js";
-import type { BlockForm } from "../recast/blocks.js";
-import { costOf, isForm } from "../recast/blocks.js";
-import type { Reduction } from "../recast/conservation.js";
-import { unreduced } from "../recast/conservation.js";
-import { keeping, termsWithoutForms } from "../recast/expand/expand.js";
-import type { Cover } from "../region/cover.js";
-import type { Design } from "../region/design.js";
-import { designLift } from "../region/design.js";
-import { equilibriaToCover } from "../region/equilibria.js";
-import type { Wishes } from "../region/scope.js";
-import { crossingWarnings, reducedOnItsWay } from "../region/scope.js";
-import { addStabilizers } from "../stabilize/algorithm.js";
-import { withoutPausing } from "../steps.js";
+import { polynomialForm } from "../recast/polynomial-form.js";
+import { lazy, withoutPausing } from "../steps.js";
+import type { Certificate } from "../verify/certificate.js";
+import { certificateOf } from "../verify/certificate.js";
+import { flawIn, requireClaim } from "../verify/verify.js";
 import type { Engine, Family } from "./engine.js";
 import { LOCAL } from "./engine.js";
 import type { Equilibria, FindOptions } from "./equilibria.js";
 import { FIND_OPTIONS, findSettings, listedEquilibria, rangesOf } from "./equilibria.js";
 import { nodeLift } from "./network.js";
 import type { Subject } from "./options.js";
-import { durationOf, modelFor } from "./options.js";
+import { durationOf, modelFor, startOf } from "./options.js";
 import type { QuadratizeOptions, SearchOptions } from "./quadratize.js";
 import { inputOrderOf, SEARCH_OPTIONS, searchSettings } from "./quadratize.js";
 import type { Quadratization } from "./result.js";
 import { buildResult, freeze } from "./result.js";
+import type { Stability } from "./stability.js";
+import { stabilityOf, UNSTABILIZED } from "./stability.js";
 
 export interface LiftOptions extends SearchOptions, FindOptions, Pick<QuadratizeOptions, "inputOrder"> {
   /** Prove the lift stable here. States that have no range get that of the trajectory. Inputs and their derivatives may have one. */
@@ -47,63 +50,69 @@ export interface LiftOptions extends SearchOptions, FindOptions, Pick<Quadratize
   readonly tEnd?: number;
   /** The least rate at which errors must decay. The default is about a tenth of the model's fastest rate. */
   readonly margin?: Scalar;
-}
-
-export interface Stability {
-  readonly on: Cover["on"] | "none";
-  readonly box?: Readonly<Record<string, readonly [low: string, high: string]>>;
-  readonly boxValues?: Readonly<Record<string, readonly [low: number, high: number]>>;
-  /** For `on: "equilibria"`, in the `states`. The rates also pass at samples of the way there. */
-  readonly equilibria?: readonly (readonly number[])[];
-  /** Whether `decay` is proven for what `on` names. */
-  readonly certified: boolean;
-  /** Small errors in y − g(x) fall at least at this rate. */
-  readonly decay: string;
-  readonly decayValue: number;
-  /** In so many directions nothing pulls them back, and they may grow. */
-  readonly neutral: number;
-  /** For each new variable, the factor of its stabilizer; for a building block, the rate at which it is restored. */
-  readonly rates: Readonly<Record<string, string>>;
-  readonly rateValues: Readonly<Record<string, number>>;
-  /** Estimates of the largest modulus of an eigenvalue: at rest if the model rests, and otherwise on its way. */
-  readonly fastestRate?: { readonly model: number; readonly lift: number };
+  /** Add the `certificate` that `verify` needs. */
+  readonly certificate?: boolean;
 }
 
 export interface StableLift extends Quadratization {
   readonly stability: Stability;
+  readonly certificate?: Certificate;
 }
 
-export const LIFT_OPTIONS = [...SEARCH_OPTIONS, ...FIND_OPTIONS, "inputOrder", "equilibria", "tEnd", "margin"];
+export const LIFT_OPTIONS = [
+  ...SEARCH_OPTIONS,
+  ...FIND_OPTIONS,
+  "inputOrder",
+  "equilibria",
+  "tEnd",
+  "margin",
+  "certificate",
+];
 
-/** The last seconds of a search seldom save a variable. */
-export const SEARCH_MS = 2_000;
 const NOT_STABILIZED =
   "the lift is not stabilized: it is too large, or undefined where the model goes, or the job was stopped";
-/** A model whose linear forms multiply out to more terms is only taken with those forms. */
-const MAX_EXPANDED = 5_000;
 /** For equilibria that nobody has asked for. */
-const BRIEF = { timeLimitMs: 2_000, maxPaths: 2_000 };
+const BRIEF_PATHS = 2_000;
 
-function wishesOf(model: Model, reduction: Reduction, options: LiftOptions, engine: Engine): Wishes {
+/** Whether the caller sets the length of the search, in place of a budget of steps. */
+export function isLimited({ timeLimitMs, nodeLimit, maxOrder, all }: SearchOptions): boolean {
+  return (timeLimitMs ?? nodeLimit ?? maxOrder ?? (all || undefined)) !== undefined;
+}
+
+function planOf(options: LiftOptions, engine: Engine): SearchPlan {
+  // To refute an order, or to list all sets, a search needs some limit.
+  const timeLimitMs = options.timeLimitMs ?? Infinity;
+  const nodeLimit = options.nodeLimit ?? (isLimited(options) && options.timeLimitMs === undefined ? 1e6 : undefined);
+  return {
+    inputOrder: inputOrderOf(options),
+    settingsOf: (form) =>
+      searchSettings({ ...form, inverses: new Map() }, { ...options, timeLimitMs, nodeLimit }, true),
+    isLimited: isLimited(options),
+    deadline: performance.now() + nonNegative("timeLimitMs", timeLimitMs, Infinity),
+    search: engine.search,
+  };
+}
+
+function demandsOf(model: Model, options: LiftOptions, engine: Engine): Demands {
   const limits = resolveLimits(options.limits);
   const signals = model.inputs.flatMap((name) =>
     Array.from({ length: MAX_INPUT_ORDER + 1 }, (_, order) => derivativeName(name, order)),
   );
   const listed = listedEquilibria(model, options.equilibria, true);
+  const margin = rationalOption("margin", options.margin ?? 0);
+  if (margin.num < 0n || Q.toNumber(margin) > 1e200)
+    throw invalidOption("margin", "at least 0, and not huge", options.margin);
   return {
     limits,
+    margin,
     ranges: rangesOf(options.box, [...model.states, ...signals]),
     duration: options.tEnd === undefined ? undefined : durationOf(model, options.tEnd),
-    *equilibria(required) {
+    conservation: flag("conservation", options.conservation, true),
+    *equilibria(reduction, required) {
       if (listed === undefined ? !required || model.timeDependent : listed === "initial") return [];
       requireAutonomous(model);
-      const { nonnegative, maxPaths = listed ? undefined : BRIEF.maxPaths, signal } = options;
-      const settings = findSettings(
-        model,
-        { nonnegative, maxPaths, signal, limits },
-        engine,
-        listed ? undefined : BRIEF.timeLimitMs,
-      );
+      const { nonnegative, maxPaths = listed ? undefined : BRIEF_PATHS, signal, timeLimitMs = Infinity } = options;
+      const settings = findSettings(model, { nonnegative, maxPaths, signal, limits }, engine, timeLimitMs);
       try {
         return yield* equilibriaToCover(
           { model, reduction, form: blockForm(reduction.system) },
@@ -119,29 +128,42 @@ function wishesOf(model: Model, reduction: Reduction, options: LiftOptions, engi
   };
 }
 
-function stabilityOf({ task: { prepared, lift, decay }, mu, covered: found, fastestRate }: Design): Stability {
-  const { names, blocks, field } = prepared.form;
-  const restored = mu.map((rate, k) => [names[field.length + k], blocks[k].relation ? rate : Q.ZERO] as const);
-  const rates = [
-    ...restored.filter((_, k) => !isForm(blocks[k])),
-    ...lift.names.map((name, y) => [name, found?.rates[y] ?? Q.ZERO] as const),
-  ];
+/** The one candidate of a sweep. */
+function* candidateOf(family: Family, setting: Setting, plan: SearchPlan): Job<Candidate> {
+  const { form, found } = yield* family.presented(setting.model, setting.reduction, "lift");
   return {
-    on: found?.on ?? "none",
-    box:
-      found?.box && Object.fromEntries(found.box.map(([low, high], i) => [names[i], [Q.format(low), Q.format(high)]])),
-    boxValues:
-      found?.box &&
-      Object.fromEntries(found.box.map(([low, high], i) => [names[i], [Q.toNumber(low), Q.toNumber(high)]])),
-    equilibria: found?.equilibria,
-    certified: found !== undefined && found.on !== "trajectory",
-    decay: found ? Q.format(decay) : "0",
-    decayValue: found ? Q.toNumber(decay) : 0,
-    neutral: costOf(blocks.filter(({ relation }) => relation === undefined)),
-    rates: Object.fromEntries(rates.map(([name, rate]) => [name, Q.format(rate)])),
-    rateValues: Object.fromEntries(rates.map(([name, rate]) => [name, Q.toNumber(rate)])),
-    fastestRate,
+    form: yield* polynomialForm(form, restoringRates(form, setting), setting.limits),
+    settings: plan.settingsOf(form),
+    found,
   };
+}
+
+/** Its rates depend on the matrix, so it has none. */
+function* liftOfNode(node: Model, options: LiftOptions, plan: SearchPlan): Job<StableLift> {
+  const settingsOf: SearchPlan["settingsOf"] = (form) => ({
+    ...plan.settingsOf(form),
+    ...(!plan.isLimited && { nodeLimit: 200_000 }),
+  });
+  const result = yield* nodeLift(node, plan.inputOrder, settingsOf, resolveLimits(options.limits));
+  const warning = "the rates depend on the matrix, so the lift is stabilized only with --coupling or onNetwork";
+  return freeze({ ...result, stability: UNSTABILIZED, warnings: [...(result.warnings ?? []), warning] });
+}
+
+function warningsOf(
+  { form, stabilized, failsAt }: Proposal,
+  { model, scope, limits }: Setting,
+  flaw: string | undefined,
+): string[] {
+  const time = Number((startOf(model) + (failsAt ?? 0)).toPrecision(3));
+  return [
+    ...(scope ? crossingWarnings(form, scope, limits) : []),
+    ...(stabilized?.region?.on === "everywhere" ? [] : (scope?.warnings ?? [])),
+    ...(stabilized ? [] : [NOT_STABILIZED]),
+    ...(flaw === undefined ? [] : [`the lift is not certified, since the verifier has rejected it: ${flaw}`]),
+    ...(failsAt === undefined
+      ? []
+      : [`the lift has failed its trial run: it does not follow the model past t = ${time}`]),
+  ];
 }
 
 export function* liftJob(
@@ -151,78 +173,35 @@ export function* liftJob(
   family?: Family,
 ): Job<StableLift> {
   const model = modelFor(given, options, LIFT_OPTIONS, true);
-  const search = {
-    ...options,
-    timeLimitMs: options.timeLimitMs ?? (options.nodeLimit === undefined ? SEARCH_MS : undefined),
-  };
-  const settingsOf = (blocks: BlockForm): SearchSettings =>
-    searchSettings({ ...blocks, inverses: new Map() }, search, true);
-  if (model.couplings) {
-    const result = yield* nodeLift(model, inputOrderOf(options), settingsOf, resolveLimits(options.limits));
-    const warnings = [
-      ...(result.warnings ?? []),
-      "the rates depend on the matrix, so the lift is stabilized only with --coupling or onNetwork",
-    ];
-    return freeze({
-      ...result,
-      stability: { on: "none", certified: false, decay: "0", decayValue: 0, neutral: 0, rates: {}, rateValues: {} },
-      warnings,
-    });
-  }
+  const plan = planOf(options, engine);
+  if (model.couplings) return yield* liftOfNode(model, options, plan);
   requireValues(model, "choosing the rates", "; or use quadratize");
-  const margin = rationalOption("margin", options.margin ?? 0);
-  if (margin.num < 0n || Q.toNumber(margin) > 1e200)
-    throw invalidOption("margin", "at least 0, and not huge", options.margin);
-  const limits = resolveLimits(options.limits);
-  const { equations } = boundOf(model);
-  const inForms = family ? undefined : keeping(equations, "forms");
-  const kept = inForms && termsWithoutForms(inForms) > MAX_EXPANDED ? "forms" : undefined;
-  const whole = unreduced(equations, kept);
-  const ranged = new Set(Object.keys(options.box ?? {}));
-  const reduction = flag("conservation", options.conservation, true)
-    ? yield* reducedOnItsWay(model, whole, ranged, limits)
-    : whole;
-  const { system } = reduction;
-  const forms = family || kept ? undefined : keeping(reduction.equations, "forms");
-  const wishes = wishesOf(model, reduction, options, engine);
-  const design = yield* designLift({
-    model,
-    reduction,
-    wishes,
-    margin,
-    systems: forms ? [system, forms] : [system],
-    inSums: () => keeping(reduction.equations, "sums"),
-    inputOrder: inputOrderOf(options),
-    settingsOf,
-    fixed: family && (yield* family.presented(model, reduction, "lift")),
-    search: engine.search,
-  });
-  const {
-    task: { prepared, lift },
-    found,
-    covered,
-    scope,
-  } = design;
-  const lifted = (): System =>
-    covered ? addStabilizers(lift, covered.written.quadratic, covered.rates) : withoutPausing(lift.system(KEEP));
-  const warnings = [
-    ...(scope ? crossingWarnings(prepared.form, scope, limits) : []),
-    ...(covered?.on === "everywhere" ? [] : (scope?.warnings ?? [])),
-    ...(covered ? [] : [NOT_STABILIZED]),
-  ];
+  const isCertificateWanted = flag("certificate", options.certificate, false);
 
-  const parts = {
-    prepared,
+  const setting = yield* settingOf(model, demandsOf(model, options, engine), !family);
+  const candidates = family ? [yield* candidateOf(family, setting, plan)] : yield* candidatesFor(setting, plan);
+  const proposal = yield* propose(candidates, setting, family ? undefined : plan);
+  const { form, lift, found, settings, stabilized } = proposal;
+  const { reduction, decay, limits } = setting;
+  const lifted = lazy(() => (stabilized ? stabilizedEquations(stabilized) : withoutPausing(lift.system(KEEP)).rhs));
+  const claim = lazy(() => claimOf(proposal, lifted(), reduction, decay, stabilized?.region));
+  const isChecked = stabilized?.region !== undefined || isCertificateWanted;
+  const flaw = isChecked ? yield* flawIn(requireClaim(boundOf(model), claim(), limits)) : undefined;
+  const certified = stabilized?.region !== undefined && flaw === undefined;
+
+  const system = (rhs: readonly Polynomial[]): System => ({ states: [...form.names, ...lift.names], atoms: [], rhs });
+  return (family?.result ?? buildResult)({
+    prepared: { model, reduction, form },
     lift,
     found,
-    among: settingsOf(prepared.form).among,
-    lifted,
-    extra: { stability: stabilityOf(design) },
-    warnings,
-  };
-  return (family?.result ?? buildResult)({
-    ...parts,
-    written: covered && { quadratic: () => covered.written.quadratic, rates: covered.rates },
+    among: settings.among,
+    lifted: () => system(lifted()),
+    written: stabilized && { quadratic: () => system(stabilized.draft.equations), rates: exactRates(stabilized) },
+    extra: {
+      stability: stabilityOf(proposal, setting, certified),
+      certificate: isCertificateWanted ? certificateOf(claim(), model.states) : undefined,
+    },
+    warnings: warningsOf(proposal, setting, flaw),
   });
 }
 

@@ -31,7 +31,7 @@ import { withoutPausing } from "../steps.js";
 import type { Engine, Family } from "./engine.js";
 import { LOCAL } from "./engine.js";
 import type { LiftOptions, StableLift } from "./lift.js";
-import { liftJob, SEARCH_MS } from "./lift.js";
+import { isLimited, liftJob } from "./lift.js";
 import { modelOfBound } from "./model.js";
 import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
@@ -58,6 +58,9 @@ export interface Sweep {
   ): DissipativeQuadratization;
   lift(options?: Omit<LiftOptions, keyof SearchOptions> & ModelOptions): StableLift;
 }
+
+/** One search serves many lifts, so it may be longer than that of `lift`. */
+const SWEEP_BUDGET = { steps: 2e7, construction: 2e8, rival: Infinity };
 
 interface Searched {
   readonly reduction: Reduction;
@@ -104,13 +107,14 @@ export class Sweeper {
     let searched: Searched;
     const presented = (model: Model, reduction: Reduction, kind: string): Job<Searched> =>
       this.searched(model, reduction, kind, options);
-    const { limits } = this;
+    const { limits, parameters } = this;
     const family: Family = {
       *presented(model, reduction, kind) {
         requireValues(model, "a sweep");
         searched = yield* presented(model, reduction, kind);
         return {
-          form: formAt(searched.form, values, reduction.system),
+          form: formAt(searched.form, values, reduction.system, parameters),
+          found: searched.found,
           *search() {
             yield;
             return searched.found;
@@ -156,15 +160,17 @@ export class Sweeper {
             moving: new Set(),
           })
         : [algebraicForm(reduction.system, model.states)];
-    const { timeLimitMs = kind === "lift" && this.options.nodeLimit === undefined ? SEARCH_MS : undefined } =
-      this.options;
+    const isBudgeted = kind === "lift" && !isLimited(this.options);
+    const [limited, budget] = isBudgeted ? [{ ...this.options, timeLimitMs: Infinity }, SWEEP_BUDGET] : [this.options];
     const { form, found } = yield* bestPresentation(
       {
         forms,
         system: reduction.system,
         systemOf: (blocks) => polynomialForm(blocks, ANY_RATE, this.limits),
-        settingsOf: (blocks) =>
-          searchSettings({ ...blocks, inverses: new Map() }, { ...this.options, timeLimitMs, signal }, true),
+        settingsOf: (blocks) => ({
+          ...searchSettings({ ...blocks, inverses: new Map() }, { ...limited, signal }, true),
+          budget,
+        }),
       },
       this.engine.search,
     );

@@ -111,7 +111,7 @@ export function withModel(command: Command, formats: readonly string[], examples
     .option("--ignore-events", "leave out the model's events, and take the flow between them")
     .option(
       "--time-limit <seconds>",
-      "how long to search for new variables (default: 10, and 2 in lift), or for equilibria in that command (60)",
+      "how long to search for new variables (default: 10; lift has a short budget of steps instead), or for equilibria in that command (60)",
       number,
     )
     .option("--workers <count>", "run searches and checks on so many threads", number)

@@ -4,9 +4,13 @@ import type { Command } from "commander";
 import { CHECK_OPTIONS, type CheckOptions, type CheckReport, mergeChecks } from "../api/check.js";
 import type { FindOptions } from "../api/equilibria.js";
 import { EQUILIBRIA_OPTIONS } from "../api/equilibria.js";
+import type { StableLift } from "../api/lift.js";
 import { mergeQuadratizations } from "../api/quadratize.js";
 import type { Quadratization } from "../api/result.js";
+import { verifyAsync } from "../api/verify.js";
+import { Display } from "../export/display.js";
 import { formatsOf } from "../export/format.js";
+import { regionSummary } from "../export/text.js";
 import { DEFAULT_LIMITS } from "../limits.js";
 import { isRecord, parseJson } from "../read/json.js";
 import { decodeText, Source } from "../read/text.js";
@@ -21,7 +25,7 @@ import {
   withOutput,
   withPlot,
 } from "./arguments.js";
-import { checkOutput, parseFile } from "./files.js";
+import { checkOutput, parseFile, writeOutput } from "./files.js";
 import { jobOptions, printResult, readInputs, withJobs, writePlot } from "./inputs.js";
 
 export function addEquilibria(program: Command): void {
@@ -61,6 +65,46 @@ export function addCheck(program: Command): void {
     await printResult(report, flags, model);
     if (!report.dissipative) process.exitCode ??= 3;
   });
+}
+
+export function addVerify(program: Command): void {
+  const command = program.command("verify").description("check the proof of a result of lift --certificate");
+  withModel(
+    command,
+    ["text", "json"],
+    [
+      "quadlift lift examples/brusselator.ode --certificate -o lift.json",
+      "quadlift verify examples/brusselator.ode lift.json",
+    ],
+  )
+    .argument("<result>", "the JSON of the lift")
+    .action(async (path: string, resultPath: string, flags: CommonFlags) => {
+      checkOutput(flags.output, [resultPath]);
+      const {
+        model,
+        options: { limits },
+      } = await readInputs(path, flags);
+      const result = await parseFile(
+        resultPath,
+        limits,
+        (bytes) => parseJson(new Source(decodeText(bytes, limits), limits)) as StableLift,
+      );
+      const verification = await withJobs({}, (_, job) => verifyAsync(model, result, { limits, ...job }));
+      const lines = verification.valid
+        ? [
+            "Valid: the lift is quadratic, and is the model where its new variables have their values",
+            ...regionSummary(
+              { ...result, stability: { ...result.stability, fastestRate: undefined } },
+              new Display(result),
+            ),
+            "Not checked: optimal, lowerBound, the stabilizers as they are listed, and fastestRate",
+          ]
+        : [`Invalid: ${verification.failure}`];
+      await writeOutput(flags.output, [
+        `${flags.format === "json" ? JSON.stringify(verification) : lines.join("\n")}\n`,
+      ]);
+      if (!verification.valid) process.exitCode = 3;
+    });
 }
 
 export function addMerge(program: Command): void {

@@ -9,6 +9,7 @@ import { QUADRATIZE_OPTIONS, SEARCH_OPTIONS } from "../api/quadratize.js";
 import type { StabilizeOptions } from "../api/stabilize.js";
 import { STABILIZE_OPTIONS, stabilizeJob } from "../api/stabilize.js";
 import { Sweeper } from "../api/sweep.js";
+import { QuadliftError } from "../errors.js";
 import { formatsOf } from "../export/format.js";
 import { runAsync } from "../job.js";
 import type { Model } from "../model/model.js";
@@ -139,11 +140,18 @@ export function addLift(program: Command): void {
     .addOption(keepOption())
     .option("--t-end <time>", "follow the trajectory up to this time (default: until it rests or repeats)", number)
     .option("--margin <r>", "make errors decay at least at this rate")
+    .option("--certificate", "add the proof to the JSON result, for verify to check")
     .addOption(inputOrder());
   withSearch(command, [
     "quadlift lift examples/brusselator.ode",
     "quadlift lift examples/pendulum.ode --box x=-4..4,x_t=-3..3 --format python",
   ]).action(async (path: string, flags: CommonFlags & KeepFlag & Omit<LiftOptions, "equilibria">) => {
+    const { format = flags.certificate ? "json" : undefined } = flags;
+    if (flags.certificate && format !== "json")
+      throw new QuadliftError(
+        "INVALID_OPTION",
+        `a certificate is part of the JSON result, and --format ${format} cannot hold it`,
+      );
     const inputs = await readInputs(path, flags);
     const result = await withJobs(flags, (jobs, job) => {
       const options: LiftOptions = { ...jobOptions(LIFT_OPTIONS, flags, inputs), ...job };
@@ -151,6 +159,6 @@ export function addLift(program: Command): void {
         ? keeping(inputs.model, flags.keepParameters, liftJob, options)
         : jobs.lift(inputs.model, options);
     });
-    await printResult(result, flags, inputs.model);
+    await printResult(result, { ...flags, format }, inputs.model);
   });
 }

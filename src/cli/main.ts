@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { closest, type ErrorCode, QuadliftError } from "../errors.js";
 import { examplesText } from "./arguments.js";
-import { addCheck, addEquilibria, addMerge } from "./check-commands.js";
+import { addCheck, addEquilibria, addMerge, addVerify } from "./check-commands.js";
 import { addLift, addQuadratize, addStabilize } from "./lift-commands.js";
 import { addReach, addSimulate } from "./time-commands.js";
 
@@ -46,7 +46,17 @@ function buildProgram(): Command {
         "quadlift stabilize --help",
       ])}\n${EXIT_HELP}`,
     );
-  for (const add of [addLift, addStabilize, addQuadratize, addEquilibria, addCheck, addMerge, addSimulate, addReach])
+  for (const add of [
+    addLift,
+    addStabilize,
+    addQuadratize,
+    addEquilibria,
+    addCheck,
+    addVerify,
+    addMerge,
+    addSimulate,
+    addReach,
+  ])
     add(program);
   return program;
 }

@@ -2,8 +2,9 @@
 
 import * as Q from "../algebra/rational.js";
 import type { CheckReport } from "../api/check.js";
-import type { Stability, StableLift } from "../api/lift.js";
+import type { StableLift } from "../api/lift.js";
 import type { Quadratization } from "../api/result.js";
+import type { Stability } from "../api/stability.js";
 import type { DissipativeQuadratization } from "../api/stabilize.js";
 import { MAX_SPECTRA, type Spectrum } from "../certify/spectra.js";
 import type { Eigenvalue } from "../certify/symbolic.js";
@@ -14,7 +15,7 @@ import { Display } from "./display.js";
 
 const STOP_REASONS = {
   timeLimit: "stopped at the time limit",
-  nodeLimit: "stopped at the node limit",
+  nodeLimit: "stopped at its limit on work",
   signal: "interrupted",
   size: "too large to search in full",
   shard: "one shard of a search",
@@ -132,13 +133,18 @@ function foundSection(
   );
 }
 
-function placeOf({ on, box = {}, equilibria: points = [] }: Stability, isDriven: boolean, display: Display): string {
+function placeOf(
+  { on, box = {}, bounded, equilibria: points = [] }: Stability,
+  { inputs, states }: StableLift,
+  display: Display,
+): string {
   const ranges = Object.entries(box).map(
     ([name, ends]) => `${display.formula(name)} = ${ends.map(decimal).join("..")}`,
   );
   if (on === "box") return `along every trajectory while it stays in the box ${listOf(ranges)}`;
-  if (on === "everywhere")
-    return `along every bounded trajectory${isDriven ? ", while the inputs are bounded too" : ""}`;
+  if (on === "everywhere" && bounded && !states.every((state) => bounded.includes(state)))
+    return `along every trajectory${bounded.length > 0 ? ` that keeps ${listOf(bounded.map((name) => display.formula(name)))} bounded` : ""}`;
+  if (on === "everywhere") return `along every bounded trajectory${inputs ? ", while the inputs are bounded too" : ""}`;
   const way = "at samples of the trajectory, which is no proof";
   return on === "trajectory" ? way : `near ${equilibria(points.length)}; on the way there they do so ${way}`;
 }
@@ -159,7 +165,8 @@ function lowerDecimal(fraction: string): string {
     : rounded(nearest - 10 ** (Math.floor(Math.log10(nearest * (1 - 1e-9))) - 5));
 }
 
-export function regionSummary({ stability, order, inputs }: StableLift, display: Display): string[] {
+export function regionSummary(result: StableLift, display: Display): string[] {
+  const { stability, order } = result;
   const { on, certified, decay, neutral, fastestRate } = stability;
   if (on === "none") return ["Not stabilized: errors in the new variables may grow"];
   const others = `${counted(neutral, "direction")} of ${order} ${neutral === 1 ? "is" : "are"}`;
@@ -167,7 +174,7 @@ export function regionSummary({ stability, order, inputs }: StableLift, display:
     ...(neutral === order
       ? []
       : [
-          `${certified ? "Proven" : "Not proven"}: errors in the new variables${neutral > 0 ? ", but for the neutral directions," : ""} decay at the rate ${lowerDecimal(decay)} or faster ${placeOf(stability, inputs !== undefined, display)}`,
+          `${certified ? "Proven" : "Not proven"}: errors in the new variables${neutral > 0 ? ", but for the neutral directions," : ""} decay at the rate ${lowerDecimal(decay)} or faster ${placeOf(stability, result, display)}`,
         ]),
     ...(neutral === 0 ? [] : [`${others} only neutral: nothing pulls an error there back, and it may grow`]),
     ...(fastestRate ? [`Fastest rate: ${fastestRate.lift} in the lift, ${fastestRate.model} in the model`] : []),

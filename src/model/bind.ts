@@ -199,6 +199,17 @@ export function bind(written: Written, choices: Choices): Bound {
   };
 }
 
+const symbolic = new WeakMap<Written, { key: string; bound: Bound }>();
+
+/** With these parameters as symbols. The equations then do not depend on their values, so a sweep binds them once. */
+export function withSymbols({ written, values, moved }: Bound, symbols: readonly string[]): Pick<Bound, "equations"> {
+  const others = [...values].filter(([name]) => !symbols.includes(name));
+  const key = `${symbols};${others.map(([name, value]) => `${name}=${Q.format(value)}`)}`;
+  if (symbolic.get(written)?.key !== key)
+    symbolic.set(written, { key, bound: bind(written, { values, moved, symbols }) });
+  return (symbolic.get(written) as { bound: Bound }).bound;
+}
+
 /** With further values, and with initial values by position. */
 export function rebind(bound: Bound, given: Values, initial: Choices["moved"] = []): Bound {
   const { written, equations } = bound;

@@ -1,6 +1,7 @@
 // The equations of a model at given values, and what follows from them without any algebra.
 
 import type { Polynomial } from "../algebra/polynomial.js";
+import * as P from "../algebra/polynomial.js";
 import { Builder } from "../graph/builder.js";
 import { Folder } from "../graph/fold.js";
 import type { Node } from "../graph/graph.js";
@@ -43,12 +44,34 @@ export function openInput({ graph, rates }: Pick<Equations, "graph" | "rates">):
   return input === undefined ? undefined : graph.nameOf(input);
 }
 
+const restrictions = new WeakMap<Equations, { key: string; equations: Equations }>();
+
 /** The equations of the states that are `kept`, with each state replaced by its image: a polynomial in those. */
 export function restricted(equations: Equations, kept: readonly number[], images: readonly Polynomial[]): Equations {
+  const key = `${kept};${images.map(P.key)}`;
+  const known = restrictions.get(equations);
+  if (known?.key === key) return known.equations;
+  const own = inStates(
+    equations,
+    kept.map((state) => equations.rates[state]),
+    kept,
+    images,
+  );
+  restrictions.set(equations, { key, equations: own });
+  return own;
+}
+
+/** The same for any formulas of the graph. */
+export function inStates(
+  equations: Equations,
+  formulas: readonly Node[],
+  kept: readonly number[],
+  images: readonly Polynomial[],
+): Equations {
   const { graph, origin, states, rates, clock, dropped = [] } = equations;
   const b = new Builder(kept.indexOf(clock ?? -1));
   const folder = new Folder(b, { graph, origin, states, stateAt: (state) => b.polynomial(images[state]) });
-  const own = folder.fold(kept.map((state) => rates[state]));
+  const own = folder.fold(formulas);
   // What the other states divide by is still divided by.
   const others = folder.fold([...dropped, ...rates.filter((rate) => graph.has(rate, Has.DOMAIN))]);
   const known = new Set(own);

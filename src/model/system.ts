@@ -37,6 +37,14 @@ export interface Input {
   readonly values?: Polynomial;
 }
 
+export const KEPT = ["forms", "sums", "logistic", "tanh"] as const;
+
+/**
+ * What an expansion may keep as atoms: linear forms in the states; all sums that are multiplied, and with them the fractions
+ * within fractions; the function 1/(1 + e⁻ᵘ); and the e²ᵘ in tanh u.
+ */
+export type Kept = (typeof KEPT)[number];
+
 /** The system x' = rhs(x). Its variables are numbered: the states first, then the atoms. */
 export interface System {
   readonly states: readonly string[];
@@ -49,6 +57,8 @@ export interface System {
   /** Where the equations may hide that the model has no value: every function that it applies, and all its poles. */
   readonly domain?: System;
   readonly network?: Equations["network"];
+  /** What was not multiplied out. */
+  readonly kept?: readonly Kept[];
   /** For the values that had to be rounded. */
   readonly warnings?: readonly string[];
 }

@@ -2,16 +2,16 @@
 
 import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
-import type { Polynomial } from "../algebra/polynomial.js";
+import type { Polynomial, Term } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
+import { reduced } from "../algebra/rewriting.js";
 import { QuadliftError } from "../errors.js";
 import { type Limits, pastLimit } from "../limits.js";
 import { mapAtom } from "../model/atoms.js";
 import type { System } from "../model/system.js";
 import { isForm } from "../recast/blocks.js";
 import type { PolynomialForm, PolynomialSystem } from "../recast/polynomial-form.js";
-import { reduced } from "../recast/relations.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
 import { groupByStates } from "./terms.js";
@@ -50,11 +50,9 @@ export class Lift {
   readonly given: number;
   /** g(x), sorted. */
   readonly definitions: readonly Monomial[];
-  /** What can err: the definitions, and then the blocks whose relations the lift uses. */
-  readonly dependents: readonly Monomial[];
-  /** The rates of the letters, with those blocks restored. */
-  readonly equations: readonly Polynomial[];
   readonly names: readonly string[];
+  /** The number of terms in the derivatives of the new variables, before like ones are merged. */
+  readonly termCount: number;
   /** The letters that are linear forms in the states. */
   readonly forms: ReadonlyMap<number, Polynomial>;
   /** The states, then the definitions: the monomial behind each state of the lifted system. */
@@ -64,6 +62,7 @@ export class Lift {
   readonly byFirstState: readonly number[][];
   private readonly limits: Limits;
   private readonly products = new Map<string, Monomial | undefined>();
+  private readonly ways = new Map<string, Monomial[]>();
   private readonly derivatives = new Map<Monomial, Polynomial>();
 
   constructor(form: PolynomialForm, variables: readonly Monomial[], limits: Limits, given = form.names.length) {
@@ -72,11 +71,7 @@ export class Lift {
     this.model = model;
     this.limits = limits;
     this.definitions = sortVariables(variables);
-    const restoring = model.relations?.restoring ?? new Map<number, Polynomial>();
-    this.dependents = [...this.definitions, ...[...restoring.keys()].map((letter) => M.variable(letter))];
-    this.equations = model.rhs.map((p, letter) =>
-      restoring.has(letter) ? P.sub(p, restoring.get(letter) as Polynomial) : p,
-    );
+    this.termCount = variables.flatMap(M.variablesOf).reduce((total, state) => total + model.rhs[state].length, 0);
     const blocks = form.blocks.slice(0, given - form.field.length);
     this.forms = new Map(
       blocks.flatMap((block, k) => (isForm(block) ? [[form.field.length + k, block.factors[0].argument]] : [])),
@@ -96,11 +91,6 @@ export class Lift {
     return product && P.sub(P.variable(this.given + i), P.term(Q.ONE, product));
   }
 
-  /** The number of terms in the derivatives of the new variables, before like ones are merged. */
-  get termCount(): number {
-    return this.definitions.flatMap(M.variablesOf).reduce((total, state) => total + this.model.rhs[state].length, 0);
-  }
-
   *system(rewriting: Rewriting): Steps<System> {
     const { states, atoms } = this.model;
     if (this.termCount > this.limits.terms)
@@ -111,7 +101,7 @@ export class Lift {
       atoms: atoms.map((atom) => mapAtom(atom, (p) => P.rename(p, (index) => this.shifted(index)))),
       rhs: [
         ...this.withForms(
-          yield* mapInSteps(this.equations.slice(0, this.given), (p) => this.rewrite(p, rewriting.inModel)),
+          yield* mapInSteps(this.model.rhs.slice(0, this.given), (p) => this.rewrite(p, rewriting.inModel)),
         ),
         ...(yield* mapInSteps(this.definitions, (g) => this.rewrite(this.derivative(g), rewriting.inNewEquations))),
       ],
@@ -127,10 +117,29 @@ export class Lift {
 
   derivative(g: Monomial): Polynomial {
     const { rhs, inverses, relations } = this.model;
-    const rate =
-      this.derivatives.get(g) ?? reduced(P.cancel(P.lieDerivative(P.term(Q.ONE, g), rhs), inverses), relations?.rules);
+    if (this.derivatives.has(g)) return this.derivatives.get(g) as Polynomial;
+    const terms: Term[] = [];
+    for (const [letter, power] of M.powersOf(g))
+      P.pushScaled(terms, rhs[letter], Q.integer(power), M.div(g, [letter, 1]));
+    const rate = reduced(P.cancel(P.collect(terms), inverses), relations?.rules);
     if (this.definitions.length <= MOST_CACHED) this.derivatives.set(g, rate);
     return rate;
+  }
+
+  /** Every way to write m as a product of at most two variables in which nothing cancels. */
+  decompositions(m: Monomial): readonly Monomial[] {
+    if (m.length === 0) return [m];
+    const key = M.key(m);
+    const ways = this.ways.get(key) ?? [];
+    for (const a of ways.length > 0 ? [] : this.byFirstState[m[0]]) {
+      if (!M.divides(this.monomials[a], m)) continue;
+      const rest = M.div(m, this.monomials[a]);
+      const b = rest.length > 0 ? this.indices.get(M.key(rest)) : undefined;
+      if (rest.length === 0) ways.push([a, 1]);
+      else if (b !== undefined && (a <= b || rest[0] !== m[0])) ways.push(M.mul([a, 1], [b, 1]));
+    }
+    this.ways.set(key, ways);
+    return ways;
   }
 
   /** Whether each of these is a product of at most two variables. */

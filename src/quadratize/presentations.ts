@@ -22,8 +22,6 @@ export interface Presented {
   readonly form: PolynomialForm;
   readonly settings: SearchSettings;
   readonly found: Found;
-  /** All that were in the running. */
-  readonly forms: readonly BlockForm[];
 }
 
 export interface Contenders {
@@ -41,7 +39,7 @@ export function isNoLift(error: unknown): boolean {
 }
 
 /** The refusal of a form in which a block changes with the highest derivative of an input. */
-function lackingRate(form: BlockForm): QuadliftError | undefined {
+export function lackingRate(form: BlockForm): QuadliftError | undefined {
   const { blocks, inputs, field, names } = form;
   for (const [i, input] of [...inputs.entries()].filter(([, { isHighest }]) => isHighest)) {
     const k = blocks.findIndex(({ slopes }) => slopes.get(field.length - inputs.length + i)?.length);
@@ -50,37 +48,6 @@ function lackingRate(form: BlockForm): QuadliftError | undefined {
     return noLiftWithinOrder(`the derivative of ${block} needs ${derivativeName(input.name, input.order + 1)}`);
   }
   return undefined;
-}
-
-type Rival = (orderToBeat: number) => Job<Presented> | undefined;
-
-/** Undefined if there is no rival, or if it comes to nothing. */
-function* challenge(rival: Rival, orderToBeat: number): Job<Presented | undefined> {
-  try {
-    const job = rival(orderToBeat);
-    const other = job && (yield* job);
-    return other && orderOf(other) < orderToBeat ? other : undefined;
-  } catch (error) {
-    if (error instanceof QuadliftError && error.code !== "INTERNAL") return undefined;
-    throw error;
-  }
-}
-
-/** The result of a search, unless a rival needs fewer variables. With one variable for each state, no rival is started. */
-export function* betterOf(search: Job<Presented>, rival: Rival): Job<Presented> {
-  let one: Presented;
-  try {
-    one = yield* search;
-  } catch (error) {
-    const isTooHard = isNoLift(error) || (error instanceof QuadliftError && error.code === "LIMIT");
-    const other = isTooHard ? yield* challenge(rival, Infinity) : undefined;
-    if (other === undefined) throw error;
-    return other;
-  }
-  if (one.settings.signal?.aborted || orderOf(one) <= one.form.field.length) return one;
-  const other = yield* challenge(rival, orderOf(one));
-  // The first may still win once both are shortened.
-  return other ? { ...other, forms: [one.form] } : one;
 }
 
 /** The form that leads to the fewest new variables in its trial, and the result of a full search of it. */
@@ -105,7 +72,6 @@ export function* bestPresentation(
     };
     try {
       best = {
-        forms,
         form,
         settings,
         found: yield* searchVariables(form.system, {
@@ -132,7 +98,6 @@ export function* bestPresentation(
   const variables =
     best && best.found.variables.length < found.variables.length ? best.found.variables : found.variables;
   return {
-    forms,
     form,
     settings,
     found: {

@@ -30,7 +30,17 @@ export interface SearchSettings extends Room {
   readonly share?: Share;
   readonly timeLimitMs: number;
   readonly nodeLimit: number;
+  readonly budget?: Budget;
   readonly signal: JobOptions["signal"];
+}
+
+/** A limit on work, in steps, which ends a search at the same place on every machine. */
+export interface Budget {
+  readonly steps: number;
+  /** Building the first solution may take so many, and more in proportion to the size of the system. */
+  readonly construction: number;
+  /** The order that another search has reached. This one fails if its first solution is far larger. */
+  readonly rival: number;
 }
 
 export function kindOfLifts(inner: boolean, hasBlocks: boolean, mayCancel = false, isPrescribed = false): string {
@@ -62,6 +72,9 @@ const GRACE_MS = 40;
 const GRACE_MS_PER_STATE = 0.1;
 /** When no exact strategy can go on, local search gets so much more work. */
 const LAST_ALLOWANCE = 30_000_000;
+/** Local search seldom takes more off a first solution than this. */
+const MOST_IMPROVEMENT = 1.3;
+const STEPS_PER_WORD = 200;
 const MAX_OPTIMAL_SETS = 10_000;
 
 interface Strategy {
@@ -90,6 +103,8 @@ class PartSearch {
       sliceEnd: 0,
       incumbent: undefined,
       lowerBound: 0,
+      isBuilt: false,
+      ceiling: MOST_IMPROVEMENT * (settings.budget?.rival ?? Infinity) - settings.blockCount + 4,
       tailBounds: new Int32Array(part.states.length + 1),
     };
     // Where the gap is small the tree will soon close it; where it is wide, only local search does any good.
@@ -110,9 +125,9 @@ class PartSearch {
   }
 
   /** One slice, for the strategy that is furthest behind its share. Nothing else starts while it is constructing. */
-  step(): void {
+  step(isBuilding: boolean): void {
     const { contest } = this;
-    const constructing = this.isConstructing;
+    const constructing = isBuilding || this.isConstructing;
     const strategy = constructing ? this.strategies[0] : this.strategies.reduce((a, b) => (b.spent < a.spent ? b : a));
     const before = contest.effort.work;
     contest.sliceEnd = before + this.slice;
@@ -153,6 +168,8 @@ export class Search {
   /** The order of the incumbents, and the number of parts that have none yet. */
   private order: number;
   private unsolved = Infinity;
+  /** The work that first solutions may take, and what they have taken. */
+  private readonly construction = { allowed: 0, spent: 0 };
 
   constructor(system: PolynomialSystem, settings: SearchSettings) {
     this.settings = settings;
@@ -184,6 +201,8 @@ export class Search {
       );
     }
     this.unsolved = this.parts.length;
+    const words = this.parts.reduce((total, { contest }) => total + contest.system.length, 0);
+    this.construction.allowed = (this.settings.budget?.construction ?? 0) + STEPS_PER_WORD * words;
     if (this.settings.suggestion !== undefined) this.adopt(this.settings.suggestion);
     let open = this.parts;
     for (let allowance = FIRST_ALLOWANCE; open.length > 0 && !this.mustStop(); allowance *= 4) {
@@ -211,7 +230,8 @@ export class Search {
       if (M.variablesOf(m).every((state) => places.get(state)?.[0] === k))
         shares[k].push(M.rename(m, (state) => places.get(state)?.[1] as number));
     }
-    for (const [k, { contest }] of this.parts.entries()) contest.incumbent = shares[k];
+    for (const [k, { contest }] of this.parts.entries())
+      Object.assign(contest, { incumbent: shares[k], isBuilt: true });
     this.order += shares.flat().length;
     this.unsolved = 0;
   }
@@ -224,13 +244,19 @@ export class Search {
       while (part.canGoOn) {
         const stop = this.mustStop();
         const { incumbent, lowerBound } = contest;
+        const { construction, settings } = this;
+        const isBuilding = settings.budget !== undefined && !contest.isBuilt && this.stoppedAt === Infinity;
         if (
-          part.isConstructing
-            ? performance.now() > this.stoppedAt + this.graceMs(contest)
-            : stop || (incumbent !== undefined && this.effort.work >= end)
+          isBuilding
+            ? construction.spent > construction.allowed
+            : part.isConstructing
+              ? performance.now() > this.stoppedAt + this.graceMs(contest)
+              : stop || (incumbent !== undefined && this.effort.work >= end)
         )
           return;
-        part.step();
+        const before = this.effort.work;
+        part.step(isBuilding);
+        if (isBuilding) construction.spent += this.effort.work - before;
         this.lowerBound += contest.lowerBound - lowerBound;
         this.order += (contest.incumbent?.length ?? 0) - (incumbent?.length ?? 0);
         if (incumbent === undefined && contest.incumbent !== undefined) this.unsolved--;
@@ -262,13 +288,22 @@ export class Search {
     return { phase: "search", nodes: this.effort.nodes, order, lowerBound: this.lowerBound };
   }
 
+  /** Each part is allowed a first slice or two, so that many small ones are solved as well as one. */
+  private get isOverBudget(): boolean {
+    const { steps = Infinity, rival = Infinity } = this.settings.budget ?? {};
+    return (
+      this.effort.work - this.construction.spent > steps + 2 * FIRST_SLICE * this.parts.length ||
+      this.lowerBound >= rival
+    );
+  }
+
   private mustStop(): boolean {
     if (this.stoppedAt === Infinity) {
       const now = performance.now();
       if (this.settings.signal?.aborted || now >= this.deadline) {
         this.stoppedBy = this.settings.signal?.aborted ? "signal" : "timeLimit";
         this.stoppedAt = now;
-      } else if (this.effort.nodes >= this.settings.nodeLimit) {
+      } else if (this.effort.nodes >= this.settings.nodeLimit || this.isOverBudget) {
         this.stoppedBy = "nodeLimit";
       }
     }
@@ -276,6 +311,9 @@ export class Search {
   }
 
   private lastResort({ part }: Contest): readonly Monomial[] {
+    const { rival = Infinity } = this.settings.budget ?? {};
+    if (rival < Infinity)
+      throw new QuadliftError("NO_QUADRATIZATION", `no quadratization of an order near ${rival} was built`);
     const solution = readySolution(part.problem);
     if (solution !== undefined) return solution;
     if (this.stoppedBy === "signal")

@@ -22,6 +22,10 @@ export interface Contest {
   sliceEnd: number;
   incumbent: readonly Monomial[] | undefined;
   lowerBound: number;
+  /** Whether the greedy construction has ended. */
+  isBuilt: boolean;
+  /** It gives up at so many variables. */
+  ceiling: number;
   readonly tailBounds: Int32Array;
 }
 
@@ -156,9 +160,14 @@ function* construct(contest: Contest, draft: Draft): Steps<boolean> {
     if (!isLong && effort.work > start + LONG_CONSTRUCTION + WORK_PER_WORD * contest.system.length) {
       isLong = true;
       if (mayBeUnsolvable(part.problem)) return false;
-      contest.incumbent ??= readySolution(part.problem);
+      if (contest.ceiling === Infinity) contest.incumbent ??= readySolution(part.problem);
     }
-    if (unmet < 0 || (contest.incumbent !== undefined && draft.size >= contest.incumbent.length)) return false;
+    if (
+      unmet < 0 ||
+      draft.size > contest.ceiling ||
+      (contest.incumbent !== undefined && draft.size >= contest.incumbent.length)
+    )
+      return false;
     yield;
   }
   offer(contest, draft.members());
@@ -171,7 +180,9 @@ export function* improve(contest: Contest): Steps {
     const draft = new Draft(contest.system, contest.room, contest.effort);
     try {
       if (contest.incumbent === undefined) {
-        if (!(yield* construct(contest, draft))) {
+        const isSolved = yield* construct(contest, draft);
+        contest.isBuilt = true;
+        if (!isSolved) {
           if (contest.incumbent === undefined) return;
           continue;
         }

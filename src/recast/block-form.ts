@@ -17,12 +17,9 @@ import { AS_WRITTEN, Translator } from "./translate.js";
 /** For a lift: every derivative of a block is a polynomial in the blocks, and inputs are variables. */
 export interface Closure {
   readonly style: Style;
-  readonly tanhByExp?: boolean;
   readonly cancels?: Style["cancels"];
   /** For `lift`: the states whose rate may be a block too. */
   readonly moving?: ReadonlySet<number>;
-  /** For `lift`: how many of the smallest presentations are tried. */
-  readonly contenders?: number;
   /** The highest derivative of an input that may be used, and of one that jumps. */
   readonly inputOrder: number;
   readonly jumpOrder: number;
@@ -52,6 +49,7 @@ function slopesIn(
   registry: Registry,
   coordinates: readonly number[],
   closed: boolean,
+  outerSlopes: Map<number, Polynomial[]>,
 ): Map<number, BuildingBlock["slopes"]> {
   const slopes = new Map<number, BuildingBlock["slopes"]>(
     coordinates.map((index) => [index, new Map([[index, P.ONE]])]),
@@ -59,7 +57,12 @@ function slopesIn(
   // A map also visits what is added while it is being iterated.
   for (const index of closed ? registry.factors.keys() : [...registry.factors.keys()]) {
     const row = new Map<number, Polynomial>();
-    for (const [outer, argument] of registry.differential(index, closed)) {
+    const differential = registry.differential(index, closed);
+    outerSlopes.set(
+      index,
+      differential.map(([outer]) => outer),
+    );
+    for (const [outer, argument] of differential) {
       for (const [coordinate, inner] of chainedGradient(argument, 0, (variable) => slopes.get(variable)))
         row.set(coordinate, P.add(row.get(coordinate) ?? P.ZERO, P.mul(outer, inner)));
     }
@@ -85,11 +88,20 @@ export function domainForm({ domain, clock }: System): Domain | undefined {
   return domains.get(domain);
 }
 
+/** The same with the poles that do not cancel too, for a form that may not show them. */
+export function wholeDomain(system: System): Domain | undefined {
+  return domainForm({
+    ...system,
+    domain: system.domain ?? (system.poles?.length ? { ...system, rhs: [] } : undefined),
+  });
+}
+
 /** With no `closure` it is for evaluating the model and its Jacobian, wherever they are defined. */
 export function blockForm(system: System, closure?: Closure): BlockForm {
   const { states, atoms, rhs, poles = [], warnings = [] } = system;
   const domain = domainForm(system);
-  const stem = freshStem("w", [...namesOf(system), ...(closure?.reserved ?? [])]);
+  const source = { kept: system.kept ?? [], names: namesOf(system), stateCount: states.length, images: [] };
+  const stem = freshStem("w", [...source.names, ...(closure?.reserved ?? [])]);
   if (poles.length === 0 && atoms.every(({ call, input }) => !call && !input))
     return {
       names: states,
@@ -101,12 +113,13 @@ export function blockForm(system: System, closure?: Closure): BlockForm {
       poles,
       domain,
       stem,
+      source,
       warnings,
     };
 
   const translator = new Translator(
     system,
-    { ...(closure?.style ?? AS_WRITTEN), tanhByExp: closure?.tanhByExp, cancels: closure?.cancels },
+    { ...(closure?.style ?? AS_WRITTEN), cancels: closure?.cancels },
     closure !== undefined,
   );
   const { registry, constants } = translator;
@@ -114,7 +127,8 @@ export function blockForm(system: System, closure?: Closure): BlockForm {
   const knownPoles = poles.filter((p) => translator.knows(p)).map((p) => translator.image(p));
   const inputs = closure ? inputVariables(translator, closure) : new Map<number, InputVariable>();
   const coordinates = [...states.keys(), ...inputs.keys()];
-  const slopes = slopesIn(registry, coordinates, closure !== undefined);
+  const outerSlopes = new Map<number, Polynomial[]>();
+  const slopes = slopesIn(registry, coordinates, closure !== undefined, outerSlopes);
 
   const positions = new Map(
     [...coordinates, ...registry.factors.keys(), ...constants.keys()].map((index, position) => [index, position]),
@@ -124,6 +138,7 @@ export function blockForm(system: System, closure?: Closure): BlockForm {
   const blocks = [...registry.factors].map(
     ([index, factors]): BuildingBlock => ({
       factors: factors.map((factor) => mapCall(factor, renumber)),
+      outerSlopes: outerSlopes.get(index)?.map(renumber) ?? [],
       slopes: new Map([...(slopes.get(index) ?? [])].map(([coordinate, slope]) => [at(coordinate), renumber(slope)])),
       relation: registry.relations.has(index) ? renumber(registry.relations.get(index) as Polynomial) : undefined,
     }),
@@ -146,6 +161,7 @@ export function blockForm(system: System, closure?: Closure): BlockForm {
     poles: knownPoles.map(renumber),
     domain,
     stem,
+    source: { ...source, images: translator.identities.map(([of, image]) => [of, renumber(image)]) },
     warnings: [...warnings, ...translator.warnings],
   };
 }

@@ -15,11 +15,15 @@ import { rateOf } from "../graph/derivatives.js";
 import type { Node } from "../graph/graph.js";
 import { asFraction, valueAt } from "../model/atoms.js";
 import type { Equations } from "../model/equations.js";
-import type { Atom, DeclaredInput } from "../model/system.js";
+import type { Atom, DeclaredInput, Kept } from "../model/system.js";
 
 /** A product of functions of polynomials in the variables before it. Blocks are plain data, which a worker can be sent. */
 export interface BuildingBlock {
   readonly factors: readonly Call[];
+  /** Its derivative in the argument of each factor. */
+  readonly outerSlopes: readonly Polynomial[];
+  /** The rate of its one argument, where that has a letter. */
+  readonly argumentRate?: Polynomial;
   /** Its partial derivatives in the states and the inputs, as polynomials in those and the blocks. */
   readonly slopes: ReadonlyMap<number, Polynomial>;
   /** If the block is algebraic: 0 where its variable w has its value, and there w times the derivative in w is 1. */
@@ -55,6 +59,18 @@ export interface Relations {
   readonly restoring: ReadonlyMap<number, Polynomial>;
 }
 
+/** The system that a form presents, as far as a proof has to name it. */
+export interface FormSource {
+  readonly kept: readonly Kept[];
+  /** The parameters that were symbols when the form was made. */
+  readonly symbols?: readonly string[];
+  /** The system's variables. */
+  readonly names: readonly string[];
+  readonly stateCount: number;
+  /** Quotients and functions of those, each with what it is in the form's variables. */
+  readonly images: readonly (readonly [of: Polynomial, image: Polynomial])[];
+}
+
 /** A model's equations as polynomials. The variables are the states, the inputs, the blocks and then the constants. */
 export interface BlockForm {
   /** Without the constants. */
@@ -73,6 +89,7 @@ export interface BlockForm {
   readonly domain?: Domain;
   /** New variables are named by this and a number, the blocks first. */
   readonly stem: string;
+  readonly source: FormSource;
   readonly warnings: readonly string[];
 }
 

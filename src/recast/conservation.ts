@@ -11,17 +11,16 @@ import { exactStart } from "../model/bind.js";
 import type { Equations } from "../model/equations.js";
 import { restricted } from "../model/equations.js";
 import { boundOf, type Model } from "../model/model.js";
-import type { System } from "../model/system.js";
+import type { Kept, System } from "../model/system.js";
 import type { Steps } from "../steps.js";
 import { expand } from "./expand/expand.js";
-import type { Kept } from "./expand/operations.js";
 
 /** A model on the set that its conservation laws confine its initial values to. */
 export interface Reduction {
   readonly equations: Equations;
   /** The same multiplied out, but for what `keeps` names. */
   readonly system: System;
-  readonly keeps?: Kept;
+  readonly keeps?: readonly Kept[];
   /** The model's number for each state of `system`. */
   readonly kept: readonly number[];
   /** Each state of the model, as an affine function of those that are kept. */
@@ -56,7 +55,12 @@ export function* conservationLaws(
   }));
 }
 
-function reduced(whole: Equations, kept: readonly number[], images: readonly Polynomial[], keeps?: Kept): Reduction {
+function reduced(
+  whole: Equations,
+  kept: readonly number[],
+  images: readonly Polynomial[],
+  keeps?: readonly Kept[],
+): Reduction {
   try {
     const equations = restricted(whole, kept, images);
     return { equations, system: expand(equations, keeps), keeps, kept, images };
@@ -84,7 +88,7 @@ export function reducedAlike(symbolic: Equations, { kept, images }: Reduction): 
   );
 }
 
-export function unreduced(equations: Equations, keeps?: Kept): Reduction {
+export function unreduced(equations: Equations, keeps?: readonly Kept[]): Reduction {
   const { states } = equations;
   return {
     equations,

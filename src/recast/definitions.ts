@@ -1,12 +1,11 @@
 // Blocks as they are written, and where they are defined.
 
-import { formatCall } from "../algebra/elementary.js";
+import { formatCall, raised } from "../algebra/elementary.js";
 import { formatPolynomial } from "../algebra/format.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import type { BlockForm, BuildingBlock } from "./blocks.js";
 import { isReciprocal } from "./blocks.js";
-import { raised } from "./registry.js";
 
 /** Writes polynomials in the states and the blocks in the states alone, for which other texts may be given. */
 export function definitionWriter(
@@ -35,20 +34,25 @@ export function definitionWriter(
   return write;
 }
 
-/** Conditions such as "x > 0", all of which hold where the blocks are defined. Those that always hold are left out. */
-export function domainOf(form: BlockForm): string[] {
+/** For each block, conditions such as "x > 0" under which it is defined. Those that always hold are left out. */
+export function conditionsOf(form: BlockForm): string[][] {
   const { field, blocks } = form;
-  const write = definitionWriter(form);
+  let writer: ((p: Polynomial) => string) | undefined;
+  const write = (p: Polynomial): string => {
+    writer ??= definitionWriter(form);
+    return writer(p);
+  };
   const positive = new Set<number>();
   const isPositive = (p: Polynomial): boolean =>
     p.every(
       ({ coefficient, monomial }) =>
         coefficient.num > 0n && M.powersOf(monomial).every(([i, power]) => power % 2 === 0 || positive.has(i)),
     ) && p.some(({ monomial }) => M.variablesOf(monomial).every((i) => positive.has(i)));
-  const conditions = blocks.flatMap(({ factors }, k) => {
+  return blocks.map(({ factors }, k) => {
     if (
       factors.every(
-        ({ name, argument }) => name === "exp" || name === "power" || (name === "reciprocal" && isPositive(argument)),
+        ({ name, argument }) =>
+          name === "exp" || name === "logistic" || name === "power" || (name === "reciprocal" && isPositive(argument)),
       )
     )
       positive.add(field.length + k);
@@ -59,6 +63,9 @@ export function domainOf(form: BlockForm): string[] {
       return name === "reciprocal" ? `${write(argument)} != 0` : [];
     });
   });
-  const distinct = new Set(conditions);
+}
+
+export function domainOf(form: BlockForm): string[] {
+  const distinct = new Set(conditionsOf(form).flat());
   return [...distinct].filter((text) => !(text.endsWith("!= 0") && distinct.has(text.replace("!= 0", "> 0"))));
 }

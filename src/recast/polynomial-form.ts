@@ -5,6 +5,7 @@ import type { Polynomial, Term } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
+import { reduced } from "../algebra/rewriting.js";
 import type { Limits } from "../limits.js";
 import { pastLimit } from "../limits.js";
 import type { System } from "../model/system.js";
@@ -12,7 +13,6 @@ import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
 import type { BlockForm, Relations } from "./blocks.js";
 import { isReciprocal, isSum } from "./blocks.js";
-import { reduced } from "./relations.js";
 
 /** What a search works on. Its states are the `names` of a block form. */
 export interface PolynomialSystem extends Pick<System, "states" | "atoms" | "rhs"> {
@@ -38,13 +38,16 @@ function simplifier({ blocks, inverses }: BlockForm): (p: Polynomial) => Polynom
   const rules = blocks.flatMap((block) =>
     block.relation?.length === 2 && !isReciprocal(block) ? [block.relation] : [],
   );
-  const reduced = (term: Term): Term => {
+  const rewritten = (term: Term): Term => {
     const rule = rules.find(([{ monomial }]) => M.divides(monomial, term.monomial));
     if (rule === undefined) return term;
     const factor = Q.neg(Q.div(rule[1].coefficient, rule[0].coefficient));
-    return reduced({ coefficient: Q.mul(term.coefficient, factor), monomial: M.div(term.monomial, rule[0].monomial) });
+    return rewritten({
+      coefficient: Q.mul(term.coefficient, factor),
+      monomial: M.div(term.monomial, rule[0].monomial),
+    });
   };
-  return (p) => P.cancel(rules.length > 0 ? P.collect(p.map(reduced)) : p, inverses);
+  return (p) => P.cancel(rules.length > 0 ? P.collect(p.map(rewritten)) : p, inverses);
 }
 
 /**
@@ -63,20 +66,17 @@ export function* polynomialForm(
   const isRestored = !("num" in mu) || mu.num !== 0n;
   const simplify = !isRestored ? simplifier(form) : (p: Polynomial): Polynomial => reduced(p, relations?.rules);
   const rhs = field.map(simplify);
-  for (const [k, block] of blocks.entries()) {
-    const { slopes } = block;
+  // The chain rule goes through the rates along the model, which have no restoring terms.
+  const bare = relations ? [...rhs] : [...field];
+  yield* mapInSteps(blocks, (block, k) => {
     const relation = (relations?.restoring.has(rhs.length) ? undefined : block.relation) ?? P.ZERO;
-    const products = [...slopes].flatMap(([index, slope]) => slope.map((term) => [[term], field[index]]));
-    const parts = yield* mapInSteps(products, ([term, rate]) => P.mul(term, rate));
-    rhs.push(
-      simplify(
-        P.sum([
-          ...parts,
-          P.scale(relation, Q.neg("num" in mu ? mu : mu[k]), isSum(block) ? M.ONE : M.variable(rhs.length)),
-        ]),
-      ),
+    const parts = block.factors.map(({ argument }, f) =>
+      P.mul(block.outerSlopes[f], block.argumentRate ?? P.lieDerivative(argument, bare)),
     );
-  }
+    bare.push(reduced(P.sum(parts), relations?.rules));
+    const restoring = P.scale(relation, Q.neg("num" in mu ? mu : mu[k]), isSum(block) ? M.ONE : M.variable(rhs.length));
+    rhs.push(simplify(P.add(bare[rhs.length], restoring)));
+  });
   const barred = new Set(inputs.flatMap(({ isHighest }, k) => (isHighest ? [field.length - inputs.length + k] : [])));
   return {
     ...form,
@@ -94,7 +94,10 @@ export function* polynomialForm(
 
 /** Before like terms are merged. */
 export function termCountOf({ field, blocks }: BlockForm): number {
-  return blocks
-    .flatMap(({ slopes }) => [...slopes])
-    .reduce((total, [index, slope]) => total + slope.length * field[index].length, field.flat().length);
+  let count = 0;
+  for (const p of field) count += p.length;
+  for (const { slopes, outerSlopes, argumentRate } of blocks)
+    if (argumentRate) count += outerSlopes[0].length;
+    else for (const [index, slope] of slopes) count += slope.length * field[index].length;
+  return count;
 }

@@ -1,7 +1,7 @@
 // Gives each function of the states a variable, once, and finds the derivatives, which may need further ones.
 
 import type { Calculus, Call, Elementary } from "../algebra/elementary.js";
-import { operandsOf, slopeOf } from "../algebra/elementary.js";
+import { callsKey, isExponential, raised, slopeOf } from "../algebra/elementary.js";
 import { evidentFactors } from "../algebra/gcd.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
@@ -10,25 +10,6 @@ import * as Q from "../algebra/rational.js";
 
 /** `separate` powers are as they are written; `fractions` split off whole powers; `roots` are powers of one 1/ⁿ√base. */
 export type Powers = "separate" | "fractions" | "roots";
-
-function keyOf(factors: readonly Call[]): string {
-  return factors
-    .map((factor) => [factor.name, ...operandsOf(factor).map(P.key)].join("|"))
-    .sort()
-    .join("&");
-}
-
-/** For exponentials and powers. */
-export function raised({ name, argument, exponent }: Call, power: number): Call {
-  const factor = Q.integer(power);
-  return exponent
-    ? { name, argument, exponent: P.scale(exponent, factor) }
-    : { name, argument: P.scale(argument, factor) };
-}
-
-export function isExponential(call: Call | undefined): boolean {
-  return call?.name === "exp" || call?.name === "power";
-}
 
 /** Variables are numbered as they are made, after those of the model. */
 export class Registry implements Calculus {
@@ -60,7 +41,7 @@ export class Registry implements Calculus {
   }
 
   block(factors: readonly Call[]): Polynomial {
-    const key = keyOf(factors);
+    const key = callsKey(factors);
     if (!this.indices.has(key)) {
       this.factors.set(this.count, factors);
       this.indices.set(key, this.count++);
@@ -164,7 +145,7 @@ export class Registry implements Calculus {
     for (const [index, factors] of this.factors) {
       const [{ name, argument }] = factors;
       const other = factors.every(isExponential)
-        ? this.indices.get(keyOf(factors.map((factor) => raised(factor, -1))))
+        ? this.indices.get(callsKey(factors.map((factor) => raised(factor, -1))))
         : name === "reciprocal" && argument.length === 1
           ? argument[0].monomial[0]
           : undefined;

@@ -5,36 +5,14 @@ import * as M from "../algebra/monomial.js";
 import type { Polynomial, Term } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
-import type { BlockForm, Relations } from "./blocks.js";
+import { leadFirst } from "../algebra/rewriting.js";
+import type { BlockForm, BuildingBlock } from "./blocks.js";
 import { isReciprocal, isSum } from "./blocks.js";
 
 /** A rule that eliminates a term which never comes to this part of the others would lose its digits. */
 const LEAST_SHARE = 0.02;
 /** The relation of a block that varies by at most this factor restores it as it is, with no factor w. */
 const STEADY = 6;
-
-/** By degree, and then as usual. Multiplying by a monomial preserves the order, so reducing ends. */
-function leadFirst(p: Polynomial): Term[] {
-  return [...p].sort((a, b) => M.degree(b.monomial) - M.degree(a.monomial) || M.compare(a.monomial, b.monomial));
-}
-
-/** p with no multiple of the first term of a rule. Each term is reduced by the first rule that applies. */
-export function reduced(p: Polynomial, rules: Relations["rules"] = []): Polynomial {
-  if (rules.length === 0) return p;
-  const done: Term[] = [];
-  for (let pending = p; pending.length > 0; ) {
-    pending = P.collect(
-      pending.flatMap((term) => {
-        const [lead, ...tails] = rules.find(([{ monomial }]) => M.divides(monomial, term.monomial)) ?? [];
-        if (lead === undefined) done.push(term);
-        return lead
-          ? P.scale(tails, Q.neg(Q.div(term.coefficient, lead.coefficient)), M.div(term.monomial, lead.monomial))
-          : [];
-      }),
-    );
-  }
-  return P.collect(done);
-}
 
 /** For two reciprocals whose denominators differ by the constant d: d·w₁w₂ = w₂ − w₁. */
 function partialFractions({ field, blocks }: BlockForm, letters: readonly number[]): Polynomial[] {
@@ -59,12 +37,16 @@ export function withRelations(form: BlockForm, values: readonly (readonly number
   const keepsDigits = ([lead, ...tails]: Polynomial): boolean =>
     values.some((x) => sizeOf(lead, x) >= LEAST_SHARE * largestOf(tails.map((term) => sizeOf(term, x))));
   const relationOf = (w: number): Polynomial | undefined => blocks[w - field.length]?.relation;
+  // With r = x² + y², the term x² is r − y². That pays where restoring r takes no further variable.
+  const replacesParts = ({ factors: [{ argument }] }: BuildingBlock): boolean =>
+    P.degree(argument) === 2 && [...P.variablesOf(argument)].every((i) => i < field.length);
   const letters = blocks.flatMap((block, k) => {
     const w = field.length + k;
     const isOwn = block.relation && [...P.variablesOf(block.relation)].every((i) => i === w || !relationOf(i));
-    return isOwn && !isSum(block) && values.every((x) => x[w] * values[0][w] > 0) ? [w] : [];
+    return isOwn && (isSum(block) ? replacesParts(block) : values.every((x) => x[w] * values[0][w] > 0)) ? [w] : [];
   });
   const restoring = (w: number): Polynomial | undefined => {
+    if (isSum(blocks[w - field.length])) return relationOf(w);
     const sizes = values.map((x) => Math.abs(x[w]));
     const sign = Math.sign(values[0][w]);
     if (largestOf(sizes) > STEADY * Math.min(...sizes)) return undefined;

@@ -12,7 +12,7 @@ import { Folder } from "../graph/fold.js";
 import { builtin, formatRounded, powerOf } from "../graph/functions.js";
 import type { Values } from "../model/bind.js";
 import type { Atom, System } from "../model/system.js";
-import { domainForm } from "./block-form.js";
+import { wholeDomain } from "./block-form.js";
 import type { BlockForm, InputVariable } from "./blocks.js";
 import { expandedText } from "./expand/expand.js";
 
@@ -65,10 +65,12 @@ function inputAt(input: InputVariable, values: Values): InputVariable {
 }
 
 /** `numeric` is the model at these values. It knows where that is undefined, which the symbols may not show. */
-export function formAt(form: BlockForm, values: Values, numeric: System): BlockForm {
+export function formAt(form: BlockForm, values: Values, numeric: System, symbols: readonly string[]): BlockForm {
   const warnings = [...form.warnings];
   const at = atValues(form.constants, form.names.length, values, warnings);
-  const blocks = form.blocks.map(({ factors, slopes, relation }) => ({
+  const blocks = form.blocks.map(({ factors, outerSlopes, argumentRate, slopes, relation }) => ({
+    outerSlopes: outerSlopes.map(at),
+    argumentRate: argumentRate && at(argumentRate),
     factors: factors.map((factor) => mapCall(factor, at)),
     slopes: new Map([...slopes].map(([index, slope]) => [index, at(slope)])),
     relation: relation && at(relation),
@@ -78,9 +80,7 @@ export function formAt(form: BlockForm, values: Values, numeric: System): BlockF
     form.poles.map(at),
     form.inputs.map((input) => inputAt(input, values)),
   ];
-  const domain = domainForm({
-    ...numeric,
-    domain: numeric.domain ?? (numeric.poles?.length ? { ...numeric, rhs: [] } : undefined),
-  });
-  return { ...form, constants: [], field, inputs, blocks, poles, domain, warnings };
+  const images = form.source.images.map(([of, image]) => [of, at(image)] as const);
+  const source = { ...form.source, symbols, images };
+  return { ...form, constants: [], field, inputs, blocks, poles, domain: wholeDomain(numeric), source, warnings };
 }

@@ -11,9 +11,10 @@ import { isDue } from "../steps.js";
 import type { Closure } from "./block-form.js";
 import { blockForm } from "./block-form.js";
 import type { BlockForm } from "./blocks.js";
+import { costOf } from "./blocks.js";
 import { definitionWriter } from "./definitions.js";
 import { termCountOf } from "./polynomial-form.js";
-import { ratePresentations } from "./rates-as-blocks.js";
+import { ratePresentations, withArgumentRates } from "./rates-as-blocks.js";
 import type { Powers } from "./registry.js";
 import type { Sharing } from "./sharing.js";
 import type { Style } from "./translate.js";
@@ -30,7 +31,6 @@ const SHARINGS: readonly Sharing[] = [
 const SHORTEST_SUMS = [4, Infinity];
 /** Higher roots raise the degree by more than their sharing saves. */
 const MAX_ROOT = 6;
-const MAX_CONTENDERS = 7;
 const MAX_TERMS_FOR_RATES = 20_000;
 const HIGHEST_DISSIPATIVE_ROOT = 100;
 
@@ -73,7 +73,7 @@ function* byIdentities(system: System, closure: Omit<Closure, "style">): Steps<B
     );
 }
 
-/** Of one system, or of several ways to write it. Where there are many, the smallest are kept, and the plainest. */
+/** Of one system, or of several ways to write it. For `lift` the smallest come first. */
 export function* presentationsOf(systems: readonly System[], closure: Omit<Closure, "style">): Steps<BlockForm[]> {
   const all: BlockForm[] = [];
   for (const system of systems) {
@@ -82,6 +82,7 @@ export function* presentationsOf(systems: readonly System[], closure: Omit<Closu
     const size = termCountOf(forms[0]);
     all.push(
       ...forms,
+      ...[withArgumentRates(forms[0])].filter((form) => form !== undefined),
       ...(size < MAX_TERMS_FOR_RATES
         ? ratePresentations(forms[0], closure.moving).filter((form) => termCountOf(form) < 1.2 * size)
         : []),
@@ -92,12 +93,8 @@ export function* presentationsOf(systems: readonly System[], closure: Omit<Closu
     blocks.filter(({ factors, relation }) => !relation && factors.some(({ exponent }) => exponent)).length;
   const canRestore = all.some((form) => neutralPowers(form) === 0);
   const forms = all.filter((form) => !canRestore || neutralPowers(form) === 0);
-  const [plainest] = forms;
-  const sizes = new Map(forms.map((form) => [form, termCountOf(form)]));
-  forms.sort((a, b) => (sizes.get(a) as number) - (sizes.get(b) as number));
-  return [
-    ...new Set([...forms.slice(0, closure.contenders ?? MAX_CONTENDERS), ...(closure.contenders ? [] : [plainest])]),
-  ];
+  const sizes = new Map(forms.map((form) => [form, termCountOf(form) + 3 * costOf(form.blocks)]));
+  return forms.sort((a, b) => (sizes.get(a) as number) - (sizes.get(b) as number));
 }
 
 /** A form in which every block has a relation, as a dissipative lift needs. */

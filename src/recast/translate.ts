@@ -1,7 +1,7 @@
 // Writes the atoms of a model in terms of building blocks, by the identities that a style allows.
 
 import type { Call, Elementary } from "../algebra/elementary.js";
-import { isJump, mapCall, valueOfCall } from "../algebra/elementary.js";
+import { isExponential, isJump, mapCall, raised, valueOfCall } from "../algebra/elementary.js";
 import { formatPolynomial } from "../algebra/format.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial, Term } from "../algebra/polynomial.js";
@@ -15,7 +15,7 @@ import { freshStem } from "../model/model.js";
 import type { Atom, DeclaredInput, Input, System } from "../model/system.js";
 import { declaredInputs, namesOf, timedFormula } from "../model/system.js";
 import type { Powers } from "./registry.js";
-import { isExponential, Registry, raised } from "./registry.js";
+import { Registry } from "./registry.js";
 import type { Sharing } from "./sharing.js";
 import { SharedArguments } from "./sharing.js";
 
@@ -33,8 +33,6 @@ export interface Style extends Sharing {
   readonly shortestSum?: number;
   /** Whether each factor of a denominator gets its own reciprocal. */
   readonly factored?: boolean;
-  /** Whether tanh u is written through e²ᵘ. Near ±1 a variable for tanh itself loses all its digits. */
-  readonly tanhByExp?: boolean;
 }
 
 /** Uses only identities that are exact and that hold wherever the model is defined. */
@@ -59,6 +57,8 @@ export class Translator {
   readonly signals = new Map<string, Signal>();
   readonly constants = new Map<number, Atom>();
   readonly warnings = new Set<string>();
+  /** The identities that it has used, for a verifier to check. */
+  readonly identities: [of: Polynomial, image: Polynomial][] = [];
   private readonly system: System;
   private readonly style: Style;
   private readonly keepsInputs: boolean;
@@ -66,6 +66,7 @@ export class Translator {
   private readonly dependence: (index: number) => number;
   private readonly jumps: (index: number) => boolean;
   private readonly images = new Map<string, Polynomial>();
+  private readonly sums = new Map<string, Polynomial>();
   private readonly exponents: SharedArguments;
   private readonly angles: SharedArguments;
   /** For each base of powers, the least root that serves them all. */
@@ -166,20 +167,24 @@ export class Translator {
     const mergeable = this.style.merged ? powers.filter(([index]) => isExponential(callOf(index))) : [];
     const merged = mergeable.length > 1 ? mergeable : [];
     const factors = merged.map(([index, power]) => mapCall(raised(callOf(index) as Call, power), (p) => this.image(p)));
+    const block = factors.length > 0 ? this.registry.block(factors) : P.ONE;
+    if (factors.length > 0) this.identities.push([P.term(Q.ONE, merged.flat()), block]);
     return powers
       .filter((entry) => !merged.includes(entry))
-      .reduce(
-        (product, [index, power]) => P.mul(product, this.powerOf(index, power)),
-        P.scale(factors.length > 0 ? this.registry.block(factors) : P.ONE, coefficient),
-      );
+      .reduce((product, [index, power]) => P.mul(product, this.powerOf(index, power)), P.scale(block, coefficient));
   }
 
   private powerOf(index: number, power: number): Polynomial {
     const atom: Atom | undefined = this.system.atoms[index - this.system.states.length];
     if (this.constants.has(index) || (atom === undefined && power > 0)) return P.term(Q.ONE, M.variable(index, power));
     const key = `${index}^${power}`;
-    if (!this.images.has(key)) this.images.set(key, this.newPower(index, atom, power));
-    return this.images.get(key) as Polynomial;
+    if (this.images.has(key)) return this.images.get(key) as Polynomial;
+    const image = this.newPower(index, atom, power);
+    this.images.set(key, image);
+    // The other powers follow from these.
+    if (power === -1 || (atom?.call && (power === 1 || atom.call.exponent)))
+      this.identities.push([P.term(Q.ONE, [index, power]), image]);
+    return image;
   }
 
   private newPower(index: number, atom: Atom | undefined, power: number): Polynomial {
@@ -214,10 +219,6 @@ export class Translator {
       });
       return turns.reduce(addAngles, [this.constant("cos", rest), this.constant("sin", rest)])[Number(name === "sin")];
     }
-    if (name === "tanh" && this.style.tanhByExp) {
-      const sum = P.add(P.ONE, this.imageOfCall({ name: "exp", argument: P.scale(argument, Q.integer(2)) }));
-      return P.sub(P.ONE, P.scale(registry.reciprocal(sum), Q.integer(2)));
-    }
     if (name === "identity") return this.imageOfSum(argument);
     const isOdd = /^(tanh?|atan|asin)$/.test(name) && argument[0].coefficient.num < 0n;
     return isOdd ? P.neg(registry.call(name, this.image(P.neg(argument)))) : registry.call(name, this.image(argument));
@@ -231,9 +232,13 @@ export class Translator {
       return P.variablesOf(sum).size < narrowestForm || cancels?.(sum) ? sum : this.registry.call("identity", sum);
     const image = this.image(sum);
     if (image.length < shortestSum || isLinearInStates(image, n)) return image;
-    const block = this.registry.call("identity", image);
-    this.registry.relations.set(block[0].monomial[0], P.sub(block, image));
-    return block;
+    // Sums that differ by a constant share a block.
+    const key = P.key(image.filter(({ monomial }) => monomial.length > 0));
+    const first = this.sums.get(key) ?? image;
+    this.sums.set(key, first);
+    const block = this.registry.call("identity", first);
+    this.registry.relations.set(block[0].monomial[0], P.sub(block, first));
+    return P.sum([block, image, P.neg(first)]);
   }
 
   private constant(name: Elementary, argument: Polynomial): Polynomial {
@@ -280,6 +285,7 @@ export class Translator {
       jumps: true,
       variables: [this.registry.reserve()],
     };
+    if (!this.signals.has(`(${definition})`)) this.identities.push([values, P.variable(signal.variables[0])]);
     this.signals.set(`(${definition})`, signal);
     return P.variable(signal.variables[0]);
   }

@@ -21,7 +21,7 @@ export interface Course {
   readonly fate: "rests" | "moves" | "grows";
 }
 
-/** Some dozens of periods of an oscillation; large systems, whose steps are dear, get fewer. */
+/** For a course that neither rests nor repeats. Large systems, whose steps are dear, get fewer. */
 const MAX_STEPS = 12_000;
 const FEWEST_STEPS = 1_500;
 /** Nothing says for how long a driven model is of interest. */
@@ -31,12 +31,26 @@ const GROWTH = 1_000;
 
 /** For each coordinate, its least and its greatest value. */
 export function extentOf(visits: readonly Visit[]): [low: number, high: number][] {
-  return visits[0].x.map((first, i) =>
-    visits.reduce(([low, high], { x }): [number, number] => [Math.min(low, x[i]), Math.max(high, x[i])], [
-      first,
-      first,
-    ] as [number, number]),
+  return visits[0].x.map((first, i) => {
+    let [low, high] = [first, first];
+    for (const { x } of visits) {
+      low = Math.min(low, x[i]);
+      high = Math.max(high, x[i]);
+    }
+    return [low, high];
+  });
+}
+
+/** Whether the last three quarters of a course each cover the same ground, to within this part of it. */
+function repeats(visits: readonly Visit[], tolerance = 0.01): boolean {
+  const [last, ...others] = [3, 2, 1].map((k) =>
+    extentOf(visits.slice((k * visits.length) >> 2, ((k + 1) * visits.length) >> 2)),
   );
+  const swings = last.map(([low, high]) => (high - low) / largestOf([low, high]) || 0);
+  const isSame = ([low, high]: readonly number[], i: number): boolean =>
+    largestOf([low - last[i][0], high - last[i][1]]) <=
+    tolerance * (last[i][1] - last[i][0]) + 1e-9 * largestOf(last[i]);
+  return largestOf(swings) > 1e-3 && others.every((extent) => extent.every(isSame));
 }
 
 function fateOf(visits: readonly Visit[], status: Integration["status"], isOpenEnded: boolean): Course["fate"] {
@@ -63,6 +77,9 @@ function* follow(
     if (state === undefined) continue;
     status = state.status;
     if (state.time > visits[visits.length - 1].time) visits.push({ time: state.time, x: state.state() });
+    // A look at each power of two costs no more than the steps themselves.
+    const isLook = problem.end === FOR_EVER && visits.length >= 256 && (visits.length & (visits.length - 1)) === 0;
+    if (isLook && repeats(visits)) break;
     if (visits.length > maxSteps || state.steps.rejected > 4 * maxSteps) break;
   }
   return { visits, status };
@@ -97,7 +114,7 @@ export function* courseOf(motion: Motion, duration: number | undefined, limits: 
 
 /** The last visit, and then always the one furthest from those before, on a linear and a logarithmic scale. */
 export function spreadOut(visits: readonly Visit[], count: number): Visit[] {
-  const stride = Math.ceil((visits.length * visits[0].x.length) / 200_000);
+  const stride = Math.ceil(Math.max((visits.length * visits[0].x.length) / 30_000, visits.length / 1000));
   const some = visits.filter((_, k) => k % stride === 0 || k === visits.length - 1);
   const peaks = extentOf(some).map((ends) => largestOf(ends) || 1);
   const places = some.map(({ x }) => x.map((value, i) => value / peaks[i] + Math.asinh((1e4 * value) / peaks[i]) / 10));
@@ -106,12 +123,12 @@ export function spreadOut(visits: readonly Visit[], count: number): Visit[] {
   for (let next = some.length - 1; chosen.length < count && distances[next] > 1e-3; ) {
     const place = places[next];
     chosen.push(some[next]);
-    places.forEach((other, k) => {
-      distances[k] = Math.min(
-        distances[k],
-        other.reduce((most, value, i) => Math.max(most, Math.abs(value - place[i])), 0),
-      );
-    });
+    for (let k = 0; k < places.length; k++) {
+      let distance = 0;
+      for (let i = 0; i < place.length && distance < distances[k]; i++)
+        distance = Math.max(distance, Math.abs(places[k][i] - place[i]));
+      distances[k] = Math.min(distances[k], distance);
+    }
     next = distances.indexOf(largestOf(distances));
   }
   return chosen;

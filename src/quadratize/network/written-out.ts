@@ -23,7 +23,7 @@ import { nodeForms } from "./node.js";
 /** Whether it is an inner-quadratic solution. */
 function* isComplete(lift: Lift): Steps<boolean> {
   const isMet = (p: Polynomial): boolean => lift.meets(groupByStates(p, lift.model).map(({ monomial }) => monomial));
-  const own = yield* mapInSteps(lift.equations, isMet);
+  const own = yield* mapInSteps(lift.model.rhs, isMet);
   const added = yield* mapInSteps(
     [...lift.definitions.entries()],
     ([y, g]) => lift.stabilizer(y) !== undefined && isMet(lift.derivative(g)),

@@ -12,10 +12,10 @@ import { requireFreeHeap } from "../../heap.js";
 import type { Equations } from "../../model/equations.js";
 import type { Model } from "../../model/model.js";
 import { boundOf } from "../../model/model.js";
-import type { System } from "../../model/system.js";
+import type { Kept, System } from "../../model/system.js";
+import { KEPT } from "../../model/system.js";
 import type { Quantity } from "./arithmetic.js";
 import { LimitedArithmetic, multisets } from "./arithmetic.js";
-import type { Kept } from "./operations.js";
 import { Operations } from "./operations.js";
 import { Variables } from "./variables.js";
 
@@ -29,7 +29,7 @@ class Expander {
   private readonly arithmetic: LimitedArithmetic;
   private quantities: (Quantity | undefined)[] = [];
 
-  constructor(equations: Equations, kept: Kept | undefined) {
+  constructor(equations: Equations, kept: readonly Kept[]) {
     this.graph = equations.graph;
     this.variables = new Variables(equations);
     this.arithmetic = new LimitedArithmetic(equations.origin);
@@ -83,7 +83,10 @@ class Expander {
       case Op.PRODUCT: {
         const isNonlinear = operands.filter((q) => !Array.isArray(q) || variables.varies(q)).length > 1;
         const factors = isNonlinear ? operands.map((q) => operations.asForm(q, node)) : operands;
-        return factors.reduce((a, b) => arithmetic.mul(a, b, at));
+        return operations.withLogistic(
+          factors.reduce((a, b) => arithmetic.mul(a, b, at)),
+          node,
+        );
       }
       case Op.NEGATIVE:
         return arithmetic.mul(MINUS_ONE, operands[0], at);
@@ -143,40 +146,43 @@ class Expander {
   }
 }
 
-const expansions = new WeakMap<Equations, Map<Kept | undefined, { system: System; met: ReadonlySet<Kept> }>>();
+interface Expansion {
+  readonly system: System;
+  readonly kept: readonly Kept[];
+  readonly met: ReadonlySet<Kept>;
+}
 
-function expansionOf(equations: Equations, kept: Kept | undefined): { system: System; met: ReadonlySet<Kept> } {
-  const known = expansions.get(equations) ?? new Map<Kept | undefined, { system: System; met: ReadonlySet<Kept> }>();
+const expansions = new WeakMap<Equations, Expansion[]>();
+
+/** The kinds that make a difference. Keeping sums keeps forms too. */
+function effective(kept: readonly Kept[], met: ReadonlySet<Kept>): Kept[] {
+  return KEPT.filter((kind) => met.has(kind) && (kept.includes(kind) || (kind === "forms" && kept.includes("sums"))));
+}
+
+function expansionOf(equations: Equations, kept: readonly Kept[]): Expansion {
+  const known = expansions.get(equations) ?? [];
   expansions.set(equations, known);
-  // Where nothing that would be kept occurs, all come out alike.
-  const isKept = (kind: Kept | undefined, met: ReadonlySet<Kept>): boolean =>
-    kind === "sums" ? met.size > 0 : kind !== undefined && met.has(kind);
-  for (const [other, expansion] of known)
-    if (other === kept || !(isKept(other, expansion.met) || isKept(kept, expansion.met))) return expansion;
+  const same = known.find((other) => `${effective(kept, other.met)}` === `${other.kept}`);
+  if (same) return same;
   const expander = new Expander(equations, kept);
   const { met, remarks } = expander.operations;
   const rhs = withinEngine(() => expander.polynomials(equations.rates, equations.dropped));
-  const network = isKept(kept, met) ? undefined : equations.network;
-  const expansion = {
-    system: { ...expander.variables.assemble(rhs), network, warnings: remarks.list(equations.origin) },
-    met,
-  };
-  known.set(kept, expansion);
-  return expansion;
+  const own = effective(kept, met);
+  const network = own.length > 0 ? undefined : equations.network;
+  const system = { ...expander.variables.assemble(rhs), kept: own, network, warnings: remarks.list(equations.origin) };
+  known.push({ system, kept: own, met });
+  return known[known.length - 1];
 }
 
 /** What is `kept` becomes an atom instead of being multiplied out. */
-export function expand(equations: Equations, kept?: Kept): System {
+export function expand(equations: Equations, kept: readonly Kept[] = []): System {
   return expansionOf(equations, kept).system;
 }
 
-/** The same; undefined if the equations have nothing of that kind. */
-export function keeping(equations: Equations, kept: Kept): System | undefined {
-  const isMet = ({ met }: { met: ReadonlySet<Kept> }): boolean => met.has(kept);
-  const [earlier] = expansions.get(equations)?.values() ?? [];
-  if (earlier !== undefined && !isMet(earlier)) return undefined;
-  const expansion = expansionOf(equations, kept);
-  return isMet(expansion) ? expansion.system : undefined;
+/** The same with one more kind; undefined if the equations have nothing of that kind. */
+export function keeping(equations: Equations, kind: Kept, others: readonly Kept[] = []): System | undefined {
+  const { system, met } = expansionOf(equations, [...others, kind]);
+  return met.has(kind) ? system : undefined;
 }
 
 export function systemOf(model: Model): System {
@@ -185,7 +191,7 @@ export function systemOf(model: Model): System {
 
 /** One formula of the same graph, multiplied out. */
 export function expandedText(equations: Equations, formula: Node): string {
-  const expander = new Expander(equations, undefined);
+  const expander = new Expander(equations, []);
   return expander.variables.format(expander.polynomials([formula])[0]);
 }
 

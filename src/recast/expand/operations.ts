@@ -13,13 +13,11 @@ import { quote } from "../../graph/write.js";
 import type { Limits } from "../../limits.js";
 import { isLinearInStates, TIMED } from "../../model/atoms.js";
 import type { Equations } from "../../model/equations.js";
+import type { Kept } from "../../model/system.js";
 import type { LimitedArithmetic, Quantity } from "./arithmetic.js";
 import type { Identity } from "./identities.js";
 import { IDENTITIES } from "./identities.js";
 import type { Variables } from "./variables.js";
-
-/** Linear forms in the states; or all sums that are multiplied, and with them the fractions within fractions. */
-export type Kept = "forms" | "sums";
 
 /** A function of what changes counts for so many levels of nesting, since each has derivatives that repeat it. */
 const LEVELS_PER_CALL = 4;
@@ -32,11 +30,11 @@ export class Operations {
   readonly met = new Set<Kept>();
   readonly remarks = new Remarks();
   private readonly equations: Equations;
-  private readonly kept: Kept | undefined;
+  private readonly kept: readonly Kept[];
   private readonly variables: Variables;
   private readonly arithmetic: LimitedArithmetic;
 
-  constructor(equations: Equations, kept: Kept | undefined, variables: Variables, arithmetic: LimitedArithmetic) {
+  constructor(equations: Equations, kept: readonly Kept[], variables: Variables, arithmetic: LimitedArithmetic) {
     this.equations = equations;
     this.kept = kept;
     this.variables = variables;
@@ -93,16 +91,50 @@ export class Operations {
   /** 1/(factor·sum). */
   private overSum(sum: Polynomial, factor: M.Monomial, e: Node): Quantity {
     const inverse = Q.div(Q.ONE, sum[0].coefficient);
+    const exponent =
+      sum.length === 2 &&
+      sum[1].monomial.length === 0 &&
+      Q.equals(sum[0].coefficient, sum[1].coefficient) &&
+      this.argumentOf("exp", sum[0].monomial);
+    if (exponent && this.keeps("logistic")) {
+      const logistic = this.called({ name: "logistic", argument: P.neg(exponent) }, e);
+      return this.arithmetic.mul(logistic, this.overSum([sum[1]], factor, e), this.at(e));
+    }
     const atom =
       sum.length > 1 ? M.variable(this.ifShort(this.variables.denominator(P.scale(sum, inverse)), e)) : M.ONE;
     this.variables.dividedBy(M.mul(factor, atom));
     return this.multiplyOut(P.term(inverse, M.pow(M.mul(factor, atom), -1)), this.at(e));
   }
 
+  /** If m is one call of this function. */
+  private argumentOf(name: Call["name"], [index, power, other]: M.Monomial): Polynomial | undefined {
+    const call = power === 1 && other === undefined ? this.variables.atomOf(index).call : undefined;
+    return call?.name === name ? call.argument : undefined;
+  }
+
+  /** eᵘ/(1 + eᵘ) is a logistic function too. */
+  withLogistic(q: Quantity, e: Node): Quantity {
+    if (!this.kept.includes("logistic") || !Array.isArray(q) || q.length !== 1) return q;
+    const argumentsOf = (name: Call["name"]): [number, Polynomial][] =>
+      M.variablesOf(q[0].monomial).flatMap((index) => {
+        const argument = M.exponentOf(q[0].monomial, index) > 0 && this.argumentOf(name, [index, 1]);
+        return argument ? [[index, argument]] : [];
+      });
+    for (const [top, u] of argumentsOf("exp"))
+      for (const [bottom, v] of argumentsOf("logistic"))
+        if (P.equals(u, P.neg(v)))
+          return P.scale(
+            P.mul(q, this.called({ name: "logistic", argument: u }, e)),
+            Q.ONE,
+            M.mul([top, -1], [bottom, -1]),
+          );
+    return q;
+  }
+
   /** Notes that something of this kind was met, and tells whether it is kept. */
   private keeps(kind: Kept): boolean {
     this.met.add(kind);
-    return this.kept === kind || this.kept === "sums";
+    return this.kept.includes(kind) || (kind === "forms" && this.kept.includes("sums"));
   }
 
   /** A factor as an atom, if it is a sum of a kind that is kept. */
@@ -124,6 +156,8 @@ export class Operations {
       call: (f, argument) =>
         variables.varies(argument) ? this.called({ name: f, argument }, e) : this.applied(f, [argument], e),
     };
+    if (name === "tanh" && this.keeps("tanh"))
+      return P.sub(P.ONE, c.div(P.constant(Q.integer(2)), P.add(P.ONE, c.call("exp", P.scale(args[0], Q.integer(2))))));
     if (name !== "power") return (IDENTITIES.get(name) as Identity)(c, ...args);
     const [base, exponent] = args;
     if (!variables.varies(exponent)) return this.called({ name: "power", argument: base, exponent }, e);

@@ -4,36 +4,50 @@ import { largestOf } from "../algebra/doubles.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import type { Range } from "../equilibria/find.js";
 import { excerpt, listOf, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
-import type { Ranges } from "../kernel/solving.js";
 import type { Limits } from "../limits.js";
 import { openInput } from "../model/equations.js";
 import type { Model } from "../model/model.js";
-import type { System } from "../model/system.js";
+import { boundOf } from "../model/model.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { formulaOf, isReciprocal, isSum } from "../recast/blocks.js";
 import type { Reduction } from "../recast/conservation.js";
-import { conservationLaws, reduceByConservation } from "../recast/conservation.js";
+import { conservationLaws, reduceByConservation, unreduced } from "../recast/conservation.js";
 import { definitionWriter } from "../recast/definitions.js";
-import type { Prepared } from "../recast/recast.js";
+import { keeping, termsWithoutForms } from "../recast/expand/expand.js";
 import type { Visit } from "../simulate/course.js";
 import { type Course, courseOf, extentOf, spreadOut } from "../simulate/course.js";
 import { motionOf, reducedMotion } from "../simulate/dynamics.js";
 import { evaluateRows } from "../simulate/trajectory.js";
 import type { Steps } from "../steps.js";
+import type { Range } from "../verify/claim.js";
 import { MAX_EQUILIBRIA } from "./equilibria.js";
-import { lettersAt, MAX_DENSE } from "./pace.js";
+import { decayFor, paceAt } from "./pace.js";
 import { roundedOutwards } from "./rates.js";
+import { lettersAt } from "./samples.js";
 
-export interface Wishes {
+/** What the caller has asked for. */
+export interface Demands {
   readonly ranges: ReadonlyMap<string, Range>;
   /** How long to follow the trajectory. */
   readonly duration: number | undefined;
+  /** The least rate of decay, or 0. */
+  readonly margin: Rational;
   /** In the states that are kept. With `required` false, those that were listed; and otherwise the dissipative ones too. */
-  readonly equilibria: (required: boolean) => Job<(readonly number[])[]>;
+  readonly equilibria: (reduction: Reduction, required: boolean) => Job<(readonly number[])[]>;
+  readonly conservation: boolean;
   readonly limits: Limits;
+}
+
+/** All that is settled before a candidate is looked for. */
+export interface Setting extends Pick<Demands, "ranges" | "limits"> {
+  readonly model: Model;
+  readonly reduction: Reduction;
+  readonly decay: Rational;
+  /** Undefined for a large model, or one with no initial values, until a proof everywhere has failed. */
+  readonly scope: Scope | undefined;
+  readonly requireScope: (form: BlockForm) => Job<Scope>;
 }
 
 export interface Scope {
@@ -43,10 +57,19 @@ export interface Scope {
   readonly samples: readonly Visit[];
   /** Whether every trajectory that it covers comes to rest. */
   readonly rests: boolean;
+  /** The spectral radius of the Jacobian at each sample; and the largest, at the equilibria if it rests. */
+  readonly paces: readonly number[];
+  readonly pace: number;
+  /** The states that run on in one direction, as a clock or a phase does. */
+  readonly drifting: ReadonlySet<number>;
   readonly warnings: readonly string[];
 }
 
 const SAMPLES = 32;
+/** A model with more states is followed only if it must be. */
+const LARGE = 250;
+/** A model whose linear forms multiply out to more terms is only taken with those forms. */
+const MAX_EXPANDED = 5_000;
 /** A block that ends at so many times its first value is on its way to a pole. */
 const NEAR_POLE = 1e12;
 
@@ -64,17 +87,12 @@ function pointsIn(ranges: readonly Range[]): Visit[] {
 }
 
 /** The model without the states that conservation laws determine, which are chosen among those that stay large and have no range. */
-export function* reducedOnItsWay(
-  model: Model,
-  whole: Reduction,
-  ranged: ReadonlySet<string>,
-  limits: Limits,
-): Job<Reduction> {
+function* reducedOnItsWay(model: Model, whole: Reduction, ranged: ReadonlySet<string>, limits: Limits): Job<Reduction> {
   const { system, equations } = whole;
   // Totals of 0 would confine a model that has no initial values to nothing.
   if (model.initial.every((value) => value === "0") || (yield* conservationLaws(system)).length === 0) return whole;
   try {
-    const canFollow = system.states.length <= MAX_DENSE && !openInput(equations);
+    const canFollow = system.states.length <= LARGE && !openInput(equations);
     const visits = canFollow
       ? (yield* courseOf(motionOf(model), undefined, limits)).visits.filter(({ time }) => time < 1e9)
       : undefined;
@@ -94,35 +112,55 @@ export function* reducedOnItsWay(
   }
 }
 
+function driftingIn(course: Course | undefined): Set<number> {
+  if (course === undefined || course.fate === "rests") return new Set();
+  const { visits } = course;
+  const [earlier, all] = [extentOf(visits.slice(0, 1 + (visits.length >> 1))), extentOf(visits)];
+  return new Set([...all.keys()].filter((i) => all[i][1] - all[i][0] > 1.3 * (earlier[i][1] - earlier[i][0])));
+}
+
+function paced(scope: Omit<Scope, "paces" | "pace">, { equations }: Reduction, limits: Limits): Scope {
+  const paces = paceAt(equations, scope.samples, limits);
+  return {
+    ...scope,
+    paces,
+    pace: largestOf(paces.filter((_, k) => !scope.rests || scope.samples[k].time === Infinity)),
+  };
+}
+
 /** Undefined if nothing says where the model goes. */
-export function* scopeOf(
-  { model, reduction }: Omit<Prepared, "form">,
-  wishes: Wishes,
-  required: boolean,
-): Job<Scope | undefined> {
+function* scopeOf(model: Model, reduction: Reduction, demands: Demands, required: boolean): Job<Scope | undefined> {
   const { system, equations } = reduction;
-  const ranges = system.states.map((state) => wishes.ranges.get(state));
+  const ranges = system.states.map((state) => demands.ranges.get(state));
   if (ranges.every((range) => range !== undefined)) {
     const samples = pointsIn(ranges);
-    return { visits: samples, samples, rests: false, warnings: [] };
+    return paced(
+      { visits: samples, samples, rests: false, drifting: new Set(), warnings: [] },
+      reduction,
+      demands.limits,
+    );
   }
   if (openInput(equations)) return undefined;
   const isGiven = model.initial.some((value) => value !== "0");
   let course: Course | undefined;
   try {
-    course = yield* courseOf(reducedMotion(model, reduction), wishes.duration, wishes.limits);
+    course = yield* courseOf(reducedMotion(model, reduction), demands.duration, demands.limits);
   } catch (error) {
     if (isGiven || !(error instanceof QuadliftError && error.code === "INVALID_POINT")) throw error;
   }
   // An origin that nothing leaves is no initial value.
   if (!isGiven && course?.visits.every(({ x }) => largestOf(x) === 0)) course = undefined;
-  const equilibria = (yield* wishes.equilibria(required && course === undefined)).map((x) => ({ time: Infinity, x }));
+  const equilibria = (yield* demands.equilibria(reduction, required && course === undefined)).map((x) => ({
+    time: Infinity,
+    x,
+  }));
   if (course === undefined && equilibria.length === 0) return undefined;
   const path = course ? spreadOut(course.visits, SAMPLES) : [];
   const end = course?.fate === "rests" ? [{ time: Infinity, x: path[0].x }] : [];
   const cut =
     course?.fate === "grows" ? Number(course.visits[course.visits.length - 1].time.toPrecision(3)) : undefined;
-  return {
+  const scope = {
+    drifting: driftingIn(course),
     visits: [...(course?.visits ?? []), ...equilibria],
     samples: [...end, ...equilibria.slice(0, MAX_EQUILIBRIA), ...path.slice(end.length)],
     rests: course === undefined || course.fate === "rests",
@@ -133,14 +171,43 @@ export function* scopeOf(
         : []),
     ],
   };
+  return paced(scope, reduction, demands.limits);
+}
+
+/** Removes the conservation laws, follows the model, and chooses the rate at which errors are to decay. */
+export function* settingOf(model: Model, demands: Demands, mayKeepForms: boolean): Job<Setting> {
+  const { ranges, margin, limits } = demands;
+  const { equations } = boundOf(model);
+  const inForms = mayKeepForms ? keeping(equations, "forms") : undefined;
+  const whole = unreduced(equations, inForms && termsWithoutForms(inForms) > MAX_EXPANDED ? ["forms"] : []);
+  const reduction = demands.conservation ? yield* reducedOnItsWay(model, whole, new Set(ranges.keys()), limits) : whole;
+  const scope = reduction.kept.length > LARGE ? undefined : yield* scopeOf(model, reduction, demands, false);
+  const start = [{ time: 0, x: reducedMotion(model, reduction).initial }];
+  const decay = (): Rational =>
+    scope
+      ? decayFor(scope.paces, scope.samples, scope.rests)
+      : decayFor(paceAt(reduction.equations, start, limits), start, false);
+  const setting = {
+    model,
+    reduction,
+    ranges,
+    limits,
+    scope,
+    decay: margin.num > 0n ? margin : decay(),
+    *requireScope({ names, field }: BlockForm): Job<Scope> {
+      setting.scope ??= yield* scopeOf(model, reduction, demands, true);
+      if (setting.scope) return setting.scope;
+      throw needsBox(names.slice(0, field.length).filter((name) => !ranges.has(name)));
+    },
+  };
+  return setting;
 }
 
 /** The visits with the values of the inputs as further coordinates. One that has no formula is taken from its range. */
 export function* withInputs(
   visits: readonly Visit[],
-  system: System,
   { inputs, names }: BlockForm,
-  { ranges, limits }: Wishes,
+  { reduction: { system }, ranges, limits }: Setting,
 ): Steps<Visit[]> {
   if (inputs.length === 0) return [...visits];
   const own = names.slice(system.states.length, system.states.length + inputs.length);
@@ -159,7 +226,7 @@ export function* withInputs(
   return visits.map(({ time, x }, k) => ({ time, x: [...x, ...columns.map((column) => column[k])] }));
 }
 
-export function needsBox(names: readonly string[]): QuadliftError {
+function needsBox(names: readonly string[]): QuadliftError {
   const example = names
     .slice(0, 3)
     .map((name) => `${name}=-1..1`)
@@ -172,7 +239,7 @@ export function needsBox(names: readonly string[]): QuadliftError {
 export function boxRound(
   visits: readonly Visit[],
   names: readonly string[],
-  ranges: Wishes["ranges"],
+  ranges: Demands["ranges"],
 ): Range[] | undefined {
   const extents = extentOf(visits);
   const typical = largestOf(extents.flat()) || 1;
@@ -191,15 +258,6 @@ export function boxRound(
   });
 }
 
-/** Doubles that hold the ranges. */
-export function cornersRound(ranges: readonly Range[]): Ranges {
-  const end = (value: Rational, direction: number): number => {
-    const nearest = Q.toNumber(value);
-    return value.num === 0n ? 0 : nearest + direction * (Number.EPSILON * Math.abs(nearest) + 1e-300);
-  };
-  return Float64Array.from([...ranges.map(([low]) => end(low, -1)), ...ranges.map(([, high]) => end(high, 1))]);
-}
-
 /** The states that keep moving, as far as is known. */
 export function movingStates(scope: Scope | undefined): Set<number> {
   const late = scope === undefined || scope.rests ? [] : scope.visits.slice(scope.visits.length >> 1);
@@ -213,7 +271,12 @@ export function crossingWarnings(form: BlockForm, { visits }: Scope, limits: Lim
     form.inputs.length === 0 && form.blocks.some(({ relation }) => relation)
       ? visits.filter(({ time }) => time < Number.MAX_VALUE)
       : [];
-  const letters = path.length > 1 ? lettersAt(form, path, limits) : [];
+  const stride = Math.ceil(path.length / 500);
+  const letters = lettersAt(
+    form,
+    path.filter((_, k) => k % stride === 0 || k === path.length - 1),
+    limits,
+  );
   for (const [k, block] of form.blocks.entries()) {
     const i = form.field.length + k;
     const crossing = isReciprocal(block) ? letters.find(({ x }) => x[i] * letters[0].x[i] < 0) : undefined;

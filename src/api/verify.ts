@@ -1,0 +1,58 @@
+import { QuadliftError } from "../errors.js";
+import type { Job } from "../job.js";
+import { runAsync, runSync } from "../job.js";
+import { resolveLimits } from "../limits.js";
+import { boundOf, requireValues } from "../model/model.js";
+import { parseJson } from "../read/json.js";
+import { decodeText, Source } from "../read/text.js";
+import { recordOf } from "../verify/certificate.js";
+import { requireResult } from "../verify/result.js";
+import { flawIn } from "../verify/verify.js";
+import type { StableLift } from "./lift.js";
+import type { ModelOptions, Subject } from "./options.js";
+import { modelFor } from "./options.js";
+import { freeze } from "./result.js";
+
+export interface Verification {
+  /** Whether all that the result claims of exactness and stability holds. `optimal` and `lowerBound` are not checked. */
+  readonly valid: boolean;
+  /** The first claim that is false, or that its certificate does not prove. */
+  readonly failure?: string;
+}
+
+export function* verifyJob(
+  given: Subject,
+  result: StableLift | string | Uint8Array,
+  options: ModelOptions,
+): Job<Verification> {
+  const model = modelFor(given, options, []);
+  requireValues(model, "verifying a lift");
+  const limits = resolveLimits(options.limits);
+  const isText = typeof result === "string" || result instanceof Uint8Array;
+  const data = recordOf(isText ? parseJson(new Source(decodeText(result, limits), limits)) : result, "it");
+  if (data.certificate === undefined)
+    throw new QuadliftError(
+      "INVALID_OPTION",
+      "this result has no certificate; make it with lift --certificate, or with the option certificate",
+    );
+  const failure = yield* flawIn(requireResult(boundOf(model), data, limits));
+  return freeze({ valid: failure === undefined, failure });
+}
+
+/** Checks a result of `lift` that has a certificate, given as an object or as JSON. Pass the `set` and `initial` that `lift` had. */
+export function verify(
+  model: Subject,
+  result: StableLift | string | Uint8Array,
+  options: ModelOptions = {},
+): Verification {
+  return runSync(verifyJob(model, result, options), options);
+}
+
+/** Like `verify`, and lets the event loop run every few milliseconds. */
+export function verifyAsync(
+  model: Subject,
+  result: StableLift | string | Uint8Array,
+  options: ModelOptions = {},
+): Promise<Verification> {
+  return runAsync(verifyJob(model, result, options), options);
+}
