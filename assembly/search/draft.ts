@@ -2,9 +2,9 @@
 // track of how many products meet each demand.
 
 import { create } from "../memory/arena";
-import { List, list, reader, Span } from "../memory/span";
+import { List, list, reader, Span, span } from "../memory/span";
 import { Monomial, Role } from "../monomials/monomial";
-import { knownQuotient, one, quotient, readMonomial } from "../monomials/table";
+import { knownQuotient, one, quotient, readMonomial, states } from "../monomials/table";
 import { writeMonomials } from "./output";
 import { Shelves, shelves } from "./shelves";
 import {
@@ -54,6 +54,24 @@ let singles: List<Monomial> = changetype<List<Monomial>>(0);
 let activeShelves: Shelves | null = null;
 let memberShelves: Shelves | null = null;
 
+/** How many variables have each hash of a key. Most quotients are seen here to be none, at one look. */
+let census: Span<i32> = changetype<Span<i32>>(0);
+let censusShift: u64 = 0;
+
+function censusPlace(key: u64): i32 {
+  return <i32>((key * 0x9e3779b97f4a7c15) >> censusShift);
+}
+
+function enrol(v: Monomial, sign: i32): void {
+  census[censusPlace(v.key)] += sign;
+}
+
+/** u/v, if it may be a variable. */
+function chosenQuotient(u: Monomial, v: Monomial): Monomial | null {
+  const key = u.key - v.key;
+  return census[inline.always(censusPlace(key))] === 0 ? null : knownQuotient(u, v);
+}
+
 export function noteOf(m: Monomial): Note {
   if (m.note === 0) {
     const note = create<Note>();
@@ -75,6 +93,12 @@ export function openDraft(): void {
   singles = list<Monomial>();
   activeShelves = shelves(hasInverses() ? 0 : stateCount);
   memberShelves = shelves(stateCount);
+  const bits = min(38 - clz(rootDemands.length + stateCount), 20);
+  census = span<i32>(1 << bits);
+  censusShift = <u64>(64 - bits);
+  enrol(one, 1);
+  for (let s = 0; s < stateCount; s++) enrol(states[s], 1);
+  for (let i = 0; i < prescribed.length; i++) enrol(prescribed[i], 1);
   for (let i = 0; i < rootDemands.length; i++) addDemander(rootDemands[i], 0);
 }
 
@@ -96,6 +120,7 @@ export function draftMembers(): Span<i32> {
 export function addMember(v: Monomial): void {
   noteOf(v);
   v.chosen = true;
+  enrol(v, 1);
   countProductsOf(v, 1);
   members.push(v);
   if (memberShelves !== null) changetype<Shelves>(memberShelves).add(v, 1);
@@ -111,6 +136,7 @@ export function removeMember(position: i32): void {
   if (memberShelves !== null) changetype<Shelves>(memberShelves).remove(v, 1);
   countProductsOf(v, -1);
   v.chosen = false;
+  enrol(v, -1);
 }
 
 /** Some of the active demands, among them all that v may be a factor of. Null if nothing narrows them down. */
@@ -128,7 +154,7 @@ function countProductsOf(v: Monomial, sign: i32): void {
   const demands = near === null ? active : near;
   for (let i = 0; i < demands.length; i++) {
     const u = demands[i];
-    const cofactor = u.cancellingSingles > 0 && meetsByCancelling(v, u) ? one : inline.always(knownQuotient(u, v));
+    const cofactor = u.cancellingSingles > 0 && meetsByCancelling(v, u) ? one : inline.always(chosenQuotient(u, v));
     if (cofactor === null || !cofactor.chosen) continue;
     const note = existingNote(u);
     if (note.ways === 0) leaveUnmet(note);
@@ -206,7 +232,7 @@ function isAllowed(c: Monomial): bool {
 function listCofactors(u: Monomial, factors: List<Monomial>, all: bool): void {
   for (let i = 0; i < factors.length; i++) {
     const v = factors[i];
-    const c = all ? inline.always(quotient(u, v)) : inline.always(knownQuotient(u, v));
+    const c = all ? inline.always(quotient(u, v)) : inline.always(chosenQuotient(u, v));
     if (c !== null && (all || c.chosen) && !isGiven(c) && isAllowed(c) && c !== v) singles.push(c);
   }
   spend(factors.length + 2);
@@ -221,7 +247,7 @@ export function wouldBeMet(u: Monomial, c: Monomial): bool {
 }
 
 export function meetsAlone(c: Monomial, u: Monomial): bool {
-  const cofactor = inline.always(knownQuotient(u, c));
+  const cofactor = u.key === c.key << 1 ? knownQuotient(u, c) : inline.always(chosenQuotient(u, c));
   return cofactor === null ? u.cancellingSingles > 0 && meetsByCancelling(c, u) : cofactor.chosen || cofactor === c;
 }
 

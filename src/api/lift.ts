@@ -12,17 +12,16 @@ import { rationalOption } from "../model/scalar.js";
 import type { System } from "../model/system.js";
 import { flag, invalidOption, nonNegative } from "../options.js";
 import type { Candidate, SearchPlan } from "../propose/candidates.js";
-import { candidatesFor } from "../propose/candidates.js";
+import { searchesFor } from "../propose/candidates.js";
 import { claimOf, exactRates, stabilizedEquations } from "../propose/draft.js";
 import { equilibriaToCover } from "../propose/equilibria.js";
-import { restoringRates } from "../propose/pace.js";
 import type { Proposal } from "../propose/propose.js";
 import { propose } from "../propose/propose.js";
 import type { Demands, Setting } from "../propose/scope.js";
 import { crossingWarnings, settingOf } from "../propose/scope.js";
 import { KEEP } from "../quadratize/lift.js";
 import { blockForm } from "../recast/block-form.js";
-import { polynomialForm } from "../recast/polynomial-form.js";
+import { ANY_RATE, polynomialForm } from "../recast/polynomial-form.js";
 import { lazy, withoutPausing } from "../steps.js";
 import type { Certificate } from "../verify/certificate.js";
 import { certificateOf } from "../verify/certificate.js";
@@ -132,7 +131,7 @@ function demandsOf(model: Model, options: LiftOptions, engine: Engine): Demands 
 function* candidateOf(family: Family, setting: Setting, plan: SearchPlan): Job<Candidate> {
   const { form, found } = yield* family.presented(setting.model, setting.reduction, "lift");
   return {
-    form: yield* polynomialForm(form, restoringRates(form, setting), setting.limits),
+    form: yield* polynomialForm(form, ANY_RATE, setting.limits),
     settings: plan.settingsOf(form),
     found,
   };
@@ -179,8 +178,8 @@ export function* liftJob(
   const isCertificateWanted = flag("certificate", options.certificate, false);
 
   const setting = yield* settingOf(model, demandsOf(model, options, engine), !family);
-  const candidates = family ? [yield* candidateOf(family, setting, plan)] : yield* candidatesFor(setting, plan);
-  const proposal = yield* propose(candidates, setting, family ? undefined : plan);
+  const searches = family ? [() => candidateOf(family, setting, plan)] : yield* searchesFor(setting, plan);
+  const proposal = yield* propose(searches, setting);
   const { form, lift, found, settings, stabilized } = proposal;
   const { reduction, decay, limits } = setting;
   const lifted = lazy(() => (stabilized ? stabilizedEquations(stabilized) : withoutPausing(lift.system(KEEP)).rhs));

@@ -161,7 +161,7 @@ export class Sweeper {
           })
         : [algebraicForm(reduction.system, model.states)];
     const isBudgeted = kind === "lift" && !isLimited(this.options);
-    const [limited, budget] = isBudgeted ? [{ ...this.options, timeLimitMs: Infinity }, SWEEP_BUDGET] : [this.options];
+    const limited = isBudgeted ? { ...this.options, timeLimitMs: Infinity } : this.options;
     const { form, found } = yield* bestPresentation(
       {
         forms,
@@ -169,7 +169,7 @@ export class Sweeper {
         systemOf: (blocks) => polynomialForm(blocks, ANY_RATE, this.limits),
         settingsOf: (blocks) => ({
           ...searchSettings({ ...blocks, inverses: new Map() }, { ...limited, signal }, true),
-          budget,
+          budget: isBudgeted ? { ...SWEEP_BUDGET, spent: 0 } : undefined,
         }),
       },
       this.engine.search,

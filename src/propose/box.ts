@@ -10,12 +10,10 @@ import type { Pattern } from "../verify/errors.js";
 import { Bounds, errorMatrix } from "../verify/errors.js";
 import { bareRates } from "../verify/exactness.js";
 import { areBoundedWithStates, cornersOf, halvesOf, lettersInUse } from "../verify/region.js";
-import type { Draft, Stabilization } from "./draft.js";
+import type { Stabilization, Unrated } from "./draft.js";
 import type { Piece } from "./rates.js";
-import { leastRate, neededRate, roundedUp } from "./rates.js";
+import { leastRate, neededRate, passes, roundedUp } from "./rates.js";
 
-/** Terms that may be bounded, over all the pieces of a box. */
-const MAX_WORK = 4e5;
 const MAX_PIECES = 512;
 /** Cutting ends after so many rounds that each lower the rate by less than a tenth. */
 const IDLE_ROUNDS = 2;
@@ -27,13 +25,21 @@ interface Fit {
   readonly needs: readonly { rate: number; row: number }[];
 }
 
-/** For each row its rate, with one v for all the pieces. */
-export function* fitTo(pattern: Pattern, pieces: readonly Piece[], sizes: Float64Array, decay: number): Steps<Fit> {
+/** For each row its rate, with one v for all the pieces. It gives up at once if `bound` does not pass. */
+export function* fitTo(
+  pattern: Pattern,
+  pieces: readonly Piece[],
+  sizes: Float64Array,
+  decay: number,
+  bound = Infinity,
+): Steps<Fit> {
   const [rates, weights] = [new Float64Array(sizes.length), new Float64Array(sizes.length)];
   const needs = pieces.map(() => ({ rate: 0, row: 0 }));
   for (const rows of pattern.components) {
-    const inequality = { pattern, rows, pieces, sizes, decay, share: 1 };
-    const common = leastRate(inequality, 0, weights);
+    const inequality = { pattern, rows, pieces, sizes, decay };
+    const common =
+      bound < Infinity && !passes(inequality, bound, weights) ? Infinity : leastRate(inequality, 0, weights);
+    if (common === Infinity && bound < Infinity) return { rates: rates.fill(Infinity), weights, needs };
     for (const row of rows) {
       pieces.forEach((piece, k) => {
         const rate = common < Infinity ? Math.min(neededRate(inequality, piece, row, weights), common) : Infinity;
@@ -48,7 +54,7 @@ export function* fitTo(pattern: Pattern, pieces: readonly Piece[], sizes: Float6
 }
 
 /** A stabilizer multiplies errors too, whatever its rate. */
-export function lettersOfProof({ letters, equations, stabilizers }: Draft): number[] {
+export function lettersOfProof({ letters, equations, stabilizers }: Unrated): number[] {
   return lettersInUse(
     letters,
     equations.map((p, i) => [...p, ...stabilizers[i]]),
@@ -56,7 +62,7 @@ export function lettersOfProof({ letters, equations, stabilizers }: Draft): numb
 }
 
 function* boundsOf(
-  { letters, equations, stabilizers }: Draft,
+  { letters, equations, stabilizers }: Unrated,
   units: readonly number[],
   bounded: readonly number[],
 ): Steps<Bounds> {
@@ -68,7 +74,11 @@ function* boundsOf(
   });
 }
 
-export function* everywhere(draft: Draft, clock: number | undefined, decay: number): Steps<Stabilization | undefined> {
+export function* everywhere<Subject extends Unrated>(
+  draft: Subject,
+  clock: number | undefined,
+  decay: number,
+): Steps<Stabilization<Subject> | undefined> {
   const { letters } = draft;
   const used = lettersOfProof(draft);
   if (used.includes(clock ?? -1) || !areBoundedWithStates(letters, used)) return undefined;
@@ -123,15 +133,22 @@ export interface BoxTask {
   readonly decay: number;
   /** A rate that is not worth lowering. */
   readonly enough: number;
+  /** A rate that is of no use. */
+  readonly bound: number;
+  /** The terms that may be bounded, over all the pieces. */
+  readonly work: number;
 }
 
 /** Cuts the box where the bounds are worst, until no rate is above `enough`, or cutting no longer pays. */
-export function* onBox(draft: Draft, { box, units, sizes, decay, enough }: BoxTask): Steps<Stabilization | undefined> {
+export function* onBox<Subject extends Unrated>(
+  draft: Subject,
+  { box, units, sizes, decay, enough, bound, work }: BoxTask,
+): Steps<Stabilization<Subject> | undefined> {
   const { form, letters } = draft;
   const used = lettersOfProof(draft);
   const bounds = yield* boundsOf(draft, units, used);
   const { pattern, polynomials } = bounds;
-  const maxPieces = Math.min(MAX_WORK / polynomials.reduce((terms, p) => terms + p.length + 1, 1), MAX_PIECES);
+  const maxPieces = Math.min(work / polynomials.reduce((terms, p) => terms + p.length + 1, 1), MAX_PIECES);
   const coordinatesOf = (some: Iterable<number>): number[] =>
     [...some]
       .map((i) => units[i - letters.count] ?? i)
@@ -146,7 +163,7 @@ export function* onBox(draft: Draft, { box, units, sizes, decay, enough }: BoxTa
     );
 
   const root: Part = { corners: cornersOf(box) };
-  let best: Stabilization | undefined;
+  let best: Stabilization<Subject> | undefined;
   for (let [parts, fresh, idle] = [[root], [root], 0]; fresh.length > 0; ) {
     for (const [k, piece] of bounds.over(fresh.map(({ corners }) => corners)).entries())
       fresh[k].piece = piece as Piece | undefined;
@@ -161,6 +178,8 @@ export function* onBox(draft: Draft, { box, units, sizes, decay, enough }: BoxTa
       };
     idle = rate < Infinity && rate > 0.9 * least ? idle + 1 : 0;
     if (Math.min(rate, least) <= enough || parts.length >= maxPieces || idle > IDLE_ROUNDS) break;
+    // The overestimate falls no faster than the pieces grow in number.
+    if (rate < Infinity && rate * parts.length > bound * maxPieces) break;
     const next = parts.flatMap((part, k) => {
       if (!fit)
         return part.piece

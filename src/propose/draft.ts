@@ -13,25 +13,30 @@ import type { PolynomialForm } from "../recast/polynomial-form.js";
 import type { Claim, ClaimedBlock, ClaimedLift, Region } from "../verify/claim.js";
 import { Letters } from "../verify/letters.js";
 
-export interface Draft {
+/** Equations, and for each variable what its rate is to multiply: −h for its stabilizer h, or 0. */
+export interface Unrated {
   readonly form: PolynomialForm;
-  readonly lift: Lift;
   readonly letters: Letters;
   readonly equations: readonly Polynomial[];
-  /** For each variable, what its rate multiplies: −h for its stabilizer h, or 0. */
   readonly stabilizers: readonly Polynomial[];
 }
 
+/** Its coupled blocks are restored already, at these rates, since those enter the errors of the monomials. */
+export interface Draft extends Unrated {
+  readonly lift: Lift;
+  readonly restoring: readonly number[];
+}
+
 /** Rates for the monomials and then the coupled blocks, and where they are claimed to work. Without a region, that is at samples. */
-export interface Stabilization {
-  readonly draft: Draft;
+export interface Stabilization<Subject extends Unrated = Draft> {
+  readonly draft: Subject;
   readonly rates: ArrayLike<number>;
   readonly region: Region | undefined;
 }
 
 function claimedLift(
   { names, field, inputs, blocks, relations, mu }: PolynomialForm,
-  lift: Lift,
+  lift: Pick<Lift, "names" | "definitions">,
   rhs: readonly Polynomial[],
 ): ClaimedLift {
   return {
@@ -53,25 +58,40 @@ function claimedLift(
   };
 }
 
-/** The drafts of one lift differ in their equations alone. */
+/** The letters without the monomials. The rates of the coupled blocks are chosen for these. */
+export function blocksAlone(form: PolynomialForm, limits: Limits): Unrated {
+  const equations = form.system.rhs;
+  const stabilizers = equations.map((_, w) => P.neg(form.relations?.restoring.get(w) ?? P.ZERO));
+  return {
+    form,
+    letters: new Letters(claimedLift(form, { names: [], definitions: [] }, []), limits),
+    equations,
+    stabilizers,
+  };
+}
+
+/** The drafts of one lift differ in their equations, and in the rates of their coupled blocks. */
 export function draftsOf(
   form: PolynomialForm,
   lift: Lift,
   limits: Limits,
-): (equations: readonly Polynomial[]) => Draft {
+): (equations: readonly Polynomial[], restoring?: readonly number[]) => Draft {
   const letters = new Letters(claimedLift(form, lift, []), limits);
-  const stabilizers = letters.lift.names.map(() => P.ZERO);
-  for (const variable of letters.coupled) {
-    const restoring = form.relations?.restoring.get(variable);
-    stabilizers[variable] = P.neg(
-      restoring ? lift.rewrite(restoring, false) : (lift.stabilizer(variable - lift.given) as Polynomial),
-    );
-  }
-  return (equations) => ({ form, lift, letters, equations, stabilizers });
+  const stabilizers = letters.lift.names.map((_, i) =>
+    P.neg((i >= lift.given && lift.stabilizer(i - lift.given)) || P.ZERO),
+  );
+  return (given, restoring = []) => {
+    const equations = [...given];
+    for (const [k, w] of letters.coupled.slice(lift.names.length).entries()) {
+      const term = lift.rewrite(form.relations?.restoring.get(w) as Polynomial, false);
+      equations[w] = P.sub(equations[w], P.scale(term, Q.fromNumber(restoring[k])));
+    }
+    return { form, lift, letters, equations, stabilizers, restoring };
+  };
 }
 
-export function exactRates({ rates }: Stabilization): Rational[] {
-  return Array.from(rates, Q.fromNumber);
+export function exactRates({ draft: { lift, restoring }, rates }: Stabilization): Rational[] {
+  return [...Array.from(rates).slice(0, lift.names.length), ...restoring].map(Q.fromNumber);
 }
 
 export function stabilizedEquations(stabilization: Stabilization): Polynomial[] {

@@ -21,7 +21,7 @@ import { lettersAt } from "./samples.js";
 import type { Setting } from "./scope.js";
 
 /** The products with one matrix, at the least and at the most; and the entries that all may go through. */
-const [FEWEST_POWERS, MOST_POWERS, POWER_WORK] = [48, 512, 5e6];
+const [FEWEST_POWERS, MOST_POWERS, POWER_WORK] = [40, 256, 3e5];
 
 /**
  * For each of some matrices, the factor by which a vector grows, in the mean, when it is applied again and again. That

@@ -5,8 +5,9 @@ import type { Job } from "../job.js";
 import { unlessInterrupted } from "../job.js";
 import { Lift } from "../quadratize/lift.js";
 import { orderOf } from "../quadratize/search.js";
-import type { Candidate, SearchPlan } from "./candidates.js";
-import { improved } from "./candidates.js";
+import { polynomialForm } from "../recast/polynomial-form.js";
+import type { Candidate, CandidateSearch } from "./candidates.js";
+import { restoringRates } from "./pace.js";
 import type { Stabilized } from "./region.js";
 import { stabilized } from "./region.js";
 import type { Setting } from "./scope.js";
@@ -26,12 +27,17 @@ const TOO_LARGE = { terms: 150_000, perVariable: 30 };
 /** A shorter lift may go without a proof if it is no more than this part of the other, and saves so many variables. */
 const WORTH_A_PROOF = { part: 2 / 3, variables: 10 };
 
-function* proposalFor(candidate: Candidate, setting: Setting): Job<Proposal> {
-  const lift = new Lift(candidate.form, candidate.found.variables, setting.limits);
+/** A shorter lift may be so many times as stiff as the model, or as the other lift. */
+const [GENTLE, STIFFER] = [{ resting: 10, moving: 3 }, 2];
+const MOST_TERMS_TO_RETRY = 10_000;
+
+function* proposalFor({ form: unrated, settings, found: variables }: Candidate, setting: Setting): Job<Proposal> {
+  const form = yield* polynomialForm(unrated, restoringRates(unrated, setting), setting.limits);
+  const candidate = { form, settings, found: variables };
+  const lift = new Lift(form, variables.variables, setting.limits);
   if (lift.termCount > Math.max(TOO_LARGE.terms, TOO_LARGE.perVariable * lift.names.length))
     return { ...candidate, lift };
   const found = yield* unlessInterrupted(stabilized(candidate.form, lift, setting));
-  const { form } = candidate;
   // With a proof along the whole course, only a block can magnify an error much.
   const isSafe =
     /box|everywhere/.test(found?.region?.on ?? "") &&
@@ -44,32 +50,41 @@ function* proposalFor(candidate: Candidate, setting: Setting): Job<Proposal> {
   };
 }
 
-/** A lift that stays on the model is worth more than a proof near its end, and that more than fewer variables. */
-function meritOf({ stabilized: found, failsAt }: Proposal): number {
-  return found === undefined ? 0 : 1 + (failsAt === undefined ? 2 : 0) + (found.region ? 1 : 0);
+const follows = ({ stabilized: found, failsAt }: Proposal): boolean => found !== undefined && failsAt === undefined;
+
+/** How many times as stiff as the model it is; 1 if that is not known. */
+const stiffnessOf = ({ stabilized: found }: Proposal, { scope }: Setting): number =>
+  (found?.spectralRadius ?? 0) / (scope?.pace ?? 0) || 1;
+
+/** Whether a larger lift is worth its further variables. */
+function isWorthMore(larger: Proposal, smaller: Proposal, setting: Setting): boolean {
+  if (!follows(larger) || !follows(smaller))
+    return follows(larger) || (!smaller.stabilized && larger.stabilized !== undefined);
+  const [stiffness, other] = [larger, smaller].map((one) => stiffnessOf(one, setting));
+  if (other > Math.max(STIFFER * stiffness, GENTLE[setting.scope?.rests ? "resting" : "moving"])) return true;
+  const isFarShorter =
+    orderOf(smaller) <= Math.min(WORTH_A_PROOF.part * orderOf(larger), orderOf(larger) - WORTH_A_PROOF.variables);
+  return larger.stabilized?.region !== undefined && smaller.stabilized?.region === undefined && !isFarShorter;
 }
 
-/** The first candidate that gets a proof and passes its trial run; or else the best of them. */
-export function* propose(
-  candidates: readonly Candidate[],
-  setting: Setting,
-  plan: SearchPlan | undefined,
-): Job<Proposal> {
-  let best: Proposal | undefined;
-  for (const candidate of candidates) {
-    const [shorter, longer] = [best ?? candidate, candidate].map(orderOf);
-    if (
-      best &&
-      meritOf(best) === 3 &&
-      shorter <= Math.min(WORTH_A_PROOF.part * longer, longer - WORTH_A_PROOF.variables)
-    )
-      break;
+/** Relations are paid for in stiffness, and often with the proof. Only a lift that fails gives way to other blocks. */
+function isSatisfying(proposal: Proposal, setting: Setting): boolean {
+  const isGentle = stiffnessOf(proposal, setting) <= GENTLE[setting.scope?.rests ? "resting" : "moving"];
+  return follows(proposal) && (!proposal.form.relations || (isGentle && proposal.stabilized?.region !== undefined));
+}
+
+/** The first candidate that satisfies, or else the best of them. */
+export function* propose(searches: readonly CandidateSearch[], setting: Setting): Job<Proposal> {
+  let [best, failure] = [undefined as Proposal | undefined, undefined as unknown];
+  for (const search of searches) {
     try {
-      const proposal = yield* proposalFor(plan ? yield* improved(candidate, plan) : candidate, setting);
+      const proposal = yield* proposalFor(yield* search(), setting);
       if (process.env.TRACE)
         console.error(
           "prop",
-          proposal.lift.names.length,
+          proposal.form.source.kept.join(),
+          !!proposal.form.relations,
+          orderOf(proposal),
           proposal.lift.termCount,
           proposal.stabilized?.region?.on,
           proposal.stabilized?.spectralRadius,
@@ -77,18 +92,18 @@ export function* propose(
           proposal.failsAt,
           Math.round(performance.now()),
         ); // TMP
-      if (best === undefined || meritOf(proposal) > meritOf(best)) best = proposal;
-      if (
-        meritOf(best) >=
-          Number((globalThis as unknown as { process?: { env: Record<string, string> } }).process?.env.MERIT ?? 4) ||
-        candidate.settings.signal?.aborted
-      )
+      const isFallback = best !== undefined;
+      if (best === undefined || isWorthMore(proposal, best, setting)) best = proposal;
+      const isHuge = proposal.lift.termCount > MOST_TERMS_TO_RETRY;
+      if (isSatisfying(best, setting) || (follows(best) && (isFallback || isHuge)) || proposal.settings.signal?.aborted)
         break;
     } catch (error) {
       // Whatever keeps one candidate from being proven on a box, or within an order, there may be another.
-      const isLast = candidate === candidates[candidates.length - 1] && best === undefined;
-      if (isLast || !(error instanceof QuadliftError) || error.code === "INTERNAL") throw error;
+      if (!(error instanceof QuadliftError) || error.code === "INTERNAL") throw error;
+      failure ??= error;
+      if (best && follows(best)) break;
     }
   }
-  return best as Proposal;
+  if (best === undefined) throw failure;
+  return best;
 }

@@ -14,8 +14,6 @@ export interface Inequality {
   readonly rows: readonly number[];
   readonly pieces: readonly Piece[];
   readonly decay: number;
-  /** The share of its rate that a row may count on. */
-  readonly share: number;
   /** No weight is smaller than its variable, so that no error is magnified more than it must be. */
   readonly sizes: Float64Array;
 }
@@ -29,11 +27,7 @@ const SLACK = 1 + 1e-6;
 const [PRECISION, WIDEST_RANGE] = [1.15, 1e40];
 
 /** Whether some v passes at this common rate. Gauss–Seidel sweeps raise it from the sizes, and leave it in `v`. */
-export function passes(
-  { pattern, rows, pieces, decay, share, sizes }: Inequality,
-  rate: number,
-  v: Float64Array,
-): boolean {
+export function passes({ pattern, rows, pieces, decay, sizes }: Inequality, rate: number, v: Float64Array): boolean {
   const { starts, columns } = pattern;
   for (const row of rows) v[row] = sizes[row];
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
@@ -43,7 +37,7 @@ export function passes(
       for (const [m, b] of pieces) {
         let push = 0;
         for (let e = first + 1; e < end; e++) push += (m[e] + rate * b[e]) * v[columns[e]];
-        const damping = -share * rate * b[first] - m[first] - SLACK * decay - (SLACK - 1) * Math.abs(m[first]);
+        const damping = -rate * b[first] - m[first] - SLACK * decay - (SLACK - 1) * Math.abs(m[first]);
         if (SLACK * push < damping * v[row]) continue;
         v[row] = (OVERSHOOT * push) / damping;
         if (!(damping > 0 && v[row] < Infinity)) return false;
@@ -58,7 +52,11 @@ export function passes(
 /** About the least common rate from `least` on that passes, with two digits; or Infinity. Its v is left in `v`. */
 export function leastRate(inequality: Inequality, least: number, v: Float64Array): number {
   if (passes(inequality, least, v)) return least;
-  const start = Math.max(least, Math.abs(inequality.decay) / 4);
+  // No rate that is below a diagonal entry can pass.
+  let start = Math.max(least, Math.abs(inequality.decay) / 4);
+  for (const [m, b] of inequality.pieces)
+    for (const e of inequality.rows.map((row) => inequality.pattern.starts[row]))
+      if (b[e] < 0) start = Math.max(start, (m[e] + inequality.decay) / -b[e]);
   let [low, high] = [start, roundedUp(2 * start)];
   for (let factor = 2; !passes(inequality, high, v); factor = Math.min(factor * 1.5, 1e3)) {
     if (!(high < Math.min(WIDEST_RANGE * start, 1e300))) return Infinity;

@@ -2,28 +2,32 @@
 // stiffer; so this takes the largest region whose rates stay within some multiple of the model's own.
 
 import { largestOf } from "../algebra/doubles.js";
+import type { Polynomial } from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { listOf, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Lift } from "../quadratize/lift.js";
-import { ALL_REWRITINGS } from "../quadratize/lift.js";
+import { ALL_REWRITINGS, KEEP, SUBSTITUTE } from "../quadratize/lift.js";
 import { domainOf } from "../recast/definitions.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
 import type { Visit } from "../simulate/course.js";
 import type { Steps } from "../steps.js";
 import { bareRates } from "../verify/exactness.js";
-import { enclosuresOf } from "../verify/region.js";
+import { equilibriaNear } from "../verify/region.js";
 import { everywhere, fitTo, lettersOfProof, onBox } from "./box.js";
-import type { Draft, Stabilization } from "./draft.js";
-import { draftsOf } from "./draft.js";
-import { rewritten } from "./rewriting.js";
+import type { Draft, Stabilization, Unrated } from "./draft.js";
+import { blocksAlone, draftsOf } from "./draft.js";
+import { roundedUp } from "./rates.js";
+import { letterEquations, rewritten } from "./rewriting.js";
 import { SampledErrors } from "./sampled-errors.js";
+import { sampledRates } from "./sampled-rates.js";
 import { lettersAt, nonvanishing, Samples } from "./samples.js";
 import type { Scope, Setting } from "./scope.js";
 import { boxRound, withInputs } from "./scope.js";
 
 /** A proof on a box may make the lift's fastest rate so many times the model's. A large oscillator pays most for it. */
 const STIFFER = { usually: 10, inLargeOscillator: 3 };
+const K = (name: string, value: number): number => Number(process.env[name] ?? value);
 const LARGE_ORDER = 20;
 /** For a model that keeps moving, it may always take so many times what the samples need. */
 const PRICE_OF_PROOF = 2;
@@ -31,7 +35,11 @@ const PRICE_OF_PROOF = 2;
 const SPARSE = 30;
 /** Past so many terms no box is tried, unless one is given. A model that rests has its equilibrium to fall back on. */
 const MOST_TERMS_ON_BOX = { moving: 30_000, resting: 3_000 };
-const REWRITING_SAMPLES = 12;
+/** The terms that may be bounded, over all the pieces of a box. */
+const BOX_WORK = { given: 1e6, moving: K("BW", 4e5), resting: 3e4 };
+const [REWRITING_SAMPLES, BOX_SAMPLES] = [12, 16];
+/** Further rewritings are tried while they have so many terms together, and the lift is so many times as stiff as the model. */
+const [REWRITING_WORK, GENTLE] = [K("RW", 2_500), 3];
 
 export interface Stabilized extends Stabilization {
   /** An estimate of the largest modulus of the eigenvalues that the monomials and the coupled blocks add. */
@@ -66,18 +74,24 @@ function* withRadius(
 }
 
 /** The samples with each equilibrium moved to the centre of its enclosure. Undefined if one has none. */
-function* withEnclosedEquilibria(draft: Draft, visits: readonly Visit[], setting: Setting): Steps<Visit[] | undefined> {
-  const { form, letters, equations } = draft;
+function* withEnclosedEquilibria(
+  { form, letters, equations }: Unrated,
+  visits: readonly Visit[],
+  setting: Setting,
+): Steps<Visit[] | undefined> {
   const points = visits.filter(({ time }) => time === Infinity).map(({ x }) => x.slice(0, form.field.length));
   if (points.length === 0 || form.inputs.length > 0 || setting.reduction.system.clock !== undefined) return undefined;
   try {
-    const boxes = yield* enclosuresOf(
+    const { boxes } = yield* equilibriaNear(
       letters,
       yield* bareRates(letters, equations, letters.firstBlock),
       setting.reduction.system,
       points,
     );
-    const exact = boxes.map(({ centre }) => ({ time: Infinity, x: Array.from(centre, (x) => x + 0) }));
+    const exact = boxes.map(({ centre }) => ({
+      time: Infinity,
+      x: Array.from(centre.subarray(0, form.field.length), (x) => x + 0),
+    }));
     return [...lettersAt(form, exact, setting.limits), ...visits.filter(({ time }) => time < Infinity)];
   } catch (error) {
     if (error instanceof QuadliftError && ["NOT_EQUILIBRIUM", "UNDECIDED"].includes(error.code)) return undefined;
@@ -85,46 +99,66 @@ function* withEnclosedEquilibria(draft: Draft, visits: readonly Visit[], setting
   }
 }
 
-/** With the units that do best at the samples, if those leave any hope of rates below `bound`. */
-function* onBoxRound(
-  draft: Draft,
+/** With the units that do best at the samples, if those leave any hope of rates below `bound`, and more than one that has `failed`. */
+function* onBoxRound<Subject extends Unrated>(
+  draft: Subject,
   errors: SampledErrors,
-  scope: Scope,
   setting: Setting,
+  scope: Scope,
   bound: number,
-): Steps<Stabilization | undefined> {
+  failed = { least: Infinity },
+): Steps<Stabilization<Subject> | undefined> {
   const { form } = draft;
   const whole = boxRound(yield* withInputs(scope.visits, form, setting), form.names, setting.ranges);
   if (whole === undefined) return undefined;
   // A range for a phase or a clock would end the claim when that leaves it.
-  const used = new Set(lettersOfProof(draft));
+  const used = new Set(scope.drifting.size > 0 ? lettersOfProof(draft) : []);
   const box = whole.map((range, i) =>
     scope.drifting.has(i) && !used.has(i) && !setting.ranges.has(form.names[i]) ? undefined : range,
   );
   const [nonzero, positive] = [nonvanishing(form), [...box.keys()].filter((i) => (box[i]?.[0].num ?? 0n) > 0n)];
   const decay = Q.toNumber(setting.decay);
+  const hope = Math.min(bound, 0.8 * failed.least);
   const options: { units: number[]; sizes: Float64Array; least: number }[] = [];
   for (const units of [
-    [],
-    ...(nonzero.length > 0 ? [nonzero] : []),
     ...(positive.length > 0 ? [[...positive, ...nonzero]] : []),
+    ...(nonzero.length > 0 ? [nonzero] : []),
+    [],
   ]) {
-    const measured = errors.inUnits(units);
+    const measure = errors.unitsOf(units);
+    const measured = errors.samples.times.slice(0, BOX_SAMPLES).map((_, s) => errors.boundsAt(s, measure));
     const sizes = measured[0].sizes.map((_, i) => measured.reduce((most, { sizes: own }) => Math.max(most, own[i]), 0));
+    const toBeat = Math.min(hope, ...options.map(({ least }) => least));
     const { rates } = yield* fitTo(
       errors.pattern,
       measured.map(({ piece }) => piece),
       sizes,
       decay,
+      toBeat,
     );
     options.push({ units, sizes, least: largestOf(rates) });
   }
-  for (const { units, sizes, least } of options.sort((a, b) => a.least - b.least)) {
-    if (least >= bound && bound < Infinity) break;
-    const proven = yield* onBox(draft, { box, units, sizes, decay, enough: Math.max(scope.pace, 1.3 * least) });
+  const work = BOX_WORK[setting.ranges.size > 0 ? "given" : scope.rests ? "resting" : "moving"];
+  for (const { units, sizes, least } of options.sort((a, b) => a.least - b.least || 0)) {
+    if (least >= hope && hope < Infinity) break;
+    if (bound < Infinity) failed.least = Math.min(failed.least, least);
+    const proven = yield* onBox(draft, {
+      box,
+      units,
+      sizes,
+      decay,
+      enough: Math.max(scope.pace, 1.3 * least, bound < Infinity ? bound / 4 : 0),
+      bound,
+      work,
+    });
     if (proven) return largestOf(proven.rates) < bound ? proven : undefined;
   }
   return undefined;
+}
+
+/** The rates of the coupled blocks: twice what they need without the monomials. */
+function withRoom(rates: ArrayLike<number>, decay: number): number[] | undefined {
+  return largestOf(rates) < Infinity ? Array.from(rates, (rate) => roundedUp(2 * (rate + decay))) : undefined;
 }
 
 function undecided(form: PolynomialForm, hasValues: boolean): QuadliftError {
@@ -134,42 +168,149 @@ function undecided(form: PolynomialForm, hasValues: boolean): QuadliftError {
   return new QuadliftError("UNDECIDED", message);
 }
 
-/** Undefined if the lift has no value where the model goes, or if no rates work there. */
-export function* stabilized(form: PolynomialForm, lift: Lift, setting: Setting): Job<Stabilized | undefined> {
-  const decay = Q.toNumber(setting.decay);
-  const draftOf = draftsOf(form, lift, setting.limits);
-  for (const rewriting of lift.termCount <= SPARSE * lift.names.length ? ALL_REWRITINGS : []) {
+/** What all rewritings of one lift share. */
+interface Ground {
+  readonly setting: Setting;
+  readonly scope: Scope;
+  readonly samples: Samples;
+  readonly draftOf: ReturnType<typeof draftsOf>;
+  /** The equilibria, if the model rests at them and they are enclosed. */
+  readonly points: readonly (readonly number[])[] | undefined;
+  /** A rate that a proof on a box may always take. */
+  readonly gentle: number;
+  /** The least rate at the samples of any rewriting that has failed on the box. */
+  readonly failed: { least: number };
+}
+
+/** The rates of the coupled blocks for the samples, and for the box. */
+interface Restoring {
+  readonly sampled: readonly number[] | undefined;
+  readonly boxed: readonly number[] | undefined;
+}
+
+/** Whether one is proven on a larger region than the other, or on the same with gentler rates. */
+function isBetter(one: Stabilized, other: Stabilized | undefined): boolean {
+  const [rank, rival] = [one, other].map((own) => (own?.region?.on === "box" ? 1 : own ? 0 : -1));
+  return rank > rival || (rank === rival && largestOf(one.rates) < largestOf(other?.rates ?? []));
+}
+
+/** Rates for one rewriting, if they may be better than the best so far. */
+function* ratesFor(
+  equations: readonly Polynomial[],
+  ground: Ground,
+  restoring: Restoring,
+  best: Stabilized | undefined,
+): Steps<Stabilized | undefined> {
+  const { setting, scope, samples, draftOf, points } = ground;
+  const draftAt = function* (
+    rates: readonly number[] | undefined,
+  ): Steps<{ draft: Draft; errors: SampledErrors } | undefined> {
+    const draft = rates && draftOf(equations, rates);
+    return draft && { draft, errors: yield* SampledErrors.of(draft, samples) };
+  };
+  const isGiven = setting.ranges.size > 0;
+  const toBeat = best ? largestOf(best.rates) : Infinity;
+  const sampled = isGiven ? undefined : yield* draftAt(restoring.sampled);
+  const rates =
+    sampled &&
+    (yield* sampledRates(sampled.errors, nonvanishing(sampled.draft.form), Q.toNumber(setting.decay), toBeat));
+  const least = Math.min(rates ? largestOf(rates) : Infinity, toBeat);
+  const bound =
+    best?.region?.on === "box" ? toBeat : Math.max(ground.gentle, (points ? 0 : PRICE_OF_PROOF) * least || 0);
+  const boxed = restoring.boxed?.length === 0 && sampled ? sampled : yield* draftAt(restoring.boxed);
+  const proven =
+    boxed &&
+    (yield* onBoxRound(
+      boxed.draft,
+      boxed.errors,
+      setting,
+      scope,
+      isGiven || least === Infinity ? toBeat : bound,
+      ground.failed,
+    ));
+  if (proven) return yield* withRadius(proven, scope, setting, boxed.errors);
+  if (!sampled || !rates || largestOf(rates) === Infinity) return undefined;
+  return yield* withRadius(
+    { draft: sampled.draft, rates, region: points && { on: "equilibria", points } },
+    scope,
+    setting,
+    sampled.errors,
+  );
+}
+
+/** Without rates for a box, none is tried. */
+function* restoringFor(
+  blocks: Unrated,
+  { setting, scope, samples, gentle }: Ground,
+  isBoxTried: boolean,
+): Steps<Restoring> {
+  if (blocks.letters.coupled.length === 0) return { sampled: [], boxed: isBoxTried ? [] : undefined };
+  const [errors, decay] = [yield* SampledErrors.of(blocks, samples), Q.toNumber(setting.decay)];
+  const sampled = withRoom(yield* sampledRates(errors, nonvanishing(blocks.form), decay, Infinity), decay);
+  const bound = setting.ranges.size > 0 ? Infinity : Math.max(gentle, largestOf(sampled ?? []));
+  const proven = isBoxTried ? yield* onBoxRound(blocks, errors, setting, scope, bound) : undefined;
+  return { sampled, boxed: proven && withRoom(proven.rates, decay) };
+}
+
+function* provenEverywhere(
+  blocks: Unrated,
+  lift: Lift,
+  draftOf: Ground["draftOf"],
+  setting: Setting,
+): Steps<Stabilized | undefined> {
+  const [decay, { clock }] = [Q.toNumber(setting.decay), setting.reduction.system];
+  const alone = lift.termCount <= SPARSE * lift.names.length ? yield* everywhere(blocks, clock, decay) : undefined;
+  for (const rewriting of alone ? ALL_REWRITINGS : []) {
     const proven = yield* everywhere(
-      draftOf((yield* lift.system(rewriting)).rhs),
-      setting.reduction.system.clock,
+      draftOf(yield* lift.rhs(rewriting), withRoom(alone?.rates ?? [], decay)),
+      clock,
       decay,
     );
     if (proven) return yield* withRadius(proven, setting.scope, setting);
   }
+  return undefined;
+}
+
+/** Undefined if the lift has no value where the model goes, or if no rates work there. */
+export function* stabilized(form: PolynomialForm, lift: Lift, setting: Setting): Job<Stabilized | undefined> {
+  const [draftOf, blocks] = [draftsOf(form, lift, setting.limits), blocksAlone(form, setting.limits)];
+  const global = yield* provenEverywhere(blocks, lift, draftOf, setting);
+  if (global) return global;
 
   const scope = setting.scope ?? (yield* setting.requireScope(form));
+  const isGiven = setting.ranges.size > 0;
   const visits = yield* visitsOf(form, scope.samples, setting);
-  if (visits.length === 0 && setting.ranges.size > 0) throw undecided(form, false);
+  if (visits.length === 0 && isGiven) throw undecided(form, false);
   if (visits.length === 0) return undefined;
-  const samplesAt = (some: readonly Visit[]): Samples => new Samples(form, lift.definitions, some);
-  const draft = draftOf(yield* rewritten(form, lift, samplesAt(visits.slice(0, REWRITING_SAMPLES)), 8 * decay));
   const atRest = (some: readonly Visit[]): Visit[] => some.filter(({ time }) => time === Infinity);
-  const isComplete = scope.rests && setting.ranges.size === 0 && atRest(visits).length === atRest(scope.samples).length;
-  const enclosed = isComplete ? yield* withEnclosedEquilibria(draft, visits, setting) : undefined;
-  const errors = yield* SampledErrors.of(draft, samplesAt(enclosed ?? visits));
-  if (setting.ranges.size > 0) {
-    const proven = yield* onBoxRound(draft, errors, scope, setting, Infinity);
-    if (proven === undefined) throw undecided(form, true);
-    return yield* withRadius(proven, scope, setting, errors);
+  const isComplete = scope.rests && !isGiven && atRest(visits).length === atRest(scope.samples).length;
+  const enclosed = isComplete ? yield* withEnclosedEquilibria(blocks, visits, setting) : undefined;
+  const ground = {
+    setting,
+    scope,
+    draftOf,
+    failed: { least: Infinity },
+    samples: new Samples(form, lift.definitions, enclosed ?? visits),
+    points: enclosed && atRest(enclosed).map(({ x }) => x.slice(0, form.field.length)),
+    gentle: scope.pace * (scope.rests || lift.names.length < LARGE_ORDER ? STIFFER.usually : STIFFER.inLargeOscillator),
+  };
+  const restoring = yield* restoringFor(
+    blocks,
+    ground,
+    isGiven || lift.termCount < MOST_TERMS_ON_BOX[enclosed ? "resting" : "moving"],
+  );
+  const few = new Samples(form, lift.definitions, visits.slice(0, REWRITING_SAMPLES));
+  let best: Stabilized | undefined;
+  const rewritings = [
+    ...letterEquations(lift).map((letters) => () => rewritten(form, lift, letters, few, 8 * Q.toNumber(setting.decay))),
+    ...[KEEP, SUBSTITUTE].map((rewriting) => () => lift.rhs(rewriting)),
+  ];
+  for (const rewriting of rewritings.slice(0, Math.ceil(REWRITING_WORK / (lift.termCount + 1)))) {
+    const equations = yield* rewriting();
+    const found = yield* ratesFor(equations, ground, restoring, best);
+    if (found && isBetter(found, best)) best = found;
+    if (best?.region?.on === "box" || (best?.region && (best.spectralRadius ?? 0) <= GENTLE * scope.pace)) break;
   }
-
-  const { rates, weights } = yield* errors.rates(nonvanishing(form), decay);
-  const stiffer = scope.rests || lift.names.length < LARGE_ORDER ? STIFFER.usually : STIFFER.inLargeOscillator;
-  const bound = Math.max(stiffer * scope.pace, (enclosed ? 1 : PRICE_OF_PROOF) * largestOf(rates));
-  const isSmall = lift.termCount < MOST_TERMS_ON_BOX[enclosed ? "resting" : "moving"];
-  const proven = isSmall ? yield* onBoxRound(draft, errors, scope, setting, bound) : undefined;
-  if (proven === undefined && !(largestOf(rates) < Infinity)) return undefined;
-  const points = enclosed && atRest(enclosed).map(({ x }) => x.slice(0, form.field.length));
-  const region = points && { on: "equilibria" as const, points, weights: weights.map((v) => Array.from(v)) };
-  return yield* withRadius(proven ?? { draft, rates, region }, scope, setting, errors);
+  if (best === undefined && isGiven) throw undecided(form, true);
+  return best;
 }

@@ -19,24 +19,35 @@ const PASSES = 3;
 /** An entry below the diagonal closes no loop by itself, so it counts for less. */
 const LOWER_WEIGHT = 0.1;
 
-/** The equations of the letters, each term as the letter times a variable where it can be, which keeps its relative error. */
-function proportionalLetters(lift: Lift): Polynomial[] {
-  const own = lift.model.rhs.map((p, letter) =>
+/**
+ * The ways to write the equations of the letters. In the first each term is the letter times a variable where it can be,
+ * which keeps its relative error.
+ */
+export function letterEquations(lift: Lift): Polynomial[][] {
+  const proportional = lift.model.rhs.map((p, letter) =>
     P.mapMonomials(p, (m) => {
       const ways = lift.decompositions(m);
       return ways.find((way) => M.exponentOf(way, letter) > 0) ?? ways.find((way) => M.degree(way) < 2) ?? ways[0];
     }),
   );
-  return lift.withForms(own);
+  const all = [proportional, ...[true, false].map((prefer) => lift.model.rhs.map((p) => lift.rewrite(p, prefer)))];
+  const isNew = (one: Polynomial[], k: number): boolean =>
+    !all.slice(0, k).some((other) => other.every((p, i) => P.equals(p, one[i])));
+  return all.filter(isNew).map((letters) => lift.withForms(letters));
 }
 
 /** The quadratic equations of all variables. `pace` is the rate of the model where it stays. */
-export function* rewritten(form: BlockForm, lift: Lift, samples: Samples, pace: number): Steps<Polynomial[]> {
+export function* rewritten(
+  form: BlockForm,
+  lift: Lift,
+  letters: readonly Polynomial[],
+  samples: Samples,
+  pace: number,
+): Steps<Polynomial[]> {
   const n = lift.given;
   const { count, values, sizes, one } = samples;
   const isColumn = new Uint8Array(one + 1).fill(1, n, one);
   const builder = new RowBuilder(samples);
-  const letters = proportionalLetters(lift);
   const letterRows = letters.map((p) => {
     builder.addGradient(p, isColumn);
     return builder.take();
@@ -72,9 +83,9 @@ export function* rewritten(form: BlockForm, lift: Lift, samples: Samples, pace: 
       builder.addRow(letterRows[letter], samples.product(M.div(g, [letter, 1]), -power));
       const growth = growths.get(letter);
       if (growth)
-        builder.addRow(
-          { columns: [y], entries: Float64Array.from(growth) },
-          growth.map(() => -power),
+        builder.addValues(
+          y,
+          growth.map((rate) => -power * rate),
         );
     }
     const terms = lift.derivative(g).map(({ coefficient, monomial }) => {

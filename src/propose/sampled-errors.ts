@@ -1,59 +1,59 @@
-// The matrices M and B of the errors at samples: verify/errors.ts in doubles. Rates that pass there prove nothing.
+// The matrices M and B of the errors at samples: verify/errors.ts in doubles.
 
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
+import * as P from "../algebra/polynomial.js";
+import * as Q from "../algebra/rational.js";
 import type { Steps } from "../steps.js";
-import { isDue, mapInSteps } from "../steps.js";
+import { mapInSteps } from "../steps.js";
 import type { Pattern } from "../verify/errors.js";
 import { differentialOf, patternOf } from "../verify/errors.js";
 import type { Letters } from "../verify/letters.js";
-import type { Draft } from "./draft.js";
+import type { Unrated } from "./draft.js";
 import { spectralRadius } from "./pace.js";
 import type { Piece } from "./rates.js";
-import { leastRate } from "./rates.js";
 import type { SampledRow, Samples } from "./samples.js";
 import { RowBuilder } from "./samples.js";
 
-/** An eigenvalue on the right is harmless while it has had less time than it takes to grow by e to this power. */
-const TRANSIENT = 1;
-/** Where the matrix changes, a test at one instant tells the truth only with this part of the rate to spare. */
-const SPARE = 0.2;
-
-function* rowsOf(
-  letters: Letters,
-  equations: readonly Polynomial[],
-  samples: Samples,
-  isChained: boolean,
-): Steps<SampledRow[]> {
-  const isColumn = new Uint8Array(samples.one + 1);
-  for (const variable of letters.coupled) isColumn[variable] = 1;
+function* rowsOf(letters: Letters, equations: readonly Polynomial[], samples: Samples): Steps<SampledRow[]> {
+  const { coupled, count } = letters;
+  const isMonomial = new Uint8Array(samples.one + 1).fill(1, count, samples.one);
+  const blocks = new Set(coupled.filter((variable) => variable < count));
   const builder = new RowBuilder(samples);
-  const known = new Map<number, SampledRow>();
-  /** What errors do to the rate of a definition, times a sign, and to an equation. */
-  const rowOf = (defined: number | undefined, sign: number, equation: Polynomial): SampledRow => {
-    const parts = [...(defined === undefined || !isChained ? [] : differentialOf(letters, defined))].map(
-      ([letter, slope]) => {
-        if (!known.has(letter))
-          known.set(letter, isColumn[letter] ? rowOf(letter, 1, []) : rowOf(undefined, 1, equations[letter]));
-        return [known.get(letter) as SampledRow, samples.of(slope).map((value) => sign * value)] as const;
-      },
-    );
-    builder.addGradient(equation, isColumn);
-    for (const [row, factors] of parts) builder.addRow(row, factors);
-    return builder.take();
+  /** Adds the derivatives of c·m·factors in the coupled blocks. */
+  const addInBlocks = (c: number, m: M.Monomial, factors?: readonly number[]): void => {
+    for (let k = 0; k < m.length; k += 2)
+      if (blocks.has(m[k])) builder.addValues(m[k], samples.product(M.div(m, [m[k], 1]), c * m[k + 1]), factors);
   };
-  return yield* mapInSteps(letters.coupled, (variable) => rowOf(variable, -1, equations[variable]));
+  const addEquation = (p: Polynomial): void => {
+    builder.addGradient(p, isMonomial);
+    for (const { coefficient, monomial } of blocks.size > 0 ? p : [])
+      addInBlocks(Q.toNumber(coefficient), letters.inLetters(monomial));
+  };
+  const ofLetters = yield* mapInSteps(equations.slice(0, count), (p) => {
+    addEquation(p);
+    return { row: builder.take(), rates: blocks.size > 0 && p.length > 0 ? samples.of(p) : undefined };
+  });
+  return yield* mapInSteps(coupled, (variable) => {
+    addEquation(equations[variable]);
+    for (const [letter, slope] of differentialOf(letters, variable)) {
+      const { row, rates } = ofLetters[letter];
+      if (row.columns.length > 0) builder.addRow(row, samples.of(P.neg(slope)));
+      if (rates && variable >= count) addInBlocks(-Q.toNumber(slope[0].coefficient), slope[0].monomial, rates);
+    }
+    return builder.take();
+  });
 }
 
 export class SampledErrors {
   readonly pattern: Pattern;
   readonly samples: Samples;
-  private readonly letters: Letters;
+  readonly letters: Letters;
   private readonly equations: readonly Polynomial[];
   /** M and −B at each sample, with their signs. */
-  private readonly matrices: readonly Piece[];
+  readonly matrices: readonly Piece[];
 
-  private constructor({ letters, equations }: Draft, samples: Samples, parts: readonly (readonly SampledRow[])[]) {
+  private constructor({ letters, equations }: Unrated, samples: Samples, parts: readonly (readonly SampledRow[])[]) {
     const { coupled } = letters;
     const { count } = samples;
     this.letters = letters;
@@ -78,76 +78,54 @@ export class SampledErrors {
     }
   }
 
-  static *of(draft: Draft, samples: Samples): Steps<SampledErrors> {
+  static *of(draft: Unrated, samples: Samples): Steps<SampledErrors> {
     const { letters, equations, stabilizers } = draft;
     return new SampledErrors(draft, samples, [
-      yield* rowsOf(letters, equations, samples, true),
-      yield* rowsOf(letters, stabilizers, samples, false),
+      yield* rowsOf(letters, equations, samples),
+      yield* rowsOf(letters, stabilizers, samples),
     ]);
   }
 
-  /** At each sample, the bounds on errors that are measured in these units, and the sizes of the variables in them. */
-  inUnits(units: readonly number[]): { piece: Piece; sizes: Float64Array }[] {
-    const { letters, samples, pattern } = this;
-    const { starts, columns } = pattern;
-    const growths = new Map(
-      units.map((letter) => [
-        letter,
-        samples.of(this.equations[letter]).map((rate, s) => rate / samples.values[letter * samples.count + s]),
+  /** Errors are divided by their units. This gives, for each row at each sample, that unit and the rate at which it grows. */
+  unitsOf(units: readonly number[]): { scales: number[][]; growths: number[][] } {
+    const { letters, samples } = this;
+    const own = new Map(
+      units.map((i) => [
+        i,
+        samples.of(this.equations[i]).map((rate, s) => rate / samples.values[i * samples.count + s]),
       ]),
     );
     const powers = letters.coupled.map((variable) =>
-      M.powersOf(letters.inLetters([variable, 1])).filter(([letter]) => growths.has(letter)),
+      M.powersOf(letters.inLetters([variable, 1])).filter(([letter]) => own.has(letter)),
     );
-    const scales = powers.map((unit) => samples.product(unit.flat()));
-    return this.matrices.map(([m, b], s) => {
-      const piece = [new Float64Array(m.length), new Float64Array(m.length)] as const;
-      const scale = Float64Array.from(scales, (values) => Math.abs(values[s]));
-      powers.forEach((unit, i) => {
-        piece[0][starts[i]] = unit.reduce(
-          (entry, [letter, power]) => entry - power * (growths.get(letter) as number[])[s],
-          m[starts[i]],
-        );
-        piece[1][starts[i]] = b[starts[i]];
-        for (let e = starts[i] + 1; e < starts[i + 1]; e++) {
-          const ratio = scale[columns[e]] / scale[i];
-          piece[0][e] = Math.abs(m[e]) * ratio;
-          piece[1][e] = Math.abs(b[e]) * ratio;
-        }
-      });
-      return { piece, sizes: scale.map((unit, i) => samples.sizes[letters.coupled[i] * samples.count + s] / unit) };
-    });
+    const growthOf = (unit: (typeof powers)[number]): number[] => {
+      const growth = samples.times.map(() => 0);
+      for (const [letter, power] of unit)
+        for (let s = 0; s < growth.length; s++) growth[s] += power * (own.get(letter) as number[])[s];
+      return growth;
+    };
+    return { scales: powers.map((unit) => samples.product(unit.flat()).map(Math.abs)), growths: powers.map(growthOf) };
   }
 
-  /** For each row, a rate at which every sample passes with weights of its own; and those weights at the equilibria. */
-  *rates(units: readonly number[], decay: number): Steps<{ rates: Float64Array; weights: Float64Array[] }> {
-    const { pattern, samples } = this;
-    const [moving, resting] = [
-      this.inUnits(units),
-      samples.times.includes(Infinity) && units.length > 0 ? this.inUnits([]) : undefined,
-    ];
-    const rates = new Float64Array(this.letters.coupled.length);
-    const weights = samples.times.map(() => new Float64Array(rates.length));
-    for (const rows of pattern.components) {
-      let rate = 0;
-      for (let [s, passed] = [0, 0]; passed < samples.count && rate < Infinity; s = (s + 1) % samples.count) {
-        const time = samples.times[s];
-        const { piece, sizes } = (time === Infinity ? (resting ?? moving) : moving)[s];
-        const inequality = {
-          pattern,
-          rows,
-          pieces: [piece],
-          sizes,
-          decay: 1.25 * decay - TRANSIENT / time,
-          share: time < Infinity ? 1 - SPARE : 1,
-        };
-        const least = time > 0 ? leastRate(inequality, rate, weights[s]) : rate;
-        [rate, passed] = [least, least > rate ? 1 : passed + 1];
-        if (isDue()) yield;
+  /** The bounds at one sample in such units, and the sizes of the variables in them. */
+  boundsAt(
+    s: number,
+    { scales, growths }: ReturnType<SampledErrors["unitsOf"]>,
+  ): { piece: Piece; sizes: Float64Array } {
+    const { letters, samples } = this;
+    const { starts, columns } = this.pattern;
+    const [m, b] = this.matrices[s].map((entries) => entries.slice());
+    const [scale, sizes] = [new Float64Array(scales.length), new Float64Array(scales.length)];
+    for (let i = 0; i < scale.length; i++) scale[i] = scales[i][s];
+    for (let i = 0; i < scale.length; i++) {
+      sizes[i] = samples.sizes[letters.coupled[i] * samples.count + s] / scale[i];
+      m[starts[i]] -= growths[i][s];
+      for (let e = starts[i] + 1; e < starts[i + 1]; e++) {
+        m[e] = Math.abs((m[e] * scale[columns[e]]) / scale[i]);
+        b[e] = Math.abs((b[e] * scale[columns[e]]) / scale[i]);
       }
-      for (const row of rows) rates[row] = rate;
     }
-    return { rates, weights: weights.filter((_, s) => samples.times[s] === Infinity) };
+    return { piece: [m, b], sizes };
   }
 
   /** An estimate of the largest modulus of an eigenvalue of M − ΛB at some of the samples. */

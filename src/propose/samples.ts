@@ -132,6 +132,12 @@ export class RowBuilder {
     }
   }
 
+  addValues(column: number, values: readonly number[], factors?: readonly number[]): void {
+    this.use(column);
+    for (let s = 0; s < values.length; s++)
+      this.entries[column * values.length + s] += values[s] * (factors ? factors[s] : 1);
+  }
+
   addRow({ columns, entries: other }: SampledRow, factors: readonly number[]): void {
     const { entries } = this;
     const count = factors.length;

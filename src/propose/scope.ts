@@ -4,7 +4,7 @@ import { largestOf } from "../algebra/doubles.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import { excerpt, listOf, QuadliftError } from "../errors.js";
+import { excerpt, listOf, orNothing, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Limits } from "../limits.js";
 import { openInput } from "../model/equations.js";
@@ -68,7 +68,7 @@ export interface Scope {
 const SAMPLES = 32;
 /** A model with more states is followed only if it must be. */
 const LARGE = 250;
-/** A model whose linear forms multiply out to more terms is only taken with those forms. */
+/** A model whose sums multiply out to more terms is only taken with those sums. */
 const MAX_EXPANDED = 5_000;
 /** A block that ends at so many times its first value is on its way to a pole. */
 const NEAR_POLE = 1e12;
@@ -178,8 +178,8 @@ function* scopeOf(model: Model, reduction: Reduction, demands: Demands, required
 export function* settingOf(model: Model, demands: Demands, mayKeepForms: boolean): Job<Setting> {
   const { ranges, margin, limits } = demands;
   const { equations } = boundOf(model);
-  const inForms = mayKeepForms ? keeping(equations, "forms") : undefined;
-  const whole = unreduced(equations, inForms && termsWithoutForms(inForms) > MAX_EXPANDED ? ["forms"] : []);
+  const inSums = mayKeepForms ? orNothing(() => keeping(equations, "sums")) : undefined;
+  const whole = unreduced(equations, inSums && termsWithoutForms(inSums) > MAX_EXPANDED ? ["sums"] : []);
   const reduction = demands.conservation ? yield* reducedOnItsWay(model, whole, new Set(ranges.keys()), limits) : whole;
   const scope = reduction.kept.length > LARGE ? undefined : yield* scopeOf(model, reduction, demands, false);
   const start = [{ time: 0, x: reducedMotion(model, reduction).initial }];

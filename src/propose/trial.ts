@@ -19,7 +19,7 @@ const MOST_ERROR = 3e-5;
 /** The lift may take so many times the steps of its model, and so many more. */
 const [STEP_FACTOR, SPARE_STEPS] = [5, 600];
 /** The run ends when its steps, times what one of them costs, come to this. */
-const WORK = 1e8;
+const WORK = 5e7;
 const LOOKS = 100;
 
 /** The time by which the lift has left its definitions, or has got stuck; undefined if it stays on them. */

@@ -43,10 +43,10 @@ function closureOfRates(
 }
 
 /** All monomials of degree 2 to `degree`; undefined if they are too many. */
-function monomialsUpTo(degree: number, stateCount: number): Monomial[] | undefined {
+function monomialsUpTo(degree: number, stateCount: number, most: number): Monomial[] | undefined {
   let count = 1;
   for (let d = 1; d <= degree; d++) count *= (stateCount + d) / d;
-  if (count > MAX_VARIABLES) return undefined;
+  if (count > Math.min(most + stateCount + 1, MAX_VARIABLES)) return undefined;
   const layers: Monomial[][] = [[M.ONE]];
   for (let d = 1; d <= degree; d++) {
     const raised = (m: Monomial): Monomial[] =>
@@ -57,7 +57,7 @@ function monomialsUpTo(degree: number, stateCount: number): Monomial[] | undefin
 }
 
 /** The smaller of that closure and the monomials of low degree (see assembly/search/greedy.ts), unless both are too large. */
-export function readySolution(problem: SearchProblem): Monomial[] | undefined {
+export function readySolution(problem: SearchProblem, most = Infinity): Monomial[] | undefined {
   const { equations, inverses, roles, prescribed, demands } = problem;
   if (mayBeUnsolvable(problem)) return undefined;
   const terms = [...demands, ...equations.flat().map((term) => term.monomial)];
@@ -65,6 +65,7 @@ export function readySolution(problem: SearchProblem): Monomial[] | undefined {
   const low = monomialsUpTo(
     degrees.reduce((a, b) => Math.max(a, b)),
     equations.length,
+    most,
   );
   const given = new Set(prescribed.map(M.key));
   const optional = [...roles.keys()].filter((state) => roles[state] & OPTIONAL).map((state) => M.variable(state));
@@ -74,6 +75,6 @@ export function readySolution(problem: SearchProblem): Monomial[] | undefined {
   const closure =
     problem.rules.length > 0
       ? undefined
-      : closureOfRates(problem, low?.length ?? MAX_VARIABLES + 10 * equations.length);
+      : closureOfRates(problem, low?.length ?? Math.min(most, MAX_VARIABLES + 10 * equations.length));
   return (closure ?? low)?.concat(optional).filter((m) => !given.has(M.key(m)) && isAllowed(m));
 }

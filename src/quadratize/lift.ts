@@ -91,20 +91,23 @@ export class Lift {
     return product && P.sub(P.variable(this.given + i), P.term(Q.ONE, product));
   }
 
-  *system(rewriting: Rewriting): Steps<System> {
-    const { states, atoms } = this.model;
+  *rhs(rewriting: Rewriting): Steps<Polynomial[]> {
     if (this.termCount > this.limits.terms)
       throw pastLimit("the number of terms of the quadratic system", "terms", this.limits);
+    return [
+      ...this.withForms(
+        yield* mapInSteps(this.model.rhs.slice(0, this.given), (p) => this.rewrite(p, rewriting.inModel)),
+      ),
+      ...(yield* mapInSteps(this.definitions, (g) => this.rewrite(this.derivative(g), rewriting.inNewEquations))),
+    ];
+  }
 
+  *system(rewriting: Rewriting): Steps<System> {
+    const { states, atoms } = this.model;
     return {
       states: [...states.slice(0, this.given), ...this.names],
       atoms: atoms.map((atom) => mapAtom(atom, (p) => P.rename(p, (index) => this.shifted(index)))),
-      rhs: [
-        ...this.withForms(
-          yield* mapInSteps(this.model.rhs.slice(0, this.given), (p) => this.rewrite(p, rewriting.inModel)),
-        ),
-        ...(yield* mapInSteps(this.definitions, (g) => this.rewrite(this.derivative(g), rewriting.inNewEquations))),
-      ],
+      rhs: yield* this.rhs(rewriting),
     };
   }
 

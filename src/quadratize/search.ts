@@ -41,7 +41,12 @@ export interface Budget {
   readonly construction: number;
   /** The order that another search has reached. This one fails if its first solution is far larger. */
   readonly rival: number;
+  /** The search notes here what building has taken. */
+  spent: number;
 }
+
+/** The first solution has outgrown the budget. */
+export class OverBudget extends QuadliftError {}
 
 export function kindOfLifts(inner: boolean, hasBlocks: boolean, mayCancel = false, isPrescribed = false): string {
   const [kind, letters] = [
@@ -168,8 +173,8 @@ export class Search {
   /** The order of the incumbents, and the number of parts that have none yet. */
   private order: number;
   private unsolved = Infinity;
-  /** The work that first solutions may take, and what they have taken. */
-  private readonly construction = { allowed: 0, spent: 0 };
+  /** The work that first solutions may take. */
+  private allowedToBuild = 0;
 
   constructor(system: PolynomialSystem, settings: SearchSettings) {
     this.settings = settings;
@@ -202,7 +207,7 @@ export class Search {
     }
     this.unsolved = this.parts.length;
     const words = this.parts.reduce((total, { contest }) => total + contest.system.length, 0);
-    this.construction.allowed = (this.settings.budget?.construction ?? 0) + STEPS_PER_WORD * words;
+    this.allowedToBuild = (this.settings.budget?.construction ?? 0) + STEPS_PER_WORD * words;
     if (this.settings.suggestion !== undefined) this.adopt(this.settings.suggestion);
     let open = this.parts;
     for (let allowance = FIRST_ALLOWANCE; open.length > 0 && !this.mustStop(); allowance *= 4) {
@@ -244,11 +249,11 @@ export class Search {
       while (part.canGoOn) {
         const stop = this.mustStop();
         const { incumbent, lowerBound } = contest;
-        const { construction, settings } = this;
-        const isBuilding = settings.budget !== undefined && !contest.isBuilt && this.stoppedAt === Infinity;
+        const { budget } = this.settings;
+        const isBuilding = budget !== undefined && !contest.isBuilt && this.stoppedAt === Infinity;
         if (
           isBuilding
-            ? construction.spent > construction.allowed
+            ? budget.spent > this.allowedToBuild
             : part.isConstructing
               ? performance.now() > this.stoppedAt + this.graceMs(contest)
               : stop || (incumbent !== undefined && this.effort.work >= end)
@@ -256,7 +261,7 @@ export class Search {
           return;
         const before = this.effort.work;
         part.step(isBuilding);
-        if (isBuilding) construction.spent += this.effort.work - before;
+        if (isBuilding) budget.spent += this.effort.work - before;
         this.lowerBound += contest.lowerBound - lowerBound;
         this.order += (contest.incumbent?.length ?? 0) - (incumbent?.length ?? 0);
         if (incumbent === undefined && contest.incumbent !== undefined) this.unsolved--;
@@ -290,11 +295,9 @@ export class Search {
 
   /** Each part is allowed a first slice or two, so that many small ones are solved as well as one. */
   private get isOverBudget(): boolean {
-    const { steps = Infinity, rival = Infinity } = this.settings.budget ?? {};
-    return (
-      this.effort.work - this.construction.spent > steps + 2 * FIRST_SLICE * this.parts.length ||
-      this.lowerBound >= rival
-    );
+    const { steps = Infinity, rival = Infinity, spent = 0 } = this.settings.budget ?? {};
+    if (spent > this.allowedToBuild) return true;
+    return this.effort.work - spent > steps + 2 * FIRST_SLICE * this.parts.length || this.lowerBound >= rival;
   }
 
   private mustStop(): boolean {
@@ -310,15 +313,13 @@ export class Search {
     return this.stoppedBy !== undefined || this.lowerBound > this.settings.maxOrder;
   }
 
-  private lastResort({ part }: Contest): readonly Monomial[] {
-    const { rival = Infinity } = this.settings.budget ?? {};
-    if (rival < Infinity)
-      throw new QuadliftError("NO_QUADRATIZATION", `no quadratization of an order near ${rival} was built`);
-    const solution = readySolution(part.problem);
+  private lastResort({ part, ceiling }: Contest): readonly Monomial[] {
+    const solution = readySolution(part.problem, ceiling);
     if (solution !== undefined) return solution;
     if (this.stoppedBy === "signal")
       throw new QuadliftError("INTERRUPTED", "stopped before any quadratization was built");
     if (mayBeUnsolvable(part.problem)) throw noLiftWithinOrder("the search ended without one");
+    if (ceiling < Infinity) throw new OverBudget("NO_QUADRATIZATION", "no quadratization was built within the budget");
     const remedy = "its terms have very many factors; raise the time limit, or lower the degree";
     throw new QuadliftError("NO_QUADRATIZATION", `no quadratization of this model was built in time: ${remedy}`);
   }

@@ -160,7 +160,7 @@ function* construct(contest: Contest, draft: Draft): Steps<boolean> {
     if (!isLong && effort.work > start + LONG_CONSTRUCTION + WORK_PER_WORD * contest.system.length) {
       isLong = true;
       if (mayBeUnsolvable(part.problem)) return false;
-      if (contest.ceiling === Infinity) contest.incumbent ??= readySolution(part.problem);
+      contest.incumbent ??= readySolution(part.problem, contest.ceiling);
     }
     if (
       unmet < 0 ||

@@ -4,7 +4,7 @@ import { operandsOf } from "../algebra/elementary.js";
 import { evidentFactors } from "../algebra/gcd.js";
 import * as P from "../algebra/polynomial.js";
 import { excerpt, QuadliftError } from "../errors.js";
-import { isLinearInStates } from "../model/atoms.js";
+import { isLinearInStates, partsOf } from "../model/atoms.js";
 import type { System } from "../model/system.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
@@ -34,6 +34,13 @@ const MAX_ROOT = 6;
 const MAX_TERMS_FOR_RATES = 20_000;
 const HIGHEST_DISSIPATIVE_ROOT = 100;
 
+/** For `lift`: the terms that the styles of one system may go through together. */
+const TERMS_FOR_STYLES = 1_500;
+
+function sizeOf({ rhs, atoms }: System): number {
+  return [...rhs, ...atoms.flatMap(partsOf)].reduce((terms, p) => terms + p.length, 0);
+}
+
 /** The distinct forms that the identities give, the most promising first, without those that are several times as large. */
 function* byIdentities(system: System, closure: Omit<Closure, "style">): Steps<BlockForm[]> {
   const uses = (pattern: RegExp): boolean => system.atoms.some(({ call }) => pattern.test(call?.name ?? ""));
@@ -52,7 +59,10 @@ function* byIdentities(system: System, closure: Omit<Closure, "style">): Steps<B
     styles.push(...styles.flatMap((style) => SHORTEST_SUMS.map((shortestSum) => ({ ...style, shortestSum }))));
   if (styles.length === 1) return [blockForm(system, { ...closure, style: styles[0] })];
   const forms = new Map<string, BlockForm>();
-  for (const style of styles) {
+  const affordable = closure.moving ? Math.max(TERMS_FOR_STYLES / sizeOf(system), 2) : Infinity;
+  // Evenly spread, from the plainest to the one with the most identities.
+  const stride = Math.ceil((styles.length - 1) / (affordable - 1)) || 1;
+  for (const style of styles.filter((_, k) => k % stride === 0 || k === styles.length - 1)) {
     try {
       const form = blockForm(system, { ...closure, style });
       const key = [...form.field, ...form.blocks.flatMap(({ factors }) => factors.flatMap(operandsOf))]
@@ -76,7 +86,8 @@ function* byIdentities(system: System, closure: Omit<Closure, "style">): Steps<B
 /** Of one system, or of several ways to write it. For `lift` the smallest come first. */
 export function* presentationsOf(systems: readonly System[], closure: Omit<Closure, "style">): Steps<BlockForm[]> {
   const all: BlockForm[] = [];
-  for (const system of systems) {
+  const least = Math.min(...systems.map(sizeOf));
+  for (const system of systems.filter((one) => sizeOf(one) <= 10 * least + 500)) {
     const forms = yield* byIdentities(system, closure);
     if (closure.moving === undefined) return forms;
     const size = termCountOf(forms[0]);

@@ -39,7 +39,7 @@ export interface Certificate {
   readonly rounded: Readonly<Record<string, string>>;
   readonly units?: readonly string[];
   readonly cut?: unknown;
-  readonly weights?: readonly (readonly number[])[];
+  readonly weights?: readonly number[];
 }
 
 const MAX_CUT_DEPTH = 1_000;
@@ -77,7 +77,7 @@ export function certificateOf({ lift, translation, region }: Claim, modelStates:
     images: Object.fromEntries([...translation.images].map(([of, image]) => [of, text(image)])),
     rounded: Object.fromEntries([...translation.rounded].map(([name, value]) => [name, Q.format(value)])),
     ...(region?.on === "box" && { units: region.units.map((i) => names[i]), cut: named(region.cut) }),
-    weights: region && (region.on === "equilibria" ? region.weights : [region.weights]),
+    weights: region?.on === "equilibria" ? undefined : region?.weights,
   };
 }
 
@@ -137,25 +137,23 @@ function regionOf(
       demand(index < end, () => `${what} names ${excerpt(`${name}`)}, which it cannot be about`);
       return index;
     };
-  const vectors = (value: unknown, what: string): number[][] =>
-    listOf(value, what, (row) => listOf(row, what, doubleOf));
-  demand(certificate.weights !== undefined, () => "the certificate has no proof of stability");
-  const weights = vectors(certificate.weights, "weights");
   if (on === "equilibria") {
-    const points = vectors(stability.equilibria, "stability.equilibria");
+    const points = listOf(stability.equilibria, "stability.equilibria", (point, what) => listOf(point, what, doubleOf));
     demand(
       points.every(({ length }) => length === coordinates),
       () => "an equilibrium has not one value for each state",
     );
-    return { on, points, weights };
+    return { on, points };
   }
+  demand(certificate.weights !== undefined, () => "the certificate has no proof of stability");
+  const weights = listOf(certificate.weights, "weights", doubleOf);
   if (on === "everywhere") {
     const bounded = listOf(
       stability.bounded ?? names.slice(0, coordinates),
       "stability.bounded",
       indexBelow(coordinates),
     );
-    return { on, bounded, weights: weights[0] ?? [] };
+    return { on, bounded, weights };
   }
   const box = new Array<Range | undefined>(coordinates).fill(undefined);
   for (const [name, ends] of Object.entries(recordOf(stability.box, "stability.box"))) {
@@ -175,7 +173,7 @@ function regionOf(
     ];
   };
   const units = [...new Set(listOf(certificate.units ?? [], "units", indexBelow(count)))];
-  return { on, box, cut: cutOf(certificate.cut ?? null, 0), units, weights: weights[0] ?? [] };
+  return { on, box, cut: cutOf(certificate.cut ?? null, 0), units, weights };
 }
 
 /** The claim that a result makes. `values` are those of the model's parameters. */

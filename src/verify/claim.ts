@@ -76,7 +76,6 @@ export type Region =
   | {
       readonly on: "equilibria";
       readonly points: readonly (readonly number[])[];
-      readonly weights: readonly (readonly number[])[];
     };
 
 export interface Claim {

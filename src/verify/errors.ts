@@ -28,35 +28,53 @@ export function differentialOf(letters: Letters, variable: number): Map<number, 
   return new Map([...P.gradient(factors[0].argument)].map(([letter, inner]) => [letter, P.mul(outerSlopes[0], inner)]));
 }
 
-/** Entry (i, j) is what an error in j does to the equation of i, less what it does to the rate of i's definition. */
+/**
+ * The error of a monomial is its variable less the product of the letters as they are, and that of a coupled block is its
+ * variable less its value. Entry (i, j) is what error j does to the equation of i, less what it does to the rate of that
+ * product or value.
+ */
 export function* errorMatrix(letters: Letters, equations: readonly Polynomial[]): Steps<SparseMatrix> {
-  const columns = new Map(letters.coupled.map((variable, column) => [variable, column]));
-  const ofEquation = (variable: number): Row => {
-    const row: Row = new Map();
-    for (const { coefficient, monomial } of equations[variable]) {
+  const { coupled, count } = letters;
+  const columns = new Map(coupled.map((variable, column) => [variable, column]));
+  const hasBlocks = coupled.some((variable) => variable < count);
+  const addGradient = (row: Row, p: Polynomial, first: number): void => {
+    for (const { coefficient, monomial } of p) {
       for (let k = 0; k < monomial.length; k += 2) {
-        const column = columns.get(monomial[k]);
+        const column = monomial[k] >= first ? columns.get(monomial[k]) : undefined;
         if (column === undefined) continue;
         const rest = letters.inLetters(M.div(monomial, [monomial[k], 1]));
         termsAt(row, column).push({ coefficient: Q.mul(coefficient, Q.integer(monomial[k + 1])), monomial: rest });
       }
     }
+  };
+  const ofEquation = (variable: number): Row => {
+    const row: Row = new Map();
+    addGradient(row, equations[variable], count);
+    if (hasBlocks) addGradient(row, letters.termsOf(equations[variable]), 0);
     return row;
   };
   const known = new Map<number, Row>();
-  const addDefinition = (row: Row, variable: number, sign: Q.Rational): Row => {
+  return yield* mapInSteps(coupled, (variable) => {
+    const row = ofEquation(variable);
     for (const [letter, slope] of differentialOf(letters, variable)) {
-      if (!known.has(letter))
-        known.set(letter, columns.has(letter) ? addDefinition(new Map(), letter, Q.ONE) : ofEquation(letter));
-      for (const [column, terms] of known.get(letter) as Row)
-        for (const { coefficient, monomial } of slope)
-          P.pushScaled(termsAt(row, column), terms, Q.mul(sign, coefficient), monomial);
+      if (!known.has(letter)) known.set(letter, ofEquation(letter));
+      for (const { coefficient, monomial } of slope) {
+        const factor = Q.neg(coefficient);
+        for (const [column, terms] of known.get(letter) as Row)
+          P.pushScaled(termsAt(row, column), terms, factor, monomial);
+        // The slope of a monomial has the letters as they are, and so changes with a block in it.
+        for (const [w, power] of hasBlocks && variable >= count ? M.powersOf(monomial) : [])
+          if (columns.has(w))
+            P.pushScaled(
+              termsAt(row, columns.get(w) as number),
+              letters.termsOf(equations[letter]),
+              Q.mul(factor, Q.integer(power)),
+              M.div(monomial, [w, 1]),
+            );
+      }
     }
-    return row;
-  };
-  return yield* mapInSteps(letters.coupled, (variable) => {
     const entries = new Map<number, Polynomial>();
-    for (const [column, terms] of addDefinition(ofEquation(variable), variable, Q.MINUS_ONE)) {
+    for (const [column, terms] of row) {
       const entry = reduced(P.collect(terms), letters.rules);
       if (entry.length > 0) entries.set(column, entry);
     }

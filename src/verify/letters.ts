@@ -57,6 +57,10 @@ export class Letters {
         block.role === "form" ? isLinear : block.role === "neutral" || (q !== undefined && q <= limits.exponent),
         () => `${names[w]} cannot have the role "${block.role}"`,
       );
+      demand(
+        block.role !== "coupled" || parts.every((i) => this.roleOf(i) !== "coupled"),
+        () => `${names[w]} is coupled, and so is a block in it`,
+      );
       this.byFactors.set(callsKey(block.factors), w);
       const inverse = block.factors.every(isExponential)
         ? this.find(block.factors.map((f) => raised(f, -1)))

@@ -1,6 +1,7 @@
 // The regions that a claim may name, as boxes of doubles, and what has to be bounded on them.
 
-import { largestOf } from "../algebra/doubles.js";
+import type { SparseMatrix } from "../algebra/blocks.js";
+import { diagonalBlocks } from "../algebra/blocks.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
@@ -9,7 +10,7 @@ import { Locator } from "../certify/locate.js";
 import type { Batch } from "../certify/points.js";
 import { GivenPoints } from "../certify/points.js";
 import type { Box, Ranges } from "../kernel/solving.js";
-import { BoxKernel } from "../kernel/stability.js";
+import { BoxKernel, Judge } from "../kernel/stability.js";
 import type { System } from "../model/system.js";
 import { wholeDomain } from "../recast/block-form.js";
 import type { BlockForm, BuildingBlock } from "../recast/blocks.js";
@@ -49,11 +50,12 @@ export function formOf(letters: Letters, field?: readonly Polynomial[]): BlockFo
  */
 export function lettersInUse(letters: Letters, equations: readonly Polynomial[]): number[] {
   const { count, lift } = letters;
-  const canErr = (i: number): boolean => i >= count || /independent|coupled/.test(letters.roleOf(i) ?? "");
+  const canErr = (i: number): boolean =>
+    i >= count || letters.roleOf(i) === "independent" || letters.roleOf(i) === "coupled";
   const [used, moved] = [new Set<number>(), new Set([...lift.names.keys()].filter(canErr))];
-  const use = (p: Polynomial): void => {
-    for (const i of P.variablesOf(p)) for (const set of [used, moved]) set.add(i);
-  };
+  const useVariable = (i: number): void => void (used.add(i) && moved.add(i));
+  const use = (p: Polynomial): void => P.variablesOf(p).forEach(useVariable);
+  const hasCoupledBlock = letters.coupled.length > lift.monomials.length;
   const dependsOnError = new Set<number>();
   for (const [k, { factors }] of lift.blocks.entries())
     if ([...P.variablesOf(factors.flatMap(({ argument }) => argument))].some((i) => canErr(i) || dependsOnError.has(i)))
@@ -66,9 +68,10 @@ export function lettersInUse(letters: Letters, equations: readonly Polynomial[])
     const block = letters.blockOf(i);
     use(P.term(Q.ONE, letters.inLetters([i, 1])));
     for (const { monomial } of equations[i]) {
-      const [a, power, b] = monomial;
-      if (canErr(a) && power === 1 && b !== undefined) use(P.variable(b));
-      if (b !== undefined && canErr(b)) use(P.variable(a));
+      const [a, b] = [monomial[0], monomial[2]];
+      // The error of a coupled block also multiplies the rates of the letters beside it.
+      if (a !== undefined && (hasCoupledBlock || (b !== undefined && canErr(b)))) useVariable(a);
+      if (b !== undefined && (hasCoupledBlock || canErr(a))) useVariable(b);
     }
     for (const [k, { name, argument }] of block?.factors.entries() ?? []) {
       if (dependsOnError.has(i)) use(block?.outerSlopes[k] as Polynomial);
@@ -106,32 +109,31 @@ export function piecesOf(box: Ranges, cut: Cut): Ranges[] {
   return cut ? halvesOf(box, cut[0], cut[1]).flatMap((half, k) => piecesOf(half, k === 0 ? cut[2] : cut[3])) : [box];
 }
 
-/** For each point, a box that holds an equilibrium near it, at which the model has a value. Krawczyk's test proves that. */
-export function* enclosuresOf(
+/**
+ * For each point, a box that holds an equilibrium near it, at which the model has a value. Krawczyk's test proves that.
+ * With a matrix, also the first point at which that is not proven to have all its eigenvalues on the left, or −1.
+ */
+export function* equilibriaNear(
   letters: Letters,
   rates: readonly Polynomial[],
   model: System,
   points: readonly (readonly number[])[],
-): Steps<Box[]> {
+  matrix: SparseMatrix = [],
+): Steps<{ boxes: Box[]; failing: number }> {
   const form = { ...formOf(letters, rates.slice(0, letters.firstBlock)), domain: wholeDomain(model) };
   const kernel = new BoxKernel(letters.count, points.length, true, letters.limits);
   try {
     const batch = new GivenPoints(points, model.states, points.length).first as Batch;
     const located = yield* new Locator(form, kernel, false, letters.limits).locate(batch);
-    return points.map((x, k) => {
-      const { centre, radii } = boxAt(located, k);
-      return { centre: centre.slice(0, x.length), radii: radii.slice(0, x.length) };
-    });
+    const verdicts =
+      matrix.length > 0
+        ? yield* new Judge(kernel, diagonalBlocks(matrix)).verdicts(located, 0, 0, points.length, true)
+        : [];
+    return {
+      boxes: points.map((_, k) => boxAt(located, k)),
+      failing: verdicts.findIndex((verdict) => verdict !== "dissipative"),
+    };
   } finally {
     kernel.close();
   }
-}
-
-/** A listed point must be its equilibrium to nine digits. */
-export function cornersAround({ centre, radii }: Box, point: readonly number[]): Ranges {
-  const isClose = point.every((x, i) => Math.abs(x - centre[i]) <= 1e-9 * largestOf(centre) + 2 * radii[i]);
-  demand(isClose, () => `(${point.slice(0, 8).join(", ")}) is only near an equilibrium`);
-  const ends = (sign: number): number[] =>
-    point.map((_, i) => centre[i] + sign * (1.001 * radii[i] + Number.EPSILON * Math.abs(centre[i])));
-  return Float64Array.from([...ends(-1), ...ends(1)]);
 }

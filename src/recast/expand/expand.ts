@@ -195,13 +195,13 @@ export function expandedText(equations: Equations, formula: Node): string {
   return expander.variables.format(expander.polynomials([formula])[0]);
 }
 
-/** About how many terms a system would have with its linear forms multiplied out. */
+/** About how many terms a system would have with its sums multiplied out. */
 export function termsWithoutForms({ states, atoms, rhs }: System): number {
-  const waysOf = ([index, power]: [number, number]): number => {
-    const call = atoms[index - states.length]?.call;
-    return call?.name === "identity" ? multisets(call.argument.length - 1, Math.abs(power)) : 1;
-  };
-  return rhs
-    .flat()
-    .reduce((total, { monomial }) => total + M.powersOf(monomial).reduce((ways, power) => ways * waysOf(power), 1), 0);
+  const sizes: number[] = [];
+  const waysOf = ([index, power]: [number, number]): number =>
+    multisets((sizes[index - states.length] ?? 1) - 1, Math.abs(power));
+  const termsIn = (p: Polynomial): number =>
+    p.reduce((total, { monomial }) => total + M.powersOf(monomial).reduce((ways, power) => ways * waysOf(power), 1), 0);
+  for (const { call } of atoms) sizes.push(call?.name === "identity" ? Math.min(termsIn(call.argument), 1e9) : 1);
+  return rhs.reduce((total, p) => total + termsIn(p), 0);
 }
