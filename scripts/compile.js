@@ -1,5 +1,5 @@
 // Compiles src/ into a fresh dist/: bundles, since Node loads one file much faster than a hundred, and declarations.
-import { execSync } from "node:child_process";
+import { execFileSync, execSync } from "node:child_process";
 import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { build } from "esbuild";
@@ -59,7 +59,7 @@ const main = await build({
     parallel: "src/parallel/node.ts",
     "parallel.browser": "src/parallel/browser.ts",
     worker: "src/parallel/worker.ts",
-    cli: "src/cli/main.ts",
+    cli: "src/cli/launch.ts",
   },
   platform: "browser",
   splitting: true,
@@ -79,9 +79,23 @@ const worker = await build({
   minify: true,
   plugins: [withoutNode],
 });
+// See src/cli/launch.ts.
+const command = await build({
+  ...common,
+  entryPoints: { command: "src/cli/main.ts" },
+  outExtension: { ".js": ".cjs" },
+  format: "iife",
+  platform: "node",
+  charset: "ascii",
+  external: ["../plot/svg.js", "../parallel/node.js"],
+  define: { VERSION: JSON.stringify(version) },
+  banner: { js: '(function (require) {"use strict";' },
+  footer: { js: "})" },
+  minify: true,
+});
 writeFileSync(
   "dist/NOTICES.txt",
-  noticesFor([main, worker].flatMap(({ metafile }) => Object.values(metafile.outputs))),
+  noticesFor([main, worker, command].flatMap(({ metafile }) => Object.values(metafile.outputs))),
 );
 execSync("tsc --emitDeclarationOnly", { stdio: "inherit" });
 for (const shell of ["cli", "playground"]) rmSync(`dist/types/${shell}`, { recursive: true });
@@ -89,3 +103,4 @@ for (const shell of ["cli", "playground"]) rmSync(`dist/types/${shell}`, { recur
 rmSync("dist/plot.js.map");
 writeFileSync("dist/plot.js", readFileSync("dist/plot.js", "utf8").replace(/^\/\/# sourceMappingURL.*/m, ""));
 chmodSync("dist/cli.js", 0o755);
+execFileSync(process.execPath, ["scripts/keep-bytecode.js"], { stdio: ["ignore", "ignore", "inherit"] });

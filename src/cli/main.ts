@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { existsSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { closest, type ErrorCode, QuadliftError } from "../errors.js";
@@ -84,11 +83,13 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     process.exitCode = exitCodeOf(new QuadliftError("FILE", `cannot write the result: ${error.message}`));
 });
 
-try {
+async function main(): Promise<void> {
   const program = buildProgram();
   if (process.argv.length === 2) program.help({ error: true });
   refuseMisspeltCommand(program, process.argv[2]);
   await program.parseAsync();
-} catch (error) {
-  process.exitCode = exitCodeOf(error);
 }
+
+main().catch((error) => {
+  process.exitCode = exitCodeOf(error);
+});
