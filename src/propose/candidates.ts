@@ -34,15 +34,18 @@ export interface SearchPlan {
   readonly search: SearchEngine;
 }
 
-const K = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** In steps of about 10 ns: for each form, for each variable of the best, and for building all the first solutions. */
-const STEPS = { trial: K("TRIAL", 2e5), perVariable: K("BEST", 2.5e4), most: 1e7, construction: K("CONS", 4e7) };
+const STEPS = { trial: 2e5, perVariable: 2.5e4, most: 1e7, construction: 3e7 };
 /** On the BioModels the first three forms give lifts within 1 % of the best of all, and the first two within 3 %. */
-const MOST_FORMS = K("FORMS", 3);
-/** Unless the caller pays for a longer search, a lift is of no use if it has more variables, and more for each letter. */
-const USABLE = { order: 1_000, perLetter: 20 };
+const MOST_FORMS = 3;
+/** Unless the caller pays for a longer search, a lift is of no use if it has more variables; in a large model, for each letter. */
+const USABLE = { order: 1_000, perLetter: 20, letters: 250 };
 
 const timeLeft = ({ deadline }: SearchPlan): number => Math.max(deadline - performance.now(), 0);
+
+function usableOrder({ names }: BlockForm, { network }: Equations): number {
+  return network ? Infinity : names.length > USABLE.letters ? USABLE.perLetter * names.length : USABLE.order;
+}
 
 function noUsableLift(): QuadliftError {
   const cause = `no usable lift was found: this model seems to need more than ${USABLE.order.toLocaleString("en-US")} new variables`;
@@ -61,11 +64,11 @@ function* smallestOf(forms: readonly PolynomialForm[], { reduction }: Setting, p
   for (const form of forms) {
     const settings = plan.settingsOf(form);
     if (
-      construction < STEPS.construction / 8 ||
+      construction < STEPS.construction / 3 ||
       (best && (tries >= MOST_FORMS || timeLeft(plan) === 0 || settings.signal?.aborted))
     )
       break;
-    const usable = plan.isLimited ? Infinity : Math.max(USABLE.order, USABLE.perLetter * form.names.length);
+    const usable = plan.isLimited ? Infinity : usableOrder(form, reduction.equations);
     // With relations, building need not end. Where it does, it has never taken three variables for each term.
     const most = form.relations ? Math.min(usable, 2.5 * form.system.rhs.flat().length + 50) : usable;
     const budget = {
@@ -87,29 +90,8 @@ function* smallestOf(forms: readonly PolynomialForm[], { reduction }: Setting, p
       });
       if (orderOf({ settings, found }) <= usable) all.push({ form, settings, found });
       [best] = all.sort((a, b) => orderOf(a) - orderOf(b));
-      if (process.env.TRACE)
-        console.error(
-          "cand",
-          form.source.kept.join(),
-          !!form.relations,
-          form.blocks.length,
-          form.system.rhs.flat().length,
-          orderOf({ settings, found }),
-          budget.spent,
-          Math.round(performance.now()),
-        ); // TMP
     } catch (error) {
       if (!(error instanceof QuadliftError && (isNoLift(error) || error.code === "LIMIT"))) throw error;
-      if (process.env.TRACE)
-        console.error(
-          "fail",
-          form.source.kept.join(),
-          !!form.relations,
-          form.blocks.length,
-          form.system.rhs.flat().length,
-          budget.spent,
-          Math.round(performance.now()),
-        ); // TMP
       if (!(error instanceof OverBudget)) failure ??= error;
     }
     construction -= budget.spent;

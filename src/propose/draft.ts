@@ -83,8 +83,9 @@ export function draftsOf(
   return (given, restoring = []) => {
     const equations = [...given];
     for (const [k, w] of letters.coupled.slice(lift.names.length).entries()) {
-      const term = lift.rewrite(form.relations?.restoring.get(w) as Polynomial, false);
-      equations[w] = P.sub(equations[w], P.scale(term, Q.fromNumber(restoring[k])));
+      // With y for w² in every term, w·(wD − 1) is yD − w, and the terms of D may cancel without harm.
+      const term = lift.rewrite(form.relations?.restoring.get(w) as Polynomial, true);
+      equations[w] = P.sub(equations[w], P.scale(term, Q.fromNumber(restoring[k] ?? 0)));
     }
     return { form, lift, letters, equations, stabilizers, restoring };
   };

@@ -20,9 +20,8 @@ import { lettersAt } from "./samples.js";
 import type { Setting } from "./scope.js";
 import { cancelsOn, movingStates } from "./scope.js";
 
-const K = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** So many forms are ranked, or fewer once they have so many terms together; and so many of them are shortened too. */
-const [MOST_FORMS, MOST_TERMS, MOST_SHORTENED] = [K("MF", 8), K("MT", 3_000), K("MS", 4)];
+const [MOST_FORMS, MOST_TERMS, MOST_SHORTENED] = [8, 3_000, 4];
 /** A function that comes nearer than this to its limit loses its distance from there in the errors of an integration. */
 const SATURATED = 1 - 1e-4;
 

@@ -9,7 +9,7 @@ import { polynomialForm } from "../recast/polynomial-form.js";
 import type { Candidate, CandidateSearch } from "./candidates.js";
 import { restoringRates } from "./pace.js";
 import type { Stabilized } from "./region.js";
-import { stabilized } from "./region.js";
+import { gentleRate, stabilized } from "./region.js";
 import type { Setting } from "./scope.js";
 import { failureTime } from "./trial.js";
 
@@ -27,8 +27,8 @@ const TOO_LARGE = { terms: 150_000, perVariable: 30 };
 /** A shorter lift may go without a proof if it is no more than this part of the other, and saves so many variables. */
 const WORTH_A_PROOF = { part: 2 / 3, variables: 10 };
 
-/** A shorter lift may be so many times as stiff as the model, or as the other lift. */
-const [GENTLE, STIFFER] = [{ resting: 10, moving: 3 }, 2];
+/** A shorter lift may be so many times as stiff as the other. */
+const STIFFER = 2;
 const MOST_TERMS_TO_RETRY = 10_000;
 
 function* proposalFor({ form: unrated, settings, found: variables }: Candidate, setting: Setting): Job<Proposal> {
@@ -52,25 +52,30 @@ function* proposalFor({ form: unrated, settings, found: variables }: Candidate, 
 
 const follows = ({ stabilized: found, failsAt }: Proposal): boolean => found !== undefined && failsAt === undefined;
 
-/** How many times as stiff as the model it is; 1 if that is not known. */
-const stiffnessOf = ({ stabilized: found }: Proposal, { scope }: Setting): number =>
-  (found?.spectralRadius ?? 0) / (scope?.pace ?? 0) || 1;
+const radiusOf = ({ stabilized: found }: Proposal): number => found?.spectralRadius ?? 0;
 
-/** Whether a larger lift is worth its further variables. */
-function isWorthMore(larger: Proposal, smaller: Proposal, setting: Setting): boolean {
-  if (!follows(larger) || !follows(smaller))
-    return follows(larger) || (!smaller.stabilized && larger.stabilized !== undefined);
-  const [stiffness, other] = [larger, smaller].map((one) => stiffnessOf(one, setting));
-  if (other > Math.max(STIFFER * stiffness, GENTLE[setting.scope?.rests ? "resting" : "moving"])) return true;
-  const isFarShorter =
-    orderOf(smaller) <= Math.min(WORTH_A_PROOF.part * orderOf(larger), orderOf(larger) - WORTH_A_PROOF.variables);
-  return larger.stabilized?.region !== undefined && smaller.stabilized?.region === undefined && !isFarShorter;
+const isGentle = (proposal: Proposal, { scope }: Setting): boolean =>
+  !scope || radiusOf(proposal) <= gentleRate(scope, proposal.lift);
+
+function isFarShorter(one: Candidate, other: Candidate): boolean {
+  return orderOf(one) <= Math.min(WORTH_A_PROOF.part * orderOf(other), orderOf(other) - WORTH_A_PROOF.variables);
+}
+
+/** Whether a later lift, which is usually larger, is worth its further variables. */
+function isWorthMore(later: Proposal, first: Proposal, setting: Setting): boolean {
+  if (!follows(later) || !follows(first))
+    return follows(later) || (!first.stabilized && later.stabilized !== undefined);
+  if (!isGentle(first, setting) && radiusOf(first) > STIFFER * radiusOf(later)) return true;
+  const [isProven, wasProven] = [later, first].map((one) => one.stabilized?.region !== undefined);
+  return isProven === wasProven ? orderOf(later) <= orderOf(first) : isProven && !isFarShorter(first, later);
 }
 
 /** Relations are paid for in stiffness, and often with the proof. Only a lift that fails gives way to other blocks. */
 function isSatisfying(proposal: Proposal, setting: Setting): boolean {
-  const isGentle = stiffnessOf(proposal, setting) <= GENTLE[setting.scope?.rests ? "resting" : "moving"];
-  return follows(proposal) && (!proposal.form.relations || (isGentle && proposal.stabilized?.region !== undefined));
+  return (
+    follows(proposal) &&
+    (!proposal.form.relations || (isGentle(proposal, setting) && proposal.stabilized?.region !== undefined))
+  );
 }
 
 /** The first candidate that satisfies, or else the best of them. */
@@ -78,20 +83,9 @@ export function* propose(searches: readonly CandidateSearch[], setting: Setting)
   let [best, failure] = [undefined as Proposal | undefined, undefined as unknown];
   for (const search of searches) {
     try {
-      const proposal = yield* proposalFor(yield* search(), setting);
-      if (process.env.TRACE)
-        console.error(
-          "prop",
-          proposal.form.source.kept.join(),
-          !!proposal.form.relations,
-          orderOf(proposal),
-          proposal.lift.termCount,
-          proposal.stabilized?.region?.on,
-          proposal.stabilized?.spectralRadius,
-          setting.scope?.pace,
-          proposal.failsAt,
-          Math.round(performance.now()),
-        ); // TMP
+      const candidate = yield* search();
+      if (best && follows(best) && isGentle(best, setting) && isFarShorter(best, candidate)) break;
+      const proposal = yield* proposalFor(candidate, setting);
       const isFallback = best !== undefined;
       if (best === undefined || isWorthMore(proposal, best, setting)) best = proposal;
       const isHuge = proposal.lift.termCount > MOST_TERMS_TO_RETRY;

@@ -27,7 +27,6 @@ import { boxRound, withInputs } from "./scope.js";
 
 /** A proof on a box may make the lift's fastest rate so many times the model's. A large oscillator pays most for it. */
 const STIFFER = { usually: 10, inLargeOscillator: 3 };
-const K = (name: string, value: number): number => Number(process.env[name] ?? value);
 const LARGE_ORDER = 20;
 /** For a model that keeps moving, it may always take so many times what the samples need. */
 const PRICE_OF_PROOF = 2;
@@ -36,10 +35,10 @@ const SPARSE = 30;
 /** Past so many terms no box is tried, unless one is given. A model that rests has its equilibrium to fall back on. */
 const MOST_TERMS_ON_BOX = { moving: 30_000, resting: 3_000 };
 /** The terms that may be bounded, over all the pieces of a box. */
-const BOX_WORK = { given: 1e6, moving: K("BW", 4e5), resting: 3e4 };
+const BOX_WORK = { given: 1e6, moving: 4e5, resting: 3e4 };
 const [REWRITING_SAMPLES, BOX_SAMPLES] = [12, 16];
 /** Further rewritings are tried while they have so many terms together, and the lift is so many times as stiff as the model. */
-const [REWRITING_WORK, GENTLE] = [K("RW", 2_500), 3];
+const [REWRITING_WORK, GENTLE] = [2_500, 3];
 
 export interface Stabilized extends Stabilization {
   /** An estimate of the largest modulus of the eigenvalues that the monomials and the coupled blocks add. */
@@ -188,10 +187,16 @@ interface Restoring {
   readonly boxed: readonly number[] | undefined;
 }
 
+export function gentleRate({ pace, rests }: Scope, lift: Lift): number {
+  return pace * (rests || lift.names.length < LARGE_ORDER ? STIFFER.usually : STIFFER.inLargeOscillator);
+}
+
+const stiffnessOf = ({ rates, spectralRadius = 0 }: Stabilized): number => Math.max(largestOf(rates), spectralRadius);
+
 /** Whether one is proven on a larger region than the other, or on the same with gentler rates. */
 function isBetter(one: Stabilized, other: Stabilized | undefined): boolean {
   const [rank, rival] = [one, other].map((own) => (own?.region?.on === "box" ? 1 : own ? 0 : -1));
-  return rank > rival || (rank === rival && largestOf(one.rates) < largestOf(other?.rates ?? []));
+  return rank > rival || (rank === rival && other !== undefined && stiffnessOf(one) < stiffnessOf(other));
 }
 
 /** Rates for one rewriting, if they may be better than the best so far. */
@@ -209,7 +214,7 @@ function* ratesFor(
     return draft && { draft, errors: yield* SampledErrors.of(draft, samples) };
   };
   const isGiven = setting.ranges.size > 0;
-  const toBeat = best ? largestOf(best.rates) : Infinity;
+  const toBeat = best ? stiffnessOf(best) : Infinity;
   const sampled = isGiven ? undefined : yield* draftAt(restoring.sampled);
   const rates =
     sampled &&
@@ -292,7 +297,7 @@ export function* stabilized(form: PolynomialForm, lift: Lift, setting: Setting):
     failed: { least: Infinity },
     samples: new Samples(form, lift.definitions, enclosed ?? visits),
     points: enclosed && atRest(enclosed).map(({ x }) => x.slice(0, form.field.length)),
-    gentle: scope.pace * (scope.rests || lift.names.length < LARGE_ORDER ? STIFFER.usually : STIFFER.inLargeOscillator),
+    gentle: gentleRate(scope, lift),
   };
   const restoring = yield* restoringFor(
     blocks,
@@ -301,15 +306,27 @@ export function* stabilized(form: PolynomialForm, lift: Lift, setting: Setting):
   );
   const few = new Samples(form, lift.definitions, visits.slice(0, REWRITING_SAMPLES));
   let best: Stabilized | undefined;
+  if ((restoring.sampled ?? restoring.boxed) === undefined && !isGiven) return undefined;
   const rewritings = [
-    ...letterEquations(lift).map((letters) => () => rewritten(form, lift, letters, few, 8 * Q.toNumber(setting.decay))),
+    ...letterEquations(lift).map(
+      (letters) => () =>
+        rewritten(
+          form,
+          lift,
+          letters,
+          draftOf(letters, restoring.sampled ?? restoring.boxed).equations,
+          few,
+          8 * Q.toNumber(setting.decay),
+        ),
+    ),
     ...[KEEP, SUBSTITUTE].map((rewriting) => () => lift.rhs(rewriting)),
   ];
   for (const rewriting of rewritings.slice(0, Math.ceil(REWRITING_WORK / (lift.termCount + 1)))) {
     const equations = yield* rewriting();
     const found = yield* ratesFor(equations, ground, restoring, best);
     if (found && isBetter(found, best)) best = found;
-    if (best?.region?.on === "box" || (best?.region && (best.spectralRadius ?? 0) <= GENTLE * scope.pace)) break;
+    const mayGetBox = best?.region === undefined && ground.failed.least < Infinity;
+    if (best && (best.region?.on === "box" || (stiffnessOf(best) <= GENTLE * scope.pace && !mayGetBox))) break;
   }
   if (best === undefined && isGiven) throw undecided(form, true);
   return best;

@@ -36,11 +36,12 @@ export function letterEquations(lift: Lift): Polynomial[][] {
   return all.filter(isNew).map((letters) => lift.withForms(letters));
 }
 
-/** The quadratic equations of all variables. `pace` is the rate of the model where it stays. */
+/** The quadratic equations of all variables. `restored` are the `letters` with the terms that restore their blocks, and `pace` is the rate of the model where it stays. */
 export function* rewritten(
   form: BlockForm,
   lift: Lift,
   letters: readonly Polynomial[],
+  restored: readonly Polynomial[],
   samples: Samples,
   pace: number,
 ): Steps<Polynomial[]> {
@@ -48,7 +49,7 @@ export function* rewritten(
   const { count, values, sizes, one } = samples;
   const isColumn = new Uint8Array(one + 1).fill(1, n, one);
   const builder = new RowBuilder(samples);
-  const letterRows = letters.map((p) => {
+  const letterRows = restored.map((p) => {
     builder.addGradient(p, isColumn);
     return builder.take();
   });

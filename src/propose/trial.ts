@@ -11,7 +11,7 @@ import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
 import type { Stabilization } from "./draft.js";
 import { stabilizedEquations } from "./draft.js";
-import { lettersAt } from "./samples.js";
+import { lettersAt, nonvanishing } from "./samples.js";
 import type { Setting } from "./scope.js";
 
 const NUDGE = 1e-8;
@@ -37,6 +37,12 @@ export function* failureTime(stabilization: Stabilization, { scope, limits }: Se
   const sizes = start.map((value, i) =>
     expected.reduce((most, z) => Math.max(most, Math.abs(z[i]) || 0), Math.abs(value)),
   );
+  // A variable that cannot vanish may get tiny and grow again, and so must keep its digits throughout.
+  const nonzero = new Set(nonvanishing(form));
+  const keepsDigits = (i: number): boolean => M.variablesOf(lift.monomials[i]).every((letter) => nonzero.has(letter));
+  const least = sizes.map((size, i) =>
+    keepsDigits(i) ? Math.min(...expected.map((z) => Math.abs(z[i]) || size)) : size,
+  );
   const problem = {
     ...dynamicsOf({ equations: polynomialEquations(letters.lift.names, stabilizedEquations(stabilization), limits) }),
     initial: start.map((value, i) => (i >= n && !lift.forms.has(i) ? value * (1 + NUDGE * Math.cos(i * i)) : value)),
@@ -44,7 +50,7 @@ export function* failureTime(stabilization: Stabilization, { scope, limits }: Se
     sampleCount: 2,
     scheme: "auto",
     relative: 1e-7,
-    absolute: 1e-10 * Math.min(...sizes.filter((own) => own > 0)),
+    absolute: 1e-10 * Math.min(1e10, ...least.filter((own) => own > 1e-280)),
     isStepwise: true,
   } as const;
   const path: Visit[] = [];
