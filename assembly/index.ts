@@ -7,7 +7,7 @@ export { pausedFrames } from "./host/pause";
 export { eigenvalues } from "./linalg/eigenvalues";
 export { allocate, bytesReserved, ranOutOfMemory, rewind } from "./memory/arena";
 export { openField, supplyJacobian } from "./simulation/field";
-export { cross, integrate, openIntegrator, restart, stateOf } from "./simulation/integrator";
+export { cross, integrate, keepDigits, openIntegrator, restart, stateOf } from "./simulation/integrator";
 export { openProgram, run, supplyCode } from "./simulation/program";
 export { apply, setSlack } from "./simulation/routines";
 export { locatePoints, openLocator } from "./stability/enclosure";

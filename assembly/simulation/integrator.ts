@@ -72,6 +72,8 @@ export class Integrator {
   next: Span<f64>;
   error: Span<f64>;
   coarseError: Span<f64>;
+  /** For each state, the factor of the absolute tolerance. */
+  floors: Span<f64>;
 
   /** The largest ratio of an error to its tolerance; NaN if anything is not finite. */
   weigh(error: Span<f64>): f64 {
@@ -82,7 +84,8 @@ export class Integrator {
     for (let i = 0; i < this.field.size; i += 2) {
       const next = this.next.vector(i);
       const size = f64x2.pmax(f64x2.abs(this.x.vector(i)), f64x2.abs(next));
-      const own = f64x2.div(f64x2.abs(error.vector(i)), f64x2.add(absolute, f64x2.mul(relative, size)));
+      const floor = f64x2.pmax(f64x2.mul(absolute, this.floors.vector(i)), f64x2.splat(1e-305));
+      const own = f64x2.div(f64x2.abs(error.vector(i)), f64x2.add(floor, f64x2.mul(relative, size)));
       ratio = f64x2.pmax(ratio, own);
       poison = f64x2.add(poison, f64x2.add(own, f64x2.abs(next)));
     }
@@ -219,8 +222,15 @@ export function openIntegrator(
   result.next = field.vector();
   result.error = field.vector();
   result.coarseError = field.vector();
+  result.floors = field.vector();
+  for (let i = 0; i < field.size + (field.size & 1); i++) result.floors[i] = 1;
 
   return result;
+}
+
+/** From now on the error of this state is measured relative to its size, however small that gets. */
+export function keepDigits(integrator: Integrator, state: i32): void {
+  integrator.floors[state] = 1e-200;
 }
 
 /** Starts from the first row of the samples. */

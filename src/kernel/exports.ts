@@ -96,6 +96,7 @@ export interface KernelFunctions extends ArenaFunctions {
   setSlack(slack: number): void;
   openField(rates: Address, work: number, lanes: number): Address;
   supplyJacobian(field: Address, jacobian: Address, count: number, rows: Address, columns: Address): void;
+  keepDigits(integrator: Address, state: number): void;
   restart(integrator: Address, relative: number, absolute: number, horizon: number): void;
   cross(integrator: Address, t: number, horizon: number, reset: Address): void;
   openIntegrator(

@@ -2,6 +2,7 @@
 
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
+import type { Equations } from "../model/equations.js";
 import type { SearchEngine } from "../quadratize/presentations.js";
 import { isNoLift } from "../quadratize/presentations.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";

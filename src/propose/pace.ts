@@ -98,8 +98,10 @@ export function* largestValueOf(name: string, { reduction: { equations }, scope,
   );
 }
 
-/** An error in a block may grow so many times, and μ may be so many times the decay to prevent it. */
+/** An error in a block may grow so many times. To prevent that on the way to rest, μ may be so many times the decay. */
 const [MAX_GROWTH, MAX_RESTORING] = [30, 32];
+/** In a model that keeps moving it would grow again in every swing, so μ may be as fast as the block itself changes. */
+const MAX_GROWTH_IN_SWING = 1e4;
 const PATH_LENGTH = 300;
 
 /**
@@ -109,9 +111,10 @@ const PATH_LENGTH = 300;
 export function restoringRates(form: BlockForm, { scope, decay, limits }: Setting): Rational[] {
   const visits = form.inputs.length === 0 && form.blocks.some(isReciprocal) ? (scope?.visits ?? []) : [];
   const stride = Math.ceil(visits.length / PATH_LENGTH);
+  const detailed = scope?.rests ? Infinity : visits.length - PATH_LENGTH;
   const path = lettersAt(
     form,
-    visits.filter(({ time }, k) => k % stride === 0 && time < Number.MAX_VALUE),
+    visits.filter(({ time }, k) => (k % stride === 0 || k >= detailed) && time < Number.MAX_VALUE),
     limits,
   );
   return form.blocks.map((block, k) => {
@@ -126,8 +129,8 @@ export function restoringRates(form: BlockForm, { scope, decay, limits }: Settin
       return Math.exp(most);
     };
     let factor = 2;
-    while (isReciprocal(block) && factor < MAX_RESTORING && growth(factor * Q.toNumber(decay)) > MAX_GROWTH)
-      factor *= 2;
+    const allowed = (): number => (factor < MAX_RESTORING ? MAX_GROWTH : scope?.rests ? Infinity : MAX_GROWTH_IN_SWING);
+    while (isReciprocal(block) && factor < 2 ** 16 && growth(factor * Q.toNumber(decay)) > allowed()) factor *= 2;
     return Q.mul(decay, Q.integer(factor));
   });
 }

@@ -63,10 +63,10 @@ function isFarShorter(one: Candidate, other: Candidate): boolean {
 
 /** Whether a later lift, which is usually larger, is worth its further variables. */
 function isWorthMore(later: Proposal, first: Proposal, setting: Setting): boolean {
-  if (!follows(later) || !follows(first))
-    return follows(later) || (!first.stabilized && later.stabilized !== undefined);
-  if (!isGentle(first, setting) && radiusOf(first) > STIFFER * radiusOf(later)) return true;
   const [isProven, wasProven] = [later, first].map((one) => one.stabilized?.region !== undefined);
+  if (!follows(first)) return follows(later) || (isProven && !wasProven) || (!first.stabilized && !!later.stabilized);
+  if (!follows(later)) return false;
+  if (!isGentle(first, setting) && radiusOf(first) > STIFFER * radiusOf(later)) return true;
   return isProven === wasProven ? orderOf(later) <= orderOf(first) : isProven && !isFarShorter(first, later);
 }
 

@@ -61,12 +61,15 @@ export function* failureTime(stabilization: Stabilization, { scope, limits }: Se
     if (state.status === "stuck") return state.time;
     if (path.push({ time: state.time, x: state.state() }) >= affordable) break;
     // A stiff method takes more steps for an oscillation, but on the way to rest only noise can hold it up.
-    if (path.length >= allowed && (scope.rests || state.time < problem.end / 4)) return state.time;
+    // A lift with relations that is this slow gives way to one without.
+    if (path.length >= allowed && (scope.rests || (form.relations && state.time < problem.end / 4))) return state.time;
     if (path.length >= allowed) break;
   }
   const some = path.filter((_, k) => k % Math.ceil(path.length / LOOKS) === 0);
   const exact = exactAt(some.map(({ time, x }) => ({ time, x: x.slice(0, n) })));
+  // In a model that keeps moving, the integrator's own errors add up in the neutral directions.
+  const mostError = MOST_ERROR + (scope.rests ? 0 : (problem.relative * path.length) / 2);
   const isOn = (value: number, i: number, k: number): boolean =>
-    Math.abs(value - some[k].x[i]) <= MOST_ERROR * Math.max(sizes[i], Math.abs(value)) + problem.absolute;
+    Math.abs(value - some[k].x[i]) <= mostError * Math.max(sizes[i], Math.abs(value)) + problem.absolute;
   return some.find((_, k) => !exact[k].every((value, i) => isOn(value, i, k)))?.time;
 }

@@ -11,6 +11,8 @@ import { isReciprocal, isSum } from "./blocks.js";
 
 /** A rule that eliminates a term which never comes to this part of the others would lose its digits. */
 const LEAST_SHARE = 0.02;
+/** Nothing gives an exponential its digits back, so a term that has one must come to this part at all times. */
+const LEAST_LASTING_SHARE = 1e-3;
 /** The relation of a block that varies by at most this factor restores it as it is, with no factor w. */
 const STEADY = 6;
 
@@ -34,9 +36,16 @@ export function withRelations(form: BlockForm, values: readonly (readonly number
   const { field, blocks } = form;
   const sizeOf = ({ coefficient, monomial }: Term, x: readonly number[]): number =>
     Math.abs(Q.toNumber(coefficient) * M.evaluate(monomial, x));
-  const keepsDigits = ([lead, ...tails]: Polynomial): boolean =>
-    values.some((x) => sizeOf(lead, x) >= LEAST_SHARE * largestOf(tails.map((term) => sizeOf(term, x))));
   const relationOf = (w: number): Polynomial | undefined => blocks[w - field.length]?.relation;
+  const keepsDigits = ([lead, ...tails]: Polynomial): boolean => {
+    const shares = values.map((x) => sizeOf(lead, x) / largestOf(tails.map((term) => sizeOf(term, x))));
+    const hasExponential = M.variablesOf(lead.monomial).some(
+      (w) => blocks[w - field.length]?.factors[0].name === "exp",
+    );
+    return (
+      shares.some((share) => !(share < LEAST_SHARE)) && !(hasExponential && Math.min(...shares) < LEAST_LASTING_SHARE)
+    );
+  };
   // With r = x² + y², the term x² is r − y². That pays where restoring r takes no further variable.
   const replacesParts = ({ factors: [{ argument }] }: BuildingBlock): boolean =>
     P.degree(argument) === 2 && [...P.variablesOf(argument)].every((i) => i < field.length);

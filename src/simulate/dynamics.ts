@@ -81,6 +81,17 @@ export function jumpsOf(equations: Equations, definitions: Equations | undefined
   return { clock, steps: tapeOf(b.graph, alone, 1), reset };
 }
 
+/** The new variables of a lift that are exponentials. Nothing restores them, so digits that they lose stay lost. */
+function exponentialsOf({ states }: Equations, { graph, rates }: Equations): number[] {
+  const first = states.length - rates.length;
+  return rates.flatMap((node, k) => (graph.op(node) === Op.CALL && graph.nameOf(node) === "exp" ? first + k : []));
+}
+
 export function dynamicsOf({ equations, definitions }: Omit<Motion, "initial">): Dynamics {
-  return { rates: ratesOf(equations), jacobian: () => slopesOf(equations), jumps: jumpsOf(equations, definitions) };
+  return {
+    rates: ratesOf(equations),
+    jacobian: () => slopesOf(equations),
+    jumps: jumpsOf(equations, definitions),
+    exponentials: definitions && exponentialsOf(equations, definitions),
+  };
 }

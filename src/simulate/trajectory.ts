@@ -53,9 +53,9 @@ export function problemOf(
 ): InitialValueProblem {
   const { initial } = motion;
   const { end, sampleCount, scheme, relative, absolute = defaultAbsolute(initial), limits } = settings;
-  const { rates, jacobian, jumps } = dynamicsOf(motion);
-  if (!runAt(rates, initial, 1, limits).every(Number.isFinite)) throw undefinedAtStart();
-  return { end, sampleCount, scheme, relative, absolute, initial, rates, jacobian, jumps };
+  const dynamics = dynamicsOf(motion);
+  if (!runAt(dynamics.rates, initial, 1, limits).every(Number.isFinite)) throw undefinedAtStart();
+  return { end, sampleCount, scheme, relative, absolute, initial, ...dynamics };
 }
 
 /** Each further try is so many times as strict, down to this tolerance. */

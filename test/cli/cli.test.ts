@@ -167,3 +167,14 @@ test("--keep-parameters writes symbols, and checks at their values", () => {
     /x' = -2\*a\^2\*x \+ 3\*a\*x\^2[\s\S]*Stability is for a = 5[\s\S]*λ = 128: dissipative/,
   );
 });
+
+test("verify exits with 0 for a true certificate, 3 for a false one, and 2 for a file that is none", () => {
+  const model = "examples/brusselator.ode";
+  const result = JSON.parse(run(["lift", model, "--certificate"]).stdout);
+  const verdict = (text) => run(["verify", model, file("certificate.json", text)]);
+  expect(verdict(JSON.stringify(result))).toMatchObject({ status: 0, stdout: expect.stringMatching(/optimal/) });
+  result.equations.x += " + y/1000";
+  const { status, stdout, stderr } = verdict(JSON.stringify(result));
+  expect([status, stdout + stderr]).toEqual([3, expect.stringMatching(/equation of x/)]);
+  expect(verdict("[1, 2").status).toBe(2);
+});

@@ -265,5 +265,6 @@ test("a root is restored, a false equilibrium is refused, and a removable singul
   );
   expect(lift(parseModel("v' = v/(1 - exp(-v)) - v^2; init v=-0.3")).warnings).toEqual([
     expect.stringMatching(/passes .*exp\(-v\) = 0/),
+    expect.stringMatching(/failed its trial run/),
   ]);
 });

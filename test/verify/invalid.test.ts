@@ -8,7 +8,7 @@ const MODELS = {
   everywhere: ["x' = y; y' = x - x^3 - y; init x=2", {}],
   fraction: ["x' = 1 - x/(1 + x^2) - x*y; y' = x - y; init x=2", { include: ["x*y"], box: { x: [0, 3], y: [0, 3] } }],
   shortened: ["x' = 1/2 - x/(1 + x); init x=2", {}],
-  equilibrium: ["x' = 1/100 - 50*x^3*y - x/100; y' = x - y^3; init x=90, y=70", {}],
+  equilibrium: ["x' = 1 - x^5*y^3/(1 + x) - x/100; y' = x - y; init x=3000, y=100", {}],
   rounded: ["x' = exp(-x) - x*y; y' = exp(1 - x) - y; init x=1", {}],
   angles: ["x' = sin(x) - x; y' = cos(x + 1) - y; init x=1", {}],
   conserved: ["a' = b - a^3; b' = a^3 - b; init a=1, b=2", {}],
@@ -33,7 +33,7 @@ const add = (name, terms) => (r) => (r.equations[name] += ` + ${terms}`);
 const claim = (fields) => (r) => Object.assign(r.stability, { decayValue: undefined, boxValues: undefined }, fields);
 const last = (r) => r.newVariables.at(-1);
 /** Takes a monomial's stabilizer away, and more. */
-const destabilize = (r) => add(last(r).name, `1000000*(${last(r).stabilizer})`)(r);
+const destabilize = (r) => add(last(r).name, `1e20*(${last(r).stabilizer})`)(r);
 
 test.for([
   ["a state's equation is off by 10⁻³⁰", "box", add("x", "1e-30"), /x is not that of the model/],
@@ -55,9 +55,9 @@ test.for([
   ["the decay is faster", "box", claim({ decay: "100" }), /rate 100/],
   ["the decay is faster in doubles alone", "box", (r) => (r.stability.decayValue = 100), /decayValue/],
   ["the decay is negative", "box", claim({ decay: "-1" }), /no decay/],
-  ["the weights are 0", "box", (r) => r.certificate.weights[0].fill(0), /not shown/],
-  ["the weights are negative", "box", (r) => [destabilize(r), r.certificate.weights[0].fill(-1)], /not shown/],
-  ["a weight is missing", "box", (r) => r.certificate.weights[0].pop(), /needs a weight/],
+  ["the weights are 0", "box", (r) => r.certificate.weights.fill(0), /not shown/],
+  ["the weights are negative", "box", (r) => [destabilize(r), r.certificate.weights.fill(-1)], /not shown/],
+  ["a weight is missing", "box", (r) => r.certificate.weights.pop(), /needs a weight/],
   ["a cut leaves part of the box out", "box", (r) => (r.certificate.cut = ["x", 5, null, null]), /outside/],
   ["a unit may vanish", "box", (r) => (r.certificate.units = ["x"]), /unit comes near 0/],
   ["a stabilizer has the wrong sign everywhere", "everywhere", destabilize, /not shown everywhere/],
@@ -84,12 +84,7 @@ test.for([
   ],
   ["the point is far from an equilibrium", "equilibrium", (r) => (r.stability.equilibria[0][0] *= 2), /equilibri/],
   ["the point is near an equilibrium", "equilibrium", (r) => (r.stability.equilibria[0][0] *= 1.0001), /only near/],
-  [
-    "there is no point",
-    "equilibrium",
-    (r) => [r.stability.equilibria.pop(), r.certificate.weights.pop()],
-    /each equil/,
-  ],
+  ["there is no point", "equilibrium", (r) => r.stability.equilibria.pop(), /no equilibrium/],
   ["a stabilizer has the wrong sign at the point", "equilibrium", destabilize, /at equilibrium 1/],
   ["a neutral direction is hidden", "rounded", claim({ neutral: 0 }), /neutral/],
   ["an exponential is called restored", "rounded", (r) => (r.certificate.blocks[0].role = "independent"), /role/],
@@ -127,12 +122,7 @@ test("a certificate is for one model, and for its values", () => {
 test.for([
   ["no certificate", (r) => delete r.certificate, "INVALID_OPTION", /--certificate/],
   ["a later version", (r) => (r.certificate.version = 2), "INVALID_MODEL", /version 1/],
-  [
-    "weights that are text",
-    (r) => (r.certificate.weights = [["1", "1"]]),
-    "INVALID_MODEL",
-    /weights.*no finite number/,
-  ],
+  ["weights that are text", (r) => (r.certificate.weights = ["1", "1"]), "INVALID_MODEL", /weights.*no finite number/],
   ["no list of blocks", (r) => (r.certificate.blocks = {}), "INVALID_MODEL", /blocks is no list/],
   ["half a cut", (r) => (r.certificate.cut = ["x", 1]), "INVALID_MODEL", /a cut/],
   ["an equation that is cut off", (r) => (r.equations.x = "1 + ("), "INVALID_MODEL", /x cannot be read/],
