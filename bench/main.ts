@@ -4,11 +4,13 @@ import * as embedding from "./embedding.js";
 import * as ensembles from "./ensembles.js";
 import * as functions from "./functions.js";
 import * as large from "./large.js";
+import * as lift from "./lift.js";
 import * as search from "./search.js";
 import * as simulation from "./simulation.js";
 import * as stability from "./stability.js";
 
 const BENCHMARKS: Record<string, () => void | Promise<void>> = {
+  ...lift,
   ...stability,
   ...search,
   ...functions,

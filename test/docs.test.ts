@@ -62,7 +62,9 @@ test("the README's first command prints 11 new variables and λ = 1", () => {
 });
 
 test("the model files in the pages are valid, and their links lead somewhere", () => {
-  expect(blocks("ode").map(([, text]) => parseModel(text).warnings)).toEqual([[], []]);
+  const models = [...blocks("ode"), ...blocks("antimony")];
+  expect(models.length).toBeGreaterThan(2);
+  expect(models.flatMap(([, text]) => parseModel(text).warnings)).toEqual([]);
   const links = PAGES.flatMap((page) =>
     [...readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]+)/g)].map((match) => join(dirname(page), match[1])),
   );
