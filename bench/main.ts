@@ -5,6 +5,7 @@ import * as ensembles from "./ensembles.js";
 import * as functions from "./functions.js";
 import * as large from "./large.js";
 import * as lift from "./lift.js";
+import * as networks from "./networks.js";
 import * as search from "./search.js";
 import * as simulation from "./simulation.js";
 import * as stability from "./stability.js";
@@ -16,6 +17,7 @@ const BENCHMARKS: Record<string, () => void | Promise<void>> = {
   ...functions,
   ...ensembles,
   ...simulation,
+  ...networks,
   ...large,
   ...embedding,
 };

@@ -40,6 +40,7 @@ export interface PeerOutcome {
   readonly order?: number;
   readonly lambda?: string;
   readonly version?: string;
+  readonly method?: string;
 }
 
 const missing = new Set<string>();

@@ -1,3 +1,4 @@
+export { duffing, nagumo, skewed } from "./api/builders.js";
 export {
   type CheckOptions,
   type CheckReport,
@@ -18,8 +19,9 @@ export {
 } from "./api/equilibria.js";
 export { type LiftOptions, lift, liftAsync, type StableLift } from "./api/lift.js";
 export type { LiftedRun, Run } from "./api/lifted-run.js";
-export { duffing, nagumo, parseModel, skewed } from "./api/model.js";
-export { onNetwork } from "./api/network.js";
+export { parseModel } from "./api/model.js";
+export { type NetworkOptions, onNetwork } from "./api/network.js";
+export type { LiftedNode, NetworkData, NodeStability } from "./api/network-result.js";
 export type { ModelOptions, Subject } from "./api/options.js";
 export {
   mergeQuadratizations,
@@ -39,6 +41,7 @@ export {
   dissipativeQuadratizeAsync,
   type StabilizeOptions,
 } from "./api/stabilize.js";
+export { type Stepper, type StepperOptions, stepper } from "./api/stepper.js";
 export { type Sweep, type SweepOptions, sweep } from "./api/sweep.js";
 export { type Verification, verify, verifyAsync } from "./api/verify.js";
 export type { Verdict } from "./certify/exact.js";
@@ -59,11 +62,14 @@ export type { JobOptions, Progress } from "./job.js";
 export type { Scheme } from "./kernel/simulation.js";
 export type { Limits } from "./limits.js";
 export type { OscillatorOptions } from "./model/ensembles.js";
+export type { RowBounds } from "./model/matrix.js";
 export type { Model, Point, Points, Scalar } from "./model/model.js";
+export type { NodeValues } from "./model/network.js";
 export type { DeclaredInput } from "./model/system.js";
 export type { StopReason } from "./quadratize/search.js";
 export type { Segment } from "./reach/enclosure.js";
-export type { Entries, MatrixInput } from "./read/matrix.js";
+export type { GridInput } from "./read/grid.js";
+export type { CompressedRows, EdgeList, Entries, MatrixInput } from "./read/matrix.js";
 export type { ParseOptions } from "./read/parse.js";
 export { parseEquilibria } from "./read/table.js";
 export type { Eliminated } from "./recast/recast.js";

@@ -7,6 +7,8 @@ export interface Limits {
   /** Bytes, or characters, of a model or a table. */
   readonly textBytes: number;
   readonly states: number;
+  /** States of a network that is kept as its node and its matrices. */
+  readonly networkStates: number;
   /** Depth of parentheses, powers and function calls. */
   readonly nesting: number;
   /** The exponent of a variable, as written or after expansion. */
@@ -22,6 +24,7 @@ export interface Limits {
 export const DEFAULT_LIMITS: Limits = Object.freeze({
   textBytes: 20_000_000,
   states: 100_000,
+  networkStates: 10_000_000,
   nesting: 200,
   exponent: 1_000,
   digits: 10_000,

@@ -4,9 +4,9 @@
 /** ln 2 and π/2 as sums. The first parts have 32 bits, so their products with whole numbers below 2²¹ are exact. */
 const LN2_HIGH: f64 = 0.6931471803691238;
 const LN2_LOW: f64 = 1.9082149292705877e-10;
-const HALF_PI_HIGH: f64 = 1.5707963267341256;
-const HALF_PI_MIDDLE: f64 = 6.077100506303966e-11;
-const HALF_PI_LOW: f64 = 2.0222662487959506e-21;
+export const HALF_PI_HIGH: f64 = 1.5707963267341256;
+export const HALF_PI_MIDDLE: f64 = 6.077100506303966e-11;
+export const HALF_PI_LOW: f64 = 2.0222662487959506e-21;
 
 function powerOfTwo(exponent: i32): f64 {
   return reinterpret<f64>((<u64>(exponent + 1023)) << 52);

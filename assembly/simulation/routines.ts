@@ -1,7 +1,9 @@
 // The functions of a tape. Each has its own routine, so that none loses its digits to an identity.
 
+import { HALF_PI_HIGH, HALF_PI_LOW, HALF_PI_MIDDLE } from "../functions/elementary";
+
 /** As `ROUTINES` in src/graph/tape.ts. */
-enum Routine {
+export enum Routine {
   Pow = 0,
   Exp = 1,
   Log = 2,
@@ -33,6 +35,13 @@ export function setSlack(value: f64): void {
   slack = value;
 }
 
+/** For angles in this range, AssemblyScript's own reduction reads before the start of its table, and may lose the sign. */
+function reduced(x: f64): f64 {
+  if (!(abs(x) > 1.6e6 && abs(x) < 4.2e6)) return x;
+  const quarters = 4 * nearest(x / (2 * Math.PI));
+  return x - quarters * HALF_PI_HIGH - quarters * HALF_PI_MIDDLE - quarters * HALF_PI_LOW;
+}
+
 export function apply(routine: Routine, x: f64, y: f64): f64 {
   const base = x < 0 && x > -slack ? 0 : x;
   switch (routine) {
@@ -48,11 +57,11 @@ export function apply(routine: Routine, x: f64, y: f64): f64 {
     case Routine.Sqrt:
       return Math.sqrt(base);
     case Routine.Sin:
-      return Math.sin(x);
+      return Math.sin(reduced(x));
     case Routine.Cos:
-      return Math.cos(x);
+      return Math.cos(reduced(x));
     case Routine.Tan:
-      return Math.tan(x);
+      return Math.tan(reduced(x));
     case Routine.Asin:
       return Math.asin(x);
     case Routine.Acos:

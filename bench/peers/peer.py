@@ -117,11 +117,55 @@ def solve_ivp(job):
     return {"seconds": min(times)}
 
 
+def network(job):
+    """The cases of networks.ts, vectorized. The fastest method counts, at the loosest tolerance that is accurate enough."""
+    import numpy as np
+    import scipy.sparse as sparse
+    from scipy.integrate import solve_ivp
+
+    def scattered(n, salt):
+        return np.arange(1, n + 1) * np.sqrt(salt) % 1
+
+    if job["case"] < 2:
+        n = [10**6, 1000][job["case"]]
+        w, start = 2 * scattered(n, 2) - 1, 3 * scattered(n, 3)
+        K = sparse.csr_matrix(0.004 * scattered(10**6, 5).reshape(1000, 1000))
+        couple = (lambda x: 2 * x.mean()) if job["case"] == 0 else K.dot
+
+        def f(t, th):
+            s, c = np.sin(th), np.cos(th)
+            return w + c * couple(s) - s * couple(c)
+
+    else:
+        line = sparse.diags([1, np.r_[-1, [-2] * 998, -1], 1], [-1, 0, 1], (1000, 1000), dtype=float)
+        D = sparse.kronsum(line, line, "csr") * 1e4
+        x = (np.arange(1000) + 0.5) / 1000
+        start = 0.8 * np.outer(np.cos(2 * np.pi * x), np.cos(3 * np.pi * x)).ravel()
+
+        def f(t, u):
+            return D @ u + u - u * u * u
+
+    stride = len(start) // 1000
+    probes = np.arange(1000) * stride + np.arange(1000) * 37 % stride
+
+    def solve(method, tol):
+        return solve_ivp(f, [0, job["end"]], start, method, [job["end"]], rtol=tol, atol=tol).y[probes, -1]
+
+    found = []
+    for method in job["methods"]:
+        for tol in [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8]:
+            seconds, end = timed(lambda: solve(method, tol), 1)
+            if np.abs(end - job["reference"]).max() <= job["accuracy"]:
+                found.append((seconds, f"{method}, {tol:g}"))
+                break
+    return dict(zip(["seconds", "method"], min(found))) if found else {"missing": "no tolerance was accurate enough"}
+
+
 if __name__ == "__main__":
     request = json.load(sys.stdin)
     try:
         peers = {"dqbee": dqbee, "qbee": qbee, "qbeeFunctions": qbee_functions, "eigvals": eigvals, "lsoda": lsoda}
-        peers["solveIvp"] = solve_ivp
+        peers.update(solveIvp=solve_ivp, network=network)
         outcome = peers[request["peer"]](request)
     except ImportError as error:
         outcome = {"missing": str(error)}

@@ -3,10 +3,14 @@
 import { QuadliftError } from "../errors.js";
 import { nextJump } from "../graph/intervals.js";
 import { Callable } from "../kernel/callable.js";
+import type { Limits } from "../limits.js";
 import { resolveLimits } from "../limits.js";
+import type { Model } from "../model/model.js";
 import { boundOf, initialDoubles, requireValues } from "../model/model.js";
-import { invalidOption } from "../options.js";
+import { networks } from "../model/network.js";
 import { jumpsOf, ratesOf, slopesOf } from "../simulate/dynamics.js";
+import { formulasOf } from "../simulate/network.js";
+import { compiledNetwork, requireLength } from "./network-run.js";
 import type { ModelOptions, Subject } from "./options.js";
 import { modelFor, startOf } from "./options.js";
 
@@ -16,6 +20,8 @@ export interface CompiledSystem {
   readonly names: readonly string[];
   /** z at the model's initial values. */
   readonly initial: Float64Array;
+  /** For a network: the arrays that `rhs` copies z to, and its result from. Pass these themselves, and it copies nothing. */
+  readonly buffers?: { readonly z: Float64Array; readonly out: Float64Array };
   rhs(t: number, z: ArrayLike<number>, out?: Float64Array): Float64Array;
   /** Row by row: entry i·n + j is the derivative of rate i in state j. */
   jacobian(t: number, z: ArrayLike<number>, out?: Float64Array): Float64Array;
@@ -30,15 +36,19 @@ export interface CompiledSystem {
 
 const MAX_DENSE_ENTRIES = 2 ** 28;
 
-function requireLength(what: string, array: ArrayLike<number>, length: number): void {
-  if (array?.length !== length) throw invalidOption(`the length of ${what}`, String(length), array?.length);
-}
-
 export function compile(subject: Subject, options: ModelOptions = {}): CompiledSystem {
   const model = modelFor(subject, options, []);
   requireValues(model, "compiling it");
-  const { equations, definitions } = boundOf(model);
   const limits = resolveLimits(options.limits);
+  const network = networks.get(model);
+  const formulas = network && formulasOf(network);
+  return network && formulas
+    ? compiledNetwork(network, formulas, () => compiled(model, limits))
+    : compiled(model, limits);
+}
+
+function compiled(model: Model, limits: Limits): CompiledSystem {
+  const { equations, definitions } = boundOf(model);
   // The clock of a model is the argument t. That of a lift is one of its states, which new variables may contain.
   const n = model.states.length - Number(model.timeDependent);
   const given = definitions?.states.length ?? n;

@@ -1,6 +1,7 @@
 // `simulate` from many initial points.
 
 import { GivenPoints } from "../certify/points.js";
+import { parseShard } from "../certify/shard.js";
 import { counted, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { requireHeap } from "../limits.js";
@@ -33,12 +34,16 @@ export interface EnsembleOptions extends Omit<SimulateOptions, "lifted" | "outpu
   readonly points: Points;
   /** Gets the results as they come, in order. None is then kept, so that memory stays flat. */
   readonly onRuns?: (runs: Runs) => void;
+  /** With "i/n", only the i-th of n consecutive shares of the points is run. Their number must be known. */
+  readonly shard?: string;
 }
 
 export interface Ensemble {
   readonly format: 1;
   readonly states: readonly string[];
   readonly t: readonly number[];
+  /** With the option `shard`: the position of its first point among all, from 0. */
+  readonly start?: number;
   /** The number of points. */
   readonly count: number;
   /** For each point, a row for each time that it reached. Empty with `onRuns`. */
@@ -49,7 +54,17 @@ export interface Ensemble {
   readonly warnings?: readonly string[];
 }
 
-const OPTIONS = ["tEnd", "samples", "solver", "relativeTolerance", "absoluteTolerance", "maxSteps", "points", "onRuns"];
+const OPTIONS = [
+  "tEnd",
+  "samples",
+  "solver",
+  "relativeTolerance",
+  "absoluteTolerance",
+  "maxSteps",
+  "points",
+  "onRuns",
+  "shard",
+];
 /** A batch has at most so many points, and about so many values. */
 const [MOST_POINTS, MOST_VALUES] = [512, 200_000];
 const MOST_FAILURES = 100;
@@ -57,10 +72,11 @@ let jobs = 0;
 
 /** A function that passes batches on in their order, whenever they come. */
 function inOrder(
+  first: number,
   pass: (start: number, count: number, flown: Flown) => void,
 ): (start: number, count: number, flown: Flown) => void {
   const early = new Map<number, [count: number, flown: Flown]>();
-  let next = 0;
+  let next = first;
   return (start, ...batch) => {
     early.set(start, batch);
     for (let due = early.get(next); due !== undefined; due = early.get(next)) {
@@ -69,6 +85,15 @@ function inOrder(
       next += due[0];
     }
   };
+}
+
+/** The first point of a shard, and that of the next. */
+function rangeOf(shard: string | undefined, total: number | undefined): readonly number[] {
+  if (shard === undefined) return [0, total ?? 0];
+  const { index, count } = parseShard(shard);
+  if (total === undefined)
+    throw new QuadliftError("INVALID_OPTION", "shard needs the number of points; pass them as an array");
+  return [index - 1, index].map((k) => Math.floor((k * total) / count));
 }
 
 export function* ensembleJob(given: Subject, options: EnsembleOptions, dispatch = flightsHere): Job<Ensemble> {
@@ -93,11 +118,18 @@ export function* ensembleJob(given: Subject, options: EnsembleOptions, dispatch 
     "initial point",
   );
   source.keepsAll = false;
-  if (onRuns === undefined) requireHeap(`the runs from ${source.total} points`, (source.total ?? 0) * t.length, n);
+  const [from, to] = rangeOf(options.shard, source.total);
+  const total = source.total && to - from;
+  if (onRuns === undefined) requireHeap(`the runs from ${total} points`, (total ?? 0) * t.length, n);
   const dynamics = dynamicsOf({ equations, definitions });
   const common = { key: jobs++, dynamics: { ...dynamics, jacobian: dynamics.jacobian() }, settings };
   function* flights(): Iterable<Flight> {
-    for (const { start: first, count, coordinates } of source.batches()) {
+    for (const batch of source.batches()) {
+      const first = Math.max(batch.start, from);
+      const count =
+        (options.shard === undefined ? batch.start + batch.count : Math.min(batch.start + batch.count, to)) - first;
+      if (count <= 0) continue;
+      const coordinates = batch.coordinates.slice((first - batch.start) * n, (first - batch.start + count) * n);
       if (stop()) throw new QuadliftError("INTERRUPTED", `stopped after ${counted(first, "point")}`);
       const withClock = (k: number): number => (k % all === n ? start : coordinates[k - Math.floor(k / all)]);
       yield {
@@ -108,7 +140,7 @@ export function* ensembleJob(given: Subject, options: EnsembleOptions, dispatch 
     }
   }
   const result = { count: 0, runs: [] as number[][][], failed: 0, failures: [] as Flown["failures"][number][] };
-  const deliver = inOrder((first, count, flown) => {
+  const deliver = inOrder(from, (first, count, flown) => {
     const values = n === all ? flown.values : flown.values.filter((_, k) => k % all < n);
     result.count += count;
     result.failed += flown.failures.length;
@@ -123,7 +155,14 @@ export function* ensembleJob(given: Subject, options: EnsembleOptions, dispatch 
   });
   yield* dispatch(undefined, flights(), (flight, flown) => {
     deliver(flight.start, flight.points.length / all, flown);
-    return { phase: "time", done: result.count, total: source.total };
+    return { phase: "time", done: result.count, total };
   });
-  return freeze({ format: FORMAT, states, t, ...result, warnings: nonEmpty(model.warnings) });
+  return freeze({
+    format: FORMAT,
+    states,
+    t,
+    start: options.shard === undefined ? undefined : from,
+    ...result,
+    warnings: nonEmpty(model.warnings),
+  });
 }

@@ -1,5 +1,4 @@
 import type { Polynomial } from "../algebra/polynomial.js";
-import * as Q from "../algebra/rational.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
@@ -8,9 +7,9 @@ import { resolveLimits } from "../limits.js";
 import { derivativeName, MAX_INPUT_ORDER } from "../model/atoms.js";
 import type { Model, Scalar } from "../model/model.js";
 import { boundOf, requireAutonomous, requireValues } from "../model/model.js";
-import { rationalOption } from "../model/scalar.js";
+import { networks } from "../model/network.js";
 import type { System } from "../model/system.js";
-import { flag, invalidOption, nonNegative } from "../options.js";
+import { flag, nonNegative } from "../options.js";
 import type { Candidate, SearchPlan } from "../propose/candidates.js";
 import { searchesFor } from "../propose/candidates.js";
 import { claimOf, exactRates, stabilizedEquations } from "../propose/draft.js";
@@ -30,9 +29,11 @@ import type { Engine, Family } from "./engine.js";
 import { LOCAL } from "./engine.js";
 import type { Equilibria, FindOptions } from "./equilibria.js";
 import { FIND_OPTIONS, findSettings, listedEquilibria, rangesOf } from "./equilibria.js";
-import { nodeLift } from "./network.js";
+import type { Liftable } from "./network-lift.js";
+import type { LiftedNode, NetworkData } from "./network-result.js";
+import { nodeLift } from "./node-kinds.js";
 import type { Subject } from "./options.js";
-import { durationOf, modelFor, startOf } from "./options.js";
+import { durationOf, marginOf, modelFor, startOf } from "./options.js";
 import type { QuadratizeOptions, SearchOptions } from "./quadratize.js";
 import { inputOrderOf, SEARCH_OPTIONS, searchSettings } from "./quadratize.js";
 import type { Quadratization } from "./result.js";
@@ -56,6 +57,9 @@ export interface LiftOptions extends SearchOptions, FindOptions, Pick<Quadratize
 export interface StableLift extends Quadratization {
   readonly stability: Stability;
   readonly certificate?: Certificate;
+  /** For a network with variables for each node alone. The fields that write it out are then made when they are read. */
+  readonly node?: LiftedNode;
+  readonly network?: NetworkData;
 }
 
 export const LIFT_OPTIONS = [
@@ -98,12 +102,9 @@ function demandsOf(model: Model, options: LiftOptions, engine: Engine): Demands 
     Array.from({ length: MAX_INPUT_ORDER + 1 }, (_, order) => derivativeName(name, order)),
   );
   const listed = listedEquilibria(model, options.equilibria, true);
-  const margin = rationalOption("margin", options.margin ?? 0);
-  if (margin.num < 0n || Q.toNumber(margin) > 1e200)
-    throw invalidOption("margin", "at least 0, and not huge", options.margin);
   return {
     limits,
-    margin,
+    margin: marginOf(options.margin),
     ranges: rangesOf(options.box, [...model.states, ...signals]),
     duration: options.tEnd === undefined ? undefined : durationOf(model, options.tEnd),
     conservation: flag("conservation", options.conservation, true),
@@ -175,6 +176,18 @@ export function* liftJob(
   const plan = planOf(options, engine);
   if (model.couplings) return yield* liftOfNode(model, options, plan);
   requireValues(model, "choosing the rates", "; or use quadratize");
+  const whole = (): Job<StableLift> => liftOfEquations(model, options, plan, engine, family);
+  const network: Partial<Liftable> | undefined = family ? undefined : networks.get(model);
+  return yield* network?.lift?.(model, options, whole) ?? whole();
+}
+
+function* liftOfEquations(
+  model: Model,
+  options: LiftOptions,
+  plan: SearchPlan,
+  engine: Engine,
+  family?: Family,
+): Job<StableLift> {
   const isCertificateWanted = flag("certificate", options.certificate, false);
 
   const setting = yield* settingOf(model, demandsOf(model, options, engine), !family);

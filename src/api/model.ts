@@ -5,22 +5,29 @@ import * as Q from "../algebra/rational.js";
 import { Builder } from "../graph/builder.js";
 import { Folder } from "../graph/fold.js";
 import type { Node } from "../graph/graph.js";
-import { Op } from "../graph/graph.js";
+import { Has, Op } from "../graph/graph.js";
 import type { Limits } from "../limits.js";
-import { DEFAULT_LIMITS } from "../limits.js";
+import { DEFAULT_LIMITS, resolveLimits } from "../limits.js";
 import type { Bound, Choices, Start } from "../model/bind.js";
 import { bind, exactStart } from "../model/bind.js";
-import type { OscillatorOptions } from "../model/ensembles.js";
-import { cellRing, oscillators } from "../model/ensembles.js";
 import { namesIn } from "../model/equations.js";
-import type { Model, Scalar } from "../model/model.js";
+import type { Model } from "../model/model.js";
 import { boundOf, bounds, initialValues } from "../model/model.js";
+import type { Network, NodeValues } from "../model/network.js";
+import { namesAt, networks, symbolicNode, withValues } from "../model/network.js";
 import { formatEquations } from "../model/system.js";
 import type { Written } from "../model/written.js";
+import { writtenOut } from "../model/written-out.js";
+import { checkOptions } from "../options.js";
+import { isRecord, parseJson } from "../read/json.js";
 import type { ParseOptions } from "../read/parse.js";
-import { readNative, readWith } from "../read/parse.js";
+import { readFrom, readNative } from "../read/parse.js";
 import { readSaved } from "../read/saved.js";
+import { readSavedNetwork } from "../read/saved-network.js";
+import { decodeText, Source } from "../read/text.js";
 import { expand, expandedText } from "../recast/expand/expand.js";
+import { startAt } from "../simulate/network.js";
+import { lazy } from "../steps.js";
 import type { Quadratization } from "./result.js";
 
 /** Its equations are expanded only if they are asked for. */
@@ -56,7 +63,7 @@ export function modelOfBound(bound: Bound): Model {
     timeDependent: equations.addsClock === true,
     warnings: Object.freeze(warnings),
   });
-  bounds.set(model, bound);
+  bounds.set(model, () => bound);
   return model;
 }
 
@@ -66,7 +73,69 @@ export function modelOfWritten(written: Written, choices: Choices = { values: ne
 
 /** Reads a model file, or the quadratic system of a saved JSON result, given as text or as bytes. */
 export function parseModel(input: string | Uint8Array, options: ParseOptions = {}): Model {
-  return modelOfBound(readWith(readNative, input, options));
+  checkOptions(options);
+  const limits = resolveLimits(options.limits);
+  const source = new Source(decodeText(input, limits), limits);
+  const saved = /^\s*\{/.test(source.text) && source.text.includes('"network"') ? parseJson(source) : undefined;
+  if (!isRecord(saved) || saved.network === undefined) return modelOfBound(readFrom(source, readNative, options));
+  return modelOfNetwork(changedNetwork(readSavedNetwork(saved, limits), options.set ?? {}));
+}
+
+export function changedNetwork(network: Network, given: NodeValues): Network {
+  return withValues(network, given, (state) => startAt(network, state));
+}
+
+/** What it has for each node is made only when that is read. `written` may write it out in a way of its own. */
+export function modelOfNetwork(
+  network: Network,
+  written = (): Bound => writtenOut(network),
+  more: Partial<Model> = {},
+): Model {
+  const node = modelOfBound(network.node);
+  const isShared = (name: string): boolean => !network.columns.has(name);
+  const bound = lazy(() => {
+    const own = written();
+    // The time is no state of a lifted network, so definitions that have it in them cannot be applied to points.
+    return own.definitions?.rates.some((rate) => own.equations.graph.has(rate, Has.TIME))
+      ? { ...own, definitions: undefined }
+      : own;
+  });
+  const whole = lazy(() => modelOfBound(bound()));
+  const states = lazy(() => Object.freeze([...namesAt(network), ...(node.timeDependent ? node.states.slice(-1) : [])]));
+  const model: Model = Object.freeze({
+    get states() {
+      return states();
+    },
+    parameters: Object.freeze(symbolicNode(network).parameters.filter(isShared)),
+    values: Object.freeze(Object.fromEntries(Object.entries(node.values).filter(([name]) => isShared(name)))),
+    inputs: Object.freeze(node.inputs.filter(isShared)),
+    get equations() {
+      return whole().equations;
+    },
+    get initial() {
+      return whole().initial;
+    },
+    ...(node.startTime && { startTime: node.startTime }),
+    get equilibria() {
+      return more.equilibria ?? (node.equilibria && whole().equilibria);
+    },
+    timeDependent: node.timeDependent,
+    warnings: Object.freeze(more.warnings ?? node.warnings),
+  });
+  bounds.set(model, bound);
+  networks.set(model, network);
+  return model;
+}
+
+/** For each result of `lift` that has a `node`, the network of those nodes. */
+export const liftedNetworks = new WeakMap<object, Network>();
+
+/** The same, also for one that has been through JSON. Undefined for any other result. */
+export function networkOfResult(result: object, limits = DEFAULT_LIMITS): Network | undefined {
+  return (
+    liftedNetworks.get(result) ??
+    ("node" in result ? readSavedNetwork(result as Record<string, unknown>, limits) : undefined)
+  );
 }
 
 /** The quadratic system of a result. With `start`, it begins at the lift of that model's initial values. */
@@ -97,25 +166,4 @@ export function originalOf(model: Model): Model {
     start: start.slice(0, states.length),
     definitions: undefined,
   });
-}
-
-/**
- * The paper's coupled Duffing oscillators, x'' = u − u³ − δx' with u = Ax; the states are x1…xn, then their rates
- * z1…zn. Its `equilibria`, made on demand, are the 2ⁿ points with u ∈ {−1, 1}ⁿ.
- */
-export function duffing(n: number, options: OscillatorOptions = {}): Model {
-  return modelOfWritten(oscillators(n, options, Q.ZERO, [Q.MINUS_ONE, Q.ONE]));
-}
-
-/** Like `duffing`, with the force u + 3u²/2 − u³ and u ∈ {−1/2, 2}ⁿ: every equilibrium has its own Jacobian. */
-export function skewed(n: number, options: OscillatorOptions = {}): Model {
-  return modelOfWritten(oscillators(n, options, Q.of(3n, 2n), [Q.of(-1n, 2n), Q.integer(2)]));
-}
-
-/**
- * A ring of bistable cells, xᵢ' = −xᵢ(xᵢ − 1)(xᵢ − 2) + d·(xᵢ₋₁ − 2xᵢ + xᵢ₊₁). The default `coupling` d is 1/100.
- * For |d| ≤ 1/20 its `equilibria`, made on demand, are the 2ⁿ dissipative ones, as doubles.
- */
-export function nagumo(n: number, options: { readonly coupling?: Scalar } = {}): Model {
-  return modelOfWritten(cellRing(n, options));
 }

@@ -1,124 +1,107 @@
-// Networks: a lift of one node that suits every matrix, and the model for given matrices.
+// The model of a network, from its node, its matrices and its values.
 
-import * as M from "../algebra/monomial.js";
-import { listOf, QuadliftError } from "../errors.js";
-import type { Job } from "../job.js";
+import { counted, listOf, QuadliftError } from "../errors.js";
 import type { Limits } from "../limits.js";
-import { resolveLimits } from "../limits.js";
-import { derivativeName } from "../model/atoms.js";
-import type { Model } from "../model/model.js";
+import { pastLimit, resolveLimits } from "../limits.js";
+import type { Matrix } from "../model/matrix.js";
+import { MEAN } from "../model/matrix.js";
+import type { Model, Scalar } from "../model/model.js";
 import { boundOf, needsMatrix } from "../model/model.js";
-import type { Rows } from "../model/network.js";
-import { networkOf } from "../model/network.js";
-import { checkOptions, invalidOption } from "../options.js";
-import { searchKinds } from "../quadratize/network/kinds.js";
-import type { NodeForm } from "../quadratize/network/node.js";
-import { NodeWriter, nodeForms } from "../quadratize/network/node.js";
-import type { Found, SearchSettings } from "../quadratize/search.js";
-import { orderOf, withinOrder } from "../quadratize/search.js";
+import type { NodeValues } from "../model/network.js";
+import { stemsFor } from "../model/network.js";
+import { checkOptions, invalidOption, wholeNumber } from "../options.js";
 import { isRecord } from "../read/json.js";
 import type { MatrixInput } from "../read/matrix.js";
 import { readMatrix } from "../read/matrix.js";
-import { FORMAT } from "../read/saved.js";
-import type { BlockForm } from "../recast/blocks.js";
-import { domainOf } from "../recast/definitions.js";
-import { systemOf } from "../recast/expand/expand.js";
-import { modelOfWritten } from "./model.js";
-import type { Quadratization } from "./result.js";
-import { freeze, inputsInUse, nonEmpty } from "./result.js";
-import { wordsIn } from "./symbols.js";
+import { changedNetwork, modelOfNetwork } from "./model.js";
+import { liftable } from "./network-lift.js";
 
-/** The model of a whole network, from that of one node and a matrix for each of its couplings. */
+export interface NetworkOptions {
+  /** The number of nodes, where no matrix and no array gives it. */
+  readonly size?: number;
+  /** For parameters of the node: one number, or one for each node. */
+  readonly values?: NodeValues;
+  /** The same for its states. */
+  readonly initial?: NodeValues;
+  readonly limits?: Partial<Limits>;
+}
+
+/** The model of a whole network, from that of one node and a matrix for each of its couplings. It is not written out. */
 export function onNetwork(
   node: Model,
-  matrices: Readonly<Record<string, MatrixInput>>,
-  options: { readonly limits?: Partial<Limits> } = {},
+  matrices: Readonly<Record<string, MatrixInput>> = {},
+  options: NetworkOptions = {},
 ): Model {
   boundOf(node);
   checkOptions(options);
-  if (!isRecord(matrices)) throw invalidOption("the matrices", "an object of matrices by name", matrices);
-  const limits = resolveLimits(options.limits);
+  const { values = {}, initial = {} } = options;
+  for (const [name, record] of Object.entries({ "the matrices": matrices, values, initial }))
+    if (!isRecord(record)) throw invalidOption(name, "an object of such by name", record);
+  const stranger = Object.keys(options).find((name) => !["size", "values", "initial", "limits"].includes(name));
+  if (stranger !== undefined)
+    throw invalidOption("an option of onNetwork", "size, values, initial or limits", stranger);
+  const { written } = boundOf(node);
+  const misplaced = Object.keys(initial).filter((name) => !written.states.includes(written.settable(name) ?? ""));
+  if (misplaced.length > 0)
+    throw new QuadliftError(
+      "INVALID_OPTION",
+      `initial names ${listOf(misplaced)}, but the states are ${listOf(written.states)}`,
+    );
+  const [limits, given] = [resolveLimits(options.limits), { ...values, ...initial }];
+  const size = options.size === undefined ? sizeOf(given) : wholeNumber("size", options.size, 1);
   return withMatrices(
     node,
-    new Map(Object.entries(matrices).map(([name, input]) => [name, readMatrix(input as MatrixInput, limits)])),
+    new Map(Object.entries(matrices).map(([name, input]) => [name, readMatrix(input, limits, size)])),
+    given,
+    size,
     limits,
   );
 }
 
-export function withMatrices(node: Model, matrices: ReadonlyMap<string, Rows>, limits: Limits): Model {
-  const { couplings = [] } = node;
-  const strangers = [...matrices.keys()].filter((name) => !couplings.includes(name));
-  if (strangers.length > 0 || couplings.length === 0) {
-    const declared =
-      couplings.length > 0 ? `it declares ${listOf(couplings)}` : 'declare one with a line such as "coupling D"';
-    throw new QuadliftError(
-      "INVALID_OPTION",
-      `the model has no coupling ${listOf(strangers) || "at all"}; ${declared}`,
-    );
-  }
-  const missing = couplings.filter((name) => !matrices.has(name));
-  if (missing.length > 0) throw needsMatrix(missing);
-  const sizes = [...matrices].map(([name, { length }]) => `${name} is ${length} × ${length}`);
-  if (new Set([...matrices.values()].map(({ length }) => length)).size > 1)
-    throw new QuadliftError("INVALID_OPTION", `the matrices differ in size: ${listOf(sizes)}`);
-  const bound = boundOf(node);
-  const written = networkOf(bound, matrices, [...node.parameters, ...node.inputs, ...Object.keys(node.values)], limits);
-  return modelOfWritten(written, {
-    values: new Map([...bound.values].filter(([name]) => !node.states.includes(name))),
-  });
+/** The length of the first array. */
+export function sizeOf(given: NodeValues): number | undefined {
+  return Object.values(given).find((value): value is ArrayLike<Scalar> => typeof value === "object" && value !== null)
+    ?.length;
 }
 
-/** The fewest kinds of variables, each for every node or for every edge, that lift the network of any matrices. */
-export function* nodeLift(
+export function withMatrices(
   node: Model,
-  inputOrder: number,
-  settingsOf: (form: BlockForm) => SearchSettings,
+  matrices: ReadonlyMap<string, Matrix>,
+  given: NodeValues,
+  count: number | undefined,
   limits: Limits,
-): Job<Quadratization> {
-  let best: { own: NodeForm; found: Found; settings: SearchSettings } | undefined;
-  const all = yield* nodeForms(systemOf(node), false, inputOrder, limits);
-  for (const own of all) {
-    const settings = { ...settingsOf(own.form), blockCount: own.form.blocks.length };
-    if (settings.listAll || settings.prescribed.length > 0 || settings.share)
-      throw new QuadliftError(
-        "INVALID_OPTION",
-        "all, include and shard need the matrix; give it with --coupling or onNetwork",
-      );
-    const found = yield* searchKinds(own.shape, { ...settings, timeLimitMs: settings.timeLimitMs / all.length });
-    if (best === undefined || orderOf({ settings, found }) < orderOf(best)) best = { own, found, settings };
+): Model {
+  const { couplings = [] } = node;
+  const declared = couplings.filter((name) => name !== MEAN || matrices.has(name));
+  const strangers = [...matrices.keys()].filter((name) => !declared.includes(name));
+  if (strangers.length > 0 || (couplings.length === 0 && count === undefined)) {
+    const remedy =
+      declared.length > 0 ? `it declares ${listOf(declared)}` : 'declare one with a line such as "coupling D"';
+    throw new QuadliftError("INVALID_OPTION", `the model has no coupling ${listOf(strangers) || "at all"}; ${remedy}`);
   }
-  const { own, found, settings } = best as NonNullable<typeof best>;
-  const { form, shape } = own;
-  const { variables: kinds, lowerBound, stoppedBy } = withinOrder(found, settings);
-  const writer = new NodeWriter(own, kinds);
-  const blocks = form.blocks.map((_, k) => M.variable(form.field.length + k));
-  const names = [...form.names.slice(form.field.length), ...writer.names];
-  const variables = [...blocks, ...kinds];
-  const equations = Object.fromEntries([
-    ...node.states.map((state, i) => [state, writer.equation(shape.rates[i])]),
-    ...variables.map((g, k) => [names[k], writer.equation(shape.derivative(g))]),
-  ]);
-  const words = wordsIn(Object.values(equations));
-  return freeze({
-    format: FORMAT,
-    states: node.states,
-    couplings: node.couplings,
-    parameters: nonEmpty(node.parameters),
-    inputs: nonEmpty(inputsInUse(form.inputs, ({ name, order }) => words.has(derivativeName(name, order)))),
-    newVariables: variables.map((g, k) => ({
-      name: names[k],
-      definition: writer.definition(g),
-      stabilizer: (k < blocks.length ? undefined : writer.stabilizer(g)) ?? null,
-      per: g[g.length - 2] < shape.letterCount ? ("node" as const) : ("edge" as const),
-    })),
-    domain: nonEmpty(domainOf(form)),
-    blocks: nonEmpty(blocks.map((g) => writer.definition(g))),
-    equations,
-    order: variables.length,
-    lowerBound,
-    optimal: stoppedBy === undefined,
-    among: `${settings.among}, on nodes and edges`,
-    stoppedBy,
-    warnings: nonEmpty([...node.warnings, ...form.warnings]),
-  });
+  const missing = declared.filter((name) => !matrices.has(name));
+  const [first] = matrices.values();
+  const size = count ?? first?.size;
+  if (missing.length > 0 || size === undefined) throw needsMatrix([...missing, MEAN]);
+  if (size < 1 || [...matrices.values()].some((matrix) => matrix.size !== size)) {
+    const sizes = [...matrices].map(([name, matrix]) => `${name} is ${matrix.size} × ${matrix.size}`);
+    const nodes = count === undefined ? [] : [`there are ${counted(count, "node")}`];
+    throw new QuadliftError(
+      "INVALID_OPTION",
+      `the matrices and the nodes differ in size: ${listOf([...sizes, ...nodes])}`,
+    );
+  }
+  const bound = boundOf(node);
+  const { states, definitions } = bound.written;
+  if (size * states.length > limits.networkStates)
+    throw pastLimit("the number of states of the network", "networkStates", limits);
+  const all = new Map(couplings.map((name) => [name, matrices.get(name) ?? ({ kind: "mean", size } as const)]));
+  const stems = stemsFor(states, [...node.parameters, ...node.inputs, ...Object.keys(node.values)]);
+  // The lift of a model is a node like any other.
+  const own = definitions
+    ? { ...bound, definitions: undefined, written: { ...bound.written, definitions: undefined } }
+    : bound;
+  return modelOfNetwork(
+    liftable(changedNetwork({ node: own, size, matrices: all, columns: new Map(), stems, limits }, given)),
+  );
 }

@@ -6,15 +6,17 @@ import { closest, counted, excerpt, listOf, QuadliftError } from "../errors.js";
 import type { JobOptions } from "../job.js";
 import type { Limits } from "../limits.js";
 import { resolveLimits } from "../limits.js";
-import type { Choices } from "../model/bind.js";
+import type { Bound, Choices } from "../model/bind.js";
 import { rebind } from "../model/bind.js";
 import type { Model, Point, Scalar } from "../model/model.js";
 import { boundOf, needsMatrix } from "../model/model.js";
+import type { Network, NodeValues } from "../model/network.js";
+import { givenCount, hasOwnClock, networks, placeOf } from "../model/network.js";
 import { rationalOption, toRational } from "../model/scalar.js";
 import { checkOptions, invalidOption, positive } from "../options.js";
 import { isRecord } from "../read/json.js";
 import { exactValues } from "../read/parse.js";
-import { liftedModel, modelOfBound } from "./model.js";
+import { changedNetwork, liftedModel, modelOfBound, modelOfNetwork, networkOfResult } from "./model.js";
 import type { Quadratization } from "./result.js";
 
 export interface ModelOptions extends JobOptions {
@@ -57,8 +59,10 @@ export type Subject = Model | Quadratization;
 const asModels = new WeakMap<object, Model>();
 
 export function modelOf(subject: Subject, limits?: Partial<Limits>): Model {
-  if (!isRecord(subject) || !("newVariables" in subject)) return subject as Model;
-  const model = asModels.get(subject) ?? liftedModel(subject, resolveLimits(limits));
+  if (!isRecord(subject) || !("newVariables" in subject || "node" in subject)) return subject as Model;
+  if (asModels.has(subject)) return asModels.get(subject) as Model;
+  const network = networkOfResult(subject, resolveLimits(limits));
+  const model = network ? modelOfNetwork(network) : liftedModel(subject, resolveLimits(limits));
   // Only what cannot change may be remembered.
   if (Object.isFrozen(subject)) asModels.set(subject, model);
   return model;
@@ -68,24 +72,66 @@ export function modelOf(subject: Subject, limits?: Partial<Limits>): Model {
 export function modelFor(subject: Subject, options: ModelOptions, known: readonly string[], takesNodes = false): Model {
   checkOptions(options);
   const model = modelOf(subject, options.limits);
-  const bound = boundOf(model);
+  const network = networks.get(model);
+  if (network === undefined) boundOf(model);
   if (model.couplings && !takesNodes) throw needsMatrix(model.couplings);
-  const { set = {}, initial } = options;
+  const { set = {}, initial, limits } = options;
   if (!isRecord(set)) throw invalidOption("set", "an object of values by name", set);
   const values = exactValues(Object.entries(set));
   const isChanged = values.size > 0 || initial !== undefined;
-  const changed = isChanged
-    ? rebind(bound, values, initial === undefined ? [] : initialInOrder(model, initial))
-    : bound;
   const strangers = Object.entries(options).filter(
     ([name, value]) => value !== undefined && !COMMON.includes(name) && !known.includes(name),
   );
-  if (strangers.length === 0 && !isChanged) return model;
-  const warnings = strangers.map(([name]) => {
+  if (strangers.length === 0 && !isChanged && !(network && limits)) return model;
+  const ignored = strangers.map(([name]) => {
     const meant = closest(name, [...known, ...COMMON]);
     return `this job has no option ${excerpt(name)}, and has ignored it${meant ? `; did you mean ${meant}?` : ""}`;
   });
-  return modelOfBound({ ...changed, warnings: [...changed.warnings, ...warnings] });
+  const changed = (from: Bound): Bound =>
+    isChanged ? rebind(from, values, initial === undefined ? [] : initialInOrder(model, initial)) : from;
+  const given = network && { ...set, ...initialByName(network, model, initial) };
+  const isNewVariable = (name: string): boolean =>
+    (placeOf(network as Network, name)?.[0] ?? -1) >= givenCount(network as Network);
+  if (!network || !given || Object.keys(given).some(isNewVariable)) {
+    const bound = changed(boundOf(model));
+    return modelOfBound({ ...bound, warnings: [...bound.warnings, ...ignored] });
+  }
+  const own = changedNetwork({ ...network, limits: { ...network.limits, ...limits } }, given);
+  // What is set at single nodes stays exact in the equations written out, and these may have their equilibria.
+  const isOfNode = (name: string): boolean => network.node.written.states.includes(name) || network.columns.has(name);
+  const isKept = !Object.keys({ ...set, ...(isRecord(initial) && !ArrayBuffer.isView(initial) ? initial : {}) }).some(
+    isOfNode,
+  );
+  const isRaised = own.limits.states > network.limits.states || own.limits.terms > network.limits.terms;
+  const more = {
+    warnings: [...model.warnings, ...ignored],
+    equilibria: network.node.equilibria ? undefined : model.equilibria,
+  };
+  return modelOfNetwork(own, isKept && !isRaised ? () => changed(boundOf(model)) : undefined, more);
+}
+
+/** The option `initial` for a network: by the names of the node, or of the states at single nodes. */
+function initialByName(network: Network, model: Model, initial: ModelOptions["initial"]): NodeValues {
+  const { size, node } = network;
+  const states = node.written.states.slice(0, givenCount(network));
+  if (!Array.isArray(initial) && !ArrayBuffer.isView(initial)) {
+    const isState = (name: string): boolean => states.includes(name) || placeOf(network, name) !== undefined;
+    // For any other, the model written out has the message.
+    if (initial !== undefined && !(isRecord(initial) && Object.keys(initial).every(isState)))
+      initialInOrder(model, initial);
+    return (initial ?? {}) as NodeValues;
+  }
+  const all = initial as readonly Scalar[];
+  const hasClock = hasOwnClock(node.equations);
+  if (hasClock || (all.length !== size * states.length && all.length !== size * node.written.states.length))
+    initialInOrder(model, initial);
+  return hasClock ? {} : Object.fromEntries(states.map((state, k) => [state, all.slice(k * size, (k + 1) * size)]));
+}
+
+export function marginOf(given: Scalar = 0): Rational {
+  const margin = rationalOption("margin", given);
+  if (margin.num < 0n || Q.toNumber(margin) > 1e200) throw invalidOption("margin", "at least 0, and not huge", given);
+  return margin;
 }
 
 export function startOf(model: Model): number {

@@ -23,7 +23,7 @@ import { unreduced } from "../recast/conservation.js";
 import { polynomialForm } from "../recast/polynomial-form.js";
 import { withoutPausing } from "../steps.js";
 import { type Engine, LOCAL } from "./engine.js";
-import { nodeLift } from "./network.js";
+import { nodeLift } from "./node-kinds.js";
 import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { buildResult, freeze, type Quadratization } from "./result.js";

@@ -2,6 +2,7 @@ import type { Scheme } from "../kernel/simulation.js";
 import { SCHEMES } from "../kernel/simulation.js";
 import { pastLimit, requireHeap, resolveLimits } from "../limits.js";
 import type { Model } from "../model/model.js";
+import { networks } from "../model/network.js";
 import { invalidOption, nonNegative, oneOf, positive, wholeNumber } from "../options.js";
 import type { TrajectorySettings } from "../simulate/trajectory.js";
 import type { ModelOptions } from "./options.js";
@@ -34,10 +35,17 @@ const BYTES_PER_VALUE = 64;
 export function settingsOf(model: Model, options: SimulateOptions): TrajectorySettings {
   const limits = resolveLimits(options.limits);
   const sampleCount = wholeNumber("samples", options.samples ?? 101, 2);
-  if (BYTES_PER_VALUE * sampleCount * (model.states.length + 1) > limits.kernelBytes) {
+  const network = networks.get(model);
+  const width = 1 + (network ? network.size * network.stems.length : model.states.length);
+  // The samples of a network do not pass through the kernel's memory.
+  if (!network && BYTES_PER_VALUE * sampleCount * width > limits.kernelBytes) {
     throw pastLimit(`the memory for ${sampleCount} samples`, "kernelBytes", limits);
   }
-  requireHeap(`${sampleCount} samples`, sampleCount * (options.lifted ? 4 : 1), model.states.length + 1);
+  requireHeap(
+    `${sampleCount} samples`,
+    sampleCount * (options.lifted ? 4 : 1),
+    width > limits.states ? width / 3 : width,
+  );
   const relative = positive("relativeTolerance", options.relativeTolerance ?? 1e-8);
   if (relative < 1e-15) throw invalidOption("relativeTolerance", "at least 1e-15", relative);
   return {

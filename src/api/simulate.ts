@@ -1,10 +1,12 @@
 import { QuadliftError } from "../errors.js";
 import { type Job, runAsync, runSync } from "../job.js";
 import { boundOf, type Model, requireValues } from "../model/model.js";
+import { networks } from "../model/network.js";
 import { checkOptions, invalidOption } from "../options.js";
 import { FORMAT } from "../read/saved.js";
 import { motionOf } from "../simulate/dynamics.js";
 import { flightsHere } from "../simulate/ensemble.js";
+import { formulasOf } from "../simulate/network.js";
 import { evaluateRows, type Failure, trajectoryOf } from "../simulate/trajectory.js";
 import { mapInSteps } from "../steps.js";
 import type { Ensemble, EnsembleOptions } from "./ensemble.js";
@@ -12,6 +14,7 @@ import { ensembleJob } from "./ensemble.js";
 import { LIFT_OPTIONS, liftJob } from "./lift.js";
 import type { LiftedRun, Run } from "./lifted-run.js";
 import { liftedRun } from "./lifted-run.js";
+import { simulatedNetwork } from "./network-run.js";
 import type { Subject } from "./options.js";
 import { modelFor, startOf } from "./options.js";
 import { freeze, nonEmpty, type Quadratization } from "./result.js";
@@ -73,6 +76,11 @@ function* singleJob(given: Subject, options: SimulateOptions): Job<Simulation> {
   const settings = settingsOf(model, options);
   requireValues(model, "a simulation");
   const { outputs: extra } = options;
+  const network = networks.get(model);
+  const formulas =
+    network && !options.lifted && !extra && settings.scheme !== "stiff" ? formulasOf(network) : undefined;
+  const byNode = network && formulas && (yield* simulatedNetwork(network, formulas, settings, options.tEnd));
+  if (byNode) return freeze(Object.assign(byNode, { warnings: nonEmpty(model.warnings) }));
   if (extra !== undefined && !Array.isArray(extra)) throw invalidOption("outputs", "an array of names", extra);
   const { names: wanted, values: columns } = boundOf(model).select(
     extra?.filter((name) => !model.states.includes(name)),

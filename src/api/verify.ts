@@ -9,6 +9,7 @@ import { recordOf } from "../verify/certificate.js";
 import { requireResult } from "../verify/result.js";
 import { flawIn } from "../verify/verify.js";
 import type { StableLift } from "./lift.js";
+import { requireNetworkResult } from "./network-verify.js";
 import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { freeze } from "./result.js";
@@ -35,7 +36,9 @@ export function* verifyJob(
       "INVALID_OPTION",
       "this result has no certificate; make it with lift --certificate, or with the option certificate",
     );
-  const failure = yield* flawIn(requireResult(boundOf(model), data, limits));
+  const failure = yield* flawIn(
+    data.node === undefined ? requireResult(boundOf(model), data, limits) : requireNetworkResult(model, data),
+  );
   return freeze({ valid: failure === undefined, failure });
 }
 

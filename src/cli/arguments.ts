@@ -14,6 +14,8 @@ export interface CommonFlags {
   readonly set?: Record<string, string>;
   readonly ignoreEvents?: boolean;
   readonly coupling?: Record<string, string>;
+  readonly nodes?: string;
+  readonly size?: number;
   readonly exact?: boolean;
   readonly limit?: Record<string, string>;
   readonly timeLimit?: number;
@@ -107,7 +109,13 @@ export function withModel(command: Command, formats: readonly string[], examples
   command
     .argument("<model>", 'an .ode, SBML, .omex or .gz file, or a saved result; "-" reads standard input')
     .option("--set <a=5,b=1/3>", "values for parameters, or initial values for states", assignments)
-    .option("--coupling <D=file>", "a Matrix Market or CSV file for a coupling of the model", couplings)
+    .option(
+      "--coupling <D=file>",
+      'the matrix of a coupling: a Matrix Market or CSV file, "ring(100)" or "grid(50,50,spacing=0.1,boundary=neumann)"',
+      couplings,
+    )
+    .option("--nodes <file>", "a table with a row for each node of a network, of parameters and initial values")
+    .option("--size <count>", "the number of nodes, where no matrix and no table gives it", number)
     .option("--ignore-events", "leave out the model's events, and take the flow between them")
     .option(
       "--time-limit <seconds>",

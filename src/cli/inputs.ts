@@ -4,7 +4,7 @@ import { checkDissipativityAsync } from "../api/check.js";
 import { findEquilibriaAsync } from "../api/equilibria.js";
 import { liftAsync } from "../api/lift.js";
 import { parseModel } from "../api/model.js";
-import { withMatrices } from "../api/network.js";
+import { sizeOf, withMatrices } from "../api/network.js";
 import { modelFor } from "../api/options.js";
 import { quadratizeAsync } from "../api/quadratize.js";
 import type { Quadratization } from "../api/result.js";
@@ -18,10 +18,14 @@ import { matFileOf } from "../export/mat-file.js";
 import type { OperatorOptions } from "../export/operators.js";
 import type { JobOptions } from "../job.js";
 import type { Limits } from "../limits.js";
+import type { Matrix } from "../model/matrix.js";
 import type { Model } from "../model/model.js";
-import type { Rows } from "../model/network.js";
+import { boundOf } from "../model/model.js";
+import { wholeNumber } from "../options.js";
 import type { Pool } from "../parallel/pool.js";
+import { namedGrid } from "../read/grid.js";
 import { readMatrix } from "../read/matrix.js";
+import { readNodes } from "../read/nodes.js";
 import { isXml, type ParseOptions } from "../read/parse.js";
 import { parseEquilibria } from "../read/table.js";
 import { decodeText, isGzip, isZip } from "../read/text.js";
@@ -48,6 +52,29 @@ const ON_THIS_THREAD: Jobs = {
   checkDissipativity: checkDissipativityAsync,
 };
 
+/** Undefined unless the flags make a network of the model. */
+async function networkOf(
+  node: Model,
+  { coupling, nodes, size }: CommonFlags,
+  limits: Limits,
+): Promise<Model | undefined> {
+  if ((coupling ?? nodes ?? size) === undefined) return undefined;
+  const columns =
+    nodes === undefined
+      ? {}
+      : Object.fromEntries(await parseFile(nodes, limits, (bytes) => readNodes(bytes, boundOf(node).written, limits)));
+  const count = size === undefined ? sizeOf(columns) : wholeNumber("--size", size, 1);
+  const matrices = new Map<string, Matrix>();
+  for (const [name, file] of Object.entries(coupling ?? {}))
+    matrices.set(
+      name,
+      namedGrid(file)
+        ? readMatrix(file, limits)
+        : await parseFile(file, limits, (bytes) => readMatrix(bytes, limits, count)),
+    );
+  return withMatrices(node, matrices, columns, count, limits);
+}
+
 export async function readInputs(path: string, flags: CommonFlags): Promise<Inputs> {
   const limits = limitsOf(flags);
   const keyword = (["auto", "initial"] as const).find((word) => word === flags.equilibria);
@@ -63,31 +90,28 @@ export async function readInputs(path: string, flags: CommonFlags): Promise<Inpu
     );
   }
   for (const output of [flags.output, flags.plot])
-    checkOutput(output, [path, table, ...Object.values(flags.coupling ?? {})]);
+    checkOutput(output, [path, table, flags.nodes, ...Object.values(flags.coupling ?? {})]);
   if (flags.plot !== undefined && (!/\.svg$/i.test(flags.plot) || flags.plot === flags.output)) {
     throw new QuadliftError(
       "INVALID_OPTION",
       "--plot writes SVG, so it needs a file of its own whose name ends in .svg",
     );
   }
-  const matrices = new Map<string, Rows>();
-  for (const [name, file] of Object.entries(flags.coupling ?? {}))
-    matrices.set(name, await parseFile(file, limits, (bytes) => readMatrix(bytes, limits)));
-  const { model, modelWith } = await parseFile(path, limits, async (bytes) => {
+  const { node, readWith } = await parseFile(path, limits, async (bytes) => {
     const text = decodeText(
       isGzip(bytes) || isZip(bytes) ? (await import("../sbml.js")).unpack(bytes, { limits }) : bytes,
       limits,
     );
     const parse = isXml(text) ? (await import("../sbml.js")).parseSbml : parseModel;
-    const options = { limits, ignoreEvents: flags.ignoreEvents };
-    const read: Inputs["modelWith"] = (more) => {
-      const set = { ...flags.set, ...more };
-      return matrices.size === 0
-        ? parse(text, { ...options, set })
-        : modelFor(withMatrices(parse(text, options), matrices, limits), { set }, []);
-    };
-    return { model: read({}), modelWith: read };
+    const read: Inputs["modelWith"] = (set) => parse(text, { limits, ignoreEvents: flags.ignoreEvents, set });
+    return { node: read((flags.coupling ?? flags.nodes ?? flags.size) === undefined ? flags.set : {}), readWith: read };
   });
+  const network = await networkOf(node, flags, limits);
+  const modelWith: Inputs["modelWith"] = (more) => {
+    const set = { ...flags.set, ...more };
+    return network ? modelFor(network, { set }, []) : readWith(set);
+  };
+  const model = network ? modelWith({}) : node;
   warn(model.warnings);
   const listed =
     table === undefined

@@ -40,6 +40,7 @@ type SimulateFlags = CommonFlags &
     readonly atol?: number;
     readonly phase?: boolean;
     readonly points?: string;
+    readonly shard?: string;
     readonly compare?: Record<string, string>[];
   };
 
@@ -69,8 +70,11 @@ async function runEnsemble(table: string, inputs: Inputs, flags: SimulateFlags):
   const points = await parseFile(table, limits, (bytes) => readPoints(bytes, model, limits));
   if (points.length === 0) throw new QuadliftError("INVALID_POINT", `${table} has no points; write one on each line`);
   const append = appender(flags.output);
+  let batches = 0;
   const onRuns =
-    flags.format === "json" ? undefined : (runs: Runs): void => append([...lines(csv(runsTable(runs)))].join(""));
+    flags.format === "json"
+      ? undefined
+      : (runs: Runs): void => append([...lines(csv(runsTable(runs, batches++ === 0)))].join(""));
   const { tEnd, samples, solver, maxSteps, rtol, atol } = flags;
   const options = {
     tEnd,
@@ -81,6 +85,7 @@ async function runEnsemble(table: string, inputs: Inputs, flags: SimulateFlags):
     absoluteTolerance: atol,
     limits,
     points,
+    shard: flags.shard,
     onRuns,
   };
   const result = await withJobs(flags, (jobs, job) => jobs.simulate(model, { ...options, ...job }));
@@ -92,6 +97,8 @@ async function runEnsemble(table: string, inputs: Inputs, flags: SimulateFlags):
 async function runSimulate(path: string, flags: SimulateFlags): Promise<void> {
   if (flags.plot === undefined && (flags.phase || flags.compare))
     throw new QuadliftError("INVALID_OPTION", "--phase and --compare need --plot");
+  if (flags.shard !== undefined && flags.points === undefined)
+    throw new QuadliftError("INVALID_OPTION", "--shard needs --points");
   const inputs = await readInputs(path, flags);
   if (flags.points !== undefined) return runEnsemble(flags.points, inputs, flags);
   const { model, modelWith } = inputs;
@@ -142,6 +149,7 @@ export function addSimulate(program: Command): void {
     .option("--max-steps <count>", "give up after so many steps (default: 10000000)", number)
     .option("--outputs <a,b>", "further columns: quantities of the model that are no states", list)
     .option("--points <file>", "a table of initial points; the runs from all of them are printed as CSV, or as JSON")
+    .option("--shard <i/n>", "run only the i-th of n consecutive shares of the points")
     .option("--lifted", "integrate the lift too, and report its deviation and drift");
   withPlot(withLiftChoice(command), "the trajectories")
     .option("--phase", "draw the phase plane with the equilibria instead")

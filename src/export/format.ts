@@ -1,6 +1,7 @@
 import type { CheckReport } from "../api/check.js";
 import type { Ensemble } from "../api/ensemble.js";
 import type { Equilibria } from "../api/equilibria.js";
+import { networkOfResult } from "../api/model.js";
 import type { Reachability } from "../api/reach.js";
 import type { Quadratization } from "../api/result.js";
 import type { Simulation } from "../api/simulate.js";
@@ -10,7 +11,11 @@ import { isRecord } from "../read/json.js";
 import { checkFormat } from "../read/saved.js";
 import { JAVASCRIPT } from "./code/javascript.js";
 import { JULIA } from "./code/julia.js";
+import type { Language } from "./code/language.js";
 import { MATLAB } from "./code/matlab.js";
+import type { NetworkLanguage } from "./code/network.js";
+import { networkProgramOf } from "./code/network.js";
+import { NETWORK_LANGUAGES } from "./code/network-languages.js";
 import { programOf } from "./code/program.js";
 import { PYTHON } from "./code/python.js";
 import type { DisplayOptions } from "./display.js";
@@ -75,6 +80,11 @@ const comments = (mark: string, texts: readonly string[]): string =>
     .map((text) => `${mark} ${text.replace(/λ/g, "lambda").replace("in … are", "in dots are").replace(/\s/g, " ")}\n`)
     .join("");
 
+function program(result: Quadratization, language: Language, vectorized: NetworkLanguage): string {
+  const network = networkOfResult(result);
+  return network ? networkProgramOf(network, vectorized) : programOf(result, language);
+}
+
 const LIFT = {
   text: (result, display) => lines(liftText(result, display)),
   json,
@@ -84,10 +94,10 @@ const LIFT = {
     return comments("%", [...summary, ...display.notes()]) + system;
   },
   ode: modelFile,
-  python: (result) => programOf(result, PYTHON),
-  julia: (result) => programOf(result, JULIA),
-  matlab: (result) => programOf(result, MATLAB),
-  javascript: (result) => programOf(result, JAVASCRIPT),
+  python: (result) => program(result, PYTHON, NETWORK_LANGUAGES.python),
+  julia: (result) => program(result, JULIA, NETWORK_LANGUAGES.julia),
+  matlab: (result) => program(result, MATLAB, NETWORK_LANGUAGES.matlab),
+  javascript: (result) => program(result, JAVASCRIPT, NETWORK_LANGUAGES.javascript),
   operators: (result, _, options) => json(operatorsOf(result, options)),
 } satisfies Writers<Quadratization>;
 
@@ -170,7 +180,7 @@ export function* piecesOf(result: Result, format: Format | undefined, options: F
   checkFormat({ format: result.format });
   checkOptions(options);
   try {
-    if ("newVariables" in result) yield* write(LIFT, result);
+    if ("newVariables" in result || "node" in result) yield* write(LIFT, result as Quadratization);
     else if ("counts" in result) yield* write(CHECK, result);
     else if ("runs" in result) yield* write(ENSEMBLE, result);
     else if ("segments" in result) yield* write(REACH, result);

@@ -113,17 +113,20 @@ export function* simulationText(result: Simulation, display: Display): Iterable<
 }
 
 /** A row for each point and time. Points count from 1. */
-export function* runsTable({ start, count, values, states, t }: Runs): Table {
-  if (start === 0) yield [states.includes("point") ? "number of the point" : "point", "t", ...states];
+export function* runsTable({ start, count, values, states, t }: Runs, hasHeader: boolean): Table {
+  if (hasHeader) yield [states.includes("point") ? "number of the point" : "point", "t", ...states];
   for (let row = 0; row < count * t.length; row++) {
     const x = values.subarray(row * states.length, (row + 1) * states.length);
     if (!Number.isNaN(x[0])) yield [start + Math.floor(row / t.length) + 1, t[row % t.length], ...x];
   }
 }
 
-export function* ensembleTable({ states, t, runs }: Ensemble): Table {
-  for (const [start, rows] of runs.entries())
-    yield* runsTable({ start, count: 1, values: Float64Array.from(rows.flat()), states, t: t.slice(0, rows.length) });
+export function* ensembleTable({ states, t, runs, start = 0 }: Ensemble): Table {
+  for (const [k, rows] of runs.entries())
+    yield* runsTable(
+      { start: start + k, count: 1, values: Float64Array.from(rows.flat()), states, t: t.slice(0, rows.length) },
+      k === 0,
+    );
 }
 
 export function ensembleFailures({ count, failed, failures: [first] }: Ensemble): string[] {

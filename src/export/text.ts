@@ -3,12 +3,14 @@
 import * as Q from "../algebra/rational.js";
 import type { CheckReport } from "../api/check.js";
 import type { StableLift } from "../api/lift.js";
+import type { NodeStability } from "../api/network-result.js";
 import type { Quadratization } from "../api/result.js";
 import type { Stability } from "../api/stability.js";
 import type { DissipativeQuadratization } from "../api/stabilize.js";
 import { MAX_SPECTRA, type Spectrum } from "../certify/spectra.js";
 import type { Eigenvalue } from "../certify/symbolic.js";
 import { counted, listOf } from "../errors.js";
+import { MEAN } from "../model/matrix.js";
 import { toRational } from "../model/scalar.js";
 import type { TraceStep } from "../stabilize/trace.js";
 import { Display } from "./display.js";
@@ -165,7 +167,26 @@ function lowerDecimal(fraction: string): string {
     : rounded(nearest - 10 ** (Math.floor(Math.log10(nearest * (1 - 1e-9))) - 5));
 }
 
+/** The networks that the proof of a node holds for. */
+function assumptionsOf({ couplings = {}, parameters = {}, certified }: NodeStability): string[] {
+  const rows = Object.entries(couplings).map(
+    ([name, { positive, negative }]) =>
+      `the positive entries in each row of ${name} add up to at most ${positive}${negative > 0 ? `, and the negative ones to at least -${negative}` : ", and none is negative"}`,
+  );
+  const ranges = Object.entries(parameters).map(([name, ends]) => `${name} is within ${ends.map(decimal).join("..")}`);
+  const all = [...rows, ...ranges];
+  return certified
+    ? [`That holds for any number of nodes${all.length > 0 ? `, on every network in which ${all.join("; ")}` : ""}`]
+    : [];
+}
+
 export function regionSummary(result: StableLift, display: Display): string[] {
+  if (result.node) {
+    const { stability, order, states } = result.node;
+    const own = { states, order, stability: { ...stability, fastestRate: result.stability.fastestRate } };
+    const [claim, ...others] = regionSummary(own as StableLift, display);
+    return [claim, ...(stability.neutral < order ? assumptionsOf(stability) : []), ...others].filter(Boolean);
+  }
   const { stability, order } = result;
   const { on, certified, decay, neutral, fastestRate } = stability;
   if (on === "none") return ["Not stabilized: errors in the new variables may grow"];
@@ -185,11 +206,14 @@ export function summaryOf(
   result: Quadratization | DissipativeQuadratization | StableLift,
   display = new Display({}, { exact: true }),
 ): string[] {
-  const { order, stoppedBy, lowerBound, parameters, values, blocks, relations, domain, couplings, among } = result;
+  const { order, stoppedBy, lowerBound, parameters, values, blocks, relations, couplings, among } = result;
+  const { domain } = (result as StableLift).node ?? result;
   const per = (kind: string): number => result.newVariables.filter((variable) => variable.per === kind).length;
-  const kinds =
-    couplings &&
-    `: ${per("node")} for each node and ${per("edge")} for each edge, for every matrix ${listOf(couplings)}`;
+  const { node } = result as StableLift;
+  const kinds = node
+    ? `: ${node.order} for each node`
+    : couplings &&
+      `: ${per("node")} for each node and ${per("edge")} for each edge, for every matrix ${listOf(couplings)}`;
   const quality =
     stoppedBy === undefined
       ? `optimal${blocks === undefined && relations === undefined ? "" : ` for its ${[blocks && counted(blocks.length, "building block"), relations && counted(relations.length, "relation")].filter(Boolean).join(" and ")}`}`
@@ -220,7 +244,9 @@ export function eliminatedSection({ eliminated = [] }: Pick<Quadratization, "eli
 }
 
 export function liftText(result: Quadratization | DissipativeQuadratization, display: Display): string[] {
-  const { newVariables, equations, optimalSets, inputs = [], couplings } = result;
+  const { optimalSets, inputs = [] } = result;
+  const { node } = result as StableLift;
+  const { newVariables, equations, couplings } = node ?? result;
   const formulas = (title: string, texts: readonly string[]): string[] =>
     section(
       title,
@@ -240,7 +266,10 @@ export function liftText(result: Quadratization | DissipativeQuadratization, dis
       "Quadratic system",
       Object.entries(equations).map(([name, rhs]) => `${name}' = ${rhs}`),
     ),
-    ...(couplings
+    ...(node?.couplings[0] && node.couplings[0] !== MEAN
+      ? [`${node.couplings[0]}(f) is the node's row of that matrix, times the values of f at all nodes.`, ""]
+      : []),
+    ...(couplings && !node
       ? [
           `far(…) is at the other end of an edge. ${couplings[0]}(…) sums over the edges of a node, and their other ends.`,
           "",

@@ -1,5 +1,5 @@
-// Writes a tape as a WebAssembly module. It imports `kernel.memory` and `kernel.apply`, and exports
-// `run(point, results, slots, indices)`, which takes four addresses.
+// Writes a tape as a WebAssembly module. It imports `kernel.memory` and `kernel.apply` or `kernel.applyToPair`, and exports
+// `run(point, results, slots, indices)`, which takes four addresses; or a loop over the nodes of a network.
 
 import type { Tape } from "../graph/tape.js";
 import { Code, INSTRUCTION } from "../graph/tape.js";
@@ -41,11 +41,20 @@ const sized = (bytes: readonly number[]): number[] => unsigned(bytes.length).con
 const section = (id: number, ...items: number[][]): number[] => [id].concat(sized([items.length].concat(...items)));
 const name = (text: string): number[] => sized([...text].map((character) => character.charCodeAt(0)));
 
-/** The instructions for one point, or for the pair of points that starts at `lane`. */
-function body({ instructions, stateCount, constants }: Tape, lanes: number, lane: number): number[] {
+const slotCount = ({ stateCount, constants, registerCount }: Tape): number =>
+  stateCount + constants.length + registerCount;
+
+/** In a loop over arrays, their addresses are the locals after those for the slots. */
+const pointer = (tape: Tape, k: number): number[] => unsigned(FIRST_REGISTER + slotCount(tape) + k);
+const inArray = (tape: Tape, k: number): number[] => [GET, ...pointer(tape, k), GET, TURN, I32_ADD];
+
+/** The instructions for one point, or for the pair of points that starts at `lane`. `arrays` is for `assembleLoop`. */
+function body(tape: Tape, lanes: number, lane: number, arrays?: number): number[] {
+  const { instructions, stateCount, constants } = tape;
   const bytes: number[] = [];
   const op = lanes === 1 ? SCALAR : PAIRED;
-  const firstRegister = stateCount + constants.length;
+  // In a loop over arrays, every slot is a register.
+  const firstRegister = arrays === undefined ? stateCount + constants.length : 0;
   const access = (opcode: readonly number[], index: number): unknown =>
     bytes.push(...opcode, 3, ...unsigned(8 * index));
   const local = (opcode: number, slot: number): unknown =>
@@ -72,6 +81,10 @@ function body({ instructions, stateCount, constants }: Tape, lanes: number, lane
     if (code === Code.LOOP) {
       bytes.push(...integer(0), SET, TURN, LOOP, NO_RESULT);
       [loopEnd, turns] = [at + INSTRUCTION * a, target];
+    } else if (code === Code.OUTPUT && arrays !== undefined) {
+      bytes.push(...inArray(tape, arrays + target));
+      get(a);
+      access(op.store, 0);
     } else if (code === Code.STORE || code === Code.OUTPUT) {
       moving(code === Code.STORE ? SLOTS : RESULTS, 3);
       get(a);
@@ -81,6 +94,11 @@ function body({ instructions, stateCount, constants }: Tape, lanes: number, lane
         moving(INDICES, 2);
         bytes.push(I32_LOAD, 2, ...unsigned(4 * a), I32_CONST, 3, I32_SHL, GET, SLOTS, I32_ADD);
         access(op.load, 0);
+      } else if (code === Code.CALL && arrays !== undefined && lanes > 1) {
+        bytes.push(...integer(c));
+        get(a);
+        get(b);
+        bytes.push(CALL, 1);
       } else if (code === Code.CALL) {
         for (const half of lanes === 1 ? [undefined] : [0, 1]) call(c, a, b, half);
       } else {
@@ -101,19 +119,72 @@ function body({ instructions, stateCount, constants }: Tape, lanes: number, lane
   return bytes;
 }
 
+function moduleOf(registers: number, pointers: number, lanes: number, ...code: number[][]): Uint8Array<ArrayBuffer> {
+  const locals = [
+    3,
+    1,
+    I32,
+    ...unsigned(registers),
+    lanes === 1 ? SCALAR.type : PAIRED.type,
+    ...unsigned(pointers),
+    I32,
+  ];
+  return Uint8Array.from(
+    [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
+      section(
+        1,
+        [0x60, 4, I32, I32, I32, I32, 0],
+        ...[F64, PAIRED.type].map((type) => [0x60, 3, I32, type, type, 1, type]),
+      ),
+      section(
+        2,
+        [...name("kernel"), ...name("memory"), 2, 0, 0],
+        ...["apply", "applyToPair"].map((own, k) => [...name("kernel"), ...name(own), 0, 1 + k]),
+      ),
+      section(3, [0]),
+      section(7, [...name("run"), 0, 2]),
+      section(10, sized(locals.concat(...code, END))),
+    ),
+  );
+}
+
 /** With an even number of `lanes`, so many points lie interleaved, and each instruction serves two. The tape then has no loop. */
 export function assemble(tape: Tape, lanes: number): Uint8Array<ArrayBuffer> {
-  const locals = [2, 1, I32, ...unsigned(tape.registerCount), lanes === 1 ? SCALAR.type : PAIRED.type];
   // A loop gathers the states from among the slots.
   const copy = tape.indices.length > 0 ? [GET, SLOTS, GET, POINT, ...integer(8 * tape.stateCount), ...MEMORY_COPY] : [];
   const bodies = Array.from({ length: Math.ceil(lanes / 2) }, (_, pair) => body(tape, lanes, 2 * pair));
-  return Uint8Array.from(
-    [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
-      section(1, [0x60, 4, I32, I32, I32, I32, 0], [0x60, 3, I32, F64, F64, 1, F64]),
-      section(2, [...name("kernel"), ...name("memory"), 2, 0, 0], [...name("kernel"), ...name("apply"), 0, 1]),
-      section(3, [0]),
-      section(7, [...name("run"), 0, 1]),
-      section(10, sized(locals.concat(copy, ...bodies, END))),
-    ),
+  return moduleOf(tape.registerCount, 0, lanes, copy, ...bodies);
+}
+
+/**
+ * `run(pointers, bytes, slots, shared)` applies a tape that has no loop along arrays of so many bytes. The pointers lead to
+ * its first states, which are `arrays` in number, and then to its results. Its other states are the same at each position.
+ */
+export function assembleLoop(tape: Tape, arrays: number, isPaired: boolean): Uint8Array<ArrayBuffer> {
+  const lanes = isPaired ? 2 : 1;
+  const next = [GET, TURN, ...integer(8 * lanes), I32_ADD, SET, TURN, GET, TURN, GET, RESULTS, I32_NE, BRANCH_IF, 0];
+  const op = isPaired ? PAIRED : SCALAR;
+  const each = (from: number, to: number, code: (k: number) => number[]): number[] =>
+    Array.from({ length: to - from }, (_, k) => code(from + k)).flat();
+  const loaded = (opcode: readonly number[], index: number, slot: number): number[] => [
+    ...opcode,
+    3,
+    ...unsigned(8 * index),
+    SET,
+    ...unsigned(FIRST_REGISTER + slot),
+  ];
+  const { stateCount, constants, resultCount } = tape;
+  return moduleOf(
+    slotCount(tape),
+    arrays + resultCount,
+    lanes,
+    each(0, arrays + resultCount, (k) => [GET, POINT, I32_LOAD, 2, ...unsigned(4 * k), SET, ...pointer(tape, k)]),
+    each(arrays, stateCount, (slot) => [GET, INDICES, ...loaded(op.constant, slot - arrays, slot)]),
+    each(stateCount, stateCount + constants.length, (slot) => [GET, SLOTS, ...loaded(op.constant, slot, slot)]),
+    [LOOP, NO_RESULT],
+    each(0, arrays, (slot) => [...inArray(tape, slot), ...loaded(op.load, 0, slot)]),
+    body(tape, lanes, 0, arrays),
+    next,
+    [END],
   );
 }

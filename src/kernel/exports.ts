@@ -90,6 +90,11 @@ export interface KernelFunctions extends ArenaFunctions {
   openSubdivision(locator: Address, corners: Address): Address;
   subdivide(subdivision: Address, maxBoxes: number, region: Address, found: Address): number;
 
+  openCoupling(kind: number, size: number, starts: Address, columns: Address, values: Address): Address;
+  evaluateAll(formulas: Address, input: Address, output: Address): void;
+  openStepper(rates: Address, state: Address): Address;
+  advance(stepper: Address, maxSteps: number): number;
+
   openProgram(instructions: Address, count: number, indices: Address, slots: Address, stateCount: number): Address;
   supplyCode(program: Address, index: number): void;
   run(program: Address, point: Address, results: Address): void;

@@ -178,7 +178,7 @@ export function bind(written: Written, choices: Choices): Bound {
   start = start.map((value, i) => given(i) ?? value);
   if (addsClock) start.push(written.startTime ?? Q.ZERO);
   if (definitions && isRelifted) {
-    const lifted = definedAt(definitions, start);
+    const lifted = definedAt(definitions, [...start, written.startTime ?? Q.ZERO]);
     if (lifted === undefined) throw undefinedAtStart();
     start = [...start.slice(0, n), ...lifted];
   }

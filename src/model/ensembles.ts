@@ -12,9 +12,11 @@ import { Builder } from "../graph/builder.js";
 import type { Node } from "../graph/graph.js";
 import { Op } from "../graph/graph.js";
 import { nowhere } from "../graph/origin.js";
-import { DEFAULT_LIMITS } from "../limits.js";
+import { DEFAULT_LIMITS, pastLimit } from "../limits.js";
 import { checkOptions, invalidOption, wholeNumber } from "../options.js";
 import type { Values } from "./bind.js";
+import type { Compressed } from "./matrix.js";
+import { rowOf } from "./matrix.js";
 import type { Point, Scalar } from "./model.js";
 import { rationalOption } from "./scalar.js";
 import type { Written } from "./written.js";
@@ -99,33 +101,33 @@ function cubic(b: Builder, u: Node, p: Rational, q: Rational): Node {
   return b.sum([b.mul(b.graph.number(p), u), b.mul(b.graph.number(q), power(2)), b.negative(power(3))]);
 }
 
-/** The entries of Ax. */
-function linearForms(n: number, A: OscillatorOptions["A"]): Polynomial[] {
-  if (A === undefined) {
-    const third = Q.of(1n, 3n);
-    return Array.from({ length: n }, (_, i) =>
-      [i - 1, i, i + 1].flatMap((j) => (j < 0 || j >= n ? [] : P.term(j === i ? Q.ONE : third, M.variable(j)))),
-    );
-  }
-  if (!Array.isArray(A) || A.length !== n || A.some((row) => !Array.isArray(row) || row.length !== n)) {
+const THIRD = Q.of(1n, 3n);
+
+/** The matrix A of the oscillators. */
+export function couplingOf(n: number, A: OscillatorOptions["A"]): Compressed {
+  if (
+    A !== undefined &&
+    (!Array.isArray(A) || A.length !== n || A.some((row) => !Array.isArray(row) || row.length !== n))
+  )
     throw invalidOption("A", `an array of ${n} rows of ${n} numbers`, A);
-  }
-  return A.map((row: readonly Scalar[]) =>
-    row.flatMap((a, j) => P.term(rationalOption("an entry of A", a), M.variable(j))),
+  const entries = A?.flat().map((a) => rationalOption("an entry of A", a));
+  // The entries of the tridiagonal matrix are 1, and then 1/3, 1/3 and 1 in turn.
+  const exact = { get: (e: number) => entries?.[e] ?? (e % 3 === 0 ? Q.ONE : THIRD) };
+  const [indptr, indices] = [new Int32Array(n + 1), new Int32Array(entries?.length ?? 3 * n - 2)];
+  for (let i = 0, e = 0; i < n; indptr[++i] = e)
+    for (let j = A ? 0 : Math.max(i - 1, 0); j < (A ? n : Math.min(i + 2, n)); j++) indices[e++] = j;
+  const data = new Float64Array(indices.length).map((_, e) =>
+    entries ? Q.toNumber(entries[e]) : e % 3 === 0 ? 1 : 1 / 3,
   );
+  return { kind: "rows", size: n, indptr, indices, data, exact };
 }
 
-/** x'' = u + skew·u² − u³ − δx' with u = Ax, which rests where each u is in one of the `wells`. */
-export function oscillators(
-  n: number,
-  options: OscillatorOptions,
-  skew: Rational,
-  wells: readonly Rational[],
-): Written {
-  wholeNumber("n", n, 1, DEFAULT_LIMITS.states / 2);
-  checkOptions(options);
-  const delta = rationalOption("delta", options.delta ?? 2);
-  const forms = linearForms(n, options.A);
+/** The oscillators written out. They rest where each u is in one of the `wells`. */
+export function oscillators(A: Compressed, delta: Rational, skew: Rational, wells: readonly Rational[]): Written {
+  const n = A.size;
+  if (2 * n > DEFAULT_LIMITS.states)
+    throw pastLimit("the number of states of the network, written out,", "states", DEFAULT_LIMITS);
+  const forms = Array.from({ length: n }, (_, i) => [...rowOf(A, i)].flatMap(([j, a]) => P.term(a, M.variable(j))));
   const b = new Builder(2 * n);
   const { graph } = b;
   const speeds = forms.map((_, i) => graph.state(n + i));

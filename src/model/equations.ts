@@ -9,7 +9,7 @@ import { type Graph, Has, Op } from "../graph/graph.js";
 import type { Origin } from "../graph/origin.js";
 import { nowhere } from "../graph/origin.js";
 import type { Limits } from "../limits.js";
-import type { Network } from "./written.js";
+import type { WrittenFrom } from "./written.js";
 
 /** x' = rates(x), in a folded graph. For quantities that are no states, `rates` has their values instead. */
 export interface Equations {
@@ -24,7 +24,7 @@ export interface Equations {
   /** See `Builder.dropped`. */
   readonly dropped?: readonly Node[];
   /** The network that they are written out from, with the equations of one node. */
-  readonly network?: Omit<Network, "node"> & { readonly node: () => Equations };
+  readonly network?: Omit<WrittenFrom, "node"> & { readonly node: () => Equations };
 }
 
 /** The symbols or the inputs in some formulas, each once, in the order in which they were met. */

@@ -3,6 +3,7 @@ import { listOf, QuadliftError } from "../errors.js";
 import { invalidOption } from "../options.js";
 import type { Bound } from "./bind.js";
 import { exactStart } from "./bind.js";
+import { MEAN } from "./matrix.js";
 import { rationalOption } from "./scalar.js";
 
 /** A number, a bigint, or a string such as "1/3" or "2.5e-3". A number means the decimal that it prints as. */
@@ -40,8 +41,8 @@ export interface Model {
   readonly warnings: readonly string[];
 }
 
-/** What each model stands for. */
-export const bounds = new WeakMap<Model, Bound>();
+/** What each model stands for. A network is written out only when a job asks for this. */
+export const bounds = new WeakMap<Model, () => Bound>();
 
 /** The first of `stem`, `stem_`, `stem__`, … that no name is, in either letter case, with `ending` after it. */
 export function freshStem(stem: string, taken: readonly string[], ending = /\d+$/): string {
@@ -56,7 +57,7 @@ export function freshStem(stem: string, taken: readonly string[], ending = /\d+$
 export function boundOf(model: Model): Bound {
   const bound = bounds.get(model);
   if (bound === undefined) throw invalidOption("the model", "the result of parseModel or of a builder", model);
-  return bound;
+  return bound();
 }
 
 export function requireValues(model: Model, purpose: string, alternative = ""): void {
@@ -86,6 +87,11 @@ export function needsMatrix(
   [name]: readonly string[],
   alternative = ", or use quadratize for a lift that suits every matrix",
 ): QuadliftError {
+  if (name === MEAN)
+    return new QuadliftError(
+      "MISSING_PARAMETER",
+      "this is one node of a network; give their number with --size, --nodes or onNetwork",
+    );
   const remedy = `give it with --coupling ${name}=FILE or onNetwork${alternative}`;
   return new QuadliftError(
     "MISSING_PARAMETER",

@@ -31,7 +31,7 @@ export interface Written {
   readonly isChemical?: boolean;
   /** In a saved lift the last states are new variables, with these definitions in the others. */
   readonly definitions?: readonly Node[];
-  readonly network?: Network;
+  readonly network?: WrittenFrom;
 }
 
 /** What a model names that is no state. */
@@ -42,7 +42,7 @@ export interface Quantities {
 }
 
 /** What a network has been written out from. */
-export interface Network {
+export interface WrittenFrom {
   readonly node: Written;
   /** For each node, the nodes that some matrix couples it to. */
   readonly neighbours: readonly (readonly number[])[];

@@ -7,10 +7,11 @@ import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import type { Limits } from "../limits.js";
 import type { Lift } from "../quadratize/lift.js";
+import type { BlockForm } from "../recast/blocks.js";
 import { isForm } from "../recast/blocks.js";
 import type { Reduction } from "../recast/conservation.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
-import type { Claim, ClaimedBlock, ClaimedLift, Region } from "../verify/claim.js";
+import type { Claim, ClaimedBlock, ClaimedLift, Region, Translation } from "../verify/claim.js";
 import { Letters } from "../verify/letters.js";
 
 /** Equations, and for each variable what its rate is to multiply: −h for its stabilizer h, or 0. */
@@ -34,8 +35,8 @@ export interface Stabilization<Subject extends Unrated = Draft> {
   readonly region: Region | undefined;
 }
 
-function claimedLift(
-  { names, field, inputs, blocks, relations, mu }: PolynomialForm,
+export function claimedLift(
+  { names, field, inputs, blocks, relations, mu }: Omit<PolynomialForm, "system">,
   lift: Pick<Lift, "names" | "definitions">,
   rhs: readonly Polynomial[],
 ): ClaimedLift {
@@ -112,12 +113,11 @@ export function claimOf(
   decay: Rational,
   region: Region | undefined,
 ): Claim {
-  const { kept, symbols = [], names, stateCount, images } = form.source;
+  return { lift: claimedLift(form, lift, rhs), translation: translationOf(form, states), decay, region };
+}
+
+export function translationOf({ source }: BlockForm, states: readonly Polynomial[]): Translation {
+  const { kept, symbols = [], names, stateCount, images } = source;
   const texts = images.map(([of, image]) => [formatPolynomial(of, names, stateCount), image] as const);
-  return {
-    lift: claimedLift(form, lift, rhs),
-    translation: { states, kept, symbols, images: new Map(texts), rounded: new Map() },
-    decay,
-    region,
-  };
+  return { states, kept, symbols, images: new Map(texts), rounded: new Map() };
 }

@@ -23,7 +23,7 @@ const isWords = (cells: Row): boolean =>
   cells.some(({ text }) => text !== "") && cells.every(({ text }) => !LOOKS_NUMERIC.test(text));
 
 /** An edge puts its weight in the row of its source. Nodes are numbers from 0 or from 1, or names in the order of their first use. */
-function edgeList(source: Source, header: Row, edges: readonly Row[], delimiter: string): CsvMatrix {
+function edgeList(source: Source, header: Row, edges: readonly Row[], delimiter: string, least: number): CsvMatrix {
   const columnOf = (pattern: RegExp): number => header.findIndex(({ text }) => pattern.test(text));
   const [ends, type] = [EDGE_COLUMNS.map(columnOf), columnOf(/^type$/i)];
   const others = [...header.keys()].filter((k) => !ends.includes(k) && !/^(type|id|label|)$/i.test(header[k].text));
@@ -43,7 +43,7 @@ function edgeList(source: Source, header: Row, edges: readonly Row[], delimiter:
   const isNumbered = names.every((name) => /^\d+(\.0+)?$/.test(name));
   const first = Number(!names.some((name) => Number(name) === 0));
   const positions = new Map(names.map((name, k) => [name, isNumbered ? Number(name) - first : k]));
-  const size = 1 + largestOf([...positions.values()]);
+  const size = Math.max(1 + largestOf([...positions.values()]), isNumbered ? least : 0);
   const read = numberReader(source, weight < 0 ? [] : edges.map((edge) => [edge[weight]]), delimiter);
   const visit: CsvMatrix["visit"] = (add) => {
     for (const edge of edges) {
@@ -79,7 +79,8 @@ function rowOrder(source: Source, above: Row, beside: Row): number[] {
   throw source.error("AMBIGUOUS", message, beside[0].at);
 }
 
-export function csvMatrix(source: Source): CsvMatrix {
+/** A list of edges between numbered nodes has at least the `size`. */
+export function csvMatrix(source: Source, size = 0): CsvMatrix {
   const { rows, delimiter } = splitRows(source);
   const isEdgeHeader = (row: Row): boolean =>
     isWords(row) && EDGE_COLUMNS.every((pattern) => row.some(({ text }) => pattern.test(text)));
@@ -89,7 +90,7 @@ export function csvMatrix(source: Source): CsvMatrix {
     listed >= 0 &&
     rows[listed].every(({ text }) => text.length < 2) &&
     (rows[listed][0].text !== "i" || isWords(rows[listed + 1].slice(0, 1)));
-  if (listed >= 0 && !isTable) return edgeList(source, rows[listed], rows.slice(listed + 1), delimiter);
+  if (listed >= 0 && !isTable) return edgeList(source, rows[listed], rows.slice(listed + 1), delimiter, size);
 
   const titles = rows.findIndex((row) => !isWords(row));
   if (titles < 0) throw source.error("INVALID_MODEL", "the matrix has no numbers", 0);

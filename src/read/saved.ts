@@ -28,7 +28,7 @@ export function checkFormat(data: Record<string, unknown>): void {
   throw new QuadliftError("UNSUPPORTED", `this JSON ${found}, and this release of quadlift reads format ${FORMAT}`);
 }
 
-function nameOf(value: unknown): string {
+export function nameOf(value: unknown): string {
   if (typeof value === "string" && IS_NAME.test(value)) return value;
   throw malformed(`${excerpt(JSON.stringify(value) ?? "nothing")} is not a name`);
 }
@@ -61,13 +61,19 @@ function declarationsOf({ parameters, values, inputs }: Record<string, unknown>)
 export function readSaved(data: unknown, limits: Limits): Written {
   if (!isRecord(data)) throw malformed("it is not an object");
   checkFormat(data);
-  const { states, newVariables, equations, initial, equilibria, labels } = data;
   if (Array.isArray(data.couplings)) throw needsMatrix(data.couplings.map(nameOf), "");
+  return readQuadratic(data, limits);
+}
+
+/** The same for a result, or for its node. */
+export function readQuadratic(data: Record<string, unknown>, limits: Limits): Written {
+  const { states, newVariables, equations, initial, equilibria, labels, couplings } = data;
   if (!Array.isArray(states) || !Array.isArray(newVariables) || !newVariables.every(isRecord) || !isRecord(equations)) {
     throw malformed('it lacks "states", "newVariables" or "equations"');
   }
   const names = [...states, ...newVariables.map((variable) => variable.name)].map(nameOf);
-  const declarations = declarationsOf(data);
+  const matrices = Array.isArray(couplings) ? couplings.map((name) => `coupling ${nameOf(name)}`) : [];
+  const declarations = [...matrices, ...declarationsOf(data)];
   const eliminated = recordsIn(data.eliminated).map(
     ({ name, definition }) => `${nameOf(name)} = ${expressionOf(definition, nameOf(name))}`,
   );
@@ -92,7 +98,12 @@ export function readSaved(data: unknown, limits: Limits): Written {
   const definitions = newVariables.map((_, k) => quantities?.nodeOf(stem + k) as Node);
   const circular = graph
     .reach(definitions)
-    .find((node) => graph.op(node) === Op.STATE && graph.datum(node) >= states.length);
+    .find(
+      (node) =>
+        graph.op(node) === Op.STATE &&
+        graph.datum(node) >= states.length &&
+        !(couplings && graph.datum(node) === graph.clock),
+    );
   if (circular !== undefined) throw malformed(`a definition depends on ${names[graph.datum(circular)] ?? "the time"}`);
   // A result from before the field `startTime` tells it by its clock.
   const startTime =

@@ -100,7 +100,7 @@ export function judged<Run extends { readonly failure?: Failure }>({
 
 /** Why a run must end at this state, if it must. `size` is that of its initial values. */
 export function reasonFor(
-  { status, steps, largest }: Integration,
+  { status, steps, largest }: Pick<Integration, "status" | "steps" | "largest">,
   size: number,
   { stop, maxSteps }: Pick<TrajectorySettings, "stop" | "maxSteps">,
 ): Failure["reason"] | undefined {

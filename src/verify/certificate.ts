@@ -12,7 +12,7 @@ import type { Limits } from "../limits.js";
 import { toRational } from "../model/scalar.js";
 import { KEPT } from "../model/system.js";
 import { isRecord } from "../read/json.js";
-import type { Claim, ClaimedBlock, Cut, Range, Region } from "./claim.js";
+import type { Claim, ClaimedBlock, Cut, Range, Region, Translation } from "./claim.js";
 import { demand, ROLES } from "./claim.js";
 import { malformed, polynomialReader } from "./polynomials.js";
 
@@ -40,9 +40,21 @@ export interface Certificate {
   readonly units?: readonly string[];
   readonly cut?: unknown;
   readonly weights?: readonly number[];
+  /** For the lift of a network by its node. */
+  readonly node?: {
+    readonly field: Readonly<Record<string, string>>;
+    readonly atoms: readonly { readonly name: string; readonly matrix: string; readonly of: string }[];
+    readonly variables: Readonly<Record<string, string>>;
+    readonly equations: Readonly<Record<string, string>>;
+    readonly circles: readonly string[];
+  };
 }
 
 const MAX_CUT_DEPTH = 1_000;
+
+export function namedCut(cut: Cut, names: readonly string[]): unknown {
+  return cut && [names[cut[0]], cut[1], namedCut(cut[2], names), namedCut(cut[3], names)];
+}
 
 export function certificateOf({ lift, translation, region }: Claim, modelStates: readonly string[]): Certificate {
   const { stateCount, inputs, blocks, monomials } = lift;
@@ -51,7 +63,6 @@ export function certificateOf({ lift, translation, region }: Claim, modelStates:
   const stem = `form${"_".repeat([...lift.names, ...modelStates].reduce((most, name) => Math.max(most, /^form_*/.exec(name)?.[0].length ?? 3), 3) - 3)}`;
   const names = lift.names.map((name, i) => (isForm(i) ? `${stem}${i - firstBlock + 1}` : name));
   const text = (p: Polynomial): string => formatPolynomial(p, names);
-  const named = (cut: Cut): unknown => cut && [names[cut[0]], cut[1], named(cut[2]), named(cut[3])];
   const withForms = [...names.keys()].filter((i) => !isForm(i) && [...P.variablesOf(lift.rhs[i])].some(isForm));
   return {
     version: 1,
@@ -76,7 +87,7 @@ export function certificateOf({ lift, translation, region }: Claim, modelStates:
     symbols: translation.symbols,
     images: Object.fromEntries([...translation.images].map(([of, image]) => [of, text(image)])),
     rounded: Object.fromEntries([...translation.rounded].map(([name, value]) => [name, Q.format(value)])),
-    ...(region?.on === "box" && { units: region.units.map((i) => names[i]), cut: named(region.cut) }),
+    ...(region?.on === "box" && { units: region.units.map((i) => names[i]), cut: namedCut(region.cut, names) }),
     weights: region?.on === "equilibria" ? undefined : region?.weights,
   };
 }
@@ -98,7 +109,7 @@ export function textOf(value: unknown, what: string): string {
   throw malformed(`${what} is no text`);
 }
 
-function doubleOf(value: unknown, what: string): number {
+export function doubleOf(value: unknown, what: string): number {
   if (Number.isFinite(value)) return value as number;
   throw malformed(`${what} is no finite number`);
 }
@@ -109,11 +120,25 @@ export function fractionOf(value: unknown, what: string): Rational {
   throw malformed(`${what} is no number`);
 }
 
+export function rangeOf(ends: unknown, name: string): Range {
+  const [low, high, third] = listOf(ends, `the range of ${excerpt(name)}`, fractionOf);
+  if (high === undefined || third !== undefined) throw malformed(`the range of ${excerpt(name)} has not two ends`);
+  return [low, high];
+}
+
 function among<Word extends string>(words: readonly Word[]): (value: unknown, what: string) => Word {
   return (value, what) => {
     if (words.includes(value as Word)) return value as Word;
     throw malformed(`${what} is ${excerpt(JSON.stringify(value) ?? "missing")}, and none of ${words.join(", ")}`);
   };
+}
+
+export function cutIn(cut: unknown, indexOf: (name: unknown, what: string) => number, depth = 0): Cut {
+  if (cut === null) return null;
+  if (!Array.isArray(cut) || cut.length !== 4 || depth > MAX_CUT_DEPTH)
+    throw malformed("a cut is neither null nor a name, a number and two parts");
+  const [lower, upper] = [cut[2], cut[3]].map((part) => cutIn(part, indexOf, depth + 1));
+  return [indexOf(cut[0], "a cut"), doubleOf(cut[1], "the place of a cut"), lower, upper];
 }
 
 function regionOf(
@@ -157,23 +182,54 @@ function regionOf(
   }
   const box = new Array<Range | undefined>(coordinates).fill(undefined);
   for (const [name, ends] of Object.entries(recordOf(stability.box, "stability.box"))) {
-    const [low, high, third] = listOf(ends, `the range of ${excerpt(name)}`, fractionOf);
-    if (high === undefined || third !== undefined) throw malformed(`the range of ${excerpt(name)} has not two ends`);
-    box[indexBelow(coordinates)(name, "the box")] = [low, high];
+    box[indexBelow(coordinates)(name, "the box")] = rangeOf(ends, name);
   }
-  const cutOf = (cut: unknown, depth: number): Cut => {
-    if (cut === null) return null;
-    if (!Array.isArray(cut) || cut.length !== 4 || depth > MAX_CUT_DEPTH)
-      throw malformed("a cut is neither null nor a name, a number and two parts");
-    return [
-      indexBelow(coordinates)(cut[0], "a cut"),
-      doubleOf(cut[1], "the place of a cut"),
-      cutOf(cut[2], depth + 1),
-      cutOf(cut[3], depth + 1),
-    ];
-  };
   const units = [...new Set(listOf(certificate.units ?? [], "units", indexBelow(count)))];
-  return { on, box, cut: cutOf(certificate.cut ?? null, 0), units, weights };
+  return { on, box, cut: cutIn(certificate.cut ?? null, indexBelow(coordinates)), units, weights };
+}
+
+type Read = ReturnType<typeof polynomialReader>;
+
+/** `count` is the number of letters. */
+export function blocksIn(blockData: readonly Data[], stability: Data, read: Read, count: number): ClaimedBlock[] {
+  return blockData.map(({ name, role, factors }): ClaimedBlock => {
+    const owner = `the block ${excerpt(`${name}`)}`;
+    const parts = listOf(factors, `the factors of ${owner}`, recordOf);
+    if (parts.length === 0) throw malformed(`${owner} has no factor`);
+    const callOf = (part: Data): Call => {
+      const call = {
+        name: among(ELEMENTARY)(part.function, `the function of ${owner}`),
+        argument: read(part.argument, owner, count),
+      };
+      if (call.name !== "power") return call;
+      return { ...call, exponent: P.constant(fractionOf(part.exponent, `the exponent of ${owner}`)) };
+    };
+    return {
+      role: among(ROLES)(role, `the role of ${owner}`),
+      factors: parts.map(callOf),
+      outerSlopes: parts.map(({ slope }) => read(slope, `the slope of ${owner}`, count)),
+      rate:
+        role === "independent"
+          ? fractionOf(recordOf(stability.rates, "stability.rates")[name as string] ?? "0", `the rate of ${owner}`)
+          : Q.ZERO,
+    };
+  });
+}
+
+export function translationIn(certificate: Data, read: Read, count: number): Omit<Translation, "states"> {
+  const entries = <Item>(field: string, item: (value: unknown, what: string) => Item): Map<string, Item> =>
+    new Map(
+      Object.entries(recordOf(certificate[field], field)).map(([key, value]) => [
+        key,
+        item(value, `${excerpt(key)} in ${field}`),
+      ]),
+    );
+  return {
+    kept: listOf(certificate.kept, "kept", among(KEPT)),
+    symbols: listOf(certificate.symbols, "symbols", textOf),
+    images: entries("images", (image, what) => read(image, what, count)),
+    rounded: entries("rounded", fractionOf),
+  };
 }
 
 /** The claim that a result makes. `values` are those of the model's parameters. */
@@ -202,28 +258,7 @@ export function claimIn(
   const count = firstBlock + blockData.length;
   const read = polynomialReader(names, values, limits);
 
-  const blocks = blockData.map(({ name, role, factors }): ClaimedBlock => {
-    const owner = `the block ${excerpt(`${name}`)}`;
-    const parts = listOf(factors, `the factors of ${owner}`, recordOf);
-    if (parts.length === 0) throw malformed(`${owner} has no factor`);
-    const callOf = (part: Data): Call => {
-      const call = {
-        name: among(ELEMENTARY)(part.function, `the function of ${owner}`),
-        argument: read(part.argument, owner, count),
-      };
-      if (call.name !== "power") return call;
-      return { ...call, exponent: P.constant(fractionOf(part.exponent, `the exponent of ${owner}`)) };
-    };
-    return {
-      role: among(ROLES)(role, `the role of ${owner}`),
-      factors: parts.map(callOf),
-      outerSlopes: parts.map(({ slope }) => read(slope, `the slope of ${owner}`, count)),
-      rate:
-        role === "independent"
-          ? fractionOf(recordOf(stability.rates, "stability.rates")[name as string] ?? "0", `the rate of ${owner}`)
-          : Q.ZERO,
-    };
-  });
+  const blocks = blocksIn(blockData, stability, read, count);
   const monomials = monomialData.map(([name, text]) => {
     const [term, other] = read(text, `the monomial ${excerpt(name)}`, count);
     demand(term && !other && Q.equals(term.coefficient, Q.ONE), () => `${excerpt(name)} is no product of letters`);
@@ -260,13 +295,6 @@ export function claimIn(
     listOf(result.eliminated ?? [], "eliminated", recordOf).map(({ name, definition }) => [name, definition]),
   );
   demand(states.length + definitions.size === modelStates.length, () => "the lift and the model have different states");
-  const entries = <Item>(field: string, item: (value: unknown, what: string) => Item): Map<string, Item> =>
-    new Map(
-      Object.entries(recordOf(certificate[field], field)).map(([key, value]) => [
-        key,
-        item(value, `${excerpt(key)} in ${field}`),
-      ]),
-    );
   return {
     lift: {
       names,
@@ -283,10 +311,7 @@ export function claimIn(
       states: modelStates.map((state) =>
         read(definitions.get(state) ?? state, `the state ${excerpt(state)}`, states.length),
       ),
-      kept: listOf(certificate.kept, "kept", among(KEPT)),
-      symbols: listOf(certificate.symbols, "symbols", textOf),
-      images: entries("images", (image, what) => read(image, what, count)),
-      rounded: entries("rounded", fractionOf),
+      ...translationIn(certificate, read, count),
     },
     decay: fractionOf(stability.decay, "stability.decay"),
     region: regionOf(stability, certificate, names, firstBlock, count),

@@ -6,7 +6,7 @@ import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import type { Steps } from "../steps.js";
-import { isDue, mapInSteps } from "../steps.js";
+import { mapInSteps } from "../steps.js";
 import type { ClaimedBlock } from "./claim.js";
 import { demand } from "./claim.js";
 import type { Letters } from "./letters.js";
@@ -63,8 +63,18 @@ function isSlope(letters: Letters, w: number, { name, argument, exponent = P.ONE
   }
 }
 
+export function requireSlopes(letters: Letters): void {
+  for (const [k, { factors, outerSlopes }] of letters.lift.blocks.entries()) {
+    const w = letters.firstBlock + k;
+    demand(
+      factors.every((factor, f) => isSlope(letters, w, factor, outerSlopes[f])),
+      () => `the slope of ${letters.lift.names[w]} is wrong`,
+    );
+  }
+}
+
 /** What an independent block's rate multiplies. It makes w − D, or D − w^(−q), fall at exactly that rate. */
-function restoringTerm(w: number, block: ClaimedBlock): Polynomial {
+export function restoringTerm(w: number, block: ClaimedBlock): Polynomial {
   const [q, { argument }] = [rootOf(block) as number, block.factors[0]];
   if (q === 0) return P.sub(P.variable(w), argument);
   return P.scale(P.sub(P.scale(argument, Q.ONE, [w, q]), P.ONE), Q.of(1n, BigInt(q)), [w, 1]);
@@ -98,14 +108,7 @@ export function* requireExact(
     );
   for (const [i, p] of equations.entries())
     demand(P.degree(p) <= 2, () => `the equation of ${names[i]} is not quadratic`);
-  for (const [k, { factors, outerSlopes }] of blocks.entries()) {
-    const w = letters.firstBlock + k;
-    demand(
-      factors.every((factor, f) => isSlope(letters, w, factor, outerSlopes[f])),
-      () => `the slope of ${names[w]} is wrong`,
-    );
-    if (isDue()) yield;
-  }
+  requireSlopes(letters);
   const bare = yield* bareRates(letters, equations);
   yield* mapInSteps(field, (p, i) => require(letters.vanishes(P.sub(bare[i], p), ALL), i));
 

@@ -26,7 +26,7 @@ import { areBoundedWithStates, cornersOf, equilibriaNear, lettersInUse, piecesOf
 const [ROUNDING, UNDERFLOW] = [3e-10, 1e-305];
 
 /** The first row in which Cv < −r·v is not proven, or −1. The comparisons fail for NaN. */
-function failingRow({ starts, columns }: Pattern, C: Float64Array, v: readonly number[], r: number): number {
+export function failingRow({ starts, columns }: Pattern, C: Float64Array, v: readonly number[], r: number): number {
   return v.findIndex((weight, i) => {
     let growth = r * weight + UNDERFLOW;
     for (let e = starts[i] + 1; e < starts[i + 1]; e++) growth += C[e] * v[columns[e]];

@@ -130,7 +130,7 @@ test("thousands of states are stabilized with the closed forms' orders, or found
   expect(dissipativeQuadratize(parseModel(rod(4500)), at(4500, 0))).toMatchObject({ ...proven, order: 4500 });
   expect(dissipativeQuadratize(parseModel(grid(50)), at(2500, 1))).toMatchObject({ ...proven, order: 2500 });
   expectFailure(() => dissipativeQuadratize(parseModel(rod(2100, 10)), at(2100, 0)), "UNDECIDED", /undecided/);
-  expectFailure(() => duffing(50_001), "INVALID_OPTION", /50000/);
+  expectFailure(() => dissipativeQuadratize(duffing(50_001)), "LIMIT", /100,000/);
 });
 
 test("the one conservation law of a long chain is found", () => {

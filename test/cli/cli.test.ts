@@ -139,7 +139,7 @@ test("a node is lifted on the matrix of a file, and its operators go to a MAT-fi
   const node = file("node.ode", "coupling D\npar a=1\nx' = D(x) - a*x^3\ninit x=1");
   const args = ["lift", node, "--coupling", `D=${file("a,b=c.csv", "-2,1\n1,-2")}`, "--set", "a=2,x2=3"];
   const { equations, initial, stability } = JSON.parse(run([...args, "--format", "json"]).stdout);
-  expect([equations.x1, initial.w2, stability.certified]).toEqual(["-2*x1 + x2 - 2*x1*w1", "9", true]);
+  expect([equations.x1, initial.w1_2, stability.certified]).toEqual(["-2*x1 + x2 - 2*x1*w1_1", "9", true]);
   expect(run([...args, "-o", file("operators.mat")]).status).toBe(0);
   expect(readFileSync(file("operators.mat"), "latin1")).toMatch(/^MATLAB 5.0 MAT-file/);
   expect(run(["lift", node, "--coupling", `D=${file("wide.csv", "1,2,3")}`])).toMatchObject({
@@ -177,4 +177,53 @@ test("verify exits with 0 for a true certificate, 3 for a false one, and 2 for a
   const { status, stdout, stderr } = verdict(JSON.stringify(result));
   expect([status, stdout + stderr]).toEqual([3, expect.stringMatching(/equation of x/)]);
   expect(verdict("[1, 2").status).toBe(2);
+});
+
+test("a table gives each node its values, and a grid has a name", () => {
+  const model = file("decay.ode", "coupling D\npar k=1\nx' = 0*D(x) - k*x");
+  const simulated = (table) =>
+    run([
+      "simulate",
+      model,
+      "--coupling",
+      "D=ring(2)",
+      "--nodes",
+      file("nodes.csv", table),
+      "--t-end",
+      "1",
+      "--samples",
+      "2",
+      "--format",
+      "json",
+    ]);
+  for (const table of [
+    "k,x\n1,3\n2,0.5",
+    "\ufeffNodes\r\nnode;K;x(0)\r\na;1;3\r\nb;2;0,5\r\n",
+    ",k,x\n0,1,3\n1,2,1/2\n",
+  ])
+    expect(JSON.parse(simulated(table).stdout).values[1]).toEqual([
+      expect.closeTo(3 / Math.E, 7),
+      expect.closeTo(0.5 / Math.E ** 2, 7),
+    ]);
+  for (const [table, message] of [
+    ["k,y\n1,3\n2,1", /named y/],
+    ["1,3\n2,1", /header/],
+    ["k\n1\n2\n3", /2 × 2.*3 nodes/],
+    ["k,x\n1,3\n2", /line 3/],
+  ])
+    expect(simulated(table)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+});
+
+test("the shards of simulate --points are the whole, each with its header", () => {
+  const points = file("starts.csv", Array.from({ length: 1100 }, (_, k) => k / 1000).join("\n"));
+  const rows = (...more) =>
+    run(["simulate", MULTISTABLE, "--points", points, "--t-end", "1", "--samples", "2", ...more])
+      .stdout.trim()
+      .split("\n")
+      .map((line) => line.split(","));
+  const [[header, ...whole], ...shards] = [rows(), ...["1/3", "2/3", "0/3"].map((shard) => rows("--shard", shard))];
+  expect(shards.map(([first]) => first)).toEqual([header, header, header]);
+  expect(shards.flatMap((shard) => shard.slice(1)).map((row) => row.map(Number))).toEqual(
+    whole.map(([point, t, x]) => [Number(point), Number(t), expect.closeTo(Number(x), 6)]),
+  );
 });

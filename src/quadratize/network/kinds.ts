@@ -8,10 +8,44 @@ import { isDue } from "../../steps.js";
 import { sortVariables } from "../lift.js";
 import { noLiftWithinOrder } from "../obstruction.js";
 import type { Found, SearchSettings, StopReason } from "../search.js";
-import { divisorsOf, type Shape } from "./shapes.js";
+import { divisorsOf, type Factor, type Shape } from "./shapes.js";
 
 /** The ways to meet a demand: each is the keys of the kinds that it takes. */
 type Demand = readonly (readonly string[])[];
+
+export interface KindProblem {
+  /** The terms of the model, and those that a kind brings with it. */
+  readonly own: readonly Monomial[];
+  readonly termsOf: (kind: Monomial) => readonly Monomial[];
+  /** For each way to write a term as a product, the kinds that it takes. */
+  readonly waysOf: (term: Monomial) => readonly (readonly Monomial[])[];
+  /** Kinds that are likely to be a solution. */
+  readonly first: readonly Monomial[];
+}
+
+export type KindLimits = Pick<SearchSettings, "blockCount" | "timeLimitMs" | "nodeLimit" | "signal">;
+
+/** The divisors of the model's terms are a solution, as in assembly/search/greedy.ts. An inner search does without the factor 1. */
+export function onNodesAndEdges(shape: Shape, inner: boolean): KindProblem {
+  const own = shape.letters.flatMap((letter) => shape.rates[letter].map(({ monomial }) => shape.lettersOf(monomial)));
+  const kindsOf = (factors: readonly (Factor | undefined)[]): Monomial[] =>
+    factors.flatMap((factor) => (factor && M.degree(factor.kind) > 1 ? [factor.kind] : []));
+  return {
+    own,
+    termsOf: (kind) => [
+      ...shape.derivative(kind).map(({ monomial }) => shape.lettersOf(monomial)),
+      ...(inner ? [kind] : []),
+    ],
+    waysOf: (m) =>
+      M.degree(m) <= 2
+        ? [[]]
+        : shape
+            .decompositions(m)
+            .filter(([{ kind }]) => !inner || kind.length > 0)
+            .map(kindsOf),
+    first: kindsOf(own.flatMap(divisorsOf).map((m) => shape.factor(m))),
+  };
+}
 
 /** Where there may be no solution, the search gives up at this order. */
 const CONSTRAINED_ORDER = 24;
@@ -20,19 +54,37 @@ class KindSearch {
   readonly kinds = new Map<string, Monomial>();
   readonly own: readonly Demand[];
   nodes = 0;
-  private readonly shape: Shape;
-  private readonly inner: boolean;
+  private readonly problem: KindProblem;
   private readonly demands = new Map<string, readonly Demand[]>();
 
-  constructor(shape: Shape, inner: boolean) {
-    this.shape = shape;
-    this.inner = inner;
-    this.own = this.demandsIn(shape.letters.flatMap((letter) => shape.rates[letter].map(({ monomial }) => monomial)));
+  constructor(problem: KindProblem) {
+    this.problem = problem;
+    this.own = this.demandsIn(problem.own);
   }
 
-  /** The divisors of the model's terms are a solution, as in assembly/search/greedy.ts. This is what is left of them after thinning. */
-  *thinned(): Steps<Set<string> | undefined> {
-    const chosen = new Set([...this.kinds.keys()].sort((a, b) => M.degree(this.kindOf(b)) - M.degree(this.kindOf(a))));
+  keyOf(kind: Monomial): string {
+    const key = M.key(kind);
+    this.kinds.set(key, kind);
+    return key;
+  }
+
+  /** Meets each demand in turn by the kinds of least degree, until there are too many. */
+  grown(): string[] {
+    const chosen = new Set<string>();
+    const costOf = (way: readonly string[]): number =>
+      way.reduce((sum, key) => sum + (chosen.has(key) ? 0 : M.degree(this.kindOf(key)) ** 2), 0);
+    for (
+      let [ways] = this.unmet(chosen);
+      ways?.length > 0 && chosen.size < 2 * CONSTRAINED_ORDER;
+      [ways] = this.unmet(chosen)
+    )
+      for (const key of ways.reduce((a, b) => (costOf(b) < costOf(a) ? b : a))) chosen.add(key);
+    return [...chosen];
+  }
+
+  /** What is left of a solution when each kind that it can do without is dropped. Undefined if it is no solution. */
+  *thinned(keys: readonly string[]): Steps<Set<string> | undefined> {
+    const chosen = new Set([...keys].sort((a, b) => M.degree(this.kindOf(b)) - M.degree(this.kindOf(a))));
     if (this.unmet(chosen).length > 0) return undefined;
     for (let size = Infinity; chosen.size < size; ) {
       size = chosen.size;
@@ -72,52 +124,37 @@ class KindSearch {
   }
 
   private demandsOf(key: string): readonly Demand[] {
-    const kind = this.kindOf(key);
-    if (!this.demands.has(key))
-      this.demands.set(
-        key,
-        this.demandsIn([...this.shape.derivative(kind).map(({ monomial }) => monomial), ...(this.inner ? [kind] : [])]),
-      );
+    if (!this.demands.has(key)) this.demands.set(key, this.demandsIn(this.problem.termsOf(this.kindOf(key))));
     return this.demands.get(key) as readonly Demand[];
   }
 
-  /** As in the kernels, an inner search does without the factor 1. */
   private demandsIn(terms: readonly Monomial[]): Demand[] {
-    const distinct = new Map(terms.map((m) => this.shape.lettersOf(m)).map((m) => [M.key(m), m]));
-    return [...distinct.values()]
-      .filter((m) => M.degree(m) > 2)
-      .map((m) =>
-        this.shape
-          .decompositions(m)
-          .filter(([{ kind }]) => !this.inner || kind.length > 0)
-          .map((factors) => {
-            const kinds = factors.map(({ kind }) => kind).filter((kind) => M.degree(kind) > 1);
-            for (const kind of kinds) this.kinds.set(M.key(kind), kind);
-            return [...new Set(kinds.map(M.key))];
-          }),
-      );
+    return [...new Map(terms.map((m) => [M.key(m), m])).values()]
+      .map(this.problem.waysOf)
+      .filter((ways) => ways.every(({ length }) => length > 0))
+      .map((ways) => ways.map((way) => [...new Set(way.map((kind) => this.keyOf(kind)))]));
   }
 }
 
-/** The fewest kinds that the limits allow to find. */
+/** The fewest kinds that the limits allow to find. No more than `most` are looked for. */
 export function* searchKinds(
-  shape: Shape,
-  {
-    inner,
-    blockCount,
-    timeLimitMs,
-    nodeLimit,
-    signal,
-  }: Pick<SearchSettings, "inner" | "blockCount" | "timeLimitMs" | "nodeLimit" | "signal">,
+  problem: KindProblem,
+  { blockCount, timeLimitMs, nodeLimit, signal }: KindLimits,
+  most = Infinity,
 ): Job<Found> {
   const deadline = performance.now() + timeLimitMs;
-  const search = new KindSearch(shape, inner);
-  for (const { monomial } of shape.letters.flatMap((letter) => shape.rates[letter]))
-    for (const factor of divisorsOf(shape.lettersOf(monomial)).map((m) => shape.factor(m)))
-      if (factor && M.degree(factor.kind) > 1) search.kinds.set(M.key(factor.kind), factor.kind);
-  let best = yield* search.thinned();
+  const search = new KindSearch(problem);
+  const [first, grown] = [
+    yield* search.thinned(problem.first.map((kind) => search.keyOf(kind))),
+    yield* search.thinned(search.grown()),
+  ];
+  let best = grown && grown.size < (first?.size ?? Infinity) ? grown : first;
   let [bound, stoppedBy]: [number, StopReason | undefined] = [0, undefined];
   while (bound < (best?.size ?? CONSTRAINED_ORDER) && stoppedBy === undefined) {
+    if (bound > most) {
+      stoppedBy = "nodeLimit";
+      break;
+    }
     const chosen = new Set<string>();
     const steps = search.completes(chosen, bound);
     let step = steps.next();

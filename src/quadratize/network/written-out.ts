@@ -9,6 +9,7 @@ import { QuadliftError } from "../../errors.js";
 import type { Job } from "../../job.js";
 import type { Limits } from "../../limits.js";
 import type { System } from "../../model/system.js";
+import { withoutFarEnds } from "../../model/uncoupled.js";
 import { definitionWriter } from "../../recast/definitions.js";
 import { expand } from "../../recast/expand/expand.js";
 import type { PolynomialForm } from "../../recast/polynomial-form.js";
@@ -16,7 +17,7 @@ import type { Steps } from "../../steps.js";
 import { mapInSteps } from "../../steps.js";
 import { Lift } from "../lift.js";
 import { groupByStates } from "../terms.js";
-import { searchKinds } from "./kinds.js";
+import { onNodesAndEdges, searchKinds } from "./kinds.js";
 import type { NodeForm } from "./node.js";
 import { nodeForms } from "./node.js";
 
@@ -75,13 +76,12 @@ export function* suggestionFor(network: Network, form: PolynomialForm, limits: L
   const inputOrder = largestOf(form.inputs.map(({ order }) => order));
   try {
     for (const own of yield* nodeForms(
-      expand(network.node()),
+      expand(withoutFarEnds(network.node())),
       form.mu.some(({ num }) => num !== 0n),
       inputOrder,
       limits,
     )) {
-      const { variables: kinds } = yield* searchKinds(own.shape, {
-        inner: true,
+      const { variables: kinds } = yield* searchKinds(onNodesAndEdges(own.shape, true), {
         blockCount: 0,
         timeLimitMs: Infinity,
         nodeLimit: NODE_LIMIT,

@@ -6,6 +6,7 @@ import { builtin } from "../../graph/functions.js";
 import type { Node } from "../../graph/graph.js";
 import { derivativeName } from "../../model/atoms.js";
 import type { Values } from "../../model/bind.js";
+import { FAR, MEAN } from "../../model/matrix.js";
 import type { Source } from "../text.js";
 import type { NameToken, Span } from "./lexer.js";
 import { NAME, NAME_CHARACTER, normalizeName, PRIME } from "./lexer.js";
@@ -194,6 +195,8 @@ export class Names {
     const [name, lower] = [this.lookUp(text, at), text.toLowerCase()];
     const feature = name === undefined && UNSUPPORTED_CALLS.get(lower);
     if (feature) throw this.source.error("UNSUPPORTED", `${feature} (${text}) are not supported`, at);
+    if (name === undefined && primes === 0 && (text === MEAN || text === FAR))
+      return Object.assign(new Name(text), { arity: 1 });
     if (primes > 0 || name !== undefined) return primes === 0 && name?.arity ? name : undefined;
     return lower === "pow" || XPP_FUNCTIONS.has(lower) || (FUNCTIONS.has(lower) && lower !== "pi") ? lower : undefined;
   }

@@ -4,11 +4,13 @@ import type { Rational } from "../../algebra/rational.js";
 import { excerpt, listOf, QuadliftError } from "../../errors.js";
 import { Builder } from "../../graph/builder.js";
 import { Folder } from "../../graph/fold.js";
-import type { Node } from "../../graph/graph.js";
-import { Has } from "../../graph/graph.js";
+import type { Graph, Node } from "../../graph/graph.js";
+import { Has, Op } from "../../graph/graph.js";
 import type { Values } from "../../model/bind.js";
 import { bind, resolved } from "../../model/bind.js";
+import { FAR, MEAN } from "../../model/matrix.js";
 import { toRational } from "../../model/scalar.js";
+import { withFarEnds } from "../../model/uncoupled.js";
 import type { Written } from "../../model/written.js";
 import type { Source } from "../text.js";
 import { Formulas } from "./formulas.js";
@@ -129,7 +131,40 @@ function readModel(source: Source, given: Values, stopAtEnd: boolean, mayBeAntim
     values: plainValues(source, statements),
     settable,
     equilibria: equilibria.length > 0 ? equilibria : undefined,
-    couplings: statements.couplings.length > 0 ? statements.couplings.map(({ text }) => text) : undefined,
+    couplings: couplingsOf(source, graph, statements, [...rates, ...initial]),
     quantities: { usual: [], nodeOf },
   };
+}
+
+/** The matrices that are declared, and the mean if it is used. A far(…) needs an edge. */
+function couplingsOf(
+  source: Source,
+  graph: Graph,
+  { couplings }: Statements,
+  roots: readonly Node[],
+): string[] | undefined {
+  const names = couplings.map(({ text }) => text);
+  const used = graph.mentions(Op.COUPLED)
+    ? [...graph.reach(roots)].filter((node) => graph.op(node) === Op.COUPLED)
+    : [];
+  const reserved = couplings.find(({ text }) => text === FAR);
+  if (reserved)
+    throw source.error(
+      "INVALID_MODEL",
+      "far(…) is the other end of an edge; give the matrix another name",
+      reserved.at,
+    );
+  const onEdges = withFarEnds(graph, roots);
+  const atFarEnd = used.filter((node) => graph.nameOf(node) === FAR).map((node) => graph.operand(node, 0));
+  const stray = [...roots, ...atFarEnd].find((node) => onEdges.has(node));
+  if (stray !== undefined) {
+    const far = graph.reach([stray], (node) => onEdges.has(node)).find((node) => onEdges.has(node)) as Node;
+    throw source.error(
+      "INVALID_MODEL",
+      "far(…) is the other end of an edge, so it must stand in a coupling, as in K(far(x) - x)",
+      graph.place(far),
+    );
+  }
+  if (!names.includes(MEAN) && used.some((node) => graph.nameOf(node) === MEAN)) names.push(MEAN);
+  return names.length > 0 ? names : undefined;
 }
