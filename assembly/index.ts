@@ -10,7 +10,7 @@ export { evaluateAll } from "./network/formulas";
 export { openCoupling } from "./network/matrix";
 export { applyToPair } from "./network/pairs";
 export { advance, openStepper } from "./network/stepper";
-export { openField, supplyJacobian } from "./simulation/field";
+export { openField, supplyJacobian, supplyMass } from "./simulation/field";
 export { cross, integrate, keepDigits, openIntegrator, restart, stateOf } from "./simulation/integrator";
 export { openProgram, run, supplyCode } from "./simulation/program";
 export { apply, setSlack } from "./simulation/routines";

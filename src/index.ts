@@ -31,6 +31,13 @@ export {
   type SearchOptions,
 } from "./api/quadratize.js";
 export { type Reachability, type ReachOptions, reach, reachAsync } from "./api/reach.js";
+export {
+  type Reaction,
+  type ReactionNetwork,
+  type ReactionOptions,
+  reactions,
+  reactionsAsync,
+} from "./api/reactions.js";
 export type { NewVariable, Quadratization } from "./api/result.js";
 export { type Simulation, simulate, simulateAsync } from "./api/simulate.js";
 export type { SimulateOptions } from "./api/simulate-options.js";
@@ -52,12 +59,13 @@ export type { Eigenvalue } from "./certify/symbolic.js";
 export type { EquilibriaChoice } from "./equilibria/choice.js";
 export type { Place } from "./errors.js";
 export { type ErrorCode, QuadliftError } from "./errors.js";
+export type { BilinearOperators } from "./export/bilinear.js";
 export type { DisplayOptions } from "./export/display.js";
 export type { Result } from "./export/format.js";
 export { type Format, type FormatOptions, formatResult } from "./export/format.js";
 export { matFileOf } from "./export/mat-file.js";
-export type { SparseOperator } from "./export/operators.js";
-export { type OperatorOptions, type Operators, operatorsOf } from "./export/operators.js";
+export { type BilinearOptions, type OperatorOptions, type Operators, operatorsOf } from "./export/operators.js";
+export type { SparseOperator } from "./export/terms.js";
 export type { JobOptions, Progress } from "./job.js";
 export type { Scheme } from "./kernel/simulation.js";
 export type { Limits } from "./limits.js";

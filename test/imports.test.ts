@@ -13,7 +13,7 @@ const LAYERS = [
   ["graph"],
   ["kernel", "model"],
   ["read", "recast"],
-  ["quadratize", "certify", "simulate"],
+  ["quadratize", "certify", "simulate", "reactions"],
   ["equilibria", "reach", "verify"],
   ["stabilize"],
   ["propose"],

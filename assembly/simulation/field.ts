@@ -103,6 +103,14 @@ export function supplyJacobian(field: Field, jacobian: Program, count: i32, rows
   field.shifted = shifted(field.size, count, rows, columns);
 }
 
+/** Makes the system E·x' = f(x), for the stiff method alone. E has the places of the Jacobian. */
+export function supplyMass(field: Field, mass: Span<f64>): void {
+  const linear = changetype<Shifted>(field.shifted);
+  linear.mass = mass;
+  linear.pencil = span<f64>(linear.pattern.count);
+  linear.hasMass = true;
+}
+
 /** Row k of a strictly lower triangular tableau, which starts with row 1. */
 export function tableauRow(tableau: usize, k: i32): Span<f64> {
   return changetype<Span<f64>>(tableau).from((k * (k - 1)) >> 1);

@@ -45,7 +45,11 @@ export function stiffStep(
     const stage = field.stage(k);
     field.combine(next, x, 1, tableauRow(POINTS, k), k);
     field.evaluate(next, stage);
-    field.combine(stage, stage, 1 / h, tableauRow(COUPLINGS, k), k);
+    if (linear.hasMass) {
+      for (let i = 0; i < field.size; i++) next[i] = 0;
+      field.combine(next, next, 1 / h, tableauRow(COUPLINGS, k), k);
+      linear.addMassTimes(next, stage);
+    } else field.combine(stage, stage, 1 / h, tableauRow(COUPLINGS, k), k);
     linear.solve(stage);
   }
   field.combine(next, x, 1, tableauRow(POINTS, 6), 6);

@@ -1,4 +1,4 @@
-// The linear systems of the stiff method, with the matrix σI − J: sparse where that pays, and otherwise dense.
+// The linear systems of the stiff method, with the matrix σI − J, or σE − J: sparse where that pays, and otherwise dense.
 
 import { factorize, solve } from "../linalg/lu";
 import { Matrix, matrix } from "../linalg/matrix";
@@ -20,16 +20,24 @@ export class Shifted {
   /** Made when first needed. */
   dense: Matrix | null;
   pivots: Span<i32>;
+  hasMass: bool;
+  /** E and J − σE, at the places of J. */
+  mass: Span<f64>;
+  pencil: Span<f64>;
 
-  /** The largest absolute row sum of the Jacobian as it was last evaluated. */
+  /** The largest absolute row sum of the Jacobian as it was last evaluated; with E, relative to the sum of that row of E. */
   norm(): f64 {
     const rows = this.pattern.rows;
     const values = this.values;
     let norm: f64 = 0;
-    let sum: f64 = 0;
-    for (let e = 0, count = this.pattern.count; e < count; e++) {
-      sum = (e > 0 && rows[e] === rows[e - 1] ? sum : 0) + abs(values[e]);
-      if (sum > norm) norm = sum;
+    for (let e = 0, count = this.pattern.count; e < count; ) {
+      let sum: f64 = 0;
+      let weight: f64 = this.hasMass ? 0 : 1;
+      for (const row = rows[e]; e < count && rows[e] === row; e++) {
+        sum += abs(values[e]);
+        if (this.hasMass) weight += abs(this.mass[e]);
+      }
+      if (sum / weight > norm) norm = sum / weight;
     }
     return norm;
   }
@@ -38,17 +46,28 @@ export class Shifted {
   factorize(shift: f64): bool {
     const pattern = this.pattern;
     const sparse = this.sparse;
+    const values = this.hasMass ? this.pencil : this.values;
+    if (this.hasMass) {
+      for (let e = 0; e < pattern.count; e++) values[e] = this.values[e] - shift * this.mass[e];
+      shift = 0;
+    }
     if (sparse !== null) {
-      sparse.assemble(shift, this.values, this.places, pattern.count);
+      sparse.assemble(shift, values, this.places, pattern.count);
       sparse.factorize(0, false);
       return true;
     }
     if (this.dense === null) this.dense = matrix(pattern.size);
     const dense = changetype<Matrix>(this.dense);
     dense.reset(pattern.size);
-    for (let e = 0; e < pattern.count; e++) dense.put(pattern.rows[e], pattern.columns[e], -this.values[e]);
+    for (let e = 0; e < pattern.count; e++) dense.put(pattern.rows[e], pattern.columns[e], -values[e]);
     addToDiagonal(dense, shift);
     return factorize(dense, this.pivots);
+  }
+
+  /** out += E·x. */
+  addMassTimes(x: Span<f64>, out: Span<f64>): void {
+    const pattern = this.pattern;
+    for (let e = 0; e < pattern.count; e++) out[pattern.rows[e]] += this.mass[e] * x[pattern.columns[e]];
   }
 
   solve(b: Span<f64>): void {

@@ -19,12 +19,14 @@ import { propose } from "../propose/propose.js";
 import type { Demands, Setting } from "../propose/scope.js";
 import { crossingWarnings, settingOf } from "../propose/scope.js";
 import { KEEP } from "../quadratize/lift.js";
+import { orderOf } from "../quadratize/search.js";
 import { blockForm } from "../recast/block-form.js";
 import { ANY_RATE, polynomialForm } from "../recast/polynomial-form.js";
 import { lazy, withoutPausing } from "../steps.js";
 import type { Certificate } from "../verify/certificate.js";
 import { certificateOf } from "../verify/certificate.js";
 import { flawIn, requireClaim } from "../verify/verify.js";
+import { daeOf, smallerWithDae } from "./dae.js";
 import type { Engine, Family } from "./engine.js";
 import { LOCAL } from "./engine.js";
 import type { Equilibria, FindOptions } from "./equilibria.js";
@@ -52,6 +54,10 @@ export interface LiftOptions extends SearchOptions, FindOptions, Pick<Quadratize
   readonly margin?: Scalar;
   /** Add the `certificate` that `verify` needs. */
   readonly certificate?: boolean;
+  /** Allow algebraic equations. The lift then has about the size of the model, and needs no search and no rates. */
+  readonly dae?: boolean;
+  /** With `dae`: the states and quantities that are to be linear in the variables. The default is the `aux` lines. */
+  readonly outputs?: readonly string[];
 }
 
 export interface StableLift extends Quadratization {
@@ -70,6 +76,8 @@ export const LIFT_OPTIONS = [
   "tEnd",
   "margin",
   "certificate",
+  "dae",
+  "outputs",
 ];
 
 const NOT_STABILIZED =
@@ -82,7 +90,7 @@ export function isLimited({ timeLimitMs, nodeLimit, maxOrder, all }: SearchOptio
   return (timeLimitMs ?? nodeLimit ?? maxOrder ?? (all || undefined)) !== undefined;
 }
 
-function planOf(options: LiftOptions, engine: Engine): SearchPlan {
+export function planOf(options: LiftOptions, engine: Engine): SearchPlan {
   // To refute an order, or to list all sets, a search needs some limit.
   const timeLimitMs = options.timeLimitMs ?? Infinity;
   const nodeLimit = options.nodeLimit ?? (isLimited(options) && options.timeLimitMs === undefined ? 1e6 : undefined);
@@ -96,7 +104,7 @@ function planOf(options: LiftOptions, engine: Engine): SearchPlan {
   };
 }
 
-function demandsOf(model: Model, options: LiftOptions, engine: Engine): Demands {
+export function demandsOf(model: Model, options: LiftOptions, engine: Engine): Demands {
   const limits = resolveLimits(options.limits);
   const signals = model.inputs.flatMap((name) =>
     Array.from({ length: MAX_INPUT_ORDER + 1 }, (_, order) => derivativeName(name, order)),
@@ -173,6 +181,14 @@ export function* liftJob(
   family?: Family,
 ): Job<StableLift> {
   const model = modelFor(given, options, LIFT_OPTIONS, true);
+  if (flag("dae", options.dae, false)) {
+    if (family)
+      throw new QuadliftError(
+        "INVALID_OPTION",
+        "a lift with algebraic equations has no search for a sweep to save, and keeps no parameters; use lift",
+      );
+    return yield* daeOf(model, options);
+  }
   const plan = planOf(options, engine);
   if (model.couplings) return yield* liftOfNode(model, options, plan);
   requireValues(model, "choosing the rates", "; or use quadratize");
@@ -189,13 +205,24 @@ function* liftOfEquations(
   family?: Family,
 ): Job<StableLift> {
   const isCertificateWanted = flag("certificate", options.certificate, false);
-
   const setting = yield* settingOf(model, demandsOf(model, options, engine), !family);
   const searches = family ? [() => candidateOf(family, setting, plan)] : yield* searchesFor(setting, plan);
   const proposal = yield* propose(searches, setting);
+  return yield* verifiedResult(proposal, setting, isCertificateWanted, family);
+}
+
+/** The result of a proposal, which is `certified` if the verifier accepts it. */
+export function* verifiedResult(
+  proposal: Proposal,
+  setting: Setting,
+  isCertificateWanted: boolean,
+  family?: Family,
+): Job<StableLift> {
   const { form, lift, found, settings, stabilized } = proposal;
-  const { reduction, decay, limits } = setting;
-  const lifted = lazy(() => (stabilized ? stabilizedEquations(stabilized) : withoutPausing(lift.system(KEEP)).rhs));
+  const { model, reduction, decay, limits } = setting;
+  const lifted = lazy(() =>
+    stabilized ? stabilizedEquations(stabilized) : (proposal.equations ?? withoutPausing(lift.system(KEEP)).rhs),
+  );
   const claim = lazy(() => claimOf(proposal, lifted(), reduction, decay, stabilized?.region));
   const isChecked = stabilized?.region !== undefined || isCertificateWanted;
   const flaw = isChecked ? yield* flawIn(requireClaim(boundOf(model), claim(), limits)) : undefined;
@@ -213,7 +240,10 @@ function* liftOfEquations(
       stability: stabilityOf(proposal, setting, certified),
       certificate: isCertificateWanted ? certificateOf(claim(), model.states) : undefined,
     },
-    warnings: warningsOf(proposal, setting, flaw),
+    warnings: [
+      ...warningsOf(proposal, setting, flaw),
+      ...(family || proposal.equations ? [] : yield* smallerWithDae(model, orderOf(proposal))),
+    ],
   });
 }
 

@@ -7,7 +7,7 @@ import type { Equations } from "../model/equations.js";
 import type { Model } from "../model/model.js";
 import { boundOf, requireValues } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
-import { motionOf } from "../simulate/dynamics.js";
+import { sparseMotionOf } from "../simulate/dynamics.js";
 import type { Failure, Trajectory, TrajectorySettings } from "../simulate/trajectory.js";
 import { evaluateRows, trajectoryOf } from "../simulate/trajectory.js";
 import { liftedModel } from "./model.js";
@@ -48,7 +48,6 @@ export function* liftedRun(
   model: Model,
   lift: {
     readonly states: readonly string[];
-    readonly newVariables: readonly unknown[];
     readonly stability?: { readonly rates: object };
   },
   original: Trajectory,
@@ -60,7 +59,7 @@ export function* liftedRun(
     throw new QuadliftError("INVALID_OPTION", `the lift is of another model: this one has no ${listOf(strangers)}`);
   const lifted = liftedModel(lift, settings.limits, model);
   requireValues(lifted, "a simulation");
-  const { rows, steps, failure } = yield* trajectoryOf(motionOf(lifted), settings);
+  const { rows, steps, failure } = yield* trajectoryOf(sparseMotionOf(lifted, settings.scheme), settings);
   const n = lift.states.length;
   const rates = Object.values(lift.stability?.rates ?? {}).map((rate) => toRational(rate) ?? Q.ZERO);
   const lambda =
@@ -81,7 +80,7 @@ export function* liftedRun(
     drift: largestDifference(
       rows,
       images,
-      lift.newVariables.map((_, k) => [n + k, k]),
+      lifted.states.slice(n).map((_, k) => [n + k, k]),
     ),
   };
 }

@@ -33,7 +33,7 @@ import type { Quadratization } from "./result.js";
 /** Its equations are expanded only if they are asked for. */
 export function modelOfBound(bound: Bound): Model {
   const { written, equations, parameters, start, equilibria, warnings } = bound;
-  const { graph, states, rates } = equations;
+  const { graph, states, rates } = bound.implicit?.equations ?? equations;
   const format = (value: Start): string =>
     typeof value === "object" && "node" in value
       ? expandedText(equations, value.node)
@@ -165,5 +165,6 @@ export function originalOf(model: Model): Model {
     equations: { ...equations, states, rates },
     start: start.slice(0, states.length),
     definitions: undefined,
+    implicit: undefined,
   });
 }

@@ -9,6 +9,7 @@ import * as Q from "../algebra/rational.js";
 import type { Shard } from "../certify/shard.js";
 import { listOf } from "../errors.js";
 import type { Model } from "../model/model.js";
+import { boundOf } from "../model/model.js";
 import type { DeclaredInput, System } from "../model/system.js";
 import { formatEquations } from "../model/system.js";
 import { liftedInitial } from "../quadratize/initial.js";
@@ -20,11 +21,14 @@ import { isReciprocal, lettersWithin } from "../recast/blocks.js";
 import { definitionWriter, domainOf } from "../recast/definitions.js";
 import type { Eliminated, Prepared } from "../recast/recast.js";
 import { eliminatedStates } from "../recast/recast.js";
+import { outputTexts } from "./outputs.js";
 
 export interface NewVariable {
   readonly name: string;
-  /** In the states of the model. */
+  /** In the states of the model; with `dae`, also in earlier new variables. */
   readonly definition: string;
+  /** Whether its entry in `equations` equals 0, and is no rate. */
+  readonly algebraic?: true;
   /** yᵢ − aᵢbᵢ. A reciprocal has none, and in a plain quadratization another variable may have none. */
   readonly stabilizer: string | null;
   /** In the lift of one node: whether each node of the network has this variable, or each edge. */
@@ -33,6 +37,8 @@ export interface NewVariable {
 
 export interface Quadratization {
   readonly format: 1;
+  /** Whether it was made with the option `dae`. */
+  readonly dae?: true;
   /** The states of the model, without the new variables. */
   readonly states: readonly string[];
   /** For states whose names mean nothing, those to show. */
@@ -56,6 +62,10 @@ export interface Quadratization {
   readonly relations?: readonly string[];
   /** The quadratic right-hand side of each state and of each new variable. */
   readonly equations: Readonly<Record<string, string>>;
+  /** With `dae`: for each equation whose left side is more than its state's derivative, the coefficient of each derivative. */
+  readonly mass?: Readonly<Record<string, Readonly<Record<string, string>>>>;
+  /** The formula of each `aux` line of the model; null for one that is not smooth, or cannot be read. */
+  readonly outputs?: Readonly<Record<string, string | null>>;
   /** The number of new variables. */
   readonly order: number;
   /** No quadratization of the kind that was asked for has fewer. */
@@ -232,6 +242,7 @@ export function buildResult<Extra extends object>(parts: ResultParts<Extra>): Qu
     blocks: form.blocks.every(isReciprocal) && blocks.length === allBlocks.length ? undefined : allBlocks.map(write),
     relations: form.relations && relationsOf(form.relations).map((p) => formatPolynomial(p, names)),
     equations: eager ? equations() : {},
+    outputs: outputTexts(boundOf(model)),
     order: variables.length,
     lowerBound: found.lowerBound,
     optimal: found.stoppedBy === undefined,

@@ -26,7 +26,7 @@ export interface SimulateOptions extends ModelOptions {
   /** Further columns: quantities that the model defines. By default they are the species that are no states. */
   readonly outputs?: readonly string[];
   /** Integrate a lift too: one that was made before, or one made now with these options or with the defaults. */
-  readonly lifted?: boolean | Quadratization | StabilizeOptions;
+  readonly lifted?: boolean | Quadratization | StabilizeOptions | { readonly dae: true };
 }
 
 /** A stored number takes about 8 bytes in a row, and as much again on its way there. */

@@ -4,7 +4,7 @@ import { boundOf, type Model, requireValues } from "../model/model.js";
 import { networks } from "../model/network.js";
 import { checkOptions, invalidOption } from "../options.js";
 import { FORMAT } from "../read/saved.js";
-import { motionOf } from "../simulate/dynamics.js";
+import { sparseMotionOf } from "../simulate/dynamics.js";
 import { flightsHere } from "../simulate/ensemble.js";
 import { formulasOf } from "../simulate/network.js";
 import { evaluateRows, type Failure, trajectoryOf } from "../simulate/trajectory.js";
@@ -48,6 +48,7 @@ function* liftFor(model: Model, options: SimulateOptions, warnings: string[]): J
   checkOptions(given);
   if ("newVariables" in given) return given;
   const settings = { limits: options.limits, signal: options.signal, ...given };
+  if ("dae" in given && given.dae) return yield* liftJob(model, { dae: true, limits: options.limits });
   try {
     const lift = yield* stabilizeJob(model, settings);
     warnings.push(...(lift.warnings ?? []));
@@ -85,7 +86,7 @@ function* singleJob(given: Subject, options: SimulateOptions): Job<Simulation> {
   const { names: wanted, values: columns } = boundOf(model).select(
     extra?.filter((name) => !model.states.includes(name)),
   );
-  const original = yield* trajectoryOf(motionOf(model), settings);
+  const original = yield* trajectoryOf(sparseMotionOf(model, settings.scheme), settings);
   const warnings = [...model.warnings];
   const lift = options.lifted ? yield* liftFor(model, options, warnings) : undefined;
   const lifted = lift && (yield* liftedRun(model, lift, original, settings));

@@ -6,12 +6,14 @@ import { boundOf, requireValues } from "../model/model.js";
 import { parseJson } from "../read/json.js";
 import { decodeText, Source } from "../read/text.js";
 import { recordOf } from "../verify/certificate.js";
+import { requireDae } from "../verify/dae.js";
 import { requireResult } from "../verify/result.js";
 import { flawIn } from "../verify/verify.js";
 import type { StableLift } from "./lift.js";
 import { requireNetworkResult } from "./network-verify.js";
 import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
+import { outputNodes } from "./outputs.js";
 import { freeze } from "./result.js";
 
 export interface Verification {
@@ -31,6 +33,16 @@ export function* verifyJob(
   const limits = resolveLimits(options.limits);
   const isText = typeof result === "string" || result instanceof Uint8Array;
   const data = recordOf(isText ? parseJson(new Source(decodeText(result, limits), limits)) : result, "it");
+  if (data.dae === true) {
+    const names = Object.entries(recordOf(data.outputs ?? {}, "outputs")).flatMap(([name, text]) =>
+      text === null ? [] : name,
+    );
+    const outputs = [...outputNodes(boundOf(model), names)].map(([name, node]) => [name, node ?? -1] as const);
+    const failure = outputs.some(([, node]) => node < 0)
+      ? "an output depends on the time, and the lift has no clock"
+      : yield* flawIn(requireDae(boundOf(model), data, new Map(outputs), limits));
+    return freeze({ valid: failure === undefined, failure });
+  }
   if (data.certificate === undefined)
     throw new QuadliftError(
       "INVALID_OPTION",
@@ -42,7 +54,7 @@ export function* verifyJob(
   return freeze({ valid: failure === undefined, failure });
 }
 
-/** Checks a result of `lift` that has a certificate, given as an object or as JSON. Pass the `set` and `initial` that `lift` had. */
+/** Checks a result of `lift` that has a certificate or algebraic equations, given as an object or as JSON. Pass the `set` and `initial` that `lift` had. */
 export function verify(
   model: Subject,
   result: StableLift | string | Uint8Array,

@@ -36,13 +36,16 @@ const BY_EXTENSION: Readonly<Record<string, Format | "mat">> = {
   ".py": "python",
   ".jl": "julia",
   ".m": "matlab",
+  ".ant": "antimony",
+  ".xml": "sbml",
+  ".sbml": "sbml",
   ".js": "javascript",
   ".mjs": "javascript",
 };
 
 /** Files that other programs would expect in a format that no command writes. */
 const FOREIGN_ENDING =
-  /\.(np[yz]|h5|hdf5?|nc|xlsx?|ods|tsv|xml|sbml|mtx|pkl|jld2?|ya?ml|toml|pdf|png|jpe?g|svg|html?|docx?|ipynb|zip|gz|c|cpp|r|ts)$/i;
+  /\.(np[yz]|h5|hdf5?|nc|xlsx?|ods|tsv|mtx|pkl|jld2?|ya?ml|toml|pdf|png|jpe?g|svg|html?|docx?|ipynb|zip|gz|c|cpp|r|ts)$/i;
 
 export function number(text: string): number {
   if (/^(inf|infinity|none)$/i.test(text)) return Infinity;
@@ -127,10 +130,13 @@ export function withModel(command: Command, formats: readonly string[], examples
   return withOutput(command, formats).addHelpText("after", examplesText(examples));
 }
 
+export function withBox(command: Command, meaning: string): Command {
+  return command.option("--box <x=0..10,y=0..1>", meaning, box);
+}
+
 /** How equilibria are looked for. */
 export function withFinding(command: Command, inBox = "look for equilibria only here"): Command {
-  return command
-    .option("--box <x=0..10,y=0..1>", inBox, box)
+  return withBox(command, inBox)
     .option("--nonnegative", "leave out equilibria with a negative state")
     .option("--max-paths <count>", "refuse to look for equilibria along more paths (default: 60000)", number);
 }

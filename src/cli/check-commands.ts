@@ -68,7 +68,9 @@ export function addCheck(program: Command): void {
 }
 
 export function addVerify(program: Command): void {
-  const command = program.command("verify").description("check the proof of a result of lift --certificate");
+  const command = program
+    .command("verify")
+    .description("check the proof of a result of lift --certificate, or of lift --dae");
   withModel(
     command,
     ["text", "json"],
@@ -97,7 +99,9 @@ export function addVerify(program: Command): void {
               { ...result, stability: { ...result.stability, fastestRate: undefined } },
               new Display(result),
             ),
-            "Not checked: optimal, lowerBound, the stabilizers as they are listed, and fastestRate",
+            result.dae
+              ? "Its index is 1 wherever the conditions of its domain hold. Not checked: optimal"
+              : "Not checked: optimal, lowerBound, the stabilizers as they are listed, fastestRate, and any outputs",
           ]
         : [`Invalid: ${verification.failure}`];
       await writeOutput(flags.output, [

@@ -6,6 +6,7 @@ import { liftAsync } from "../api/lift.js";
 import { parseModel } from "../api/model.js";
 import { sizeOf, withMatrices } from "../api/network.js";
 import { modelFor } from "../api/options.js";
+import { outputTexts } from "../api/outputs.js";
 import { quadratizeAsync } from "../api/quadratize.js";
 import type { Quadratization } from "../api/result.js";
 import { simulateAsync } from "../api/simulate.js";
@@ -15,7 +16,7 @@ import { QuadliftError } from "../errors.js";
 import type { Result } from "../export/format.js";
 import { piecesOf } from "../export/format.js";
 import { matFileOf } from "../export/mat-file.js";
-import type { OperatorOptions } from "../export/operators.js";
+import type { BilinearOptions } from "../export/operators.js";
 import type { JobOptions } from "../job.js";
 import type { Limits } from "../limits.js";
 import type { Matrix } from "../model/matrix.js";
@@ -150,13 +151,26 @@ export async function withJobs<Value>(
   }
 }
 
+export interface OperatorFlags extends Partial<Omit<BilinearOptions, "outputs">> {
+  readonly outputs?: readonly string[];
+}
+
+/** A lift with algebraic equations has been given variables for its outputs. Any other has only the model's formulas. */
+function formulasOf(names: readonly string[], { dae }: Quadratization, model?: Model): BilinearOptions["outputs"] {
+  return dae || !model ? names : outputTexts(boundOf(model), names);
+}
+
 /** The model's own warnings have been shown already. */
-export async function printResult(result: Result, flags: CommonFlags & OperatorOptions, model?: Model): Promise<void> {
+export async function printResult(result: Result, flags: CommonFlags & OperatorFlags, model?: Model): Promise<void> {
   warn(result.warnings?.filter((warning) => !model?.warnings.includes(warning)));
-  const { format, output, layout, dense, exact } = flags;
-  if (format === "mat") return writeOutput(output, [matFileOf(result as Quadratization, { layout, dense })]);
+  const { output, layout, dense, exact, form, centre } = flags;
+  const isLift = "newVariables" in result;
+  const outputs = isLift && flags.outputs ? formulasOf(flags.outputs, result, model) : undefined;
+  const operators = { layout, dense, form, centre, outputs };
+  const { format = (form ?? centre ?? outputs) && "operators" } = flags;
+  if (format === "mat") return writeOutput(output, [matFileOf(result as Quadratization, operators)]);
   const width = (output === undefined && process.stdout.columns) || Number(process.env.COLUMNS) || undefined;
-  await writeOutput(output, piecesOf(result, format, { layout, dense, exact, width }));
+  await writeOutput(output, piecesOf(result, format || undefined, { ...operators, exact, width }));
 }
 
 /** The plotting library is loaded only here. */

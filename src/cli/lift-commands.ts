@@ -1,4 +1,4 @@
-// The commands `lift`, `stabilize` and `quadratize`.
+// The commands `lift`, `stabilize`, `quadratize` and `reactions`.
 
 import { type Command, Option } from "commander";
 import type { LiftOptions } from "../api/lift.js";
@@ -6,6 +6,7 @@ import { LIFT_OPTIONS, liftJob } from "../api/lift.js";
 import type { ModelOptions } from "../api/options.js";
 import type { QuadratizeOptions } from "../api/quadratize.js";
 import { QUADRATIZE_OPTIONS, SEARCH_OPTIONS } from "../api/quadratize.js";
+import { REACTION_OPTIONS, type ReactionOptions, reactionsAsync } from "../api/reactions.js";
 import type { StabilizeOptions } from "../api/stabilize.js";
 import { STABILIZE_OPTIONS, stabilizeJob } from "../api/stabilize.js";
 import { Sweeper } from "../api/sweep.js";
@@ -18,13 +19,14 @@ import {
   choice,
   list,
   number,
+  withBox,
   withConservation,
   withEquilibria,
   withFinding,
   withMethod,
   withModel,
 } from "./arguments.js";
-import { jobOptions, printResult, readInputs, withJobs, writePlot } from "./inputs.js";
+import { jobOptions, type OperatorFlags, printResult, readInputs, withJobs, writePlot } from "./inputs.js";
 
 const REWRITE = "how to write a term that is a new variable";
 
@@ -44,7 +46,29 @@ function withSearch(command: Command, examples: readonly string[]): Command {
     .addOption(
       choice("--layout <layout>", "the columns of H in --format operators and mat", ["kronecker", "compressed"]),
     )
-    .option("--dense", "dense matrices in --format operators and mat");
+    .option("--dense", "dense matrices in --format operators and mat")
+    .addOption(
+      new Option("--form <form>", "the operators as E z' = c + Az + H(z ⊗ z) + N(u ⊗ z) + Bu, with y = Cz").choices([
+        "qb",
+      ]),
+    )
+    .option("--centre", "with --form qb: move the origin to the equilibrium that the initial values lead to")
+    .addOption(new Option("--center").hideHelp().implies({ centre: true }))
+    .option(
+      "--outputs <a,b>",
+      "with --form qb: the states and quantities in y (default: the aux lines, else the states)",
+      list,
+    )
+    .hook("preAction", (self) => {
+      const { form, centre, outputs, format = "operators", output = "" } = self.opts<CommonFlags & OperatorFlags>();
+      if ((form ?? centre ?? outputs) === undefined || format === "operators" || format === "mat") return;
+      // The operators are JSON too.
+      if (format === "json" && /\.json$/i.test(output)) return void self.setOptionValue("format", "operators");
+      throw new QuadliftError(
+        "INVALID_OPTION",
+        `--form, --centre and --outputs are for --format operators or mat, and not for ${format}`,
+      );
+    });
 }
 
 type KeepFlag = { readonly keepParameters?: true | string[] };
@@ -141,6 +165,7 @@ export function addLift(program: Command): void {
     .option("--t-end <time>", "follow the trajectory up to this time (default: until it rests or repeats)", number)
     .option("--margin <r>", "make errors decay at least at this rate")
     .option("--certificate", "add the proof to the JSON result, for verify to check")
+    .option("--dae", "allow algebraic equations: a lift of about the model's size, with no search")
     .addOption(inputOrder());
   withSearch(command, [
     "quadlift lift examples/brusselator.ode",
@@ -160,5 +185,23 @@ export function addLift(program: Command): void {
         : jobs.lift(inputs.model, options);
     });
     await printResult(result, { ...flags, format }, inputs.model);
+  });
+}
+
+export function addReactions(program: Command): void {
+  const command = program
+    .command("reactions")
+    .description("mass-action reactions with at most two reactants, whose species follow the model");
+  withBox(command, "prove that the species stay on the model here")
+    .option("--t-end <time>", "follow the trajectory up to this time (default: until it rests or repeats)", number)
+    .option("--margin <r>", "make errors decay at least at this rate");
+  withModel(command, formatsOf("reactions"), [
+    "quadlift reactions examples/brusselator.ode",
+    "quadlift reactions examples/toggle.ode -o toggle.xml",
+  ]).action(async (path: string, flags: CommonFlags & ReactionOptions) => {
+    const inputs = await readInputs(path, flags);
+    const { model } = inputs;
+    const options = jobOptions(REACTION_OPTIONS, flags, inputs);
+    await printResult(await withJobs({}, (_, job) => reactionsAsync(model, { ...options, ...job })), flags, model);
   });
 }

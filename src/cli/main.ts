@@ -3,7 +3,7 @@ import { Command, CommanderError } from "commander";
 import { closest, type ErrorCode, QuadliftError } from "../errors.js";
 import { examplesText } from "./arguments.js";
 import { addCheck, addEquilibria, addMerge, addVerify } from "./check-commands.js";
-import { addLift, addQuadratize, addStabilize } from "./lift-commands.js";
+import { addLift, addQuadratize, addReactions, addStabilize } from "./lift-commands.js";
 import { addReach, addSimulate } from "./time-commands.js";
 
 /** Filled in by the build. */
@@ -49,6 +49,7 @@ function buildProgram(): Command {
     addLift,
     addStabilize,
     addQuadratize,
+    addReactions,
     addEquilibria,
     addCheck,
     addVerify,

@@ -1,6 +1,6 @@
 // The commands `simulate` and `reach`.
 
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import type { Runs } from "../api/ensemble.js";
 import { type Equilibria, findEquilibria } from "../api/equilibria.js";
 import { modelOfBound } from "../api/model.js";
@@ -36,6 +36,7 @@ type SimulateFlags = CommonFlags &
   Omit<SimulateOptions, "lifted"> &
   Pick<StabilizeOptions, "rewrite" | "margin" | "lambda" | "box" | "maxPaths"> & {
     readonly lifted?: boolean;
+    readonly dae?: boolean;
     readonly rtol?: number;
     readonly atol?: number;
     readonly phase?: boolean;
@@ -107,8 +108,11 @@ async function runSimulate(path: string, flags: SimulateFlags): Promise<void> {
     lambda: StabilizeOptions["lambda"],
     samples: number | undefined,
   ): Promise<Simulation> => {
-    const lifted =
-      flags.lifted || lambda !== undefined ? { ...jobOptions(STABILIZE_OPTIONS, flags, inputs), lambda } : false;
+    const lifted = flags.dae
+      ? ({ dae: true } as const)
+      : flags.lifted || lambda !== undefined
+        ? { ...jobOptions(STABILIZE_OPTIONS, flags, inputs), lambda }
+        : false;
     const tolerances = { relativeTolerance: flags.rtol, absoluteTolerance: flags.atol };
     return attended((job) =>
       simulateAsync(subject, {
@@ -150,7 +154,8 @@ export function addSimulate(program: Command): void {
     .option("--outputs <a,b>", "further columns: quantities of the model that are no states", list)
     .option("--points <file>", "a table of initial points; the runs from all of them are printed as CSV, or as JSON")
     .option("--shard <i/n>", "run only the i-th of n consecutive shares of the points")
-    .option("--lifted", "integrate the lift too, and report its deviation and drift");
+    .option("--lifted", "integrate the lift too, and report its deviation and drift")
+    .addOption(new Option("--dae", "the same for the lift with algebraic equations").implies({ lifted: true }));
   withPlot(withLiftChoice(command), "the trajectories")
     .option("--phase", "draw the phase plane with the equilibria instead")
     .option(

@@ -3,17 +3,18 @@ import type { Ensemble } from "../api/ensemble.js";
 import type { Equilibria } from "../api/equilibria.js";
 import { networkOfResult } from "../api/model.js";
 import type { Reachability } from "../api/reach.js";
+import type { ReactionNetwork } from "../api/reactions.js";
 import type { Quadratization } from "../api/result.js";
 import type { Simulation } from "../api/simulate.js";
 import { QuadliftError } from "../errors.js";
 import { checkOptions, invalidOption, oneOf } from "../options.js";
 import { isRecord } from "../read/json.js";
 import { checkFormat } from "../read/saved.js";
+import { checkSummary, checkText } from "./check-text.js";
+import { DAE_PROGRAMS, daeProgramOf } from "./code/dae.js";
 import { JAVASCRIPT } from "./code/javascript.js";
 import { JULIA } from "./code/julia.js";
-import type { Language } from "./code/language.js";
 import { MATLAB } from "./code/matlab.js";
-import type { NetworkLanguage } from "./code/network.js";
 import { networkProgramOf } from "./code/network.js";
 import { NETWORK_LANGUAGES } from "./code/network-languages.js";
 import { programOf } from "./code/program.js";
@@ -22,7 +23,8 @@ import type { DisplayOptions } from "./display.js";
 import { Display } from "./display.js";
 import { latexPoints, latexSystem } from "./latex.js";
 import { modelFile } from "./ode.js";
-import { type OperatorOptions, operatorsOf } from "./operators.js";
+import { type BilinearOptions, type OperatorOptions, operatorsOf } from "./operators.js";
+import { antimonyOf, reactionText, sbmlOf } from "./reactions.js";
 import {
   csv,
   ensembleTable,
@@ -34,16 +36,18 @@ import {
   simulationTable,
   simulationText,
 } from "./tables.js";
-import { checkSummary, checkText, liftText, rounded, summaryOf } from "./text.js";
+import { liftText, rounded, summaryOf } from "./text.js";
 
-export type Result = Quadratization | CheckReport | Equilibria | Simulation | Ensemble | Reachability;
+export type Result = Quadratization | CheckReport | Equilibria | Simulation | Ensemble | Reachability | ReactionNetwork;
 
-export interface FormatOptions extends OperatorOptions, DisplayOptions {}
+export interface FormatOptions extends Partial<BilinearOptions>, DisplayOptions {}
 
 /** A long text comes in pieces. */
 type Writers<Data> = Readonly<
   Record<string, (result: Data, display: Display, options: OperatorOptions) => string | Iterable<string>>
 >;
+
+const LANGUAGES = { python: PYTHON, julia: JULIA, matlab: MATLAB, javascript: JAVASCRIPT };
 
 const LINES_PER_PIECE = 5_000;
 
@@ -80,9 +84,12 @@ const comments = (mark: string, texts: readonly string[]): string =>
     .map((text) => `${mark} ${text.replace(/λ/g, "lambda").replace("in … are", "in dots are").replace(/\s/g, " ")}\n`)
     .join("");
 
-function program(result: Quadratization, language: Language, vectorized: NetworkLanguage): string {
-  const network = networkOfResult(result);
-  return network ? networkProgramOf(network, vectorized) : programOf(result, language);
+function program(name: keyof typeof LANGUAGES): (result: Quadratization) => string {
+  return (result) => {
+    if (result.dae) return daeProgramOf(result, LANGUAGES[name], DAE_PROGRAMS[name]);
+    const network = networkOfResult(result);
+    return network ? networkProgramOf(network, NETWORK_LANGUAGES[name]) : programOf(result, LANGUAGES[name]);
+  };
 }
 
 const LIFT = {
@@ -94,10 +101,10 @@ const LIFT = {
     return comments("%", [...summary, ...display.notes()]) + system;
   },
   ode: modelFile,
-  python: (result) => program(result, PYTHON, NETWORK_LANGUAGES.python),
-  julia: (result) => program(result, JULIA, NETWORK_LANGUAGES.julia),
-  matlab: (result) => program(result, MATLAB, NETWORK_LANGUAGES.matlab),
-  javascript: (result) => program(result, JAVASCRIPT, NETWORK_LANGUAGES.javascript),
+  python: program("python"),
+  julia: program("julia"),
+  matlab: program("matlab"),
+  javascript: program("javascript"),
   operators: (result, _, options) => json(operatorsOf(result, options)),
 } satisfies Writers<Quadratization>;
 
@@ -146,11 +153,27 @@ const REACH = {
   csv: (result) => lines(csv(reachTable(result))),
 } satisfies Writers<Reachability>;
 
-export type Format = keyof typeof LIFT | keyof typeof EQUILIBRIA;
+const REACTIONS = {
+  text: (result, display) => lines(reactionText(result, display)),
+  json,
+  antimony: (result, display) => lines(antimonyOf(result, display)),
+  sbml: (result, display) => lines(sbmlOf(result, display)),
+} satisfies Writers<ReactionNetwork>;
+
+export type Format = keyof typeof LIFT | keyof typeof EQUILIBRIA | keyof typeof REACTIONS;
+
+const KINDS = {
+  lift: LIFT,
+  check: CHECK,
+  equilibria: EQUILIBRIA,
+  simulation: SIMULATION,
+  reach: REACH,
+  reactions: REACTIONS,
+};
 
 /** The formats of each kind of result, the default first. */
-export function formatsOf(kind: "lift" | "check" | "equilibria" | "simulation" | "reach"): string[] {
-  return Object.keys({ lift: LIFT, check: CHECK, equilibria: EQUILIBRIA, simulation: SIMULATION, reach: REACH }[kind]);
+export function formatsOf(kind: keyof typeof KINDS): string[] {
+  return Object.keys(KINDS[kind]);
 }
 
 /** What the command line prints with `--format`. The result may have been saved as JSON and parsed again. */
@@ -171,7 +194,7 @@ export function* piecesOf(result: Result, format: Format | undefined, options: F
   const write = <Data>(writers: Writers<Data>, data: Data): Iterable<string> => {
     const text = writers[oneOf("the format", format, Object.keys(writers))](
       data,
-      new Display(result as Simulation, options),
+      new Display("lift" in result ? result.lift : (result as Simulation), options),
       options,
     );
     return typeof text === "string" ? [text] : text;
@@ -181,6 +204,7 @@ export function* piecesOf(result: Result, format: Format | undefined, options: F
   checkOptions(options);
   try {
     if ("newVariables" in result || "node" in result) yield* write(LIFT, result as Quadratization);
+    else if ("reactions" in result) yield* write(REACTIONS, result);
     else if ("counts" in result) yield* write(CHECK, result);
     else if ("runs" in result) yield* write(ENSEMBLE, result);
     else if ("segments" in result) yield* write(REACH, result);

@@ -4,7 +4,7 @@ import * as Q from "../algebra/rational.js";
 import type { Quadratization } from "../api/result.js";
 import type { Expression } from "../read/expression.js";
 import type { Display } from "./display.js";
-import { syntaxOf } from "./syntax.js";
+import { leftSides, syntaxOf } from "./syntax.js";
 
 const GREEK_NAMES =
   "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma sigma tau upsilon " +
@@ -163,10 +163,9 @@ function alignment(rows: readonly string[]): string {
 }
 
 /** Two displays: the eliminated states, the inputs and the new variables, if there are any, and the quadratic system. */
-export function latexSystem(
-  { inputs = [], eliminated = [], newVariables, equations }: Quadratization,
-  display: Display,
-): string {
+export function latexSystem(result: Quadratization, display: Display): string {
+  const { inputs = [], eliminated = [], newVariables, equations } = result;
+  const leftOf = leftSides(result, (name) => `${latexLabel(name, display)}'`);
   const known = inputs.flatMap(({ name, definition }) => (definition === undefined ? [] : [{ name, definition }]));
   return (
     alignment(
@@ -176,7 +175,12 @@ export function latexSystem(
     ) +
     alignment(
       Object.entries(equations).map(([name, rhs]) =>
-        equation(`${latexLabel(name, display)}'`, latexTerms(rhs, display)),
+        equation(
+          leftOf(name).replace(/(?<=^|[-+ ])(\d+)(?:\/(\d+))?\*/g, (_, top, bottom) =>
+            bottom ? `\\frac{${top}}{${bottom}} ` : `${top} `,
+          ),
+          latexTerms(rhs, display),
+        ),
       ),
     )
   );

@@ -3,13 +3,17 @@
 import type { Quadratization } from "../api/result.js";
 import { checkOptions, flag } from "../options.js";
 import { joined } from "../read/bytes.js";
-import type { OperatorOptions, SparseOperator } from "./operators.js";
+import type { BilinearOptions, OperatorOptions, Operators } from "./operators.js";
 import { operatorsOf } from "./operators.js";
+import type { SparseOperator } from "./terms.js";
+import { matrixOf } from "./terms.js";
 
 const [INT8, INT32, UINT32, DOUBLE, MATRIX, UTF16] = [1, 5, 6, 9, 14, 17];
 const CLASSES = { cell: 1, char: 4, sparse: 5, double: 6 };
 /** A sparse matrix has four bytes for each column, however empty. */
 const MAX_COLUMNS = 2 ** 22;
+
+const NAMES = ["states", "inputs", "outputs"];
 
 const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
   new Uint8Array(buffer, byteOffset, byteLength);
@@ -81,41 +85,44 @@ function sparse(name: string, { shape, rows, columns, values }: SparseOperator):
   return array(name, "sparse", shape, parts, Math.max(values.length, 1));
 }
 
-/**
- * The bytes of a .mat file with c, A and H as `operatorsOf` has them, the `states`, and `terms`: a row (i, j, k, value),
- * counted from 1, for each term value·zⱼ·zₖ of the i-th rate. H is left out where it has millions of columns.
- */
-export function matFileOf(result: Quadratization, options: OperatorOptions = {}): Uint8Array<ArrayBuffer> {
-  checkOptions(options);
-  const { states, inputs = [], layout, c, A, H } = operatorsOf(result, { ...options, dense: false });
-  const dense = flag("dense", options.dense, false) ? operatorsOf(result, { ...options, dense: true }) : undefined;
-  const matrix = (name: "A" | "H", operator: SparseOperator): Uint8Array =>
-    dense
-      ? doubles(
-          name,
-          operator.shape,
-          Array.from({ length: operator.shape[1] }, (_, j) => dense[name].map((row) => row[j])).flat(),
-        )
-      : sparse(name, operator);
+/** A row (i, j, k, value) for each entry of H, counted from 1, column by column. */
+function termsOf({ layout, A, H }: Operators<SparseOperator>): Uint8Array {
+  const n = A.shape[1];
   const first = H.columns.map((column) =>
-    Math.floor(layout === "kronecker" ? column / A.shape[1] : (Math.sqrt(8 * column + 1) - 1) / 2),
+    Math.floor(layout === "kronecker" ? column / n : (Math.sqrt(8 * column + 1) - 1) / 2),
   );
   const second = H.columns.map(
-    (column, k) => column - (layout === "kronecker" ? first[k] * A.shape[1] : (first[k] * (first[k] + 1)) / 2),
+    (column, k) => column - (layout === "kronecker" ? first[k] * n : (first[k] * (first[k] + 1)) / 2),
   );
+  const indices = [H.rows, first, second].flatMap((own) => own.map((index) => index + 1));
+  return doubles("terms", [H.values.length, 4], indices.concat(H.values));
+}
+
+/**
+ * The bytes of a .mat file with the fields of `operatorsOf`, and `terms`: a row (i, j, k, value), counted from 1, for each
+ * term value·zⱼ·zₖ of the i-th equation. A sparse H is left out where it has millions of columns.
+ */
+export function matFileOf(
+  result: Quadratization,
+  options: OperatorOptions | BilinearOptions = {},
+): Uint8Array<ArrayBuffer> {
+  checkOptions(options);
+  const operators = operatorsOf(result, { ...options, dense: false });
+  const isDense = flag("dense", options.dense, false);
+  const fields = Object.entries(operators).flatMap(([name, value]) => {
+    if (typeof value === "string") return text(name, value);
+    if (typeof value === "number") return [];
+    if (Array.isArray(value))
+      return NAMES.includes(name) ? texts(name, value) : doubles(name, [value.length, 1], value);
+    const { shape, rows, columns, values }: SparseOperator = value;
+    if (!isDense) return shape[1] <= MAX_COLUMNS ? sparse(name, value) : [];
+    const transposed = matrixOf(
+      values.map((entry, k) => [columns[k], rows[k], entry]),
+      [shape[1], shape[0]],
+      true,
+    );
+    return doubles(name, shape, (transposed as number[][]).flat());
+  });
   const header = new TextEncoder().encode(`${"MATLAB 5.0 MAT-file, written by quadlift".padEnd(124)}\0\x01IM`);
-  return joined([
-    header,
-    doubles("c", [c.length, 1], c),
-    matrix("A", A),
-    ...(dense || H.shape[1] <= MAX_COLUMNS ? [matrix("H", H)] : []),
-    doubles(
-      "terms",
-      [H.values.length, 4],
-      [H.rows, first, second].flatMap((indices) => indices.map((index) => index + 1)).concat(H.values),
-    ),
-    text("layout", layout),
-    texts("states", states),
-    ...(inputs.length > 0 ? [texts("inputs", inputs)] : []),
-  ]);
+  return joined([header, ...fields, termsOf(operators)]);
 }

@@ -176,6 +176,11 @@ function initialValue(value: Rational): string | undefined {
 }
 
 export function modelFile(result: Quadratization): string {
+  if (result.mass || result.newVariables.some(({ algebraic }) => algebraic))
+    throw new QuadliftError(
+      "UNSUPPORTED",
+      "--format ode cannot hold algebraic equations or a mass matrix; save the lift as JSON, which every command reads as a model",
+    );
   const model = symbolicLift(result);
   const { states, equations, initial, startTime } = model;
   const system = systemOf(model);

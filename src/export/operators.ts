@@ -1,15 +1,12 @@
 // A quadratic system as x' = c + Ax + H(x ⊗ x).
 
-import * as M from "../algebra/monomial.js";
-import * as Q from "../algebra/rational.js";
-import { liftedModel } from "../api/model.js";
 import type { Quadratization } from "../api/result.js";
-import { QuadliftError } from "../errors.js";
-import { DEFAULT_LIMITS } from "../limits.js";
-import { requireValues } from "../model/model.js";
 import { checkOptions, flag, oneOf } from "../options.js";
 import { FORMAT } from "../read/saved.js";
-import { systemOf } from "../recast/expand/expand.js";
+import type { BilinearOperators, Outputs } from "./bilinear.js";
+import { bilinearOperators } from "./bilinear.js";
+import type { SparseOperator } from "./terms.js";
+import { massEntries, matrixOf, quadraticMatrix, termsOf } from "./terms.js";
 
 export interface OperatorOptions {
   /**
@@ -21,12 +18,13 @@ export interface OperatorOptions {
   readonly dense?: boolean;
 }
 
-/** Entry k is values[k], at rows[k] and columns[k]. Indices count from 0. */
-export interface SparseOperator {
-  readonly shape: readonly [rows: number, columns: number];
-  readonly rows: readonly number[];
-  readonly columns: readonly number[];
-  readonly values: readonly number[];
+export interface BilinearOptions extends OperatorOptions {
+  /** `qb` is the quadratic-bilinear form of model reduction, with the inputs and the outputs set apart. */
+  readonly form: "qb";
+  /** Move the origin to the equilibrium that the initial values lead to with the inputs at 0. */
+  readonly centre?: boolean;
+  /** Names of variables and of `aux` lines, or formulas by name. The default is the `aux` lines, or else the states. */
+  readonly outputs?: Outputs;
 }
 
 export interface Operators<Matrix = SparseOperator | number[][]> {
@@ -36,88 +34,57 @@ export interface Operators<Matrix = SparseOperator | number[][]> {
   /** The inputs and their derivatives, if there are any. In the columns of A and H they follow the states. */
   readonly inputs?: readonly string[];
   readonly layout: "kronecker" | "compressed";
+  /** For a lift with algebraic equations, what multiplies x' on the left. */
+  readonly E?: Matrix;
   readonly c: readonly number[];
   readonly A: Matrix;
   readonly H: Matrix;
 }
 
-const MAX_DENSE_ENTRIES = 30_000_000;
-
-type Entry = readonly [row: number, column: number, value: number];
-
-function matrixOf(entries: Entry[], shape: SparseOperator["shape"], dense: boolean): SparseOperator | number[][] {
-  if (!dense) {
-    entries.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
-    const [rows, columns, values] = [0, 1, 2].map((k) => entries.map((entry) => entry[k]));
-    return { shape, rows, columns, values };
-  }
-  if (shape[0] * shape[1] > MAX_DENSE_ENTRIES) {
-    throw new QuadliftError(
-      "LIMIT",
-      `a dense ${shape.join(" × ")} matrix is past the limit of 30 million entries; ask for sparse operators`,
-    );
-  }
-  const rows = Array.from({ length: shape[0] }, () => new Array<number>(shape[1]).fill(0));
-  for (const [i, j, value] of entries) rows[i][j] = value;
-  return rows;
-}
+type Dense = { readonly dense: true };
+type Sparse = { readonly dense?: false };
 
 /** The operators of a result's quadratic system, rounded to doubles. */
+export function operatorsOf(result: Quadratization, options: BilinearOptions & Dense): BilinearOperators<number[][]>;
 export function operatorsOf(
   result: Quadratization,
-  options: OperatorOptions & { readonly dense: true },
-): Operators<number[][]>;
-export function operatorsOf(
-  result: Quadratization,
-  options?: OperatorOptions & { readonly dense?: false },
-): Operators<SparseOperator>;
+  options: BilinearOptions & Sparse,
+): BilinearOperators<SparseOperator>;
+export function operatorsOf(result: Quadratization, options: BilinearOptions): BilinearOperators;
+export function operatorsOf(result: Quadratization, options: OperatorOptions & Dense): Operators<number[][]>;
+export function operatorsOf(result: Quadratization, options?: OperatorOptions & Sparse): Operators<SparseOperator>;
 export function operatorsOf(result: Quadratization, options?: OperatorOptions): Operators;
-export function operatorsOf(result: Quadratization, options: OperatorOptions = {}): Operators {
+export function operatorsOf(result: Quadratization, options: Partial<BilinearOptions> = {}): Operators {
   checkOptions(options);
   const layout = oneOf("layout", options.layout, ["kronecker", "compressed"]);
   const dense = flag("dense", options.dense, false);
-  const model = liftedModel(result, DEFAULT_LIMITS);
-  requireValues(model, "writing the operators");
-  const { atoms, rhs } = systemOf(model);
-  const inputs = [...atoms.keys()].filter((k) => atoms[k].input).map((k) => rhs.length + k);
-  const n = rhs.length + inputs.length;
-  const columnOf = (index: number): number => (index < rhs.length ? index : rhs.length + inputs.indexOf(index));
-  const c = new Array<number>(rhs.length).fill(0);
-  const linear: Entry[] = [];
-  const quadratic: Entry[] = [];
-  rhs.forEach((p, row) => {
-    for (const { coefficient, monomial } of p) {
-      const value = Q.toNumber(coefficient);
-      const [j, i, degree] = [
-        columnOf(monomial[0]),
-        columnOf(monomial[monomial.length - 2]),
-        M.degree(monomial.map((x, k) => (k % 2 === 1 && x < 0 ? 3 : x))),
-      ];
-      if (
-        degree > 2 ||
-        M.variablesOf(monomial).some((index) => index >= rhs.length && !inputs.includes(index)) ||
-        !Number.isFinite(value)
-      ) {
-        throw new QuadliftError(
-          "INVALID_MODEL",
-          `the equation of ${model.states[row]} is not quadratic with coefficients that doubles can hold`,
-        );
-      }
-      if (degree === 0) c[row] = value;
-      else if (degree === 1) linear.push([row, j, value]);
-      else if (layout === "compressed") quadratic.push([row, (i * (i + 1)) / 2 + j, value]);
-      else if (i === j) quadratic.push([row, i * n + j, value]);
-      else quadratic.push([row, i * n + j, value / 2], [row, j * n + i, value / 2]);
-    }
-  });
-  const width = layout === "compressed" ? (n * (n + 1)) / 2 : n * n;
+  const centre = flag("centre", options.centre, false);
+  if (centre || options.outputs !== undefined || (options.form !== undefined && oneOf("form", options.form, ["qb"])))
+    return bilinearOperators(result, { layout, dense, centre, outputs: options.outputs });
+  const { model, inputs, terms } = termsOf(result);
+  const { states } = model;
+  const n = states.length + inputs.length;
+  const c = states.map(() => 0);
+  for (const { row, i, value } of terms) if (i < 0) c[row] = value;
+  const linear = terms.filter(({ i, j }) => i >= 0 && j < 0);
   return {
     format: FORMAT,
-    states: model.states,
-    ...(inputs.length > 0 && { inputs: inputs.map((index) => atoms[index - rhs.length].name) }),
+    states,
+    ...(inputs.length > 0 && { inputs }),
     layout,
+    ...(result.dae && { E: matrixOf(massEntries(result, states), [states.length, states.length], dense) }),
     c,
-    A: matrixOf(linear, [rhs.length, n], dense),
-    H: matrixOf(quadratic, [rhs.length, width], dense),
+    A: matrixOf(
+      linear.map(({ row, i, value }) => [row, i, value]),
+      [states.length, n],
+      dense,
+    ),
+    H: quadraticMatrix(
+      terms.filter(({ j }) => j >= 0),
+      states.length,
+      n,
+      layout,
+      dense,
+    ),
   };
 }

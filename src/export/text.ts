@@ -14,6 +14,7 @@ import { MEAN } from "../model/matrix.js";
 import { toRational } from "../model/scalar.js";
 import type { TraceStep } from "../stabilize/trace.js";
 import { Display } from "./display.js";
+import { leftSides } from "./syntax.js";
 
 const STOP_REASONS = {
   timeLimit: "stopped at the time limit",
@@ -68,7 +69,7 @@ export function table(rows: readonly (readonly string[])[], room?: number): stri
   return [...linesOfTable(() => rows, room)];
 }
 
-function formatEigenvalues(eigenvalues: readonly Eigenvalue[]): string {
+export function formatEigenvalues(eigenvalues: readonly Eigenvalue[]): string {
   // A conjugate pair is shown once.
   const shown = eigenvalues.filter(({ im }) => im >= 0);
   const texts = shown.map(({ re, im, exact }) => {
@@ -79,7 +80,7 @@ function formatEigenvalues(eigenvalues: readonly Eigenvalue[]): string {
   return texts.join(", ");
 }
 
-function formatPoint({ point }: Spectrum): string {
+export function formatPoint({ point }: Spectrum): string {
   return `(${point.map((value) => rounded(value)).join(", ")})`;
 }
 
@@ -99,11 +100,11 @@ function formatTrace(trace: readonly TraceStep[], width: number): string[] {
   );
 }
 
-function equilibria(count: number): string {
+export function equilibria(count: number): string {
   return counted(count, "equilibrium", "equilibria");
 }
 
-function proof({ certified, method }: Pick<CheckReport, "certified" | "method">): string {
+export function proof({ certified, method }: Pick<CheckReport, "certified" | "method">): string {
   return `${certified ? "proven" : "not proven"}, method ${method}`;
 }
 
@@ -181,6 +182,7 @@ function assumptionsOf({ couplings = {}, parameters = {}, certified }: NodeStabi
 }
 
 export function regionSummary(result: StableLift, display: Display): string[] {
+  if (result.dae) return [];
   if (result.node) {
     const { stability, order, states } = result.node;
     const own = { states, order, stability: { ...stability, fastestRate: result.stability.fastestRate } };
@@ -202,6 +204,15 @@ export function regionSummary(result: StableLift, display: Display): string[] {
   ];
 }
 
+function daeSummary({ order, newVariables }: Quadratization): string[] {
+  const algebraic = newVariables.filter((variable) => variable.algebraic).length;
+  const others = `${counted(order - algebraic, "variable has", "variables have")} a differential equation: nothing pulls an error there back, and it may grow`;
+  return [
+    `${counted(order, "new variable")}${algebraic > 0 ? `, ${algebraic} of them with algebraic equations, of index 1` : ""}`,
+    ...(algebraic < order ? [others] : []),
+  ];
+}
+
 export function summaryOf(
   result: Quadratization | DissipativeQuadratization | StableLift,
   display = new Display({}, { exact: true }),
@@ -217,9 +228,13 @@ export function summaryOf(
   const quality =
     stoppedBy === undefined
       ? `optimal${blocks === undefined && relations === undefined ? "" : ` for its ${[blocks && counted(blocks.length, "building block"), relations && counted(relations.length, "relation")].filter(Boolean).join(" and ")}`}`
-      : `not proven optimal, ${STOP_REASONS[stoppedBy]}; at least ${lowerBound} are needed`;
+      : `not proven optimal, ${STOP_REASONS[stoppedBy]}${lowerBound > 0 ? `; at least ${lowerBound} ${lowerBound === 1 ? "is" : "are"} needed` : ""}`;
   const scope =
-    !among || order === 0 ? "" : stoppedBy === undefined ? `; no lift by ${among} has fewer` : `; that is for ${among}`;
+    !among || order === 0 || lowerBound === 0
+      ? ""
+      : stoppedBy === undefined
+        ? `; no lift by ${among} has fewer`
+        : `; that is for ${among}`;
   return [
     ...(parameters === undefined ? [] : [`Symbolic parameters: ${parameters.join(", ")}`]),
     ...(values === undefined
@@ -230,7 +245,7 @@ export function summaryOf(
             .join(", ")}`,
         ]),
     ...(domain === undefined ? [] : [`Defined where ${listOf(domain.map((condition) => display.formula(condition)))}`]),
-    `${counted(order, "new variable")} (${quality})${kinds ?? ""}${scope}`,
+    ...(result.dae ? daeSummary(result) : [`${counted(order, "new variable")} (${quality})${kinds ?? ""}${scope}`]),
     ...("lambda" in result ? [stabilitySummary(result)] : []),
     ...("stability" in result ? regionSummary(result, display) : []),
   ];
@@ -247,6 +262,7 @@ export function liftText(result: Quadratization | DissipativeQuadratization, dis
   const { optimalSets, inputs = [] } = result;
   const { node } = result as StableLift;
   const { newVariables, equations, couplings } = node ?? result;
+  const leftOf = leftSides(node ? { newVariables } : result, (name) => `${name}'`);
   const formulas = (title: string, texts: readonly string[]): string[] =>
     section(
       title,
@@ -264,7 +280,7 @@ export function liftText(result: Quadratization | DissipativeQuadratization, dis
     ),
     ...formulas(
       "Quadratic system",
-      Object.entries(equations).map(([name, rhs]) => `${name}' = ${rhs}`),
+      Object.entries(equations).map(([name, rhs]) => `${leftOf(name)} = ${rhs}`),
     ),
     ...(node?.couplings[0] && node.couplings[0] !== MEAN
       ? [`${node.couplings[0]}(f) is the node's row of that matrix, times the values of f at all nodes.`, ""]
@@ -283,32 +299,4 @@ export function liftText(result: Quadratization | DissipativeQuadratization, dis
     ...("trace" in result && result.trace !== undefined ? formatTrace(result.trace, display.width) : []),
   ];
   return summarized(body, [...display.notes(), ...summaryOf(result, display)]);
-}
-
-export function checkSummary(report: CheckReport): string {
-  const { counts, equilibriaChecked, shard } = report;
-  const failures = (["unstable", "marginal", "undecided"] as const).filter((verdict) => counts[verdict] > 0);
-  const verdict = report.dissipative
-    ? `Dissipative at ${equilibria(equilibriaChecked)}`
-    : `${failures.join() === "undecided" ? "Not shown to be" : "Not"} dissipative: of ${equilibria(equilibriaChecked)}, ` +
-      failures.map((failure) => `${counts[failure]} ${failure}`).join(", ");
-  return `${verdict} (${proof(report)})${shard === undefined ? "" : `; shard ${shard.index}/${shard.count} of ${shard.total} points`}`;
-}
-
-export function checkText(report: CheckReport, display: Display): string[] {
-  const lines = report.equilibria.flatMap((spectrum) => [
-    `${spectrum.index + 1}. ${formatPoint(spectrum)}: ${spectrum.stability}; eigenvalues ${formatEigenvalues(spectrum.eigenvalues)}`,
-    ...(spectrum.characteristicPolynomial === undefined
-      ? []
-      : [`   det(sI - J) = ${spectrum.characteristicPolynomial}`]),
-  ]);
-  const all = report.equilibria.length === report.equilibriaChecked;
-  const title = all ? "Equilibria" : report.dissipative ? "The first equilibria" : "The first equilibria that fail";
-  return summarized(
-    [
-      ...section(`${title}, as (${display.formula(report.states.join(", "))})`, lines),
-      ...eliminatedSection(report, display),
-    ],
-    [...display.notes(), checkSummary(report)],
-  );
 }

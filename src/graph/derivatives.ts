@@ -11,7 +11,7 @@ type Gradient = readonly number[];
 const CONSTANT: Gradient = [];
 
 /** The derivative of a node in one of its operands. */
-function partial(b: Builder, node: Node, operands: readonly Node[], k: number): Node {
+export function partial(b: Builder, node: Node, operands: readonly Node[], k: number): Node {
   const { graph } = b;
   const [base, exponent] = operands;
   switch (graph.op(node)) {
@@ -105,12 +105,12 @@ export interface Jacobian {
   readonly entries: readonly Node[];
 }
 
-/** An input changes with the time, by its formula. */
-export function jacobianOf(b: Builder, rates: readonly Node[]): Jacobian {
+/** In the states from `first` on. An input changes with the time, by its formula. */
+export function jacobianOf(b: Builder, rates: readonly Node[], first = 0): Jacobian {
   const { graph } = b;
   const [rows, columns, entries]: number[][] = [[], [], []];
   const seed = (node: Node): Gradient | undefined =>
-    graph.op(node) === Op.STATE ? [graph.datum(node), b.one] : undefined;
+    graph.op(node) !== Op.STATE ? undefined : graph.datum(node) < first ? CONSTANT : [graph.datum(node), b.one];
   gradients(b, rates, seed).forEach((gradient, row) => {
     for (let k = 0; k < gradient.length; k += 2) {
       if (gradient[k + 1] === b.zero) continue;

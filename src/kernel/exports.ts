@@ -100,6 +100,7 @@ export interface KernelFunctions extends ArenaFunctions {
   run(program: Address, point: Address, results: Address): void;
   setSlack(slack: number): void;
   openField(rates: Address, work: number, lanes: number): Address;
+  supplyMass(field: Address, mass: Address): void;
   supplyJacobian(field: Address, jacobian: Address, count: number, rows: Address, columns: Address): void;
   keepDigits(integrator: Address, state: number): void;
   restart(integrator: Address, relative: number, absolute: number, horizon: number): void;

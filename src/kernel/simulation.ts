@@ -16,6 +16,8 @@ export interface SparseTape {
   readonly tape: Tape;
   readonly rows: Int32Array;
   readonly columns: Int32Array;
+  /** For the Jacobian of E·x' = f(x): the entries of E at the same places. */
+  readonly mass?: Float64Array;
 }
 
 export interface Jumps {
@@ -162,11 +164,12 @@ export class Solver {
 
   private *loadJacobian(): Steps {
     const { kernel, field } = this;
-    const { tape, rows, columns } = this.problem.jacobian();
+    const { tape, rows, columns, mass } = this.problem.jacobian();
     const jacobian = new Program(kernel, tape);
     const places = [kernel.writeInts(rows), kernel.writeInts(columns)] as const;
     jacobian.expect(1);
     yield* kernel.inSteps(() => kernel.call.supplyJacobian(field, jacobian.address, rows.length, ...places));
+    if (mass) kernel.call.supplyMass(field, kernel.writeDoubles(mass));
     this.jacobian = jacobian;
   }
 }

@@ -8,8 +8,11 @@ import { Folder } from "../graph/fold.js";
 import type { Graph, Node } from "../graph/graph.js";
 import { Has, Op } from "../graph/graph.js";
 import { Remarks } from "../graph/origin.js";
+import { lazy } from "../steps.js";
 import type { Equations } from "./equations.js";
 import { namesIn } from "./equations.js";
+import type { Mass } from "./implicit.js";
+import { forcesOf, massOf, solved, unknownRate } from "./implicit.js";
 import type { Written } from "./written.js";
 
 export type Values = ReadonlyMap<string, Rational>;
@@ -28,7 +31,10 @@ export interface Choices {
 
 export interface Bound extends Choices {
   readonly written: Written;
+  /** With a mass matrix, the `rates` are solved for when they are first read. */
   readonly equations: Equations;
+  /** E·x' = f(x), if the model was written so; f stands in place of the rates. E has no rows where a node leaves it to its network. */
+  readonly implicit?: { readonly equations: Equations; readonly mass: Mass };
   /** The symbols in the equations. */
   readonly parameters: readonly string[];
   readonly start: readonly Start[];
@@ -127,24 +133,37 @@ export function bind(written: Written, choices: Choices): Bound {
   const b = new Builder(isInPlace ? written.graph : written.graph.clock);
   const { graph } = b;
   const remarks = new Remarks(written.remarks);
-  const folder = new Folder(b, { ...written, remarks, values, symbols: new Set(symbols) });
-  const rates = folder.fold(written.rates);
+  const task = { ...written, remarks, values, symbols: new Set(symbols) };
+  const residuals = written.isImplicit ? new Folder(b, task).fold(written.rates) : undefined;
+  const mass = residuals && massOf(b, residuals, written);
+  const first = unknownRate(written.states.length, 0);
+  const folder = new Folder(b, { ...task, stateAt: residuals && ((i) => solution(i - first) ?? graph.state(i)) });
+  const forces = residuals ? forcesOf(b, residuals, written) : folder.fold(written.rates);
 
   // A model in which nothing changes still needs a state to be simulated.
-  const isOwn = graph.clock < rates.length;
-  const addsClock = !isOwn && (rates.length === 0 || rates.some((rate) => graph.has(rate, Has.TIME)));
+  const isOwn = graph.clock < forces.length;
+  const addsClock = !isOwn && (forces.length === 0 || forces.some((rate) => graph.has(rate, Has.TIME)));
   const states = addsClock ? [...written.states, written.timeName] : written.states;
-  const equations: Equations = {
+  const withClock = (rates: Node[]): Node[] => (addsClock ? [...rates, b.one] : rates);
+  const forced: Equations = {
     graph,
     origin,
     states,
-    rates: addsClock ? [...rates, b.one] : rates,
+    rates: withClock(forces),
     clock: isOwn || addsClock ? graph.clock : undefined,
     addsClock,
     dropped: [...b.dropped],
     network: network && { ...network, node: () => bind(network.node, { values, symbols }).equations },
   };
-  const parameters = namesIn(graph, rates, Op.PARAMETER);
+  const rates = lazy(() => {
+    if (mass) return withClock(solved(b, mass, forces, written));
+    const remedy = "give it with --coupling or onNetwork";
+    throw new QuadliftError("MISSING_PARAMETER", `the derivatives of this node are coupled by a matrix; ${remedy}`);
+  });
+  const solution = (state: number): Node | undefined => (state < 0 ? undefined : rates()[state]);
+  const equations = residuals ? Object.defineProperty({ ...forced }, "rates", { get: rates }) : forced;
+  const clockRow = addsClock ? [new Map([[graph.clock, b.one]])] : [];
+  const parameters = namesIn(graph, residuals ?? forces, Op.PARAMETER);
 
   const given = (i: number): Rational | number | undefined =>
     moved[i] ?? (values.size > 0 ? values.get(states[i]) : undefined);
@@ -154,7 +173,7 @@ export function bind(written: Written, choices: Choices): Bound {
       ? folder.fold([written.initial[graph.clock]])[0]
       : graph.number(exactStart(ownTime) as Rational);
   const atStart = new Folder(b, {
-    ...equations,
+    ...forced,
     remarks,
     stateAt: (i) => (i === graph.clock ? time : graph.state(i)),
     putsInputsIn: true,
@@ -190,6 +209,7 @@ export function bind(written: Written, choices: Choices): Bound {
     ...choices,
     written,
     equations,
+    implicit: residuals && { equations: forced, mass: mass ? [...mass, ...clockRow] : [] },
     parameters,
     start,
     equilibria,

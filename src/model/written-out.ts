@@ -8,6 +8,7 @@ import { Graph, Op } from "../graph/graph.js";
 import { pastLimit } from "../limits.js";
 import type { Bound } from "./bind.js";
 import { bind, exactStart } from "./bind.js";
+import { unknownRate } from "./implicit.js";
 import { entryCount, rowOf } from "./matrix.js";
 import type { Network } from "./network.js";
 import { givenCount, namesAt } from "./network.js";
@@ -53,6 +54,11 @@ function writtenOf(network: Network): Written {
       from.operandsOf(part).map((operand) => onEdge(operand, i, j)),
     );
   };
+  const firstUnknown = unknownRate(node.states.length, 0);
+  const stateAt = (state: number, i: number): number =>
+    state < firstUnknown
+      ? (positions.get(nameAt(node.states[state], i)) as number)
+      : unknownRate(states.length, stateAt(state - firstUnknown, i));
   let terms = 0;
   const coupled = (matrix: readonly Map<number, Rational>[], argument: Node): Node => {
     terms += matrix.reduce((count, row) => count + row.size, 0);
@@ -82,10 +88,7 @@ function writtenOf(network: Network): Written {
     else if (op === Op.COUPLED) images[part] = coupled(rows.get(from.nameOf(part)) ?? [], from.operand(part, 0));
     else if (op !== Op.STATE) images[part] = graph.like(from, part, from.operandsOf(part).map(imageOf));
     else if (from.datum(part) === from.clock) images[part] = graph.state(graph.clock);
-    else
-      images[part] = graph.element(
-        nodes.map((i) => graph.state(positions.get(nameAt(node.states[from.datum(part)], i)) as number)),
-      );
+    else images[part] = graph.element(nodes.map((i) => graph.state(stateAt(from.datum(part), i))));
   }
   const everywhere = (parts: readonly Node[]): Node[] => spread((k, i) => graph.at(imageOf(parts[k]), i));
   const starts = node.states.map((state, k) => {
@@ -119,7 +122,7 @@ function writtenOf(network: Network): Written {
     quantities: undefined,
     // Kinds of variables are suggested by a node that is the same everywhere, and is no lift.
     network:
-      node.definitions || [...columns.keys()].some((name) => !node.states.includes(name))
+      node.definitions || node.isImplicit || [...columns.keys()].some((name) => !node.states.includes(name))
         ? undefined
         : {
             node,

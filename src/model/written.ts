@@ -13,6 +13,8 @@ export interface Written {
   readonly states: readonly string[];
   readonly timeName: string;
   readonly rates: readonly Node[];
+  /** Whether the `rates` are residuals instead, which equal 0 and are linear in the derivatives; see implicit.ts. */
+  readonly isImplicit?: boolean;
   readonly initial: readonly Node[];
   readonly startTime?: Rational;
   /** The formulas of the inputs that have one. */
@@ -38,6 +40,8 @@ export interface Written {
 export interface Quantities {
   /** Those that a simulation shows unless it is asked for others. */
   readonly usual: readonly string[];
+  /** Those that the model marks as its outputs. */
+  readonly outputs?: readonly string[];
   readonly nodeOf: (name: string) => Node | undefined;
 }
 

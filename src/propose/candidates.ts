@@ -50,7 +50,10 @@ function usableOrder({ names }: BlockForm, { network }: Equations): number {
 
 function noUsableLift(): QuadliftError {
   const cause = `no usable lift was found: this model seems to need more than ${USABLE.order.toLocaleString("en-US")} new variables`;
-  return new QuadliftError("NO_QUADRATIZATION", `${cause}; --time-limit searches on, and accepts a lift of any size`);
+  return new QuadliftError(
+    "NO_QUADRATIZATION",
+    `${cause}; --dae gives a small one with algebraic equations, and --time-limit searches on, and accepts any size`,
+  );
 }
 
 /** The lifts of the first few forms, the smallest first. One that is far larger than that is not finished. */

@@ -1,5 +1,6 @@
 // From the candidates to one lift with its rates. Nothing here is trusted: verify/ has the last word.
 
+import type { Polynomial } from "../algebra/polynomial.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { unlessInterrupted } from "../job.js";
@@ -15,6 +16,8 @@ import { failureTime } from "./trial.js";
 
 export interface Proposal extends Candidate {
   readonly lift: Lift;
+  /** Its equations without stabilizers, if they must be written in one way. */
+  readonly equations?: readonly Polynomial[];
   /** Undefined if the lift is too large, or has no value where the model goes, or if the job was stopped. */
   readonly stabilized?: Stabilized;
   /** When its trial run failed, if it did. */
@@ -34,10 +37,20 @@ const MOST_TERMS_TO_RETRY = 10_000;
 function* proposalFor({ form: unrated, settings, found: variables }: Candidate, setting: Setting): Job<Proposal> {
   const form = yield* polynomialForm(unrated, restoringRates(unrated, setting), setting.limits);
   const candidate = { form, settings, found: variables };
-  const lift = new Lift(form, variables.variables, setting.limits);
+  return yield* withRates(candidate, new Lift(form, variables.variables, setting.limits), setting);
+}
+
+/** With its rates and its trial run. `only` is the one rewriting to try. */
+export function* withRates(
+  candidate: Candidate,
+  lift: Lift,
+  setting: Setting,
+  only?: readonly Polynomial[],
+): Job<Proposal> {
+  const { form } = candidate;
   if (lift.termCount > Math.max(TOO_LARGE.terms, TOO_LARGE.perVariable * lift.names.length))
     return { ...candidate, lift };
-  const found = yield* unlessInterrupted(stabilized(candidate.form, lift, setting));
+  const found = yield* unlessInterrupted(stabilized(form, lift, setting, only));
   // With a proof along the whole course, only a block can magnify an error much.
   const isSafe =
     /box|everywhere/.test(found?.region?.on ?? "") &&
@@ -50,7 +63,8 @@ function* proposalFor({ form: unrated, settings, found: variables }: Candidate, 
   };
 }
 
-const follows = ({ stabilized: found, failsAt }: Proposal): boolean => found !== undefined && failsAt === undefined;
+export const follows = ({ stabilized: found, failsAt }: Proposal): boolean =>
+  found !== undefined && failsAt === undefined;
 
 const radiusOf = ({ stabilized: found }: Proposal): number => found?.spectralRadius ?? 0;
 

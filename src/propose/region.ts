@@ -262,12 +262,13 @@ function* provenEverywhere(
   lift: Lift,
   draftOf: Ground["draftOf"],
   setting: Setting,
+  only: readonly Polynomial[] | undefined,
 ): Steps<Stabilized | undefined> {
   const [decay, { clock }] = [Q.toNumber(setting.decay), setting.reduction.system];
   const alone = lift.termCount <= SPARSE * lift.names.length ? yield* everywhere(blocks, clock, decay) : undefined;
-  for (const rewriting of alone ? ALL_REWRITINGS : []) {
+  for (const rewriting of alone ? ALL_REWRITINGS.slice(0, only && 1) : []) {
     const proven = yield* everywhere(
-      draftOf(yield* lift.rhs(rewriting), withRoom(alone?.rates ?? [], decay)),
+      draftOf(only ?? (yield* lift.rhs(rewriting)), withRoom(alone?.rates ?? [], decay)),
       clock,
       decay,
     );
@@ -276,10 +277,15 @@ function* provenEverywhere(
   return undefined;
 }
 
-/** Undefined if the lift has no value where the model goes, or if no rates work there. */
-export function* stabilized(form: PolynomialForm, lift: Lift, setting: Setting): Job<Stabilized | undefined> {
+/** Undefined if the lift has no value where the model goes, or if no rates work there. `only` is the one rewriting to try. */
+export function* stabilized(
+  form: PolynomialForm,
+  lift: Lift,
+  setting: Setting,
+  only?: readonly Polynomial[],
+): Job<Stabilized | undefined> {
   const [draftOf, blocks] = [draftsOf(form, lift, setting.limits), blocksAlone(form, setting.limits)];
-  const global = yield* provenEverywhere(blocks, lift, draftOf, setting);
+  const global = yield* provenEverywhere(blocks, lift, draftOf, setting, only);
   if (global) return global;
 
   const scope = setting.scope ?? (yield* setting.requireScope(form));
@@ -321,8 +327,8 @@ export function* stabilized(form: PolynomialForm, lift: Lift, setting: Setting):
     ),
     ...[KEEP, SUBSTITUTE].map((rewriting) => () => lift.rhs(rewriting)),
   ];
-  for (const rewriting of rewritings.slice(0, Math.ceil(REWRITING_WORK / (lift.termCount + 1)))) {
-    const equations = yield* rewriting();
+  for (const rewriting of rewritings.slice(0, only ? 1 : Math.ceil(REWRITING_WORK / (lift.termCount + 1)))) {
+    const equations = only ?? (yield* rewriting());
     const found = yield* ratesFor(equations, ground, restoring, best);
     if (found && isBetter(found, best)) best = found;
     const mayGetBox = best?.region === undefined && ground.failed.least < Infinity;

@@ -57,7 +57,17 @@ function declarationsOf({ parameters, values, inputs }: Record<string, unknown>)
   return [...symbols, ...signals];
 }
 
-/** The quadratic system of a result. Its eliminated states are its quantities. */
+/** The derivative of a state, or its row of the mass matrix with its own entry first. */
+function leftSideOf(name: string, mass: unknown): string {
+  const row = isRecord(mass) && Object.hasOwn(mass, name) ? mass[name] : undefined;
+  if (row === undefined) return `${name}'`;
+  if (!isRecord(row)) throw malformed(`it has no row of the mass matrix for ${name}`);
+  return Object.entries({ [name]: 0, ...row })
+    .map(([state, entry]) => `(${Q.format(rationalOption("an entry of the mass matrix", entry))})*${nameOf(state)}'`)
+    .join(" + ");
+}
+
+/** The quadratic system of a result. Its eliminated states, and its algebraic variables, are its quantities. */
 export function readSaved(data: unknown, limits: Limits): Written {
   if (!isRecord(data)) throw malformed("it is not an object");
   checkFormat(data);
@@ -71,21 +81,29 @@ export function readQuadratic(data: Record<string, unknown>, limits: Limits): Wr
   if (!Array.isArray(states) || !Array.isArray(newVariables) || !newVariables.every(isRecord) || !isRecord(equations)) {
     throw malformed('it lacks "states", "newVariables" or "equations"');
   }
-  const names = [...states, ...newVariables.map((variable) => variable.name)].map(nameOf);
+  const all = [...states, ...newVariables.map((variable) => variable.name)].map(nameOf);
+  const isAlgebraic = (i: number): boolean => newVariables[i - states.length]?.algebraic === true;
+  const [names, algebraic] = [all.filter((_, i) => !isAlgebraic(i)), all.filter((_, i) => isAlgebraic(i))];
   const matrices = Array.isArray(couplings) ? couplings.map((name) => `coupling ${nameOf(name)}`) : [];
   const declarations = [...matrices, ...declarationsOf(data)];
   const eliminated = recordsIn(data.eliminated).map(
     ({ name, definition }) => `${nameOf(name)} = ${expressionOf(definition, nameOf(name))}`,
   );
   const stem = freshStem("definition", [
-    ...names,
+    ...all,
     ...[...declarations, ...eliminated].flatMap((line) => line.split(/[ =]/)),
   ]);
+  const texts = newVariables.map(({ definition }, k) => expressionOf(definition, all[states.length + k]));
+  // With algebraic equations, a definition may name new variables. Those then stand for their own definitions.
+  const defined = new Map(data.dae === true ? texts.map((_, k) => [all[states.length + k], stem + k]) : []);
+  const inStates = (text: string): string =>
+    defined.size > 0 ? text.replace(new RegExp(NAME, "gu"), (name) => defined.get(name) ?? name) : text;
   const lines = [
     ...declarations,
-    ...names.map((name) => `${name}' = ${expressionOf(equations[name], name)}`),
+    ...names.map((name) => `${leftSideOf(name, data.mass)} = ${expressionOf(equations[name], name)}`),
     ...(isRecord(initial) ? names.map((name) => `${name}(0) = ${expressionOf(initial[name], name)}`) : []),
-    ...newVariables.map(({ definition }, k) => `${stem}${k} = ${expressionOf(definition, names[states.length + k])}`),
+    ...texts.map((text, k) => `${stem}${k} = ${inStates(text)}`),
+    ...texts.flatMap((text, k) => (isAlgebraic(states.length + k) ? `${all[states.length + k]} = ${text}` : [])),
     ...eliminated,
   ];
   const source = new Source(lines.join("\n"), {
@@ -95,7 +113,9 @@ export function readQuadratic(data: Record<string, unknown>, limits: Limits): Wr
   });
   const written = readOde(source, new Map());
   const { graph, quantities } = written;
-  const definitions = newVariables.map((_, k) => quantities?.nodeOf(stem + k) as Node);
+  const definitions = texts.flatMap((_, k) =>
+    isAlgebraic(states.length + k) ? [] : (quantities?.nodeOf(stem + k) as Node),
+  );
   const circular = graph
     .reach(definitions)
     .find(
@@ -113,6 +133,7 @@ export function readQuadratic(data: Record<string, unknown>, limits: Limits): Wr
   return {
     ...written,
     definitions,
+    quantities: quantities && { ...quantities, usual: algebraic },
     startTime,
     labels: isRecord(labels)
       ? Object.fromEntries(Object.entries(labels).map(([id, label]) => [id, excerpt(String(label))]))

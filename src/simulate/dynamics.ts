@@ -1,6 +1,7 @@
 // From equations to the tapes that are run. Nothing is expanded: a model is evaluated as it was written.
 
 import { isJump } from "../algebra/elementary.js";
+import * as Q from "../algebra/rational.js";
 import { QuadliftError } from "../errors.js";
 import { inBatches } from "../graph/batches.js";
 import { Builder } from "../graph/builder.js";
@@ -10,9 +11,10 @@ import type { Node } from "../graph/graph.js";
 import { type Graph, Has, Op } from "../graph/graph.js";
 import type { Tape } from "../graph/tape.js";
 import { tapeOf } from "../graph/tape.js";
-import type { Dynamics, Jumps, SparseTape } from "../kernel/simulation.js";
+import type { Dynamics, Jumps, Scheme, SparseTape } from "../kernel/simulation.js";
 import type { Equations } from "../model/equations.js";
 import { openInput } from "../model/equations.js";
+import type { Mass } from "../model/implicit.js";
 import type { Model } from "../model/model.js";
 import { boundOf, initialDoubles } from "../model/model.js";
 import type { Reduction } from "../recast/conservation.js";
@@ -22,12 +24,24 @@ export interface Motion {
   readonly equations: Equations;
   readonly definitions?: Equations;
   readonly initial: readonly number[];
+  /** If there is one, the equations give its product with the derivatives. */
+  readonly mass?: Mass;
 }
 
 /** For a model whose parameters all have values. */
 export function motionOf(model: Model): Motion {
   const { equations, definitions } = boundOf(model);
   return { equations, definitions, initial: initialDoubles(model) };
+}
+
+/** Past so many states a mass matrix is not inverted, since its inverse and the Jacobian would be dense. */
+const MOST_INVERTED = 40;
+
+/** The same, and a large model keeps its mass matrix, unless it is for the explicit method. */
+export function sparseMotionOf(model: Model, scheme: Scheme): Motion {
+  const { implicit, definitions } = boundOf(model);
+  const isKept = implicit && implicit.mass.length > MOST_INVERTED && scheme !== "explicit";
+  return isKept ? { ...implicit, definitions, initial: initialDoubles(model) } : motionOf(model);
 }
 
 /** Of the states that are kept. */
@@ -87,10 +101,31 @@ function exponentialsOf({ states }: Equations, { graph, rates }: Equations): num
   return rates.flatMap((node, k) => (graph.op(node) === Op.CALL && graph.nameOf(node) === "exp" ? first + k : []));
 }
 
-export function dynamicsOf({ equations, definitions }: Omit<Motion, "initial">): Dynamics {
+/** The Jacobian with a place for each entry of the mass matrix, and with those entries. */
+function slopesBeside({ graph, states, rates }: Equations, mass: Mass): SparseTape {
+  const zero = graph.integer(0);
+  const slopes = mass.map((row) => new Map([...row.keys()].map((j) => [j, zero])));
+  const { rows, columns, entries } = jacobianOf(new Builder(graph), rates);
+  for (const [e, entry] of entries.entries()) slopes[rows[e]].set(columns[e], entry);
+  const places = slopes.flatMap((row, i) =>
+    [...row].sort((a, b) => a[0] - b[0]).map(([j, entry]) => ({ i, j, entry })),
+  );
+  return {
+    rows: Int32Array.from(places, ({ i }) => i),
+    columns: Int32Array.from(places, ({ j }) => j),
+    tape: tapeOf(
+      graph,
+      places.map(({ entry }) => entry),
+      states.length,
+    ),
+    mass: Float64Array.from(places, ({ i, j }) => Q.toNumber(graph.valueOf(mass[i].get(j) ?? zero) as Q.Rational)),
+  };
+}
+
+export function dynamicsOf({ equations, definitions, mass }: Omit<Motion, "initial">): Dynamics {
   return {
     rates: ratesOf(equations),
-    jacobian: () => slopesOf(equations),
+    jacobian: () => (mass ? slopesBeside(equations, mass) : slopesOf(equations)),
     jumps: jumpsOf(equations, definitions),
     exponentials: definitions && exponentialsOf(equations, definitions),
   };

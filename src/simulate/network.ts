@@ -49,8 +49,8 @@ export interface NodeFormulas {
 
 /** Undefined for a network that has to be written out, or that lacks a value. */
 export function formulasOf(network: Network, parameters: readonly string[] = []): NodeFormulas | undefined {
-  const { equations, definitions: defined, written } = symbolicNode(network, parameters);
-  if (hasOwnClock(equations) || written.states.length === 0) return undefined;
+  const { equations, definitions: defined, written, implicit } = symbolicNode(network, parameters);
+  if (hasOwnClock(equations) || implicit?.mass.length === 0 || written.states.length === 0) return undefined;
   const rates = uncoupled(equations, written.states.length, network.columns);
   const definitions = defined && uncoupled(equations, givenCount(network), network.columns, defined.rates);
   const hasValue = (name: string): boolean =>

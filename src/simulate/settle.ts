@@ -6,8 +6,9 @@ import type { Job } from "../job.js";
 import type { Limits } from "../limits.js";
 import type { Model, Point } from "../model/model.js";
 import type { Reduction } from "../recast/conservation.js";
+import { reduceByConservation, unreduced } from "../recast/conservation.js";
 import type { Motion } from "./dynamics.js";
-import { reducedMotion } from "./dynamics.js";
+import { reducedMotion, sparseMotionOf } from "./dynamics.js";
 import { trajectoryOf } from "./trajectory.js";
 
 /** Longer than any rate between 1e-9 and 1e9 needs. A stiff method gets there in a few dozen steps once nothing moves. */
@@ -25,6 +26,20 @@ const [LARGE, FRONT] = [250, 1e-9];
 export function* restingPoint(model: Model, reduction: Reduction, limits: Limits, stop: () => boolean): Job<Point> {
   const kept = (yield* settle(reducedMotion(model, reduction), limits, stop)).map(Q.fromDouble);
   return reduction.images.map((image) => Q.toNumber(P.evaluate(image, kept)));
+}
+
+/** The same for a model as it is, in doubles. */
+export function* equilibriumReached(model: Model, limits: Limits): Job<readonly number[]> {
+  const [motion, stop] = [sparseMotionOf(model, "stiff"), (): boolean => false];
+  if (motion.mass) return yield* settle(motion, limits, stop);
+  let reduction = unreduced(motion.equations);
+  try {
+    reduction = yield* reduceByConservation(model, reduction);
+  } catch (error) {
+    // Nothing may change at all.
+    if (!(error instanceof QuadliftError && error.code === "NOT_DISSIPATIVE")) throw error;
+  }
+  return (yield* restingPoint(model, reduction, limits, stop)) as number[];
 }
 
 function* settle(motion: Motion, limits: Limits, stop: () => boolean): Job<readonly number[]> {
@@ -53,6 +68,6 @@ function* settle(motion: Motion, limits: Limits, stop: () => boolean): Job<reado
       : `ends at t = ${time}`;
   throw new QuadliftError(
     "NOT_DISSIPATIVE",
-    `the trajectory from the initial values ${cause}, so it shows no equilibrium; use lift`,
+    `the trajectory from the initial values ${cause}, so it shows no equilibrium; use lift, which needs none`,
   );
 }

@@ -55,7 +55,7 @@ export function problemOf(
   const { end, sampleCount, scheme, relative, absolute = defaultAbsolute(initial), limits } = settings;
   const dynamics = dynamicsOf(motion);
   if (!runAt(dynamics.rates, initial, 1, limits).every(Number.isFinite)) throw undefinedAtStart();
-  return { end, sampleCount, scheme, relative, absolute, initial, ...dynamics };
+  return { end, sampleCount, scheme: motion.mass ? "stiff" : scheme, relative, absolute, initial, ...dynamics };
 }
 
 /** Each further try is so many times as strict, down to this tolerance. */

@@ -6,7 +6,7 @@ import { symbolicLift } from "../../api/model.js";
 import type { Quadratization } from "../../api/result.js";
 import { Builder } from "../../graph/builder.js";
 import { jacobianOf } from "../../graph/derivatives.js";
-import type { Node } from "../../graph/graph.js";
+import type { Graph, Node } from "../../graph/graph.js";
 import { Op } from "../../graph/graph.js";
 import { write } from "../../graph/write.js";
 import { derivativeName } from "../../model/atoms.js";
@@ -38,20 +38,26 @@ function literal(value: Q.Rational): string {
   return Number.isFinite(nearest) ? nearest.toExponential() : "(1e308*10)";
 }
 
-export function programOf(result: Quadratization, language: Language): string {
-  const model = symbolicLift(result);
-  const { equations, definitions, start, select } = boundOf(model);
-  const { graph, rates, clock } = equations;
+/** For a number of a result. */
+export function numberIn(text: string | undefined): string {
+  return literal(toRational(text) ?? Q.ZERO);
+}
+
+/** The parameters of a program with these formulas; and, given how a state is written, how a formula is. */
+export function coderFor(
+  graph: Graph,
+  roots: readonly Node[],
+  symbols: readonly string[],
+  language: Language,
+): { parameters: string[]; coder: (state: (index: number) => string) => (node: Node) => string } {
   const { firstIndex, element, power, prefix } = language;
-  const given = result.states.length;
-  const lift = [...result.states.map((_, i) => graph.state(i)), ...(definitions?.rates ?? [])];
   // The caller passes the present value of an input that has no formula, as if it were a parameter.
   const nameOf = (node: Node): string =>
     graph.op(node) === Op.INPUT
       ? derivativeName(graph.nameOf(node), Q.toNumber(graph.valueOf(graph.operand(node, 0)) as Q.Rational))
       : graph.nameOf(node);
-  const open = leavesIn(graph, [...rates, ...lift], Op.INPUT).filter((node) => graph.arity(node) === 1);
-  const parameters = [...(result.parameters ?? []), ...open.map(nameOf)];
+  const open = leavesIn(graph, roots, Op.INPUT).filter((node) => graph.arity(node) === 1);
+  const parameters = [...symbols, ...open.map(nameOf)];
   const functions = language.functions();
   const coder = (state: (index: number) => string): ((node: Node) => string) => {
     const leaf = (node: Node): string => {
@@ -66,6 +72,17 @@ export function programOf(result: Quadratization, language: Language): string {
       write(graph, node, { number: literal, leaf, call: called, power, sum: grouped });
     return code;
   };
+  return { parameters, coder };
+}
+
+export function programOf(result: Quadratization, language: Language): string {
+  const model = symbolicLift(result);
+  const { equations, definitions, start, select } = boundOf(model);
+  const { graph, rates, clock } = equations;
+  const { firstIndex, element } = language;
+  const given = result.states.length;
+  const lift = [...result.states.map((_, i) => graph.state(i)), ...(definitions?.rates ?? [])];
+  const { parameters, coder } = coderFor(graph, [...rates, ...lift], result.parameters ?? [], language);
   const code = coder((index) => element("x", index + firstIndex));
   const nodeOf = (value: Start): Node =>
     (value as { node?: Node }).node ?? graph.number(exactStart(value) as Q.Rational);
@@ -75,7 +92,7 @@ export function programOf(result: Quadratization, language: Language): string {
   return language.write({
     states: model.states,
     parameters,
-    start: literal(toRational(model.startTime) ?? Q.ZERO),
+    start: numberIn(model.startTime),
     initial: start.slice(0, given).map(nodeOf).map(code),
     lift: lift.map(code),
     rhs: rates.map(code),

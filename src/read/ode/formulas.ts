@@ -6,6 +6,7 @@ import { orNothing } from "../../errors.js";
 import type { Node } from "../../graph/graph.js";
 import { Graph, Op } from "../../graph/graph.js";
 import { quote } from "../../graph/write.js";
+import { unknownRate } from "../../model/implicit.js";
 import { CallCounter, inOrderOfNeed, reciprocalOf } from "../link.js";
 import type { Source } from "../text.js";
 import type { Scope } from "./grammar.js";
@@ -191,6 +192,18 @@ export class Formulas {
     return this.parsed(assignment);
   }
 
+  /** What equals 0 by the equation of a state, with its own derivative and the implicit ones as unknowns. */
+  residual(state: number): Node {
+    const { graph, names } = this;
+    const equation = names.equations[state];
+    const isHighest = names.equations[state + 1] !== equation;
+    const { name, body, left } = equation;
+    const right = isHighest ? this.read({ ...equation, left: undefined }) : graph.state(state + 1);
+    const own =
+      isHighest && left ? this.read({ name, body: left }) : graph.state(unknownRate(names.states.length, state));
+    return graph.add(Op.SUM, [right, graph.add(Op.NEGATIVE, [own], name.at)], body?.start ?? name.at);
+  }
+
   /** A line that nothing uses must be well formed too. */
   checkUnused(): void {
     const scratch = new Graph(-1);
@@ -251,7 +264,7 @@ export class Formulas {
   private needsOf(assignment: Assignment): readonly Name[] {
     const { body, args = NONE, flows } = assignment;
     if (flows) return flows.map(({ reaction }) => this.names.meaningOf(reaction));
-    if (body === undefined || this.templateOf(assignment) !== undefined) return NONE;
+    if (body === undefined || assignment.left || this.templateOf(assignment) !== undefined) return NONE;
     const needs: Name[] = [];
     for (const lexer = new Lexer(this.source, body); !lexer.isAtEnd(); lexer.next()) {
       const { token } = lexer;
@@ -283,6 +296,10 @@ export class Formulas {
       return graph.add(Op.SUM, terms, name.at);
     }
     if (body === undefined) return graph.number(Q.ZERO);
+    if (assignment.left) {
+      const state = (this.names.find(name.text)?.state as number) + name.primes - 1;
+      return graph.state(unknownRate(this.names.states.length, state));
+    }
     const { range, index = 0 } = body;
     const template = this.templateOf(assignment);
     if (range && template !== undefined) return graph.at(template, range.step * (index - range.first));

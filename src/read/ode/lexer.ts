@@ -19,6 +19,11 @@ export interface Span {
   readonly range?: IndexRange;
 }
 
+/** A part of a span, by its offsets in that. */
+export function within({ start, end, index, range }: Span, from: number, to = end - start): Span {
+  return { start: start + from, end: start + to, index, range };
+}
+
 export type Token = { readonly text: string; readonly at: number } & (
   | { readonly kind: "number" | "superscript"; readonly value: Rational | number }
   /** A name with the number of primes after it. If it changes with j, `spelled` gives it for any value. */

@@ -7,6 +7,7 @@ import type { Node } from "../../graph/graph.js";
 import { derivativeName } from "../../model/atoms.js";
 import type { Values } from "../../model/bind.js";
 import { FAR, MEAN } from "../../model/matrix.js";
+import { toRational } from "../../model/scalar.js";
 import type { Source } from "../text.js";
 import type { NameToken, Span } from "./lexer.js";
 import { NAME, NAME_CHARACTER, normalizeName, PRIME } from "./lexer.js";
@@ -70,6 +71,8 @@ export class Names {
   readonly definitions: Name[];
   /** A state t with t' = 1 is the time too. Empty if t is declared as something else. */
   readonly timeName: string;
+  /** Whether any equation has more than a derivative on its left. */
+  readonly isImplicit: boolean;
   private readonly declared = new Map<string, Name>();
   /** What formulas have used without a declaration. */
   private readonly others = new Map<string, Name>();
@@ -81,6 +84,7 @@ export class Names {
   /** `given` are the values that the caller sets. */
   constructor(source: Source, { equations, definitions, symbols, couplings, inputs }: Statements, given: Values) {
     this.source = source;
+    this.isImplicit = equations.some(({ left }) => left);
     const subjects = equations.map(({ name }) => this.declare(name));
     this.definitions = definitions.map((assignment) => {
       const name = this.declare(assignment.name, assignment.args?.length);
@@ -94,8 +98,8 @@ export class Names {
     const textOf = (body: Span | undefined): string =>
       source.text.slice(body?.start, body?.end ?? 0).replace(/#.*/g, "");
     const clock = equations.find(
-      ({ name, body }) =>
-        name.text[0] === "t" && /^t_*$/.test(name.text) && name.primes === 1 && textOf(body).trim() === "1",
+      ({ name, body, left }) =>
+        !left && name.text[0] === "t" && /^t_*$/.test(name.text) && name.primes === 1 && textOf(body).trim() === "1",
     );
     this.timeName = clock?.name.text ?? (this.declared.has(TIME) ? "" : TIME);
     const hasSignals = this.timeName === TIME && source.text.includes(TIME) && /\(\s*t\s*\)/.test(source.text);
@@ -247,6 +251,14 @@ export class Names {
 
   private derivativeOf(name: Name | undefined, token: NameToken): Name {
     const { state, order = 0, text = "" } = name ?? {};
+    // The value at a fixed boundary has the derivative 0, where a mass matrix asks for it.
+    const { body, isListed } = name?.assignment ?? {};
+    if (
+      this.isImplicit &&
+      isListed &&
+      toRational(this.source.text.slice(body?.start, body?.end ?? 0).replace(/,\s*$/, ""))
+    )
+      return Object.assign(this.other(spell(token)), { assignment: { name: token, body: undefined } });
     if (state === undefined || token.primes > order)
       throw this.source.error("INVALID_MODEL", `no equation determines ${excerpt(spell(token))}`, token.at);
     if (token.primes < order) return this.find(this.states[state + token.primes]) as Name;

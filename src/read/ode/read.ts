@@ -1,7 +1,7 @@
 // The reader of model files: XPPAUT's .ode format, with higher derivatives and equilibria added.
 
 import type { Rational } from "../../algebra/rational.js";
-import { excerpt, listOf, QuadliftError } from "../../errors.js";
+import { excerpt, listOf, orNothing, QuadliftError } from "../../errors.js";
 import { Builder } from "../../graph/builder.js";
 import { Folder } from "../../graph/fold.js";
 import type { Graph, Node } from "../../graph/graph.js";
@@ -14,7 +14,8 @@ import { withFarEnds } from "../../model/uncoupled.js";
 import type { Written } from "../../model/written.js";
 import type { Source } from "../text.js";
 import { Formulas } from "./formulas.js";
-import { normalizeName } from "./lexer.js";
+import type { Span } from "./lexer.js";
+import { Lexer, normalizeName, within } from "./lexer.js";
 import { Names } from "./names.js";
 import { readSettings } from "./settings.js";
 import type { Statements } from "./statements.js";
@@ -46,6 +47,15 @@ function plainValues({ text, limits }: Source, { definitions }: Statements): Val
   return values;
 }
 
+/** An `aux` line by its name, which in XPPAUT may be one such as P.E that no formula could use. */
+function outputsIn(source: Source, span: Span): [string, Assignment][] {
+  const length = source.text.slice(span.start, span.end).indexOf("=");
+  const { token } = new Lexer(source, span);
+  if (length < 0 || token.kind !== "name") return [];
+  const text = token.spelled ? token.text : normalizeName(source.text.slice(span.start, span.start + length).trim());
+  return [[text, { name: token, body: within(span, length + 1) }]];
+}
+
 function readModel(source: Source, given: Values, stopAtEnd: boolean, mayBeAntimony: boolean): Written {
   const settings = readSettings(source);
   source.aliases = settings.aliases.size > 0 ? settings.aliases : undefined;
@@ -58,14 +68,16 @@ function readModel(source: Source, given: Values, stopAtEnd: boolean, mayBeAntim
   const reader = new Formulas(names);
   const { graph } = reader;
   const rates = equations.map((equation, i) =>
-    equations[i + 1] === equation ? graph.state(i + 1) : reader.read(equation),
+    names.isImplicit ? reader.residual(i) : equations[i + 1] === equation ? graph.state(i + 1) : reader.read(equation),
   );
   const formulas = new Map(
     statements.inputs.filter(({ body }) => body).map((input) => [input.name.text, reader.read(input)]),
   );
+  const outputs = new Map(statements.outputs.flatMap((span) => orNothing(() => outputsIn(source, span)) ?? []));
   const nodeOf = (text: string): Node | undefined => {
     const name = names.find(text);
-    return name?.assignment && name.arity === undefined ? reader.nodeOf(name, 0) : undefined;
+    const output = outputs.get(text);
+    return name?.assignment && name.arity === undefined ? reader.nodeOf(name, 0) : output && reader.read(output);
   };
 
   for (const { name, isRate } of mayBeAntimony ? statements.definitions : []) {
@@ -125,6 +137,7 @@ function readModel(source: Source, given: Values, stopAtEnd: boolean, mayBeAntim
     states,
     timeName,
     rates,
+    isImplicit: names.isImplicit,
     initial,
     startTime: settings.startTime,
     formulas,
@@ -132,7 +145,7 @@ function readModel(source: Source, given: Values, stopAtEnd: boolean, mayBeAntim
     settable,
     equilibria: equilibria.length > 0 ? equilibria : undefined,
     couplings: couplingsOf(source, graph, statements, [...rates, ...initial]),
-    quantities: { usual: [], nodeOf },
+    quantities: { usual: [], outputs: [...outputs.keys()], nodeOf },
   };
 }
 

@@ -1,11 +1,13 @@
 // What each statement of a model file declares. Right-hand sides are left unread, since their names may come later.
 
 import * as Q from "../../algebra/rational.js";
-import { excerpt, QuadliftError } from "../../errors.js";
+import { QuadliftError } from "../../errors.js";
 import type { Source } from "../text.js";
+import { leftSideOf, withOwnStates } from "./implicit.js";
 import type { NameToken } from "./lexer.js";
-import { Lexer, NAME, NAME_CHARACTER, PRIME, type Span } from "./lexer.js";
+import { Lexer, NAME, PRIME, type Span, within } from "./lexer.js";
 import { visitStatements } from "./lines.js";
+import { readList } from "./lists.js";
 import type { Flow, Reaction } from "./reactions.js";
 import { addSpecies, REACTION, readReaction } from "./reactions.js";
 import type { Settings } from "./settings.js";
@@ -15,6 +17,8 @@ export interface Assignment {
   readonly name: NameToken;
   /** Undefined for a name that stands alone in a list, which XPPAUT sets to 0. */
   readonly body: Span | undefined;
+  /** For an equation with more than one derivative alone on its left, that side. Its `name` is one of them. */
+  readonly left?: Span;
   /** For a function, the names of its arguments. */
   readonly args?: readonly string[];
   /** Whether it is the rate of a reaction. */
@@ -36,13 +40,16 @@ export interface Statements {
   readonly couplings: NameToken[];
   readonly initial: Assignment[];
   readonly equilibria: Assignment[][];
+  /** What follows each `aux`. It is read only if it is asked for. */
+  readonly outputs: Span[];
 }
 
 /** XPPAUT lets a keyword be cut short. Where two start alike, the earlier one here is meant. */
 const KEYWORDS: readonly (readonly [words: string, meaning: string])[] = [
   ["parameters params numbers", "definitions"],
   ["initial inits", "initial"],
-  ["auxiliary bndry bdry boundary set only options", "skip"],
+  ["auxiliary", "outputs"],
+  ["bndry bdry boundary set only options", "skip"],
   ["global", "events"],
   ["inputs", "inputs"],
   ["wiener", "noise (wiener)"],
@@ -65,10 +72,6 @@ const INTEGRAL = /\bint\s*(\[[^\]]*\])?\s*\{/i;
 const AT_START = /^global\s+0\s+(?:t|\{t(?:-\((.*?)\))?\})\s+\{([^{}]*)\}\s*$/di;
 const KEYWORD = /^([a-z]+)\s+(?![\s='′’(/])/i;
 const AFTER_COEFFICIENT = new RegExp(`^\\w+\\s+${NAME}(?:${PRIME}+|\\s*/\\s*dt)[^=]*=`, "u");
-const HEAD = `(?<!${NAME_CHARACTER})${NAME}(?:\\[[^\\]]{1,80}\\]\\w*)?${PRIME}*(?:\\(0\\))?\\s*=(?!=)`;
-const STRAY_NAME = new RegExp(`^[-+\\d./eE]+\\s+(${NAME})[\\s,]*$`, "u");
-const BRACKET_OR_NEXT_NAME = new RegExp(`[()[\\]{}]|,\\s*(?=${NAME})`, "gu");
-const LIST_ITEM = new RegExp(`${HEAD}|#.*`, "gu");
 const NEXT_EQUATION = new RegExp(`,\\s*(?=${NAME}(?:${PRIME}+|/dt|\\(0\\))?(?:\\([t0]\\))?\\s*=(?!=))|#.*`, "gu");
 const LEIBNIZ = new RegExp(
   `^d\\s*(?:\\^?(?<order>[2-9²³]))?\\s*(?<name>${NAME}(?:\\[[^\\]]*\\]\\w*)?)(?:\\(t\\))?\\s*/\\s*d(?<time>[a-zα-ω])\\^?(?<again>[2-9²³])?\\s*=`,
@@ -76,7 +79,10 @@ const LEIBNIZ = new RegExp(
 );
 
 /** `x = …` or `x' = …`, which is no keyword and no reaction. */
-const PLAIN_START = /^\w+'*[ \t]*=(?![-−–=]?>)/;
+const PLAIN_START = /^[A-Za-z_]\w*'*[ \t]*=(?![-−–=]?>)/;
+
+/** One name or derivative before the equals sign, perhaps with a plain argument. */
+const SIMPLE_LEFT = new RegExp(`^!?${NAME}(?:\\[[^\\]]*\\]\\w*)?\\s*${PRIME}*\\s*(?:\\([\\w\\s]*\\)\\s*)?=`, "u");
 
 /** What the word at the start of a statement means, and where the rest starts. */
 interface Keyword {
@@ -88,7 +94,7 @@ function keywordOf(text: string): Keyword | undefined {
   const keyword = KEYWORD.exec(text);
   const word = keyword?.[1].toLowerCase().replace(LONG_FORM, "$1");
   const meaning = word && KEYWORDS.find(([words]) => words.split(" ").some((full) => full.startsWith(word)))?.[1];
-  // In "b x' = -x", the b is a coefficient, which we refuse, and not a keyword that would hide the equation.
+  // In "b x' = -x", the b is a coefficient, and not a keyword that would hide the equation.
   const isEquation = meaning !== "initial" && meaning !== "equilibria" && AFTER_COEFFICIENT.test(text);
   return keyword && meaning && !isEquation ? { meaning, length: keyword[0].length } : undefined;
 }
@@ -121,6 +127,8 @@ function readListed(
     }
   } else if (meaning === "inputs") {
     into.inputs.push(...readList(source, rest));
+  } else if (meaning === "outputs") {
+    into.outputs.push(rest);
   } else if (meaning === "events") {
     source.refuseEvent("events (global)", span.start);
   } else if (meaning === "symbols" || meaning === "couplings") {
@@ -146,6 +154,7 @@ export function readStatements(source: Source, settings: Settings, stopAtEnd: bo
     inputs: [],
     initial: [],
     equilibria: [],
+    outputs: [],
   };
   const { equations } = statements;
   const { inputs } = settings;
@@ -169,7 +178,9 @@ export function readStatements(source: Source, settings: Settings, stopAtEnd: bo
     if (starting) computed.push(...starting);
     else if (!isPlain && REACTION.test(text)) reactions.push(readReaction(source, span, reactions.length));
     else if (keyword) readListed(source, span, keyword, statements, settings, span.start === lastStart);
-    else for (const piece of splitAtCommas(text, span)) readDeclaration(source, piece, statements);
+    else
+      for (const piece of splitAtCommas(text, span))
+        readDeclaration(source, piece, statements, isPlain && piece.start === span.start);
     lastStart = span.start;
     return true;
   };
@@ -189,6 +200,8 @@ export function readStatements(source: Source, settings: Settings, stopAtEnd: bo
     if (items?.length && settings.symbolic.size === 0) firsts.set(span.start, items);
     return true;
   });
+  if (equations.some(({ left }) => left))
+    for (const [k, equation] of withOwnStates(source, statements).entries()) equations[k] = equation;
   if (reactions.length > 0) addSpecies(statements, reactions);
   if (statements.equations.length > source.limits.states) throw source.pastLimit("the number of states", "states", 0);
   if (statements.equations.length === 0) {
@@ -206,15 +219,11 @@ export function readStatements(source: Source, settings: Settings, stopAtEnd: bo
   };
 }
 
-/** A part of a span, by its offsets in that. */
-function within({ start, end, index, range }: Span, from: number, to = end - start): Span {
-  return { start: start + from, end: start + to, index, range };
-}
-
-function atIndex({ name, body, args, isListed }: Assignment, index: number): Assignment {
+function atIndex({ name, body, left, args, isListed }: Assignment, index: number): Assignment {
   return {
     name: { kind: "name", text: name.spelled?.(index) ?? name.text, at: name.at, primes: name.primes },
     body: body && { start: body.start, end: body.end, index, range: body.range },
+    left: left && { ...left, index },
     args,
     isListed,
   };
@@ -228,50 +237,7 @@ function splitAtCommas(text: string, span: Span): Span[] {
   return starts.map((start, i) => within(span, start, commas[i]?.index));
 }
 
-/** `a=1, b=2 c=1/3`: each value runs up to the next name with an equals sign. */
-function readList(source: Source, span: Span): Assignment[] {
-  const text = source.text.slice(span.start, span.end);
-  const heads = [...text.matchAll(LIST_ITEM)].filter((match) => match[0][0] !== "#");
-  const refuseBareName = (at: number, name: string): never => {
-    const remedy = `write ${name}=…; a parameter that is not declared at all stays symbolic`;
-    throw source.error("MISSING_PARAMETER", `${name} has no value; ${remedy}`, at);
-  };
-  const bareNames = (start: number, end: number): Assignment[] => {
-    const lexer = new Lexer(source, within(span, start, end));
-    const items: Assignment[] = [];
-    while (lexer.token.kind !== "end") {
-      if (lexer.accept(",")) continue;
-      if (lexer.token.kind !== "name") throw lexer.unexpected("name=value");
-      items.push({ name: lexer.next() as NameToken, body: undefined });
-    }
-    return items;
-  };
-  const valued = heads.flatMap((head, i) => {
-    const name = new Lexer(source, within(span, head.index)).token as NameToken;
-    const start = head.index + head[0].length;
-    const next = heads[i + 1]?.index ?? text.length;
-    const end = start + valueLength(text.slice(start, next));
-    const value = text.slice(start, end).trim();
-    if (value === "" || value === ",") refuseBareName(name.at, excerpt(name.text));
-    // In "a=1 b", the b may have lost its value, or be a factor.
-    const stray = STRAY_NAME.exec(value);
-    if (stray) refuseBareName(span.start + text.lastIndexOf(stray[1], end - stray[1].length), excerpt(stray[1]));
-    return [{ name, body: within(span, start, end) }, ...bareNames(end, next)];
-  });
-  return [...bareNames(0, heads[0]?.index ?? text.length), ...valued];
-}
-
-/** A value ends at the first comma outside brackets that a name follows. */
-function valueLength(text: string): number {
-  let depth = 0;
-  for (const { 0: mark, index } of text.matchAll(BRACKET_OR_NEXT_NAME)) {
-    if (mark[0] !== ",") depth += "([{".includes(mark) ? 1 : -1;
-    else if (depth === 0) return index;
-  }
-  return text.length;
-}
-
-function readDeclaration(source: Source, span: Span, statements: Statements): void {
+function readDeclaration(source: Source, span: Span, statements: Statements, isPlain: boolean): void {
   const equation = readLeibniz(source, span);
   if (equation !== undefined) {
     statements.equations.push(equation);
@@ -281,13 +247,20 @@ function readDeclaration(source: Source, span: Span, statements: Statements): vo
   if (lexer.token.text === "0" && lexer.peek(1)[0].text === "=") {
     throw source.error("UNSUPPORTED", "algebraic equations (0 = …) are not supported", span.start);
   }
+  const { derivatives = [], end = 0 } =
+    isPlain || SIMPLE_LEFT.test(source.text.slice(span.start, span.end)) ? {} : leftSideOf(source, span);
+  if (derivatives.length > 0) {
+    const [left, body] = [within(span, 0, end - span.start), within(span, end + 1 - span.start)];
+    statements.equations.push({ name: derivatives[0], left, body });
+    return;
+  }
   lexer.accept("!");
   const name = lexer.token;
   if (name.kind !== "name") throw lexer.unexpected("an equation such as x' = …, or a declaration");
   lexer.next();
   const args = lexer.accept("(") ? readArguments(lexer) : undefined;
   if (lexer.token.text !== "=") {
-    throw lexer.unexpected(`"=" (an equation has one derivative alone on its left, as in x'' = -x - x')`);
+    throw lexer.unexpected(`"=" (an equation has a derivative on its left, as in x'' = -x - x')`);
   }
   const assignment = {
     name,
