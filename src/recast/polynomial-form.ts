@@ -65,7 +65,7 @@ export function* polynomialForm(
     throw pastLimit("the number of terms of the polynomial system", "terms", limits);
   const isRestored = !("num" in mu) || mu.num !== 0n;
   const simplify = !isRestored ? simplifier(form) : (p: Polynomial): Polynomial => reduced(p, relations?.rules);
-  const rhs = field.map(simplify);
+  const rhs = yield* mapInSteps(field, (p) => simplify(p));
   // The chain rule goes through the rates along the model, which have no restoring terms.
   const bare = relations ? [...rhs] : [...field];
   yield* mapInSteps(blocks, (block, k) => {

@@ -7,7 +7,7 @@ import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import { excerpt, QuadliftError } from "../errors.js";
+import { excerpt } from "../errors.js";
 import type { Builder } from "../graph/builder.js";
 import { Folder } from "../graph/fold.js";
 import { BUILTINS } from "../graph/functions.js";
@@ -18,18 +18,17 @@ import type { Limits } from "../limits.js";
 import type { Bound } from "../model/bind.js";
 import { exactStart } from "../model/bind.js";
 import { toRational } from "../model/scalar.js";
-import { clearDenominators } from "../model/system.js";
 import { parseExpression } from "../read/ode/grammar.js";
 import { Lexer } from "../read/ode/lexer.js";
 import { checkFormat, nameOf } from "../read/saved.js";
 import { Source } from "../read/text.js";
 import { DaeLetters } from "../recast/dae/letters.js";
 import { declaredInputsOf, givenNames, massByName } from "../recast/dae/names.js";
-import { expand } from "../recast/expand/expand.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
 import { listOf, recordOf, textOf } from "./certificate.js";
-import { demand, Flaw } from "./claim.js";
+import { demand } from "./claim.js";
+import { Fractions } from "./fractions.js";
 import { polynomialReader } from "./polynomials.js";
 
 type Data = Record<string, unknown>;
@@ -84,6 +83,7 @@ function solutionOf(p: Polynomial, y: number, names: readonly string[]) {
       : P.degree(linear) > 0
         ? `${formatPolynomial(linear, names)} != 0`
         : undefined,
+    divisor: isRoot ? P.ONE : linear,
     node: (b: Builder, variable: (i: number) => Node): Node =>
       isRoot
         ? b.call("sqrt", b.polynomial(top, variable))
@@ -91,19 +91,8 @@ function solutionOf(p: Polynomial, y: number, names: readonly string[]) {
   };
 }
 
-function* requireIdentities(b: Builder, count: number, identities: readonly Identity[], limits: Limits): Steps {
-  const task = { graph: b.graph, origin: nowhere(limits), states: Array.from({ length: count }, (_, i) => `z${i}`) };
-  try {
-    const system = expand({ ...task, rates: new Folder(b, task).fold(identities.map(([node]) => node)) });
-    for (const [k, p] of system.rhs.entries()) {
-      demand(p.length === 0 || clearDenominators([p], system)[0].length === 0, () => identities[k][1]);
-      if (isDue()) yield;
-    }
-  } catch (error) {
-    if (error instanceof QuadliftError && error.code === "INVALID_MODEL")
-      throw new Flaw(`a new variable has no value anywhere: ${error.message}`);
-    throw error;
-  }
+function* requireIdentities(fractions: Fractions, identities: readonly Identity[]): Steps {
+  for (const [node, flaw] of identities) demand(yield* fractions.vanishes(yield* fractions.valueOf(node)), () => flaw);
 }
 
 /** The fields that repeat the model, and those that would claim stability. */
@@ -176,6 +165,14 @@ export function* requireDae(model: Bound, result: Data, outputs: ReadonlyMap<str
   const inLetters = (i: number): Node => images[i];
   const unknown = (i: number): Node => graph.state(i);
   const domain = new Set(listOf(result.domain ?? [], "domain", textOf));
+  const [fractions, lineByLine] = [new Fractions(graph, limits), new Fractions(graph, limits)];
+  for (const node of [
+    ...letters.forces,
+    ...letters.outputs,
+    ...letters.blocks.flatMap(({ args, rate }) => [...args, rate]),
+  ])
+    yield* fractions.valueOf(node);
+  const restrictions = fractions.restrictions.size;
   const [identities, definitions, rates]: [Identity[], Node[], [string, Node][]] = [[], [], []];
   for (const { name, definition, algebraic } of variables) {
     const [y, text] = [images.length, textOf(definition, "a definition")];
@@ -189,10 +186,17 @@ export function* requireDae(model: Bound, result: Data, outputs: ReadonlyMap<str
     const flaw = `the definition of ${name} is not what its equation makes it`;
     definitions.push(formula(unknown));
     if (algebraic === true) {
-      const { node, condition } = solutionOf(equationOf(names[y]), y, names);
+      const { node, divisor, condition } = solutionOf(equationOf(names[y]), y, names);
       demand(!condition || domain.has(condition), () => `the domain lacks the condition ${excerpt(condition ?? "")}`);
       images.push(node(b, inLetters));
-      identities.push([b.sub(formula(unknown), node(b, unknown)), flaw], [b.sub(images[y], images[y]), flaw]);
+      yield* requireIdentities(lineByLine, [[b.sub(formula(unknown), node(b, unknown)), flaw]]);
+      // Otherwise the domain could be empty, and every identity would hold on it.
+      yield* fractions.valueOf(b.reciprocal(b.polynomial(divisor, inLetters)));
+      if (graph.op(images[y]) === Op.CALL) yield* fractions.valueOf(images[y]);
+      demand(
+        fractions.restrictions.size === restrictions,
+        () => `${name} has a denominator or a root that the model does not have`,
+      );
     } else {
       const [block, call] = [letters.blocks[rates.length], formula(inLetters)];
       const own = graph.op(call) === Op.POWER ? "power" : graph.op(call) === Op.CALL && graph.nameOf(call);
@@ -217,7 +221,7 @@ export function* requireDae(model: Bound, result: Data, outputs: ReadonlyMap<str
       letters.outputs[k],
       `the output ${excerpt(name)} is not that of the model`,
     );
-  yield* requireIdentities(b, names.length + letters.blocks.length, identities, limits);
+  yield* requireIdentities(fractions, identities);
   if (result.initial !== undefined)
     requireInitial(model, b, recordOf(result.initial, "initial"), names, definitions, limits);
 }

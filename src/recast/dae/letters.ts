@@ -41,6 +41,7 @@ export class DaeLetters {
   readonly blocks: BlockLetter[] = [];
   private readonly bound: Bound;
   private readonly from: Builder;
+  private readonly folder: Folder;
   private readonly images = new Map<Node, Node>();
   private readonly rates = new Map<Node, Node>();
   private readonly inputsByKey = new Map<string, InputLetter>();
@@ -62,6 +63,7 @@ export class DaeLetters {
     const named = [...graph.reach(rates)].filter((node) => graph.op(node) === Op.INPUT);
     this.stem = freshStem("u", [...states, ...named.map((node) => graph.nameOf(node))]);
     const folder = new Folder(this.from, { graph, states, origin });
+    this.folder = folder;
     [this.forces, this.outputs] = [rates, outputs].map((roots) => this.imagesOf(folder.fold(graph.unrolled(roots))));
     // A map also visits what is added meanwhile, as a cosine is by its sine.
     for (const { call, ...block } of this.calls.values()) {
@@ -77,7 +79,6 @@ export class DaeLetters {
     const { from } = this;
     const operands = from.graph.operandsOf(call);
     const isPower = from.graph.op(call) === Op.POWER;
-    if (!isPower && from.graph.nameOf(call) === "tanh") return [from.sub(from.one, from.mul(call, call))];
     return operands.map((operand, k) => {
       if (!from.graph.has(operand, VARIES)) return from.zero;
       return isPower && k === 0 ? from.div(from.mul(operands[1], call), operand) : partial(from, call, operands, k);
@@ -116,7 +117,15 @@ export class DaeLetters {
     }
     if (op !== Op.CALL || graph.nameOf(node) === "sqrt") return b.graph.like(graph, node, operands);
     const name = graph.nameOf(node).replace(/^ln$/, "log");
+    if (name === "tanh") return this.imagesOf(this.folder.fold([this.byExponential(own[0])]))[0];
     return name === "choose" ? chosen(operands[0], operands[1], operands[2]) : this.block(name, operands, node);
+  }
+
+  /** tanh(u) = 1 − 2/(1 + e²ᵘ). A variable for tanh itself would round to ±1 past |u| = 19, and stay there for ever. */
+  private byExponential(u: Node): Node {
+    const { from } = this;
+    const two = from.graph.integer(2);
+    return from.sub(from.one, from.div(two, from.add(from.one, from.call("exp", from.mul(two, u)))));
   }
 
   /** x^(7/4) is x·√x·√√x. */
