@@ -66,24 +66,47 @@ export function listOf(names: readonly string[], most = 8): string {
   return shown.length > 1 ? `${shown.slice(0, -1).join(", ")} and ${shown.at(-1)}` : shown.join("");
 }
 
-export function counted(count: number, singular: string, plural = `${singular}s`): string {
-  return `${count.toLocaleString("en-US")} ${count === 1 ? singular : plural}`;
+/** 12,345. The first call of `toLocaleString` would take as long as a small lift. */
+export function grouped(count: number): string {
+  return Number.isInteger(count) ? String(count).replace(/\B(?=(\d{3})+$)/g, ",") : String(count);
 }
+
+export function counted(count: number, singular: string, plural = `${singular}s`): string {
+  return `${grouped(count)} ${count === 1 ? singular : plural}`;
+}
+
+/** So that a message about a large model comes at once. */
+const MOST_COMPARED = 20_000;
 
 /** The name that a word is most likely a misspelling of, if there is one. */
 export function closest(word: string, names: readonly string[]): string | undefined {
+  const typed = [...word.slice(0, 40).toLowerCase()];
+  // Damerau's distance: a letter is added, dropped or changed, or two neighbours are swapped.
   const distanceTo = (name: string): number => {
-    let row = Array.from({ length: name.length + 1 }, (_, k) => k);
-    for (const letter of word.slice(0, 40).toLowerCase()) {
-      const next = [row[0] + 1];
-      for (const [k, other] of [...name.toLowerCase()].entries())
-        next.push(Math.min(next[k] + 1, row[k + 1] + 1, row[k] + Number(letter !== other)));
-      row = next;
+    const own = [...name.toLowerCase()];
+    const rows = [Array.from({ length: own.length + 1 }, (_, k) => k)];
+    for (const [i, letter] of typed.entries()) {
+      const [row, next] = [rows[i], [i + 1]];
+      for (const [k, other] of own.entries()) {
+        const swapped = letter === own[k - 1] && other === typed[i - 1] ? rows[i - 1][k - 1] + 1 : Infinity;
+        next.push(Math.min(next[k] + 1, row[k + 1] + 1, row[k] + Number(letter !== other), swapped));
+      }
+      rows.push(next);
     }
-    return row[name.length];
+    return rows[typed.length][own.length];
   };
-  const near = names.filter((name) => distanceTo(name) <= Math.min(1 + name.length / 4, name.length / 2));
-  return near.sort((a, b) => distanceTo(a) - distanceTo(b))[0];
+  const near = names
+    .filter((name) => Math.abs(name.length - typed.length) <= 3)
+    .slice(0, MOST_COMPARED)
+    .map((name) => [name, distanceTo(name)] as const)
+    .filter(([name, distance]) => distance <= Math.min(1 + name.length / 4, name.length / 2));
+  return near.sort((a, b) => a[1] - b[1])[0]?.[0];
+}
+
+/** The end of a message about a word that is none of the names. It is empty if none is like it. */
+export function didYouMean(word: string, names: readonly string[]): string {
+  const meant = closest(String(word), names);
+  return meant === undefined || meant === word ? "" : `; did you mean ${excerpt(meant)}?`;
 }
 
 /** Undefined if the library refuses the computation. */

@@ -14,11 +14,12 @@ export function withoutPausing<Result>(steps: Steps<Result>): Result {
 }
 
 /** How long a loop runs between two pauses, in milliseconds. */
-const STEP_MS = 10;
+const STEP_MS = 2;
 const TINY_MS = 0.02;
 const MOST_TURNS = 8;
 
-const FIRST_PAUSES = 10;
+const FIRST_PAUSES = 50;
+const PAUSES_PER_LOOK = 5;
 
 let [dueAt, readAt, turns, turnsLeft, pauses] = [0, 0, 1, 0, 0];
 
@@ -32,7 +33,7 @@ export function isDue(): boolean {
   if (now < dueAt) return false;
   dueAt = now + STEP_MS;
   // A short job does not pay for the first look.
-  if (++pauses > FIRST_PAUSES) requireFreeHeap();
+  if (++pauses > FIRST_PAUSES && pauses % PAUSES_PER_LOOK === 0) requireFreeHeap();
   return true;
 }
 

@@ -5,8 +5,8 @@
 
 declare function pause(): void;
 
-/** Some milliseconds of dense arithmetic. */
-const WORK_BETWEEN_PAUSES = 8_000_000;
+/** A millisecond or two of dense arithmetic. */
+const WORK_BETWEEN_PAUSES = 2_000_000;
 const FRAME_BYTES = 8192;
 
 const frames = memory.data(8 + FRAME_BYTES, 16);

@@ -4,7 +4,7 @@ import type { EquilibriaChoice } from "../equilibria/choice.js";
 import { doubtsOf } from "../equilibria/choice.js";
 import type { FindSettings, FoundEquilibrium } from "../equilibria/find.js";
 import { findZeros, type Range } from "../equilibria/find.js";
-import { counted, listOf, QuadliftError } from "../errors.js";
+import { counted, didYouMean, listOf, QuadliftError } from "../errors.js";
 import { type Job, runAsync, runSync } from "../job.js";
 import { resolveLimits } from "../limits.js";
 import { type Model, requireAutonomous, requireValues, type Scalar } from "../model/model.js";
@@ -73,7 +73,10 @@ export function rangesOf(box: FindOptions["box"], states: readonly string[]): Ma
   return new Map(
     Object.entries(box ?? {}).map(([name, ends]) => {
       if (!states.includes(name))
-        throw new QuadliftError("INVALID_OPTION", `the box names ${name}, but the states are ${listOf(states)}`);
+        throw new QuadliftError(
+          "INVALID_OPTION",
+          `the box names ${name}, but the states are ${listOf(states)}${didYouMean(name, states)}`,
+        );
       const [low, high] =
         Array.isArray(ends) && ends.length === 2
           ? ends.map((end) => rationalOption(`an end of the range of ${name}`, end))

@@ -206,6 +206,7 @@ function* liftOfEquations(
 ): Job<StableLift> {
   const isCertificateWanted = flag("certificate", options.certificate, false);
   const setting = yield* settingOf(model, demandsOf(model, options, engine), !family);
+  yield "finding building blocks";
   const searches = family ? [() => candidateOf(family, setting, plan)] : yield* searchesFor(setting, plan);
   const proposal = yield* propose(searches, setting);
   return yield* verifiedResult(proposal, setting, isCertificateWanted, family);
@@ -225,9 +226,11 @@ export function* verifiedResult(
   );
   const claim = lazy(() => claimOf(proposal, lifted(), reduction, decay, stabilized?.region));
   const isChecked = stabilized?.region !== undefined || isCertificateWanted;
+  yield "checking the proof";
   const flaw = isChecked ? yield* flawIn(requireClaim(boundOf(model), claim(), limits)) : undefined;
   const certified = stabilized?.region !== undefined && flaw === undefined;
 
+  yield "writing the result";
   const system = (rhs: readonly Polynomial[]): System => ({ states: [...form.names, ...lift.names], atoms: [], rhs });
   return (family?.result ?? buildResult)({
     prepared: { model, reduction, form },

@@ -55,11 +55,13 @@ function* liftByNode(model: Model, options: LiftOptions): Job<StableLift | undef
   const proposal = formulas && (yield* proposeForNode(network, formulas, demands));
   if (proposal === undefined) return undefined;
 
+  yield "checking the proof";
   const flaw = yield* flawIn(inOneStep(() => requireNodeClaim(network, proposal.claim)));
   const claim = flaw === undefined ? proposal.claim : { ...proposal.claim, region: undefined };
   // A lift that is not even exact is of no use.
   if (flaw !== undefined && (yield* flawIn(inOneStep(() => requireNodeClaim(network, claim)))) !== undefined)
     return undefined;
+  yield "writing the result";
   const node = nodeOf(network, claim, { stabilizers: proposal.stabilizers, rate: Q.fromNumber(proposal.rate) });
   const lifted = liftedNetwork(network, node);
   const sample = sampleOf(lifted);

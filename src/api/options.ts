@@ -2,7 +2,7 @@
 
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import { closest, counted, excerpt, listOf, QuadliftError } from "../errors.js";
+import { counted, didYouMean, excerpt, listOf, QuadliftError } from "../errors.js";
 import type { JobOptions } from "../job.js";
 import type { Limits } from "../limits.js";
 import { resolveLimits } from "../limits.js";
@@ -50,7 +50,10 @@ function initialInOrder(model: Model, initial: NonNullable<ModelOptions["initial
   const strangers = Object.keys(initial).filter((name) => !known.has(name));
   if (strangers.length === 0)
     return states.map((state, i) => (Object.hasOwn(initial, state) ? exact(initial[state], i) : undefined));
-  throw new QuadliftError("INVALID_OPTION", `initial names ${listOf(strangers)}, but the states are ${listOf(states)}`);
+  throw new QuadliftError(
+    "INVALID_OPTION",
+    `initial names ${listOf(strangers)}, but the states are ${listOf(states)}${didYouMean(strangers[0], states)}`,
+  );
 }
 
 /** What a job works on: a model, or a lift, which stands for its quadratic system. */
@@ -83,10 +86,9 @@ export function modelFor(subject: Subject, options: ModelOptions, known: readonl
     ([name, value]) => value !== undefined && !COMMON.includes(name) && !known.includes(name),
   );
   if (strangers.length === 0 && !isChanged && !(network && limits)) return model;
-  const ignored = strangers.map(([name]) => {
-    const meant = closest(name, [...known, ...COMMON]);
-    return `this job has no option ${excerpt(name)}, and has ignored it${meant ? `; did you mean ${meant}?` : ""}`;
-  });
+  const ignored = strangers.map(
+    ([name]) => `this job has no option ${excerpt(name)}, and has ignored it${didYouMean(name, [...known, ...COMMON])}`,
+  );
   const changed = (from: Bound): Bound =>
     isChanged ? rebind(from, values, initial === undefined ? [] : initialInOrder(model, initial)) : from;
   const given = network && { ...set, ...initialByName(network, model, initial) };

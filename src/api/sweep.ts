@@ -5,7 +5,7 @@ import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { listOf, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
-import { runSync } from "../job.js";
+import { runAsync, runSync } from "../job.js";
 import type { Limits } from "../limits.js";
 import { resolveLimits } from "../limits.js";
 import type { Model } from "../model/model.js";
@@ -50,13 +50,17 @@ export interface SweepOptions extends SearchOptions {
   readonly symbols?: boolean;
 }
 
+type Swept<Options> = Omit<Options, keyof SearchOptions> & ModelOptions;
+
 /** Each job searches at its first call only. Values come in `set`, and the others are the model's. */
 export interface Sweep {
   readonly parameters: readonly string[];
-  dissipativeQuadratize(
-    options?: Omit<StabilizeOptions, keyof SearchOptions> & ModelOptions,
-  ): DissipativeQuadratization;
-  lift(options?: Omit<LiftOptions, keyof SearchOptions> & ModelOptions): StableLift;
+  dissipativeQuadratize(options?: Swept<StabilizeOptions>): DissipativeQuadratization;
+  lift(options?: Swept<LiftOptions>): StableLift;
+  /** Like `dissipativeQuadratize`, and lets the event loop run every few milliseconds. */
+  dissipativeQuadratizeAsync(options?: Swept<StabilizeOptions>): Promise<DissipativeQuadratization>;
+  /** Like `lift`, and lets the event loop run every few milliseconds. */
+  liftAsync(options?: Swept<LiftOptions>): Promise<StableLift>;
 }
 
 /** One search serves many lifts, so it may be longer than that of `lift`. */
@@ -216,5 +220,8 @@ export function sweep(model: Subject, options: SweepOptions = {}): Sweep {
     dissipativeQuadratize: (job = {}) =>
       runSync(sweeper.run<StabilizeOptions, DissipativeQuadratization>(stabilizeJob, job), job),
     lift: (job = {}) => runSync(sweeper.run<LiftOptions, StableLift>(liftJob, job), job),
+    dissipativeQuadratizeAsync: (job = {}) =>
+      runAsync(sweeper.run<StabilizeOptions, DissipativeQuadratization>(stabilizeJob, job), job),
+    liftAsync: (job = {}) => runAsync(sweeper.run<LiftOptions, StableLift>(liftJob, job), job),
   });
 }

@@ -2,7 +2,7 @@
 
 import { formatPolynomial } from "../algebra/format.js";
 import * as M from "../algebra/monomial.js";
-import { listOf, orNothing, QuadliftError } from "../errors.js";
+import { didYouMean, listOf, orNothing, QuadliftError } from "../errors.js";
 import { Op } from "../graph/graph.js";
 import { namesIn } from "../model/equations.js";
 import type { Model } from "../model/model.js";
@@ -83,7 +83,7 @@ export function symbolicModel(model: Model, wanted?: readonly string[]): Model {
   if (strangers.length > 0)
     throw new QuadliftError(
       "INVALID_OPTION",
-      `the model has no parameter ${listOf(strangers)} that is a plain number${known.length > 0 ? `; it has ${listOf(known)}` : ""}`,
+      `the model has no parameter ${listOf(strangers)} that is a plain number${known.length > 0 ? `; it has ${listOf(known)}` : ""}${didYouMean(strangers[0], known)}`,
     );
   return wanted === undefined ? withMostSymbols(model) : withSymbols(model, wanted);
 }

@@ -33,6 +33,7 @@ export function* verifyJob(
   const limits = resolveLimits(options.limits);
   const isText = typeof result === "string" || result instanceof Uint8Array;
   const data = recordOf(isText ? parseJson(new Source(decodeText(result, limits), limits)) : result, "it");
+  yield "checking the lift and its proof";
   if (data.dae === true) {
     const names = Object.entries(recordOf(data.outputs ?? {}, "outputs")).flatMap(([name, text]) =>
       text === null ? [] : name,

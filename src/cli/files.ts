@@ -3,6 +3,7 @@ import { accessSync, constants, createReadStream, statSync, writeFileSync, write
 import { dirname, resolve } from "node:path";
 import { QuadliftError } from "../errors.js";
 import { type Limits, pastLimit } from "../limits.js";
+import { StatusLine } from "./terminal.js";
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file or folder",
@@ -34,6 +35,9 @@ async function readInput(path: string, limits: Limits): Promise<Uint8Array> {
   return Buffer.concat(chunks);
 }
 
+/** In bytes. Reading has no pauses, so it is announced beforehand. */
+const SLOW_TO_READ = 300_000;
+
 /** Reads a file with `parse`, and puts its name before any complaint. */
 export async function parseFile<Parsed>(
   path: string,
@@ -41,11 +45,15 @@ export async function parseFile<Parsed>(
   parse: (bytes: Uint8Array) => Parsed | Promise<Parsed>,
 ): Promise<Parsed> {
   const bytes = await readInput(path, limits);
+  const status = new StatusLine();
+  if (bytes.length > SLOW_TO_READ) status.draw(`reading ${path === "-" ? "the input" : path}`);
   try {
     return await parse(bytes);
   } catch (error) {
     if (error instanceof QuadliftError && path !== "-") error.message = `${path}: ${error.message}`;
     throw error;
+  } finally {
+    status.clear();
   }
 }
 
@@ -88,14 +96,20 @@ export function appender(path = "-"): (text: string) => void {
 
 /** A file is touched only once there is a first piece to write. */
 export async function writeOutput(path: string | undefined, pieces: Iterable<string | Uint8Array>): Promise<void> {
-  let flag = "w";
-  for (const piece of pieces) {
-    try {
-      if (path !== undefined && path !== "-") writeFileSync(path, piece, { flag });
-      else if (await new Promise((resolve) => process.stdout.write(piece, resolve))) return;
-    } catch (error) {
-      throw fileError("write", path ?? "-", error);
+  const status = new StatusLine();
+  let [flag, bytes] = ["w", 0];
+  try {
+    for (const piece of pieces) {
+      try {
+        if (path !== undefined && path !== "-") writeFileSync(path, piece, { flag });
+        else if (await new Promise((resolve) => process.stdout.write(piece, resolve))) return;
+      } catch (error) {
+        throw fileError("write", path ?? "-", error);
+      }
+      [flag, bytes] = ["a", bytes + piece.length];
+      if (path !== undefined && path !== "-") status.update(`writing ${path}: ${(bytes / 1e6).toFixed(1)} MB`);
     }
-    flag = "a";
+  } finally {
+    status.clear();
   }
 }

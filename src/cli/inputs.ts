@@ -14,7 +14,7 @@ import { dissipativeQuadratizeAsync } from "../api/stabilize.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
 import { QuadliftError } from "../errors.js";
 import type { Result } from "../export/format.js";
-import { piecesOf } from "../export/format.js";
+import { briefOf, piecesOf } from "../export/format.js";
 import { matFileOf } from "../export/mat-file.js";
 import type { BilinearOptions } from "../export/operators.js";
 import type { JobOptions } from "../job.js";
@@ -32,7 +32,7 @@ import { parseEquilibria } from "../read/table.js";
 import { decodeText, isGzip, isZip } from "../read/text.js";
 import { type CommonFlags, limitsOf } from "./arguments.js";
 import { checkOutput, parseFile, writeOutput } from "./files.js";
-import { attended, warn } from "./terminal.js";
+import { attended, forScreen, warn } from "./terminal.js";
 
 export interface Inputs {
   readonly model: Model;
@@ -164,13 +164,14 @@ function formulasOf(names: readonly string[], { dae }: Quadratization, model?: M
 export async function printResult(result: Result, flags: CommonFlags & OperatorFlags, model?: Model): Promise<void> {
   warn(result.warnings?.filter((warning) => !model?.warnings.includes(warning)));
   const { output, layout, dense, exact, form, centre } = flags;
-  const isLift = "newVariables" in result;
-  const outputs = isLift && flags.outputs ? formulasOf(flags.outputs, result, model) : undefined;
+  const outputs = "newVariables" in result && flags.outputs ? formulasOf(flags.outputs, result, model) : undefined;
   const operators = { layout, dense, form, centre, outputs };
   const { format = (form ?? centre ?? outputs) && "operators" } = flags;
   if (format === "mat") return writeOutput(output, [matFileOf(result as Quadratization, operators)]);
   const width = (output === undefined && process.stdout.columns) || Number(process.env.COLUMNS) || undefined;
-  await writeOutput(output, piecesOf(result, format || undefined, { ...operators, exact, width }));
+  const pieces = piecesOf(result, format || undefined, { ...operators, exact, width });
+  const isScreen = output === undefined && process.stdout.isTTY;
+  await writeOutput(output, isScreen ? forScreen(pieces, () => briefOf(result)) : pieces);
 }
 
 /** The plotting library is loaded only here. */

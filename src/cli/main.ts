@@ -26,7 +26,7 @@ Exit status:
   1    a defect of quadlift
   2    bad usage, bad or unsupported input, or input past a limit
   3    valid input and no such result
-  130  interrupted; the best result so far is printed`;
+  130  interrupted; if the job had a partial result by then, that is printed`;
 
 function buildProgram(): Command {
   const program = new Command("quadlift")

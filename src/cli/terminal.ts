@@ -1,21 +1,35 @@
-// What a running job shows and hears: the progress line, and Ctrl-C.
+// What a person at a terminal sees and does: the progress line, Ctrl-C, and results that are too long for a screen.
+import { excerpt } from "../errors.js";
 import type { JobOptions, Progress } from "../job.js";
 
 const REDRAW_MS = 100;
 const BAR_WIDTH = 24;
 
-function describe(progress: Progress): string {
-  const count = (value: number): string => value.toLocaleString("en-US");
-  if (progress.phase === "search") {
-    const best = progress.order === Infinity ? "none yet" : progress.order;
-    return `searching: ${count(progress.nodes)} nodes, best order ${best}, lower bound ${progress.lowerBound}`;
+/** One line of standard error that is written over again and again. It shows only on a terminal. */
+export class StatusLine {
+  private drawnAt = performance.now();
+  private isDrawn = false;
+
+  draw(text: string): void {
+    if (!process.stderr.isTTY) return;
+    [this.drawnAt, this.isDrawn] = [performance.now(), true];
+    process.stderr.write(`\r${excerpt(text, (process.stderr.columns || 80) - 1)}\x1b[K`);
   }
-  const { phase, done, total, lambda } = progress;
-  if (phase === "time") return `t = ${done.toPrecision(4)} of ${total}`;
-  const task = phase === "check" ? `checking${lambda === undefined ? "" : ` λ = ${lambda}`}` : "finding equilibria";
-  if (total === undefined) return `${task}: ${count(done)}`;
-  const filled = Math.round((BAR_WIDTH * Math.min(done, total)) / Math.max(total, 1));
-  return `${task} [${"#".repeat(filled).padEnd(BAR_WIDTH, "-")}] ${count(done)}/${count(total)}`;
+
+  /** A short job draws nothing. */
+  update(text: string): void {
+    if (performance.now() >= this.drawnAt + REDRAW_MS) this.draw(text);
+  }
+
+  clear(): void {
+    if (this.isDrawn) process.stderr.write("\r\x1b[K");
+  }
+}
+
+function barOf(progress: Progress): string {
+  if (progress.phase === "search" || progress.total === undefined) return "";
+  const filled = Math.round((BAR_WIDTH * Math.min(progress.done, progress.total)) / (progress.total || 1));
+  return ` [${"#".repeat(Math.max(filled, 0)).padEnd(BAR_WIDTH, "-")}]`;
 }
 
 /** Runs a job that Ctrl-C asks to stop; a second Ctrl-C ends the process. */
@@ -25,20 +39,33 @@ export async function attended<Result>(run: (options: JobOptions) => Promise<Res
     process.exitCode = 130;
     controller.abort();
   };
-  let drawnAt = performance.now();
-  let drawn = false;
-  const onProgress = (progress: Progress): void => {
-    if (performance.now() < drawnAt + REDRAW_MS) return;
-    [drawnAt, drawn] = [performance.now(), true];
-    process.stderr.write(`\r${describe(progress).slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
-  };
+  const [status, start] = [new StatusLine(), performance.now()];
+  const onProgress = (progress: Progress): void =>
+    status.update(`${((performance.now() - start) / 1000).toFixed(1)} s: ${progress.message}${barOf(progress)}`);
   process.once("SIGINT", interrupt);
   try {
     return await run({ signal: controller.signal, onProgress: process.stderr.isTTY ? onProgress : undefined });
   } finally {
     process.off("SIGINT", interrupt);
-    if (drawn) process.stderr.write("\r\x1b[K");
+    status.clear();
   }
+}
+
+/** Lines of the screen. A long line counts as often as it wraps. */
+const MOST_LINES = 1_000;
+
+/** All pieces of a result, or its summary if they would scroll past for too long. */
+export function forScreen(pieces: Iterable<string>, summary: () => readonly string[]): string[] {
+  const [kept, width] = [[] as string[], process.stdout.columns || 80];
+  let count = 0;
+  for (const piece of pieces) {
+    kept.push(piece);
+    count += piece.split("\n").reduce((sum, line) => sum + Math.ceil(line.length / width || 1), -1);
+    if (count <= MOST_LINES) continue;
+    const advice = `The whole result has more than ${MOST_LINES.toLocaleString("en-US")} lines. Save it with -o FILE, or see it with "| less".`;
+    return [[...summary(), advice, ""].join("\n")];
+  }
+  return kept;
 }
 
 export function note(lines: readonly string[]): void {

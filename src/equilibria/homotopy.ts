@@ -7,7 +7,7 @@ import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { boxAt, enclosedExactly } from "../certify/enclosed.js";
 import { Zeros } from "../certify/zeros.js";
-import type { Job, Progress } from "../job.js";
+import type { Job, Tally } from "../job.js";
 import type { Box, PathEnds, Tracking } from "../kernel/solving.js";
 import { BoxKernel } from "../kernel/stability.js";
 import type { Limits } from "../limits.js";
@@ -16,7 +16,7 @@ import { isDue, mapInSteps } from "../steps.js";
 import { type Equations, findOverlaps, type Zero } from "./zeros.js";
 
 /** Tracks each batch of paths, here or on workers, and records each outcome once, in any order. */
-export type TrackAll = (tasks: Iterable<Tracking>, record: (task: Tracking, ends: PathEnds) => Progress) => Job<void>;
+export type TrackAll = (tasks: Iterable<Tracking>, record: (task: Tracking, ends: PathEnds) => Tally) => Job<void>;
 
 export interface Continued {
   readonly zeros: readonly Zero[];
@@ -102,7 +102,7 @@ function* proven(
   field: readonly Polynomial[],
   guesses: readonly Float64Array[],
   limits: Limits,
-  progress: Progress,
+  progress: Tally,
 ): Job<(Box | undefined)[]> {
   if (guesses.length === 0) return [];
   const n = field.length;
@@ -193,7 +193,7 @@ export function* continueToZeros(problem: Equations, trackAll: TrackAll): Job<Co
       return { phase: "equilibria", done, total };
     });
 
-    const progress: Progress = { phase: "equilibria", done, total };
+    const progress: Tally = { phase: "equilibria", done, total };
     const finite = paths
       .map((path) => ends[path])
       .filter((end) => end?.point !== undefined && end.reached > NEARLY_THERE);

@@ -6,7 +6,7 @@ import type { Reachability } from "../api/reach.js";
 import type { ReactionNetwork } from "../api/reactions.js";
 import type { Quadratization } from "../api/result.js";
 import type { Simulation } from "../api/simulate.js";
-import { QuadliftError } from "../errors.js";
+import { counted, QuadliftError } from "../errors.js";
 import { checkOptions, invalidOption, oneOf } from "../options.js";
 import { isRecord } from "../read/json.js";
 import { checkFormat } from "../read/saved.js";
@@ -15,8 +15,12 @@ import { DAE_PROGRAMS, daeProgramOf } from "./code/dae.js";
 import { JAVASCRIPT } from "./code/javascript.js";
 import { JULIA } from "./code/julia.js";
 import { MATLAB } from "./code/matlab.js";
-import { networkProgramOf } from "./code/network.js";
-import { NETWORK_LANGUAGES } from "./code/network-languages.js";
+import { JAVASCRIPT_NETWORK } from "./code/network/javascript.js";
+import { JULIA_NETWORK } from "./code/network/julia.js";
+import { MATLAB_NETWORK } from "./code/network/matlab.js";
+import { networkProgramOf } from "./code/network/program.js";
+import { PYTHON_NETWORK } from "./code/network/python.js";
+
 import { programOf } from "./code/program.js";
 import { PYTHON } from "./code/python.js";
 import type { DisplayOptions } from "./display.js";
@@ -24,7 +28,7 @@ import { Display } from "./display.js";
 import { latexPoints, latexSystem } from "./latex.js";
 import { modelFile } from "./ode.js";
 import { type BilinearOptions, type OperatorOptions, operatorsOf } from "./operators.js";
-import { antimonyOf, reactionText, sbmlOf } from "./reactions.js";
+import { antimonyOf, reactionSummary, reactionText, sbmlOf } from "./reactions.js";
 import {
   csv,
   ensembleTable,
@@ -33,6 +37,7 @@ import {
   equilibriaText,
   reachTable,
   reachText,
+  simulationSummary,
   simulationTable,
   simulationText,
 } from "./tables.js";
@@ -48,6 +53,12 @@ type Writers<Data> = Readonly<
 >;
 
 const LANGUAGES = { python: PYTHON, julia: JULIA, matlab: MATLAB, javascript: JAVASCRIPT };
+const NETWORK_LANGUAGES = {
+  python: PYTHON_NETWORK,
+  julia: JULIA_NETWORK,
+  matlab: MATLAB_NETWORK,
+  javascript: JAVASCRIPT_NETWORK,
+};
 
 const LINES_PER_PIECE = 5_000;
 
@@ -84,12 +95,10 @@ const comments = (mark: string, texts: readonly string[]): string =>
     .map((text) => `${mark} ${text.replace(/λ/g, "lambda").replace("in … are", "in dots are").replace(/\s/g, " ")}\n`)
     .join("");
 
-function program(name: keyof typeof LANGUAGES): (result: Quadratization) => string {
-  return (result) => {
-    if (result.dae) return daeProgramOf(result, LANGUAGES[name], DAE_PROGRAMS[name]);
-    const network = networkOfResult(result);
-    return network ? networkProgramOf(network, NETWORK_LANGUAGES[name]) : programOf(result, LANGUAGES[name]);
-  };
+function program(name: keyof typeof LANGUAGES, result: Quadratization): string {
+  if (result.dae) return daeProgramOf(result, LANGUAGES[name], DAE_PROGRAMS[name]);
+  const network = networkOfResult(result);
+  return network ? networkProgramOf(network, NETWORK_LANGUAGES[name]) : programOf(result, LANGUAGES[name]);
 }
 
 const LIFT = {
@@ -101,10 +110,10 @@ const LIFT = {
     return comments("%", [...summary, ...display.notes()]) + system;
   },
   ode: modelFile,
-  python: program("python"),
-  julia: program("julia"),
-  matlab: program("matlab"),
-  javascript: program("javascript"),
+  python: (result) => program("python", result),
+  julia: (result) => program("julia", result),
+  matlab: (result) => program("matlab", result),
+  javascript: (result) => program("javascript", result),
   operators: (result, _, options) => json(operatorsOf(result, options)),
 } satisfies Writers<Quadratization>;
 
@@ -215,4 +224,17 @@ export function* piecesOf(result: Result, format: Format | undefined, options: F
       ? invalidOption("the result", "one that quadlift returned, with all its fields", result)
       : error;
   }
+}
+
+/** The few lines that stand for a result which is too long to show. */
+export function briefOf(result: Result): string[] {
+  const display = new Display("lift" in result ? result.lift : (result as Simulation));
+  if ("newVariables" in result) return summaryOf(result, display);
+  if ("reactions" in result) return reactionSummary(result, display);
+  if ("counts" in result) return [checkSummary(result)];
+  if ("runs" in result) return [counted(result.count, "run")];
+  if ("segments" in result) return [counted(result.segments.length, "box", "boxes")];
+  if (!("values" in result)) return [equilibriaSummary(result)];
+  const size = `${counted(result.states.length, "column")} at ${counted(result.t.length, "time")}, up to t = ${result.t.at(-1)}`;
+  return [size, ...simulationSummary(result)];
 }

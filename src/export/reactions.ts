@@ -19,7 +19,10 @@ const side = (names: readonly string[]): string =>
     .map(([name, count]) => (count > 1 ? `${count} ${name}` : name))
     .join(" + ");
 
-function summaryOf({ species, reactions, readout, variables, lift }: ReactionNetwork, display: Display): string[] {
+export function reactionSummary(
+  { species, reactions, readout, variables, lift }: ReactionNetwork,
+  display: Display,
+): string[] {
   const split = Object.values({ ...readout, ...variables }).filter((text) => text.includes(" - ")).length;
   return [
     `${counted(species.length, "species", "species")} and ${counted(reactions.length, "reaction")}${split > 0 ? `; ${counted(split, "variable is", "variables are")} the difference of two species` : ""}`,
@@ -38,7 +41,7 @@ export function reactionText(network: ReactionNetwork, display: Display): string
   const body = [
     ...section(
       "Readout",
-      Object.entries(readout).map(([state, text]) => shown(`${state} = ${text}`)),
+      Object.entries(readout).flatMap(([state, text]) => (state === text ? [] : shown(`${state} = ${text}`))),
     ),
     ...section(
       "Further species",
@@ -50,7 +53,7 @@ export function reactionText(network: ReactionNetwork, display: Display): string
     ),
     ...section("Reactions, with their rate constants", rows.length > 0 ? table(rows) : []),
   ];
-  return summarized(body, [...display.notes(), ...summaryOf(network, display)]);
+  return summarized(body, [...display.notes(), ...reactionSummary(network, display)]);
 }
 
 const RESERVED = new Set(
@@ -93,7 +96,7 @@ export function antimonyOf(network: ReactionNetwork, display: Display): string[]
     (name) => idOf(name) !== name,
   );
   return [
-    ...summaryOf(network, display).map((text) => `// ${text.replace(/\s/g, " ")}`),
+    ...reactionSummary(network, display).map((text) => `// ${text.replace(/\s/g, " ")}`),
     ...lift.newVariables.map(({ name, definition }) => `// ${variables[name]} = ${definition}`),
     `model ${fresh("reactions")}`,
     ...species.map(({ name, initial }) => `  species ${idOf(name)} = ${fraction(initial)};`),
@@ -140,7 +143,7 @@ export function sbmlOf(network: ReactionNetwork, display: Display): string[] {
       ),
     );
   const notes = [
-    ...summaryOf(network, display),
+    ...reactionSummary(network, display),
     ...lift.newVariables.map(({ name, definition }) => `${variables[name]} = ${definition}`),
   ];
   const content = [

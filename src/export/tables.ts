@@ -101,15 +101,18 @@ export function liftedSummary({ lifted }: Simulation): string[] {
   ];
 }
 
-export function* simulationText(result: Simulation, display: Display): Iterable<string> {
+export function simulationSummary(result: Simulation): string[] {
   const { explicit, stiff, rejected } = result.steps;
-  yield* aligned(() => simulationTable(result, display), display.width);
-  yield* [
-    "",
+  return [
     `Steps: ${explicit} explicit, ${stiff} stiff, ${rejected} rejected`,
     ...liftedSummary(result),
     ...simulationFailures(result).map((failure) => `Stopped early: ${failure}`),
   ];
+}
+
+export function* simulationText(result: Simulation, display: Display): Iterable<string> {
+  yield* aligned(() => simulationTable(result, display), display.width);
+  yield* ["", ...simulationSummary(result)];
 }
 
 /** A row for each point and time. Points count from 1. */

@@ -2,7 +2,7 @@
 
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import { excerpt, listOf, orNothing, QuadliftError } from "../errors.js";
+import { didYouMean, excerpt, listOf, orNothing, QuadliftError } from "../errors.js";
 import { Builder } from "../graph/builder.js";
 import { Folder } from "../graph/fold.js";
 import type { Graph, Node } from "../graph/graph.js";
@@ -59,11 +59,12 @@ export function exactStart(start: Start): Rational | undefined {
 }
 
 /** The values under the names that the model knows them by. */
-export function resolved({ settable, isChemical }: Written, given: Values): Values {
+export function resolved({ settable, isChemical, states, values }: Written, given: Values): Values {
   const strangers = [...given.keys()].filter((name) => settable(name) === undefined);
   if (strangers.length === 0) return new Map([...given].map(([name, value]) => [settable(name) as string, value]));
   const kind = isChemical ? "species" : "state";
-  throw new QuadliftError("INVALID_OPTION", `the model has no parameter or ${kind} named ${listOf(strangers)}`);
+  const hint = didYouMean(strangers[0], [...values.keys(), ...states]);
+  throw new QuadliftError("INVALID_OPTION", `the model has no parameter or ${kind} named ${listOf(strangers)}${hint}`);
 }
 
 /** The initial values of a saved lift's new variables, or of those at any other point of its states. */
@@ -108,7 +109,8 @@ function selection(
   const nodeOf = (name: string): Node => {
     const node = written.quantities?.nodeOf(name);
     if (node !== undefined) return node;
-    throw new QuadliftError("INVALID_OPTION", `the model has no quantity named ${listOf([name])}`);
+    const hint = didYouMean(name, [...(written.quantities?.usual ?? []), ...written.states]);
+    throw new QuadliftError("INVALID_OPTION", `the model has no quantity named ${listOf([name])}${hint}`);
   };
   const hasValue = (name: string): boolean => {
     const image = orNothing(() => folder.imagesOf([nodeOf(name)])[0]) ?? -1;

@@ -1,5 +1,5 @@
 import * as Q from "../algebra/rational.js";
-import { listOf, QuadliftError } from "../errors.js";
+import { didYouMean, listOf, QuadliftError } from "../errors.js";
 import { invalidOption } from "../options.js";
 import type { Bound } from "./bind.js";
 import { exactStart } from "./bind.js";
@@ -65,7 +65,11 @@ export function requireValues(model: Model, purpose: string, alternative = ""): 
   if (first === undefined) return;
   const subject = others.length > 0 ? `the parameters ${listOf(model.parameters)} have` : `the parameter ${first} has`;
   const remedy = `write "par ${first}=…" in the model, or pass --set ${first}=…${alternative}`;
-  throw new QuadliftError("MISSING_PARAMETER", `${subject} no value, and ${purpose} needs numbers; ${remedy}`);
+  // k3 beside k1 and k2 is no slip of the pen.
+  const stem = (name: string): string => name.replace(/\d+/g, "");
+  const known = [...Object.keys(model.values), ...model.states].filter((name) => stem(name) !== stem(first));
+  const hint = first === "e" ? "; for e^x, write exp(x)" : first.length > 2 ? didYouMean(first, known) : "";
+  throw new QuadliftError("MISSING_PARAMETER", `${subject} no value, and ${purpose} needs numbers; ${remedy}${hint}`);
 }
 
 /** For a model whose parameters all have values. */

@@ -2,7 +2,7 @@
 
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
-import { counted, listOf, QuadliftError } from "../errors.js";
+import { counted, didYouMean, listOf, QuadliftError } from "../errors.js";
 import type { Limits } from "../limits.js";
 import { invalidOption } from "../options.js";
 import type { Bound } from "./bind.js";
@@ -125,8 +125,10 @@ export function withValues(network: Network, given: NodeValues, start: (state: n
       columns.delete(name);
     }
   }
-  if (strangers.length > 0)
-    throw new QuadliftError("INVALID_OPTION", `the model has no parameter or state named ${listOf(strangers)}`);
+  if (strangers.length > 0) {
+    const hint = didYouMean(strangers[0], [...node.written.values.keys(), ...node.written.states]);
+    throw new QuadliftError("INVALID_OPTION", `the model has no parameter or state named ${listOf(strangers)}${hint}`);
+  }
   return { ...network, columns, node: shared.size > 0 ? rebind(node, shared) : node };
 }
 

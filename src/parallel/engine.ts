@@ -3,7 +3,7 @@
 import type { Pool } from "workerpool";
 import type { Engine } from "../api/engine.js";
 import { QuadliftError } from "../errors.js";
-import type { Job, Progress } from "../job.js";
+import type { Job, Tally } from "../job.js";
 import type { flightsHere } from "../simulate/ensemble.js";
 import type { CheckerReference, Reply, Tasks } from "./protocol.js";
 import { searchOnWorkers } from "./search.js";
@@ -54,7 +54,7 @@ export function poolEngine(
   function* spread<Task, Outcome>(
     tasks: Iterable<Task>,
     run: (task: Task, control: Control) => Promise<Outcome>,
-    record: (task: Task, outcome: Outcome) => Progress,
+    record: (task: Task, outcome: Outcome) => Tally,
   ): Job<void> {
     const running = new Map<Promise<void>, Control>();
     const finished: [Task, Outcome][] = [];

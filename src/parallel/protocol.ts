@@ -3,7 +3,7 @@
 import type { Block } from "../algebra/blocks.js";
 import type { CheckSetup, Survey, Surveyed } from "../certify/model-check.js";
 import type { ErrorCode } from "../errors.js";
-import type { Progress } from "../job.js";
+import type { Tally } from "../job.js";
 import type { PathEnds, Tracking } from "../kernel/solving.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
 import type { PolynomialSystem } from "../recast/polynomial-form.js";
@@ -26,7 +26,7 @@ export interface Tasks {
 
 /** What a search sends while it runs, so that the best so far survives its worker. */
 export interface SearchNews {
-  readonly progress: Progress;
+  readonly progress: Tally;
   readonly best: Found | undefined;
 }
 

@@ -1,7 +1,7 @@
 // One search on a pool. It starts on one worker, with the result of one thread. If it takes long, each worker gets a share
 // of its tree: the order is then that of one thread, and the variables may be others.
 
-import type { Job, Progress } from "../job.js";
+import type { Job, Tally } from "../job.js";
 import type { Found, SearchSettings } from "../quadratize/search.js";
 import { joinShares, searchVariables, withinOrder } from "../quadratize/search.js";
 import type { PolynomialSystem } from "../recast/polynomial-form.js";
@@ -16,7 +16,7 @@ const ALONE_NODES = 50_000;
 interface Runner {
   readonly control: Control;
   readonly ended: Promise<void>;
-  progress?: Progress;
+  progress?: Tally;
   best?: Found;
   isDone: boolean;
 }

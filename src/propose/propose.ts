@@ -50,11 +50,13 @@ export function* withRates(
   const { form } = candidate;
   if (lift.termCount > Math.max(TOO_LARGE.terms, TOO_LARGE.perVariable * lift.names.length))
     return { ...candidate, lift };
+  yield "choosing the rates";
   const found = yield* unlessInterrupted(stabilized(form, lift, setting, only));
   // With a proof along the whole course, only a block can magnify an error much.
   const isSafe =
     /box|everywhere/.test(found?.region?.on ?? "") &&
     form.blocks.every(({ factors }) => factors[0].name === "identity");
+  yield "trying the lift in a short run";
   return {
     ...candidate,
     lift,
@@ -97,6 +99,7 @@ export function* propose(searches: readonly CandidateSearch[], setting: Setting)
   let [best, failure] = [undefined as Proposal | undefined, undefined as unknown];
   for (const search of searches) {
     try {
+      yield "choosing the new variables";
       const candidate = yield* search();
       if (best && follows(best) && isGentle(best, setting) && isFarShorter(best, candidate)) break;
       const proposal = yield* proposalFor(candidate, setting);

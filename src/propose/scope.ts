@@ -181,6 +181,7 @@ export function* settingOf(model: Model, demands: Demands, mayKeepForms: boolean
   const inSums = mayKeepForms ? orNothing(() => keeping(equations, "sums")) : undefined;
   const whole = unreduced(equations, inSums && termsWithoutForms(inSums) > MAX_EXPANDED ? ["sums"] : []);
   const reduction = demands.conservation ? yield* reducedOnItsWay(model, whole, new Set(ranges.keys()), limits) : whole;
+  yield "following the model from its initial values";
   const scope = reduction.kept.length > LARGE ? undefined : yield* scopeOf(model, reduction, demands, false);
   const start = [{ time: 0, x: reducedMotion(model, reduction).initial }];
   const decay = (): Rational =>

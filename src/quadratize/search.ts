@@ -3,7 +3,7 @@
 import type { Monomial } from "../algebra/monomial.js";
 import * as M from "../algebra/monomial.js";
 import { QuadliftError } from "../errors.js";
-import { abandon, type Job, type JobOptions, type Progress } from "../job.js";
+import { abandon, type Job, type JobOptions, type Tally } from "../job.js";
 import { encodeSystem } from "../kernel/encoding.js";
 import type { Effort, Room, Share } from "../kernel/search.js";
 import type { PolynomialSystem } from "../recast/polynomial-form.js";
@@ -288,7 +288,7 @@ export class Search {
     return GRACE_MS + (this.stoppedBy === "signal" ? 0 : GRACE_MS_PER_STATE * part.states.length);
   }
 
-  private progress(): Progress {
+  private progress(): Tally {
     const order = this.unsolved > 0 ? Infinity : this.order;
     return { phase: "search", nodes: this.effort.nodes, order, lowerBound: this.lowerBound };
   }

@@ -1,6 +1,6 @@
 // A table with a row for each node of a network, and a column for each parameter or state that differs between them.
 
-import { counted, excerpt, listOf } from "../errors.js";
+import { counted, didYouMean, excerpt, listOf } from "../errors.js";
 import type { Limits } from "../limits.js";
 import type { Written } from "../model/written.js";
 import { splitRows } from "./csv.js";
@@ -35,7 +35,11 @@ export function readNodes(input: string | Uint8Array, node: Written, limits: Lim
     const name = text === "" ? undefined : node.settable(text.replace(/\(0\)$/, ""));
     if (name === undefined && LABEL.test(text)) continue;
     if (name === undefined)
-      throw source.error("INVALID_MODEL", `the node has no parameter or state named ${excerpt(text)}`, at);
+      throw source.error(
+        "INVALID_MODEL",
+        `the node has no parameter or state named ${excerpt(text)}${didYouMean(text, [...node.values.keys(), ...node.states])}`,
+        at,
+      );
     if (columns.has(name)) throw source.error("AMBIGUOUS", `two columns are named ${excerpt(text)}`, at);
     columns.set(name, k);
   }

@@ -5,7 +5,7 @@ import * as Q from "../algebra/rational.js";
 import type { Moves } from "../certify/locate.js";
 import { addMoves } from "../certify/locate.js";
 import type { Batch, PointSource } from "../certify/points.js";
-import type { Dispatch, Job, Progress } from "../job.js";
+import type { Dispatch, Job, Tally } from "../job.js";
 import type { LiftCheck, Trial, Tried } from "./lift-check.js";
 
 /**
@@ -42,7 +42,7 @@ export class Trials {
     const earlier = this.failed;
     this.failed = [];
     this.tried = 0;
-    const record = ({ batch }: Trial, { passed, moves }: Tried): Progress => {
+    const record = ({ batch }: Trial, { passed, moves }: Tried): Tally => {
       if (!this.seen.has(batch.start)) this.moves = addMoves(this.moves, moves);
       this.seen.add(batch.start);
       this.tried += batch.count;

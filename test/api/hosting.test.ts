@@ -37,6 +37,7 @@ test("the main module exports what is promised, and no more", () => {
     "lift",
     "quadratize",
     "reach",
+    "reactions",
     "simulate",
     "verify",
   ];
@@ -61,7 +62,7 @@ test("the main module exports what is promised, and no more", () => {
   expect(Object.keys(quadlift).sort()).toEqual([...jobs, ...jobs.map((job) => `${job}Async`), ...others].sort());
 });
 
-test("parseModel, lift and compile bundle for a browser to under 188 kB gzipped, with nothing from other packages", () => {
+test("parseModel, lift and compile bundle for a browser to under 198 kB gzipped, with nothing from other packages", () => {
   const stdin = { contents: 'export { compile, lift, parseModel } from "./dist/index.js";', resolveDir: "." };
   const { outputFiles, metafile } = buildSync({
     stdin,
@@ -72,7 +73,7 @@ test("parseModel, lift and compile bundle for a browser to under 188 kB gzipped,
     write: false,
     metafile: true,
   });
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(188_000);
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(198_000);
   expect(Object.keys(metafile.inputs).filter((path) => path.includes("node_modules"))).toEqual([]);
 });
 

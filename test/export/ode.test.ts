@@ -14,8 +14,9 @@ const AWKWARD = {
   "long lines": dense(5, 3, undefined, 1),
   "long numerals": "x' = -(8/7)^700*x^3 + 1e-200/3 - 1e250*x; init x=(3/7)^90",
 };
+// Solved for the derivatives, the finite elements have millions of terms.
 const EXAMPLES = readdirSync("examples").filter(
-  (name) => name.endsWith(".ode") && !parseModel(readFileSync(`examples/${name}`)).couplings,
+  (name) => name.endsWith(".ode") && name !== "elements.ode" && !parseModel(readFileSync(`examples/${name}`)).couplings,
 );
 const MODELS = { ...AWKWARD, ...Object.fromEntries(EXAMPLES.map((name) => [name, readFileSync(`examples/${name}`)])) };
 

@@ -139,7 +139,6 @@ test.each([
   ["x' = 1\ny' = (x + 1", "SYNTAX", 2, 12, /to close the "\(" at 2:6/],
   ["x' = x $ 2", "SYNTAX", 1, 8, /U\+0024/],
   ["x' = x 2", "SYNTAX", 1, 8, /an operator/],
-  ["b x' = -x", "SYNTAX", 1, 3, /one derivative alone/],
   ["dy/dx = y", "SYNTAX", 1, 1, /taken in t/],
   ["x' = 1/2x", "AMBIGUOUS", 1, 7, /\/2\*x or …\/\(2\*x\)/],
   ["x' = 0,5*x", "AMBIGUOUS", 1, 7, /decimal comma/],

@@ -63,6 +63,7 @@ export function* proposeForNode(
   const decay = demands.margin.num > 0n ? demands.margin : decayFor([pace], [], false);
   const restoring = Q.mul(decay, Q.integer(4));
   const reserved = [...network.matrices.keys(), ...network.stems.map((stem) => `${stem}1`)];
+  yield "choosing the new variables of the node";
   const candidates = yield* nodeCandidates(model, reserved, restoring, demands.search);
   const drafts = candidates
     .filter(({ order }) => order === candidates[0].order)
@@ -78,6 +79,7 @@ export function* proposeForNode(
     }
     return best;
   };
+  yield "choosing the rates";
   const assumed = assumptionsOf(network, model.symbols, demands.ranges);
   const everywhere = yield* gentlestOn({ ...assumed, on: "everywhere" });
   if (everywhere) return { ...everywhere, pace };

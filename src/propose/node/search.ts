@@ -41,6 +41,7 @@ function* allLetters(model: Uncoupled, reserved: readonly string[], restoring: R
         const key =
           letters && [...letters.rates.values(), ...letters.sums.values()].map(P.key).join(";") + letters.circles;
         if (letters && !all.has(key as string)) all.set(key as string, letters);
+        yield;
       }
     }
   }

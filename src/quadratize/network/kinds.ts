@@ -4,7 +4,7 @@ import type { Monomial } from "../../algebra/monomial.js";
 import * as M from "../../algebra/monomial.js";
 import type { Job } from "../../job.js";
 import type { Steps } from "../../steps.js";
-import { isDue } from "../../steps.js";
+import { isDue, mapInSteps } from "../../steps.js";
 import { sortVariables } from "../lift.js";
 import { noLiftWithinOrder } from "../obstruction.js";
 import type { Found, SearchSettings, StopReason } from "../search.js";
@@ -69,7 +69,7 @@ class KindSearch {
   }
 
   /** Meets each demand in turn by the kinds of least degree, until there are too many. */
-  grown(): string[] {
+  *grown(): Steps<string[]> {
     const chosen = new Set<string>();
     const costOf = (way: readonly string[]): number =>
       way.reduce((sum, key) => sum + (chosen.has(key) ? 0 : M.degree(this.kindOf(key)) ** 2), 0);
@@ -77,14 +77,18 @@ class KindSearch {
       let [ways] = this.unmet(chosen);
       ways?.length > 0 && chosen.size < 2 * CONSTRAINED_ORDER;
       [ways] = this.unmet(chosen)
-    )
-      for (const key of ways.reduce((a, b) => (costOf(b) < costOf(a) ? b : a))) chosen.add(key);
+    ) {
+      const way = ways.reduce((a, b) => (costOf(b) < costOf(a) ? b : a));
+      for (const key of way) chosen.add(key);
+      yield* this.study(way);
+    }
     return [...chosen];
   }
 
   /** What is left of a solution when each kind that it can do without is dropped. Undefined if it is no solution. */
   *thinned(keys: readonly string[]): Steps<Set<string> | undefined> {
     const chosen = new Set([...keys].sort((a, b) => M.degree(this.kindOf(b)) - M.degree(this.kindOf(a))));
+    yield* this.study(keys);
     if (this.unmet(chosen).length > 0) return undefined;
     for (let size = Infinity; chosen.size < size; ) {
       size = chosen.size;
@@ -117,6 +121,11 @@ class KindSearch {
     return this.kinds.get(key) as Monomial;
   }
 
+  /** Finds the demands of kinds ahead of their use, since here there is room to pause. */
+  private study(keys: readonly string[]): Steps<unknown> {
+    return mapInSteps(keys, (key) => this.demandsOf(key));
+  }
+
   private unmet(chosen: ReadonlySet<string>): Demand[] {
     return [...this.own, ...[...chosen].flatMap((key) => this.demandsOf(key))].filter(
       (ways) => !ways.some((way) => way.every((key) => chosen.has(key))),
@@ -146,7 +155,7 @@ export function* searchKinds(
   const search = new KindSearch(problem);
   const [first, grown] = [
     yield* search.thinned(problem.first.map((kind) => search.keyOf(kind))),
-    yield* search.thinned(search.grown()),
+    yield* search.thinned(yield* search.grown()),
   ];
   let best = grown && grown.size < (first?.size ?? Infinity) ? grown : first;
   let [bound, stoppedBy]: [number, StopReason | undefined] = [0, undefined];

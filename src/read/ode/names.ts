@@ -1,7 +1,7 @@
 // What the names of a model file mean.
 
 import type { Rational } from "../../algebra/rational.js";
-import { counted, excerpt } from "../../errors.js";
+import { counted, didYouMean, excerpt } from "../../errors.js";
 import { builtin } from "../../graph/functions.js";
 import type { Node } from "../../graph/graph.js";
 import { derivativeName } from "../../model/atoms.js";
@@ -159,7 +159,8 @@ export class Names {
   stateOf(token: NameToken): number {
     const { state, order = 0 } = this.lookUp(token.text, token.at) ?? {};
     if (state !== undefined && token.primes < Math.max(order, 1)) return state + token.primes;
-    throw this.source.error("INVALID_MODEL", `${excerpt(spell(token))} is not a state of the model`, token.at);
+    const hint = didYouMean(token.text, [...this.declared.keys()]);
+    throw this.source.error("INVALID_MODEL", `${excerpt(spell(token))} is not a state of the model${hint}`, token.at);
   }
 
   leibniz(token: NameToken): NameToken | undefined {
@@ -218,7 +219,7 @@ export class Names {
     const remedy = `write ${excerpt(text)}*(…) for a product, or define the function: ${excerpt(text)}(v) = …`;
     throw this.source.error(
       "AMBIGUOUS",
-      `${excerpt(text)} is not declared and stands before a parenthesis; ${remedy}`,
+      `${excerpt(text)} is not declared and stands before a parenthesis; ${remedy}${text.length > 2 ? didYouMean(text, [...FUNCTIONS, ...this.declared.keys()]) : ""}`,
       at,
     );
   }
@@ -317,6 +318,8 @@ export class Names {
   private checkUndeclared({ text, at }: NameToken): void {
     if (text === TIME) return;
     if (text === "T") this.source.warn("T was read as a parameter with no value; XPPAUT takes it for the time t", at);
+    if (text === "e" && /^\s*(\^|\*\*)/.test(this.source.text.slice(at + 1, at + 9)))
+      this.source.warn("e was read as a parameter with no value; for e^x, write exp(x)", at);
     if (text === "int") throw this.source.error("UNSUPPORTED", "integrals (int{…}) are not supported", at);
     if (/^(nan|inf|infinity)$/i.test(text))
       throw this.source.error("INVALID_MODEL", `${text} is not a finite number`, at);

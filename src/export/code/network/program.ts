@@ -1,17 +1,17 @@
 // The lift of a network as the pieces of a vectorized program: each formula is one expression in arrays over the nodes.
 
-import type { Rational } from "../../algebra/rational.js";
-import * as Q from "../../algebra/rational.js";
-import { Builder } from "../../graph/builder.js";
-import { jacobianOf } from "../../graph/derivatives.js";
-import type { Node } from "../../graph/graph.js";
-import { write } from "../../graph/write.js";
-import type { Compressed, Matrix } from "../../model/matrix.js";
-import { firstRows } from "../../model/matrix.js";
-import type { Network } from "../../model/network.js";
-import { givenCount, valueOfParameter } from "../../model/network.js";
-import type { Uncoupled } from "../../model/uncoupled.js";
-import { formulasOf, startAt, startTimeOf } from "../../simulate/network.js";
+import type { Rational } from "../../../algebra/rational.js";
+import * as Q from "../../../algebra/rational.js";
+import { Builder } from "../../../graph/builder.js";
+import { jacobianOf } from "../../../graph/derivatives.js";
+import type { Node } from "../../../graph/graph.js";
+import { write } from "../../../graph/write.js";
+import type { Compressed, Matrix } from "../../../model/matrix.js";
+import { firstRows } from "../../../model/matrix.js";
+import type { Network } from "../../../model/network.js";
+import { givenCount, valueOfParameter } from "../../../model/network.js";
+import type { Uncoupled } from "../../../model/uncoupled.js";
+import { formulasOf, startAt, startTimeOf } from "../../../simulate/network.js";
 
 /** Arrays are named z0, z1, … for the variables, c0, … for the parameters, and a0, … for the coupled terms. */
 export interface Formulas {
@@ -125,4 +125,19 @@ export function rowsOf({ indptr, data }: Compressed): Int32Array {
   const rows = new Int32Array(data.length);
   for (let i = 1; i < indptr.length; i++) rows.fill(i, indptr[i - 1], indptr[i]);
   return rows;
+}
+
+export const range = (count: number): number[] => [...Array(count).keys()];
+
+/** The chain rule in sparse matrices. `block(k)` is the derivative of variable k, and a term a0 has the derivative da0. */
+export function chained(
+  slopes: Slopes,
+  diagonal: (value: string) => string,
+  times: string,
+  block: (k: number) => string,
+): string {
+  const parts = slopes.map(
+    ({ of, value }) => `${diagonal(value)} ${times} ${typeof of === "number" ? block(of) : `d${of}`}`,
+  );
+  return parts.join(" + ") || `0 * ${block(0)}`;
 }
