@@ -170,9 +170,10 @@ function lowerDecimal(fraction: string): string {
 
 /** The networks that the proof of a node holds for. */
 function assumptionsOf({ couplings = {}, parameters = {}, certified }: NodeStability): string[] {
-  const rows = Object.entries(couplings).map(
-    ([name, { positive, negative }]) =>
-      `the positive entries in each row of ${name} add up to at most ${positive}${negative > 0 ? `, and the negative ones to at least -${negative}` : ", and none is negative"}`,
+  const rows = Object.entries(couplings).map(([name, { positive, negative }]) =>
+    name === MEAN && positive === 1 && negative === 0
+      ? "mean is an average"
+      : `the positive entries in each row of ${name} add up to at most ${positive}${negative > 0 ? `, and the negative ones to at least -${negative}` : ", and none is negative"}`,
   );
   const ranges = Object.entries(parameters).map(([name, ends]) => `${name} is within ${ends.map(decimal).join("..")}`);
   const all = [...rows, ...ranges];

@@ -1,8 +1,8 @@
-// The sliders for the parameters, and the box.
+// The sliders for the parameters, and the fields that take ranges.
 
 import * as Q from "../algebra/rational.js";
 import type { LiftOptions } from "../api/lift.js";
-import { rounded } from "../export/text.js";
+import type { Display } from "../export/display.js";
 import type { Model } from "../model/model.js";
 import { toRational } from "../model/scalar.js";
 import { byId, element } from "./dom.js";
@@ -12,15 +12,21 @@ const MAX_SLIDERS = 8;
 const STEPS = 100;
 
 /** Sliders at the values in the text. Each that is moved writes to `set`. */
-export function showSliders(values: Model["values"], set: Record<string, number>, onMove: () => void): void {
+export function showSliders(
+  values: Model["values"],
+  display: Display,
+  set: Record<string, number>,
+  onMove: () => void,
+): void {
   const sliders = Object.entries(values)
     .slice(0, MAX_SLIDERS)
     .map(([name, text]) => {
       const middle = Q.toNumber(toRational(text) ?? Q.ZERO);
       const valueAt = (step: number): number =>
         Number((middle === 0 ? (2 * step) / STEPS - 1 : (2 * middle * step) / STEPS).toPrecision(4));
-      const shown = element("span", {}, `${name} = ${rounded(middle)}`);
+      const shown = element("span", {}, `${name} = ${display.formula(text)}`);
       const input = element("input", { type: "range", min: "0", max: String(STEPS), value: String(STEPS / 2), name });
+      input.ariaValueText = String(middle);
       input.addEventListener("input", () => {
         set[name] = valueAt(input.valueAsNumber);
         shown.textContent = `${name} = ${set[name]}`;

@@ -19,13 +19,8 @@ export function duration(milliseconds: number): string {
   return milliseconds < 1000 ? `${Math.max(1, Math.round(milliseconds))} ms` : `${(milliseconds / 1000).toFixed(1)} s`;
 }
 
-export function progressText(progress: Progress): string {
-  if (progress.phase === "time") return "Following the model";
-  if (progress.phase !== "search") {
-    return `${progress.phase === "check" ? "Checking" : "Finding"} equilibria: ${progress.done.toLocaleString("en-US")}`;
-  }
-  const best = progress.order === Infinity ? "" : ` best order ${progress.order},`;
-  return `Searching:${best} lower bound ${progress.lowerBound}`;
+export function progressText({ message }: Progress): string {
+  return message[0].toUpperCase() + message.slice(1);
 }
 
 export function save(name: string, text: string): void {

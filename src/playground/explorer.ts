@@ -5,6 +5,7 @@ import { byId, coalesced } from "./dom.js";
 import { showPicture } from "./picture-view.js";
 import { Runner } from "./runner.js";
 import type { Explored, Lifted, Order } from "./tasks.js";
+import { inPageWords } from "./wording.js";
 
 const slider = byId<HTMLInputElement>("lambda");
 const runner = new Runner();
@@ -18,7 +19,7 @@ const update = coalesced(async () => {
   const outcome = await runner.run("explore", [current.order, current.lifted, lambda]);
   if (outcome === undefined || current !== subject) return;
   if ("problem" in outcome) {
-    byId("lambda-status").textContent = `λ = ${lambda}: ${outcome.problem.message}`;
+    byId("lambda-status").textContent = `λ = ${lambda}: ${inPageWords(outcome.problem.message)}`;
     return;
   }
   const { spectra, run } = outcome.value;

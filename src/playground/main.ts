@@ -1,15 +1,5 @@
 // The playground: where the model comes from, and what is done with its lift.
 
-import bistable from "../../examples/bistable.ode?raw";
-import brusselator from "../../examples/brusselator.ode?raw";
-import cubic from "../../examples/cubic.ode?raw";
-import duffing from "../../examples/duffing.ode?raw";
-import duffing8 from "../../examples/duffing8.ode?raw";
-import enzyme from "../../examples/enzyme.ode?raw";
-import multistable from "../../examples/multistable.ode?raw";
-import pendulum from "../../examples/pendulum.ode?raw";
-import stabilizers from "../../examples/stabilizers.ode?raw";
-import toggle from "../../examples/toggle.ode?raw";
 import { excerpt } from "../errors.js";
 import type { Format } from "../index.js";
 import { DEFAULT_LIMITS } from "../limits.js";
@@ -18,24 +8,16 @@ import { byId, coalesced, copy, duration, element, progressText, save } from "./
 import { remember, stored } from "./drafts.js";
 import { showPicture } from "./picture-view.js";
 import type { Order } from "./tasks.js";
-import "./ensemble.js";
+import "./duffing-panel.js";
+import type { Settings } from "./examples.js";
+import { EXAMPLES } from "./examples.js";
 import { explore } from "./explorer.js";
+import { showLive } from "./live-view.js";
 import { showLift, showProblem } from "./result-view.js";
 import { Runner } from "./runner.js";
 import type { Lifted } from "./tasks.js";
+import { AsTyped, inPageWords } from "./wording.js";
 
-const EXAMPLES: Readonly<Record<string, readonly [text: string, method: Order["method"]]>> = {
-  "Brusselator, an oscillator": [brusselator, "lift"],
-  "Damped pendulum": [pendulum, "lift"],
-  "Toggle switch": [toggle, "lift"],
-  "Enzyme reactions": [enzyme, "lift"],
-  "Two stable states (the paper's Example 5)": [multistable, "stabilize"],
-  "A cubic (Examples 1 and 2)": [cubic, "stabilize"],
-  "Stabilizers (Example 3)": [stabilizers, "stabilize"],
-  "Duffing oscillator (Section 5.1)": [duffing, "stabilize"],
-  "Bistable reaction (Section 5.2)": [bistable, "stabilize"],
-  "8 oscillators (Section 5.3)": [duffing8, "stabilize"],
-};
 const FILE_NAMES: Partial<Record<Format, string>> = {
   json: "lift.json",
   text: "lift.txt",
@@ -52,10 +34,12 @@ const FILE_NAMES: Partial<Record<Format, string>> = {
 const MAX_TEXT = 2_000_000;
 
 const editor = byId<HTMLTextAreaElement>("model");
-const [example, method, rewrite, format] = ["example", "method", "rewrite", "format"].map((id) =>
+const [example, method, rewrite, shape, format] = ["example", "method", "rewrite", "shape", "format"].map((id) =>
   byId<HTMLSelectElement>(id),
 );
-const [box, end] = ["box", "end"].map((id) => byId<HTMLInputElement>(id));
+const [box, spread, end] = ["box", "spread", "end"].map((id) => byId<HTMLInputElement>(id));
+/** What a link holds besides the model. */
+const SETTINGS = [method, rewrite, shape, box, spread];
 const cancel = byId<HTMLButtonElement>("cancel");
 const form = byId<HTMLFormElement>("model-form");
 const status = byId("status");
@@ -69,7 +53,8 @@ async function paint(order: Order, { result }: Lifted, own: number): Promise<voi
   const outcome = await painter.run("pictures", [order, result]);
   if (outcome === undefined || own !== runs) return;
   const pictures = "value" in outcome ? outcome.value : undefined;
-  byId("picture-status").textContent = "problem" in outcome ? `No picture: ${outcome.problem.message}` : "";
+  byId("picture-status").textContent =
+    "problem" in outcome ? `No picture: ${inPageWords(outcome.problem.message)}` : "";
   byId("picture").classList.remove("stale");
   end.placeholder = String(pictures?.tEnd ?? "");
   showPicture("comparison", pictures?.comparison);
@@ -81,14 +66,23 @@ async function run(isSliding = false): Promise<void> {
   const text = isSliding ? sliding.text : editor.value;
   if (text !== sliding.text) sliding = { text, set: {}, isShown: false };
   byId("rewriting").hidden = method.value !== "stabilize";
-  const ranges = boxOf(box.value);
-  showProblem(
-    ranges === null ? { message: "Write the box as x=0..4, y=-1..1, or leave it empty." } : undefined,
-    editor,
-  );
-  if (ranges === null) return;
+  const [ranges, differences] = [boxOf(box.value), boxOf(spread.value)];
+  const message =
+    ranges === null
+      ? "Write the Box as x=0..4, y=-1..1, or leave it empty."
+      : "Write the Spread as w=0..2, x=-1..1, or leave it empty.";
+  showProblem(ranges === null || differences === null ? { message } : undefined, editor);
+  if (ranges === null || differences === null) return;
   const choices = { method: method.value, rewrite: rewrite.value } as Pick<Order, "method" | "rewrite">;
-  const order: Order = { text, ...choices, box: ranges, set: sliding.set, tEnd: end.valueAsNumber || undefined };
+  const network = { shape: shape.value.split("x").map(Number), spread: differences };
+  const order: Order = {
+    text,
+    ...choices,
+    ...network,
+    box: ranges,
+    set: sliding.set,
+    tEnd: end.valueAsNumber || undefined,
+  };
   for (const id of isSliding ? [] : ["result", "picture"]) byId(id).classList.add("stale");
   [cancel.disabled, status.textContent] = [false, "Working"];
   const outcome = await runner.run("lift", [order], (progress) => {
@@ -101,17 +95,23 @@ async function run(isSliding = false): Promise<void> {
     byId("result").hidden = true;
     byId("picture").classList.add("stale");
     byId("parameters").hidden ||= !sliding.isShown;
+    byId("network").hidden &&= !/\bcoupling\b|\bmean\(/.test(text);
+    if (!isSliding) showLive(undefined);
     showProblem(outcome?.problem, editor);
     return;
   }
   latest = outcome.value;
   status.textContent = `${latest.result.stoppedBy === "signal" ? "Cancelled, with the best so far," : "Done"} in ${duration(latest.milliseconds)}.`;
   byId("result").classList.remove("stale");
-  if (!sliding.isShown) showSliders(latest.values, sliding.set, slide);
+  if (!sliding.isShown) showSliders(latest.values, new AsTyped({}, text), sliding.set, slide);
   sliding.isShown = true;
-  showLift(latest);
+  byId("network").hidden = !latest.isNode;
+  showLift(latest, new AsTyped(latest.result, `${text}\n${Object.values(sliding.set)}`));
   explore(order, latest);
-  await paint(order, latest, own);
+  showLive(latest, isSliding);
+  for (const id of ["plots", "plane"]) byId(id).hidden = latest.scene !== undefined;
+  if (latest.scene) byId("picture").classList.remove("stale");
+  else await paint(order, latest, own);
 }
 
 const slide = coalesced(() => run(true));
@@ -119,7 +119,7 @@ const slide = coalesced(() => run(true));
 /** The examples, and then the drafts by their first lines. */
 function listModels(): void {
   const options = [
-    ...Object.entries(EXAMPLES).map(([name, [text]]) => [name, text]),
+    ...Object.entries(EXAMPLES).map(([name, { model }]) => [name, model]),
     ...stored.drafts.map((text) => [`Yours: ${excerpt(text.trim().split("\n")[0], 30)}`, text]),
   ];
   example.replaceChildren(
@@ -129,15 +129,16 @@ function listModels(): void {
   example.selectedIndex = 1 + options.findIndex(([, text]) => text === editor.value);
 }
 
-function load(text: string, shared = new URLSearchParams()): void {
+/** An example brings its own settings, and others are left at their defaults. */
+function load(text: string, shared: Partial<Settings> = {}): void {
   editor.value = text;
-  method.value =
-    shared.get("method") ??
-    Object.values(EXAMPLES).find(([own]) => own === text)?.[1] ??
-    (shared.has("rewrite") ? "stabilize" : "lift");
-  rewrite.value = shared.get("rewrite") ?? "";
-  for (const select of [method, rewrite]) select.selectedIndex = Math.max(select.selectedIndex, 0);
-  [box.value, end.value] = [shared.get("box") ?? "", ""];
+  const isOlderLink = shared.rewrite !== undefined && shared.method === undefined;
+  const own = Object.values(EXAMPLES).find(({ model }) => model === text);
+  const settings: Partial<Settings> = { ...(isOlderLink && { method: "stabilize" }), ...own, ...shared };
+  for (const control of [...SETTINGS, end]) control.value = settings[control.id] ?? "";
+  for (const select of [method, rewrite, shape]) select.selectedIndex = Math.max(select.selectedIndex, 0);
+  byId<HTMLDetailsElement>("options").open ||= method.value !== "lift" || box.value !== "";
+  sliding = { text, set: {}, isShown: false };
   remember(text, false);
   listModels();
   void run();
@@ -163,16 +164,12 @@ async function open(file: File | undefined): Promise<void> {
 
 /** The model travels in the fragment, which no server sees. */
 function loadFromUrl(): void {
-  const shared = new URLSearchParams(location.hash.slice(1));
-  load(shared.get("model") ?? stored.current ?? brusselator, shared);
+  const shared = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+  load(shared.model ?? stored.current ?? Object.values(EXAMPLES)[0].model, shared);
 }
 
 async function share(): Promise<void> {
-  history.replaceState(
-    null,
-    "",
-    `#${new URLSearchParams({ model: editor.value, method: method.value, rewrite: rewrite.value, box: box.value })}`,
-  );
+  history.replaceState(null, "", `#${new URLSearchParams([editor, ...SETTINGS].map(({ id, value }) => [id, value]))}`);
   status.textContent = (await copy(location.href)) ? "The link is copied." : "The address bar now holds the link.";
 }
 
@@ -198,9 +195,13 @@ editor.addEventListener("input", () => {
 });
 example.addEventListener("change", () => {
   dropLink();
-  load([...Object.values(EXAMPLES).map(([text]) => text), ...stored.drafts][example.selectedIndex - 1]);
+  load([...Object.values(EXAMPLES).map(({ model }) => model), ...stored.drafts][example.selectedIndex - 1]);
 });
-for (const control of [method, rewrite, box, end]) control.addEventListener("change", () => run());
+for (const control of [...SETTINGS, end]) control.addEventListener("change", () => run());
+// A parameter that gets a spread loses its slider.
+spread.addEventListener("input", () => {
+  sliding = { text: editor.value, set: {}, isShown: false };
+});
 cancel.addEventListener("click", () => runner.stop());
 byId("share").addEventListener("click", share);
 byId("download").addEventListener("click", () => exported((text, name) => save(name, text)));

@@ -1,17 +1,22 @@
 // Shows a lift, or what kept us from one.
 
 import katex from "katex";
+import type { StableLift } from "../api/lift.js";
 import { counted } from "../errors.js";
-import { Display } from "../export/display.js";
+import type { Display } from "../export/display.js";
 import { latexExpression, latexLabel } from "../export/latex.js";
+import { leftSides } from "../export/syntax.js";
 import { regionSummary, rounded } from "../export/text.js";
 import { byId, element } from "./dom.js";
 import type { Lifted } from "./tasks.js";
+import { inPageWords } from "./wording.js";
 import type { Problem } from "./worker.js";
 
 /** Typesetting more would hold up the page; the exports have it all. */
-const MAX_ROWS = 40;
+const MAX_ROWS = 60;
 const MAX_TERMS = 30;
+/** A list of more rows shows only its first few, until it is unfolded. */
+const FOLD = { past: 6, shown: 3 };
 /** A longer term is shown as text, which can break anywhere. */
 const LONGEST_TYPESET = 150;
 const CONTEXT = 24;
@@ -46,12 +51,18 @@ function typeset(latex: string, text: string): HTMLElement {
   return target;
 }
 
+/** A name, a derivative, a sum of multiples of derivatives, or 0. */
+function leftSide(text: string, display: Display): string {
+  return termsOf(text)
+    .map((term) => {
+      const [, sign = "", body, prime] = /^( [-+] )?(.*?)('?)$/.exec(term) as RegExpExecArray;
+      return sign + (/^[\d-]/.test(body) ? latexExpression(body, display) : latexLabel(body, display)) + prime;
+    })
+    .join("");
+}
+
 /** Each term is typeset alone, so that a line can break between any two. */
-function formulas(
-  title: string,
-  rows: readonly (readonly [name: string, prime: string, right: string])[],
-  display: Display,
-): Node[] {
+function formulas(title: string, rows: readonly (readonly [left: string, right: string])[], display: Display): Node[] {
   if (rows.length === 0) return [];
   const termOf = (term: string, k: number): HTMLElement => {
     const text = display.formula(term);
@@ -61,20 +72,28 @@ function formulas(
       text,
     );
   };
-  const lines = rows.slice(0, MAX_ROWS).map(([name, prime, right]) => {
+  const lines = rows.slice(0, MAX_ROWS).map(([left, right]) => {
     const terms = termsOf(right);
     const more = terms.length > MAX_TERMS ? [` and ${terms.length - MAX_TERMS} more terms`] : [];
     return element(
       "div",
       { className: "formula" },
-      typeset(`${latexLabel(name, display)}${prime} ={}`, `${name}${prime} = `),
+      typeset(`${leftSide(left, display)} ={}`, `${left} = `),
       ...terms.slice(0, MAX_TERMS).map(termOf),
       ...more,
     );
   });
   const more =
     rows.length > MAX_ROWS ? [element("p", {}, `The exports have the other ${rows.length - MAX_ROWS}.`)] : [];
-  return [element("h3", {}, title), ...lines, ...more];
+  const folded = rows.length > FOLD.past ? lines.splice(FOLD.shown) : [];
+  const fold = element(
+    "details",
+    { ontoggle: fitTerms },
+    element("summary", {}, `${rows.length - FOLD.shown} more`),
+    ...folded,
+    ...more,
+  );
+  return [element("h3", {}, title), ...lines, ...(folded.length > 0 ? [fold] : [])];
 }
 
 /** A term that is wider than its line becomes text. */
@@ -90,13 +109,19 @@ addEventListener("resize", fitTerms);
 document.fonts.addEventListener("loadingdone", fitTerms);
 
 function verdicts({ result }: Lifted): [text: string, good: boolean][] {
+  if (result.dae)
+    return [
+      [counted(result.order, "new variable"), true],
+      ["with algebraic equations", true],
+    ];
+  const { node } = result as StableLift;
   const optimal = result.optimal
     ? `proven optimal${result.relations ? " for its relations" : result.blocks ? " for its blocks" : ""}`
     : result.stoppedBy === "sweep"
       ? "the same for all values"
-      : `not proven optimal: at least ${result.lowerBound}`;
+      : `not proven optimal${result.lowerBound > 0 && !node ? `: at least ${result.lowerBound}` : ""}`;
   const all: [string, boolean][] = [
-    [counted(result.order, "new variable"), true],
+    [node ? `${counted(node.order, "new variable")} for each node` : counted(result.order, "new variable"), true],
     [optimal, result.optimal || result.stoppedBy === "sweep"],
   ];
   if ("stability" in result) return [...all, [PLACES[result.stability.on], result.stability.certified]];
@@ -109,9 +134,10 @@ function verdicts({ result }: Lifted): [text: string, good: boolean][] {
   ];
 }
 
-function equilibria({ result, points }: Lifted): Node[] {
+function equilibria({ result, points }: Lifted, display: Display): Node[] {
   if (points.length === 0 || !("lambda" in result)) return [];
-  const cell = (value: unknown): string => (typeof value === "number" ? rounded(value, 8) : String(value));
+  const cell = (value: unknown): string =>
+    typeof value === "number" ? rounded(value, 8) : display.formula(String(value));
   const header = element("tr", {}, ...result.states.map((state) => element("th", { scope: "col" }, state)));
   const rows = points.map((point) =>
     element("tr", {}, ...Array.from(point, (value) => element("td", {}, cell(value)))),
@@ -129,25 +155,27 @@ function equilibria({ result, points }: Lifted): Node[] {
   ];
 }
 
-export function showLift(lifted: Lifted): void {
-  const { newVariables, equations, eliminated = [] } = lifted.result;
-  const display = new Display(lifted.result);
-  const defined = (items: readonly { name: string; definition: string }[]): [string, string, string][] =>
-    items.map(({ name, definition }) => [name, "", definition]);
+export function showLift(lifted: Lifted, display: Display): void {
+  const { result } = lifted;
+  const { node } = result as StableLift;
+  const [{ newVariables, equations }, { eliminated = [] }] = [node ?? result, result];
+  const leftOf = leftSides(node ? { newVariables } : result, (name) => `${name}'`);
+  const defined = (items: readonly { name: string; definition: string }[]): [string, string][] =>
+    items.map(({ name, definition }) => [name, definition]);
   byId("verdicts").replaceChildren(
     ...verdicts(lifted).map(([text, good]) => element("li", { className: good ? "" : "doubtful" }, text)),
   );
-  byId("notes").replaceChildren(...lifted.notes.map((note) => element("li", {}, note)));
+  byId("notes").replaceChildren(...lifted.notes.map((note) => element("li", {}, inPageWords(note))));
   byId("formulas").replaceChildren(
     ...formulas("Eliminated by conservation laws", defined(eliminated), display),
     ...formulas("New variables", defined(newVariables), display),
     ...formulas(
       "Quadratic system",
-      Object.entries(equations).map(([name, rhs]) => [name, "'", rhs]),
+      Object.entries(equations).map(([name, rhs]) => [leftOf(name), rhs]),
       display,
     ),
   );
-  byId("equilibria").replaceChildren(...equilibria(lifted));
+  byId("equilibria").replaceChildren(...equilibria(lifted, display));
   byId("summary").replaceChildren(
     ...[
       ...("stability" in lifted.result ? regionSummary(lifted.result, display) : []),
@@ -161,7 +189,7 @@ export function showLift(lifted: Lifted): void {
 /** The message, the line with a mark under the place, and a way to put the cursor there. */
 export function showProblem(problem: Problem | undefined, editor: HTMLTextAreaElement): void {
   editor.ariaInvalid = String(problem?.line !== undefined);
-  byId("error").replaceChildren(...(problem === undefined ? [] : [element("p", {}, problem.message)]));
+  byId("error").replaceChildren(...(problem === undefined ? [] : [element("p", {}, inPageWords(problem.message))]));
   if (problem?.line === undefined || problem.column === undefined) return;
   const lines = editor.value.split("\n", problem.line);
   const line = lines.at(-1) ?? "";

@@ -31,15 +31,23 @@ import { unpack } from "../read/archive.js";
 import { isXml } from "../read/parse.js";
 import { decodeText } from "../read/text.js";
 import { parseSbml } from "../sbml.js";
+import type { Frame, Scene } from "./live.js";
+import { Live } from "./live.js";
 import type { Pictures } from "./pictures.js";
 import { MAX_DRAWN, picturesOf } from "./pictures.js";
+import type { Shape } from "./population.js";
+import { affordable, populated } from "./population.js";
+import { sceneOf } from "./scenes.js";
 
 /** What the controls of the page come to. */
 export interface Order {
   readonly text: string;
-  readonly method: "lift" | "stabilize";
+  readonly method: "lift" | "stabilize" | "dae";
   readonly rewrite: StabilizeOptions["rewrite"];
   readonly box: LiftOptions["box"];
+  /** For the node of a network: how its copies are arranged, and the ranges of what differs between them. */
+  readonly shape: Shape;
+  readonly spread: LiftOptions["box"];
   /** The values of the sliders that have been moved. */
   readonly set: Readonly<Record<string, number>>;
   readonly tEnd: number | undefined;
@@ -52,6 +60,10 @@ export interface Lifted {
   /** The first few equilibria, in the states of the result. */
   readonly points: readonly Point[];
   readonly notes: readonly string[];
+  /** Whether the text is the node of a network. */
+  readonly isNode: boolean;
+  /** If it has many states, how to show it while it runs. */
+  readonly scene?: Scene;
   readonly milliseconds: number;
 }
 
@@ -60,11 +72,20 @@ export interface Explored {
   readonly run: Simulation;
 }
 
+/** What has changed since the last frame. */
+export interface Change {
+  readonly change: "restart" | "lift" | "switch";
+  readonly lifted: Lifted;
+  readonly isStabilized: boolean;
+}
+
 const SHOWN_POINTS = 6;
 const LARGEST_EXPLORED = 120;
 
 /** The latest text, with its sweep once a slider has been moved. */
 let latest: { text: string; model: Model; isAtRest: boolean; sweeps: Map<string, Sweep> } | undefined;
+
+let live: Live | undefined;
 
 /** A model that would stay at 0 gets a start that shows something. */
 function read(text: string): NonNullable<typeof latest> {
@@ -85,8 +106,23 @@ function read(text: string): NonNullable<typeof latest> {
   return latest;
 }
 
-async function lifted({ text, method, rewrite, box, set }: Order, job: JobOptions): Promise<Lifted["result"]> {
+/** Without the fields that would write the network out as they were sent to the page. */
+function byNode(result: StableLift): StableLift {
+  if (!result.node) return result;
+  const kept = Object.keys(result).filter(
+    (key) => !["states", "newVariables", "equations", "initial", "stability"].includes(key),
+  );
+  const stability = { ...result.node.stability, fastestRate: result.stability.fastestRate };
+  return { ...Object.fromEntries(kept.map((key) => [key, result[key as keyof StableLift]])), stability } as StableLift;
+}
+
+async function lifted(
+  { text, method, rewrite, box, set, shape, spread }: Order,
+  job: JobOptions,
+): Promise<Lifted["result"]> {
   const { model, sweeps } = read(text);
+  if (model.couplings) return byNode(await liftAsync(populated(model, shape, spread), { box, set, ...job }));
+  if (method === "dae") return liftAsync(model, { dae: true, set, ...job });
   const parameters = Object.keys(set).sort();
   const afresh = (): Promise<Lifted["result"]> =>
     method === "lift"
@@ -98,7 +134,9 @@ async function lifted({ text, method, rewrite, box, set }: Order, job: JobOption
   try {
     const swept = sweeps.get(parameters.join()) ?? sweep(model, { parameters, timeLimitMs: 1000 });
     sweeps.set(parameters.join(), swept);
-    return method === "lift" ? swept.lift({ box, set }) : swept.dissipativeQuadratize({ rewrite, box, set });
+    return await (method === "lift"
+      ? swept.liftAsync({ box, set, ...job })
+      : swept.dissipativeQuadratizeAsync({ rewrite, box, set, ...job }));
   } catch (error) {
     // A parameter in an exponent or in a conservation law suits no sweep.
     if (!(error instanceof QuadliftError)) throw error;
@@ -131,22 +169,43 @@ export const TASKS = {
   async lift(job: JobOptions, order: Order): Promise<Lifted> {
     const start = performance.now();
     const { model, isAtRest } = read(order.text);
-    const result = await lifted(order, job);
+    const shape = model.couplings ? affordable(model, order.shape, order.spread) : order.shape;
+    const result = await lifted({ ...order, shape }, job);
     const isExplored = "lambda" in result && result.states.length + result.order <= LARGEST_EXPLORED;
     const notes = [
       ...(result.warnings ?? []),
+      ...(shape === order.shape ? [] : ["This node has no lift of its own, so a small network of it is written out."]),
       ...(isAtRest
         ? ["The model has no initial values, so it starts from 0.5, 0.4, …; an init line gives others."]
         : []),
     ];
     const points = isExplored ? firstPoints(modelFor(model, { set: order.set }, []), result) : [];
-    return { result, values: model.values, points, notes, milliseconds: performance.now() - start };
+    const isNode = model.couplings !== undefined;
+    const isLarge = isNode || result.order + result.states.length > MAX_DRAWN;
+    const scene = result.parameters ? undefined : sceneOf(model, result, isNode ? shape : undefined, isLarge);
+    const shared = Object.entries(model.values).filter(([name]) => !(isNode && order.spread?.[name]));
+    return {
+      result,
+      values: Object.fromEntries(shared),
+      points,
+      notes,
+      isNode,
+      scene,
+      milliseconds: performance.now() - start,
+    };
   },
 
   async pictures(job: JobOptions, { text, set, tEnd }: Order, result: Lifted["result"]): Promise<Pictures> {
-    if (result.order + result.states.length > MAX_DRAWN)
-      throw new QuadliftError("LIMIT", "the lift is too large to be drawn here");
     return picturesOf(modelFor(read(text).model, { set }, []), result, tEnd, job);
+  },
+
+  async frame(_job: JobOptions, request: Change | undefined): Promise<Frame> {
+    if (request) {
+      const before = request.change === "restart" ? undefined : live;
+      live = new Live(request.lifted, request.isStabilized, before);
+      if (before && request.change === "switch") live.inherit(before);
+    }
+    return (live as Live).frame();
   },
 
   async explore(

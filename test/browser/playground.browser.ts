@@ -6,9 +6,12 @@ import { launch, serve } from "./support.js";
 
 const browser = await launch();
 const server = await serve("build/playground");
-const trouble = [];
+const [trouble, pages] = [[], []];
 
-afterEach(() => expect(trouble.splice(0)).toEqual([]));
+afterEach(async () => {
+  for (const page of pages.splice(0)) await page.close();
+  expect(trouble.splice(0)).toEqual([]);
+});
 afterAll(async () => {
   await browser.close();
   server.close();
@@ -20,6 +23,7 @@ async function open(fragment = "", width = 1280) {
   page.on("console", (message) => message.type() === "error" && trouble.push(message.text()));
   page.on("request", (request) => request.url().includes(server.url.slice(0, -1)) || trouble.push(request.url()));
   await page.goto(server.url + fragment);
+  pages.push(page);
   return page;
 }
 
@@ -34,32 +38,138 @@ async function lift(page, text) {
 const legend = (page, id = "comparison") => page.locator(`#${id} svg`).textContent();
 const drawn = (page, pattern, id) => expect.poll(() => legend(page, id)).toMatch(pattern);
 
-test.each([1280, 360])(
-  "at a width of %i, the first thing seen is a plain lift that blows up and ours that follows",
+/** How far anything reaches past the card that it is in, and whether the page is wider than the screen. */
+const overflow = (page) =>
+  page.evaluate(() => {
+    const past = (node) => node.getBoundingClientRect().right - node.closest(".card").getBoundingClientRect().right;
+    return Math.max(
+      document.documentElement.scrollWidth - innerWidth,
+      ...Array.from(document.querySelectorAll(".term, code, .picture svg"), past),
+    );
+  });
+
+test.each([1280, 1000, 360])(
+  "at a width of %i, no plot comes before the summary, the export or the equations",
   async (width) => {
     const page = await open("", width);
     await drawn(page, /our lift follows.*the plain lift blows up/);
-    const { y, height } = await page.locator("#comparison svg").boundingBox();
-    expect(y + height).toBeLessThan(700);
     await shows(page, "verdicts", /2 new variables\s+proven optimal\s+proven stable in a box/);
     await drawn(page, /box of the proof/, "phase");
+    const [plot, result] = await Promise.all(
+      ["#comparison svg", "#result"].map((id) => page.locator(id).boundingBox()),
+    );
+    if (width < 1280) expect(plot.y).toBeGreaterThan(result.y + result.height);
+    else expect(Math.max(plot.y + plot.height, result.y + result.height)).toBeLessThan(750);
     await shoot(page, `first-${width}`);
   },
 );
+
+test.each([1280, 1000, 360])("at a width of %i, Tab goes down each column and then on to the next", async (width) => {
+  const page = await open("", width);
+  await page.selectOption("#example", "FitzHugh–Nagumo waves on a grid");
+  await shows(page, "live-times", /A frame takes/);
+  await page.click("#options summary");
+  await page.focus("#example");
+  const stops = [];
+  while (stops.at(-1)?.id !== "ensemble-run" && stops.length < 60) {
+    stops.push(
+      await page.evaluate(() => {
+        const { left, top: from, bottom } = document.activeElement.getBoundingClientRect();
+        const column = document.activeElement.closest(".card").getBoundingClientRect().left;
+        return { id: document.activeElement.id, left, column, from: from + scrollY, to: bottom + scrollY };
+      }),
+    );
+    await page.keyboard.press("Tab");
+  }
+  const follows = (a, b) => b.column > a.column || b.from >= a.to - 1 || (b.to > a.from && b.left > a.left);
+  expect(stops.length).toBeGreaterThan(18);
+  expect(stops.filter((stop, k) => k > 0 && !follows(stops[k - 1], stop))).toEqual([]);
+  expect(await overflow(page)).toBeLessThanOrEqual(0);
+  await shoot(page, `waves-${width}`);
+});
+
+const pixels = (page) => page.evaluate(() => document.getElementById("live-canvas").toDataURL());
+const drift = async (page) => Number.parseFloat(await page.locator("#live-drift").innerText());
+
+async function expectMotion(page) {
+  await shows(page, "live-times", /Lifted in .* A frame takes/);
+  const before = await pixels(page);
+  await expect.poll(() => pixels(page)).not.toBe(before);
+  expect(await page.locator("#live-status").innerText()).toBe("");
+}
+
+test("without their stabilizers the waves drift and blow up, and with them they start again", async () => {
+  const page = await open();
+  await page.selectOption("#example", "FitzHugh–Nagumo waves on a grid");
+  await expectMotion(page);
+  await shows(page, "live-title", /10,000 nodes/);
+  await shows(page, "formulas", /0\.064/);
+  expect(await drift(page)).toBeLessThan(1e-4);
+  await page.uncheck("#stabilizers");
+  await expect.poll(() => drift(page), { timeout: 40_000 }).toBeGreaterThan(1e-2);
+  await shoot(page, "drifting");
+  await page.check("#stabilizers");
+  await expect.poll(() => drift(page), { timeout: 40_000 }).toBeLessThan(1e-4);
+  await page.click("#pause");
+  await page.waitForTimeout(200);
+  const still = await pixels(page);
+  await page.waitForTimeout(200);
+  expect(await pixels(page)).toBe(still);
+});
+
+test("Kuramoto's oscillators gather when the slider raises the coupling, and their lift is exported", async () => {
+  const page = await open();
+  await page.selectOption("#example", "10,000 Kuramoto oscillators");
+  await expectMotion(page);
+  const covered = () =>
+    page.evaluate(() => {
+      const { data } = document.getElementById("live-canvas").getContext("2d").getImageData(0, 0, 320, 320);
+      return new Uint32Array(data.buffer).filter((pixel) => pixel !== 0xffffffff).length;
+    });
+  expect(await covered()).toBeGreaterThan(15_000);
+  await page.locator('#sliders input[name="K"]').fill("100");
+  await expect.poll(covered, { timeout: 40_000 }).toBeLessThan(3_000);
+  expect(await page.locator("#formulas .formula:visible").count()).toBe(6);
+  await page.selectOption("#format", "python");
+  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
+  expect(readFileSync(await download.path(), "utf8")).toContain("N = 10000");
+});
+
+test.each([
+  ["a chain of 500", "par x0=0, x501=0\nx[1..500]'' = x[j-1] - 2*x[j] + x[j+1] - x[j]^3\ninit x250=2", /500 nodes/],
+  ["oscillators with a mean field", "x' = y\ny' = (1 - x^2)*y - x + mean(x)/3", /10,000 nodes/],
+  ["edges that do not split", "coupling D\nx' = -x + D(1/(2 + (far(x) - x)^2))", /100 nodes/],
+])("%s that is typed gets a moving picture", async (name, text, title) => {
+  const page = await open(`#${new URLSearchParams({ model: text })}`);
+  await expectMotion(page);
+  await shows(page, "live-title", title);
+  await shoot(page, name.replaceAll(" ", "-"));
+});
+
+test("messages name the page's controls, and algebraic equations are one of them", async () => {
+  const page = await open();
+  await lift(page, "input u\nx' = u - x^3*exp(x)\ny' = x^2*y^2");
+  await shows(page, "error", /field Box under Options/);
+  await page.click("#options summary");
+  await page.selectOption("#method", "algebraic equations");
+  await shows(page, "verdicts", /with algebraic equations/);
+  expect(await page.locator("body").innerText()).not.toMatch(/--[a-z]/);
+});
 
 test("a slider and the box change the proof, and a bad box says how to write one", async () => {
   const page = await open();
   await shows(page, "status", /Done/);
   await page.locator('#sliders input[name="b"]').fill("25");
   await shows(page, "sliders", /b = 1.5/);
-  await shows(page, "formulas", /5\s*2/);
+  await shows(page, "formulas", /2\.5/);
   await drawn(page, /dissipative/, "phase");
+  await page.click("#options summary");
   await page.fill("#box", "x = 0..3, y=0..7");
   await page.press("#box", "Enter");
   await shows(page, "summary", /x = 0..3 and y = 0..7/);
   await page.fill("#box", "x from 0 to 3");
   await page.press("#box", "Enter");
-  await shows(page, "error", /Write the box as/);
+  await shows(page, "error", /Write the Box as/);
 });
 
 test("typed text survives a reload, the choice of an example, and typing into that", async () => {
@@ -87,16 +197,6 @@ test("the paper's example is certified, and the slider takes it from stable to u
   expect((await pictures()).map((picture, k) => picture === before[k])).toEqual([false, false]);
   await shoot(page, "unstable");
 });
-
-/** How far anything reaches past the card that it is in, and whether the page is wider than the screen. */
-const overflow = (page) =>
-  page.evaluate(() => {
-    const past = (node) => node.getBoundingClientRect().right - node.closest(".card").getBoundingClientRect().right;
-    return Math.max(
-      document.documentElement.scrollWidth - innerWidth,
-      ...Array.from(document.querySelectorAll(".term, code, .picture svg"), past),
-    );
-  });
 
 test("every example gives a proof and a curve that moves, at phone width with nothing cut off", async () => {
   const page = await open("", 360);
@@ -167,7 +267,7 @@ test("the ensemble panel reports progress and timing, and can be cancelled", asy
   const page = await open();
   await page.fill("#count", "22");
   await page.press("#count", "Enter");
-  await shows(page, "ensemble-status", /Checking equilibria: [1-9]/);
+  await shows(page, "ensemble-status", /Checking equilibria.*: [1-9]/);
   await page.click("#ensemble-cancel");
   await shows(page, "ensemble-status", /Cancelled/);
   await page.fill("#count", "8");

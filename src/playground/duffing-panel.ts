@@ -2,6 +2,7 @@
 import { counted } from "../errors.js";
 import { byId, duration, progressText } from "./dom.js";
 import { Runner } from "./runner.js";
+import { inPageWords } from "./wording.js";
 
 const runner = new Runner();
 const status = byId("ensemble-status");
@@ -20,7 +21,7 @@ byId("ensemble-form").addEventListener("submit", async (event) => {
   });
   if (own !== runs) return;
   cancel.disabled = true;
-  if (outcome !== undefined && "problem" in outcome) status.textContent = outcome.problem.message;
+  if (outcome !== undefined && "problem" in outcome) status.textContent = inPageWords(outcome.problem.message);
   else if (outcome === undefined || !outcome.value.certified) status.textContent = "Cancelled.";
   else {
     const { order, lambda, checked, milliseconds } = outcome.value;
