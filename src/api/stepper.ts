@@ -4,7 +4,7 @@ import { excerpt, listOf, QuadliftError } from "../errors.js";
 import { resolveLimits } from "../limits.js";
 import { boundOf, requireValues } from "../model/model.js";
 import type { Network } from "../model/network.js";
-import { networks, valueOfParameter } from "../model/network.js";
+import { hasOwnClock, networks, valueOfParameter } from "../model/network.js";
 import { invalidOption, positive } from "../options.js";
 import { formulasOf, NetworkRun } from "../simulate/network.js";
 import type { ModelOptions, Subject } from "./options.js";
@@ -13,6 +13,8 @@ import { modelFor } from "./options.js";
 export interface StepperOptions extends ModelOptions {
   /** The parameters that `set` may change. A lift has those that were given a range in its `box`. */
   readonly parameters?: readonly string[];
+  /** The time at which the initial values hold, for a run that goes on from another. The default is the model's own. */
+  readonly tStart?: number;
   /** The default is 1e-6. */
   readonly relativeTolerance?: number;
   /** The default is the relative tolerance times a hundredth of each state's largest value over the nodes. */
@@ -38,7 +40,7 @@ const MAX_STEPS = 1_000_000;
 
 /** For a network or its lift. Any other model is taken as a network of one node. */
 export function stepper(subject: Subject, options: StepperOptions = {}): Stepper {
-  const model = modelFor(subject, options, ["parameters", "relativeTolerance", "absoluteTolerance"]);
+  const model = modelFor(subject, options, ["parameters", "tStart", "relativeTolerance", "absoluteTolerance"]);
   requireValues(model, "a simulation");
   const limits = resolveLimits(options.limits);
   const network: Network = networks.get(model) ?? {
@@ -49,7 +51,7 @@ export function stepper(subject: Subject, options: StepperOptions = {}): Stepper
     stems: [],
     limits,
   };
-  const { parameters = [], relativeTolerance = 1e-6, absoluteTolerance } = options;
+  const { parameters = [], tStart, relativeTolerance = 1e-6, absoluteTolerance } = options;
   if (!Array.isArray(parameters)) throw invalidOption("parameters", "an array of names", parameters);
   const { states } = network.node.written;
   const stranger = parameters.find(
@@ -62,10 +64,10 @@ export function stepper(subject: Subject, options: StepperOptions = {}): Stepper
       `${excerpt(String(stranger))} is no parameter that all nodes share${remedy}`,
     );
   }
-  const formulas = formulasOf(network, parameters);
+  const formulas = formulasOf(network, parameters, network.size === 1);
   if (formulas === undefined) {
     const causes =
-      "an input with no formula, the time as a state, or a function of both ends of an edge that is no sum of products";
+      "an input with no formula, the time as a state of each node, or a function of both ends of an edge that is no sum of products";
     throw new QuadliftError("UNSUPPORTED", `a stepper cannot take ${causes}; use simulate`);
   }
   const run = new NetworkRun(network, formulas, {
@@ -73,6 +75,11 @@ export function stepper(subject: Subject, options: StepperOptions = {}): Stepper
     absolute: absoluteTolerance === undefined ? undefined : positive("absoluteTolerance", absoluteTolerance),
     mayBeStiff: true,
   });
+  if (tStart !== undefined && !Number.isFinite(tStart)) throw invalidOption("tStart", "a finite number", tStart);
+  const { equations } = network.node;
+  const clock = hasOwnClock(equations) ? equations.clock : undefined;
+  if (clock !== undefined) run.state[clock] = tStart ?? run.state[clock];
+  run.restartAt(clock === undefined ? (tStart ?? run.time) : run.state[clock]);
   run.requireDefined();
   const { size } = network;
   return Object.freeze({

@@ -71,7 +71,6 @@ export class Live {
   /** The number of values that belong to the model's own states. They come first. */
   private readonly own: number;
   private readonly saved: Float64Array;
-  private readonly start: number;
   private readonly pace: number;
   private dt: number;
   private shown: readonly Float32Array[];
@@ -80,25 +79,23 @@ export class Live {
   /** It goes on from where `before` is, if that is a run of the same model. */
   constructor({ result, scene }: Lifted, isStabilized: boolean, before?: Live) {
     const { node, network, stability } = result as StableLift;
-    this.run = stepper(isStabilized ? result : withoutStabilizers(result), { relativeTolerance: TOLERANCE });
+    const previous = before?.hasFailed ? undefined : before;
+    this.run = stepper(isStabilized ? result : withoutStabilizers(result), {
+      relativeTolerance: TOLERANCE,
+      tStart: previous?.run.t,
+    });
     this.scene = scene as Scene;
     const names = Object.keys(this.run.values);
     const states = (node ?? result).states.filter((state) => names.includes(state));
     this.own = states.length * (network?.size ?? 1);
     this.saved = new Float64Array(this.run.state.length);
     this.pace = stability?.fastestRate?.model || 1;
-    const previous = before && !before.hasFailed && before.own === this.own ? before : undefined;
-    this.start = previous ? previous.t - this.run.t : 0;
     this.dt = previous?.dt ?? 0.15 / this.pace;
-    if (previous) {
+    if (previous?.own === this.own) {
       this.run.state.set(previous.run.state.subarray(0, this.own));
       this.run.refresh();
     }
     this.shown = this.quantities();
-  }
-
-  get t(): number {
-    return this.start + this.run.t;
   }
 
   /** Takes over the errors of a run of the same lift, so that they can be seen to decay. */
@@ -119,7 +116,7 @@ export class Live {
     this.hasFailed ||= !(drift < LOST);
     this.adjust(values[0], milliseconds);
     this.shown = values;
-    return { t: this.t, values, drift, hasFailed: this.hasFailed, milliseconds };
+    return { t: this.run.t, values, drift, hasFailed: this.hasFailed, milliseconds };
   }
 
   private quantities(): Float32Array[] {

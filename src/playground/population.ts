@@ -46,9 +46,9 @@ export function isLocal({ couplings = [] }: Model): boolean {
 }
 
 /** A node that has to be written out for every copy gets few copies. */
-export function affordable(node: Model, shape: Shape, spread: LiftOptions["box"]): Shape {
+export function affordable(node: Model, shape: Shape, spread: LiftOptions["box"], isWrittenOut: boolean): Shape {
   const formulas = formulasOf(networks.get(populated(node, [3], spread)) as Network);
-  if (formulas && !formulas.steps) return shape;
+  if (formulas && !formulas.steps && !isWrittenOut) return shape;
   return !isLocal(node) ? [12] : shape.length > 1 ? [10, 10] : [Math.min(shape[0], 100)];
 }
 

@@ -121,8 +121,9 @@ async function lifted(
   job: JobOptions,
 ): Promise<Lifted["result"]> {
   const { model, sweeps } = read(text);
-  if (model.couplings) return byNode(await liftAsync(populated(model, shape, spread), { box, set, ...job }));
-  if (method === "dae") return liftAsync(model, { dae: true, set, ...job });
+  const whole = model.couplings ? populated(model, shape, spread) : model;
+  if (method === "dae") return liftAsync(whole, { dae: true, set, ...job });
+  if (model.couplings) return byNode(await liftAsync(whole, { box, set, ...job }));
   const parameters = Object.keys(set).sort();
   const afresh = (): Promise<Lifted["result"]> =>
     method === "lift"
@@ -169,12 +170,14 @@ export const TASKS = {
   async lift(job: JobOptions, order: Order): Promise<Lifted> {
     const start = performance.now();
     const { model, isAtRest } = read(order.text);
-    const shape = model.couplings ? affordable(model, order.shape, order.spread) : order.shape;
+    const shape = model.couplings ? affordable(model, order.shape, order.spread, order.method === "dae") : order.shape;
     const result = await lifted({ ...order, shape }, job);
     const isExplored = "lambda" in result && result.states.length + result.order <= LARGEST_EXPLORED;
     const notes = [
       ...(result.warnings ?? []),
-      ...(shape === order.shape ? [] : ["This node has no lift of its own, so a small network of it is written out."]),
+      ...(shape === order.shape
+        ? []
+        : ["This lift needs the equations of every node, so the network has been made small."]),
       ...(isAtRest
         ? ["The model has no initial values, so it starts from 0.5, 0.4, …; an init line gives others."]
         : []),

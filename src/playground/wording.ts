@@ -12,6 +12,7 @@ const CONTROLS: readonly (readonly [flag: RegExp, words: string])[] = [
   [/search a region with --box/, "search a region with the field Box"],
   [/--box searches/, "the field Box searches"],
   [/ \(--dae\)/, ' (the Method "algebraic equations")'],
+  [/--dae gives a small one with algebraic equations/, 'the Method "algebraic equations" gives a small one'],
   [/(lift )?--dae/, 'the Method "algebraic equations"'],
   [/, and --time-limit.*/, ""],
   [/use lift/, 'choose the Method "lift"'],

@@ -47,10 +47,18 @@ export interface NodeFormulas {
   readonly steps?: Tape;
 }
 
-/** Undefined for a network that has to be written out, or that lacks a value. */
-export function formulasOf(network: Network, parameters: readonly string[] = []): NodeFormulas | undefined {
+/**
+ * Undefined for a network that has to be written out, or that lacks a value. With `takesClock`, a state that is the time is
+ * read as the time of the run, which must then start at that state's value.
+ */
+export function formulasOf(
+  network: Network,
+  parameters: readonly string[] = [],
+  takesClock = false,
+): NodeFormulas | undefined {
   const { equations, definitions: defined, written, implicit } = symbolicNode(network, parameters);
-  if (hasOwnClock(equations) || implicit?.mass.length === 0 || written.states.length === 0) return undefined;
+  if ((hasOwnClock(equations) && !takesClock) || implicit?.mass.length === 0 || written.states.length === 0)
+    return undefined;
   const rates = uncoupled(equations, written.states.length, network.columns);
   const definitions = defined && uncoupled(equations, givenCount(network), network.columns, defined.rates);
   const hasValue = (name: string): boolean =>
@@ -175,6 +183,11 @@ export class NetworkRun {
   relift({ byteOffset }: Float64Array): void {
     if (this.definitions)
       this.machine.kernel.exports.evaluateAll(this.definitions.address, byteOffset, byteOffset + this.givenBytes);
+  }
+
+  restartAt(time: number): void {
+    this.tally[TIME] = time;
+    this.refresh();
   }
 
   /** After the state or a parameter has changed. */

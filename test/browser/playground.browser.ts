@@ -138,7 +138,8 @@ test("Kuramoto's oscillators gather when the slider raises the coupling, and the
 test.each([
   ["a chain of 500", "par x0=0, x501=0\nx[1..500]'' = x[j-1] - 2*x[j] + x[j+1] - x[j]^3\ninit x250=2", /500 nodes/],
   ["oscillators with a mean field", "x' = y\ny' = (1 - x^2)*y - x + mean(x)/3", /10,000 nodes/],
-  ["edges that do not split", "coupling D\nx' = -x + D(1/(2 + (far(x) - x)^2))", /100 nodes/],
+  ["edges that do not split", "coupling D\nx' = -x + D(tanh(far(x) - x))", /100 nodes/],
+  ["a grid that is switched on", "coupling D\nx' = D(x) - x^3 + heav(t - 1)*sin(t)", /100 nodes/],
 ])("%s that is typed gets a moving picture", async (name, text, title) => {
   const page = await open(`#${new URLSearchParams({ model: text })}`);
   await expectMotion(page);

@@ -271,3 +271,13 @@ test.for(PROGRAMS)(
     }
   },
 );
+
+test("a stepper takes the lift of a model that is driven in time, and goes on from any time", () => {
+  const result = lift(parseModel("x' = -x^3*cos(t); init x=1; @ t0=1"));
+  for (const tStart of [undefined, 0.5]) {
+    const [run, from] = [stepper(result, { tStart, relativeTolerance: 1e-9 }), tStart ?? 1];
+    run.advance(1);
+    expect(run.t).toBeCloseTo(from + 1, 12);
+    expect(run.values.x[0]).toBeCloseTo((1 + 2 * (Math.sin(from + 1) - Math.sin(from))) ** -0.5, 6);
+  }
+});
