@@ -36,7 +36,7 @@ export interface SearchPlan {
 }
 
 /** In steps of about 10 ns: for each form, for each variable of the best, and for building all the first solutions. */
-const STEPS = { trial: 2e5, perVariable: 2.5e4, most: 1e7, construction: 3e7 };
+const STEPS = { trial: 2e5, perVariable: 2.5e4, most: 1e7, construction: 4.5e7 };
 /** On the BioModels the first three forms give lifts within 1 % of the best of all, and the first two within 3 %. */
 const MOST_FORMS = 3;
 /** Unless the caller pays for a longer search, a lift is of no use if it has more variables; in a large model, for each letter. */

@@ -95,7 +95,8 @@ export function* rankedForms(setting: Setting, plan: SearchPlan, jumpOrder: numb
   for (const form of listAll || prescribed.length > 0 ? [] : inOrder().filter(mayShorten).slice(0, MOST_SHORTENED)) {
     const values = valuesOf(form);
     if (values.length > 0 && values.every((x) => largestOf(x) < Infinity))
-      for (const shortened of withRelations(form, values)) yield* rank(shortened);
+      for (const shortened of withRelations(form, values, scope?.samples.map(({ time }) => time === Infinity) ?? []))
+        yield* rank(shortened);
   }
   return inOrder();
 }

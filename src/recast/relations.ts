@@ -9,7 +9,10 @@ import { leadFirst } from "../algebra/rewriting.js";
 import type { BlockForm, BuildingBlock } from "./blocks.js";
 import { isReciprocal, isSum } from "./blocks.js";
 
-/** A rule that eliminates a term which never comes to this part of the others would lose its digits. */
+/**
+ * A rule that eliminates a term which never comes to this part of the others would lose its digits. So would one whose term is
+ * that small at an equilibrium, where the rounding errors then keep a stiff solver from taking long steps.
+ */
 const LEAST_SHARE = 0.02;
 /** Nothing gives an exponential its digits back, so a term that has one must come to this part at all times. */
 const LEAST_LASTING_SHARE = 1e-3;
@@ -32,7 +35,11 @@ function partialFractions({ field, blocks }: BlockForm, letters: readonly number
  * The form with the relations that suit the values which its letters take: first with the rules that only drop factors,
  * and then with all. A block qualifies if it keeps its sign, and has no other block in it that is restored.
  */
-export function withRelations(form: BlockForm, values: readonly (readonly number[])[]): BlockForm[] {
+export function withRelations(
+  form: BlockForm,
+  values: readonly (readonly number[])[],
+  atRest: readonly boolean[],
+): BlockForm[] {
   const { field, blocks } = form;
   const sizeOf = ({ coefficient, monomial }: Term, x: readonly number[]): number =>
     Math.abs(Q.toNumber(coefficient) * M.evaluate(monomial, x));
@@ -43,7 +50,9 @@ export function withRelations(form: BlockForm, values: readonly (readonly number
       (w) => blocks[w - field.length]?.factors[0].name === "exp",
     );
     return (
-      shares.some((share) => !(share < LEAST_SHARE)) && !(hasExponential && Math.min(...shares) < LEAST_LASTING_SHARE)
+      shares.some((share) => !(share < LEAST_SHARE)) &&
+      !shares.some((share, k) => atRest[k] && share < LEAST_SHARE) &&
+      !(hasExponential && Math.min(...shares) < LEAST_LASTING_SHARE)
     );
   };
   // With r = x² + y², the term x² is r − y². That pays where restoring r takes no further variable.

@@ -19,6 +19,10 @@ test("a relation is not used where the term that it would eliminate is lost amon
   expect(result.equations.x).toMatch(/x\*w1|w2/);
 });
 
+test("nor where that term is lost at the equilibrium alone", () => {
+  expect(lift(parseModel("x' = 1e-7 - x/(1 + x)"), { initial: [2] }).equations.x).toMatch(/x\*w1|w2/);
+});
+
 test("Goldbeter's oscillator is shortened to 20 variables, and stays on its cycle", () => {
   const text = `c' = 1/40 - c/100 - x*c/(4*(1/50 + c))
 m' = 3*c/(1/2 + c)*(1 - m)/(201/200 - m) - 3/2*m/(1/200 + m)
