@@ -34,7 +34,9 @@ export type ErrorCode =
 
 /** A place in a text. Both count from 1. */
 export interface Place {
+  /** The line. */
   readonly line: number;
+  /** The character within it. */
   readonly column: number;
 }
 

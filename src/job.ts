@@ -33,6 +33,7 @@ export type Progress = Tally & {
  */
 export type Job<Result> = Generator<Tally | string | Promise<void> | undefined, Result, void>;
 
+/** Watching a job, and stopping it. */
 export interface JobOptions {
   /** Asks the job to stop. It then returns the best result that it has. */
   readonly signal?: { readonly aborted: boolean };

@@ -6,6 +6,7 @@ import { checkOptions, nonNegative } from "./options.js";
 export interface Limits {
   /** Bytes, or characters, of a model or a table. */
   readonly textBytes: number;
+  /** The states of a model that is written out, and the length of an array. */
   readonly states: number;
   /** States of a network that is kept as its node and its matrices. */
   readonly networkStates: number;

@@ -1,5 +1,5 @@
 // Runs the examples in the README and in docs/.
-import { execFileSync, execSync } from "node:child_process";
+import { execFileSync, execSync, spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
@@ -69,4 +69,22 @@ test("the model files in the pages are valid, and their links lead somewhere", (
     [...readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]+)/g)].map((match) => join(dirname(page), match[1])),
   );
   expect(links.filter((path) => !existsSync(path))).toEqual([]);
+});
+
+test("the reference is what the types and the help say, and everything in it has a comment", () => {
+  const { status, stderr } = spawnSync(process.execPath, ["scripts/reference.js", "--check"], { encoding: "utf8" });
+  expect([status, stderr]).toEqual([0, ""]);
+});
+
+test("every link to a section names a heading of its page", () => {
+  const anchorsOf = (page) =>
+    [...readFileSync(page, "utf8").matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title.toLowerCase().replace(/[^\p{L}\d -]/gu, "").replaceAll(" ", "-"),
+    );
+  const broken = PAGES.flatMap((page) =>
+    [...readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]*)#([^)]+)/g)]
+      .filter(([, path, anchor]) => !anchorsOf(path ? join(dirname(page), path) : page).includes(anchor))
+      .map(([link]) => `${page} ${link}`),
+  );
+  expect(broken).toEqual([]);
 });

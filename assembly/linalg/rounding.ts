@@ -1,4 +1,4 @@
-// The constants of the error bounds, which docs/guarantees.md derives. WebAssembly rounds to nearest and never fuses.
+// The constants of the error bounds, which docs/error-bounds.md derives. WebAssembly rounds to nearest and never fuses.
 
 /** The largest relative error of one rounding, barring underflow. */
 export const UNIT_ROUNDOFF: f64 = 1.1102230246251565e-16;

@@ -3,7 +3,8 @@ import type { Steps } from "../steps.js";
 import type { Univariate } from "./univariate.js";
 import * as U from "./univariate.js";
 
-export type Stability = "dissipative" | "marginal" | "unstable";
+/** All eigenvalues lie left of the imaginary axis; or one is on it and none to its right; or one is to its right. */
+export type Decision = "dissipative" | "marginal" | "unstable";
 
 /** A row with shorter entries takes no time to speak of. */
 const LONG_MINOR = 1n << 4096n;
@@ -31,7 +32,7 @@ function* isHurwitz(p: Univariate): Steps<boolean> {
 }
 
 /** Marginal means that a root lies on the imaginary axis and none to its right. */
-export function* classifyRoots(p: Univariate): Steps<Stability> {
+export function* classifyRoots(p: Univariate): Steps<Decision> {
   if (yield* isHurwitz(p)) return "dissipative";
   // A product of factors s + a and s² + as + b with a, b ≥ 0 has no negative coefficient.
   if (p.some((c) => c < 0n)) return "unstable";

@@ -28,6 +28,7 @@ import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { freeze, nonEmpty } from "./result.js";
 
+/** The options of `checkDissipativity`. */
 export interface CheckOptions extends ModelOptions, FindOptions {
   /** Whether to eliminate a state for each linear conservation law. Here the default is false. */
   readonly conservation?: boolean;
@@ -36,23 +37,31 @@ export interface CheckOptions extends ModelOptions, FindOptions {
    * new variables, and "auto" means the dissipative equilibria of the model that it lifts.
    */
   readonly equilibria?: EquilibriaChoice | Equilibria;
+  /** How stability is checked. The default is `certified`. */
   readonly method?: Method;
   /** "i/n" checks every n-th point, starting with the i-th. `mergeChecks` puts the n reports together. */
   readonly shard?: string;
 }
 
+/** The result of `checkDissipativity`. */
 export interface CheckReport {
+  /** The version of the JSON format. */
   readonly format: 1;
+  /** The names of the states, in their order. */
   readonly states: readonly string[];
+  /** Names for display, by state. */
   readonly labels?: Model["labels"];
   /** With the option `conservation`: the model's other states. */
   readonly eliminated?: readonly Eliminated[];
   /** Whether the system was found dissipative at every point. */
   readonly dissipative: boolean;
+  /** How stability was checked. */
   readonly method: Method;
   /** Whether that answer, yes or no, is proven. */
   readonly certified: boolean;
+  /** How many equilibria were checked. */
   readonly equilibriaChecked: number;
+  /** How many equilibria got each verdict. */
   readonly counts: Readonly<Record<Verdict, number>>;
   /** The first 16 points that fail or, if none does, the first 16 of all. `index` counts from 0. */
   readonly equilibria: readonly (Spectrum & { readonly index: number })[];
@@ -63,6 +72,7 @@ export interface CheckReport {
     readonly total: number;
     readonly fingerprint: string;
   };
+  /** What the user should know, in words. */
   readonly warnings?: readonly string[];
 }
 

@@ -22,6 +22,7 @@ export interface CompiledSystem {
   readonly initial: Float64Array;
   /** For a network: the arrays that `rhs` copies z to, and its result from. Pass these themselves, and it copies nothing. */
   readonly buffers?: { readonly z: Float64Array; readonly out: Float64Array };
+  /** The rates at the time t and the state z. */
   rhs(t: number, z: ArrayLike<number>, out?: Float64Array): Float64Array;
   /** Row by row: entry i·n + j is the derivative of rate i in state j. */
   jacobian(t: number, z: ArrayLike<number>, out?: Float64Array): Float64Array;
@@ -36,6 +37,7 @@ export interface CompiledSystem {
 
 const MAX_DENSE_ENTRIES = 2 ** 28;
 
+/** The right-hand side of a model or a lift, and its Jacobian, as fast functions for your own solver. */
 export function compile(subject: Subject, options: ModelOptions = {}): CompiledSystem {
   const model = modelFor(subject, options, []);
   requireValues(model, "compiling it");

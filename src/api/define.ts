@@ -14,6 +14,7 @@ import { readFrom } from "../read/parse.js";
 import { Source } from "../read/text.js";
 import { modelOfBound } from "./model.js";
 
+/** A model as objects, for `defineModel`. */
 export interface ModelDefinition {
   /** The rate of each state, as a formula or a number. A key such as "x''" gives a higher derivative. */
   readonly equations: Readonly<Record<string, string | number>>;

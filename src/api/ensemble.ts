@@ -13,22 +13,28 @@ import { liftingChart } from "../recast/chart.js";
 import { dynamicsOf } from "../simulate/dynamics.js";
 import type { Flight, Flown } from "../simulate/ensemble.js";
 import { flightsHere } from "../simulate/ensemble.js";
+import type { Failure } from "../simulate/trajectory.js";
 import type { Subject } from "./options.js";
 import { modelFor, startOf } from "./options.js";
 import { freeze, nonEmpty } from "./result.js";
 import type { SimulateOptions } from "./simulate-options.js";
 import { settingsOf, timeOf } from "./simulate-options.js";
 
+/** A batch of trajectories, as `onRuns` gets it. */
 export interface Runs {
   /** The position of the first point among all, from 0. */
   readonly start: number;
+  /** The number of runs in it. */
   readonly count: number;
   /** State i of point k at time j is `values[(k·t.length + j)·states.length + i]`; NaN past a failure. */
   readonly values: Float64Array;
+  /** The names of the states, in their order. */
   readonly states: readonly string[];
+  /** The times of the samples. */
   readonly t: readonly number[];
 }
 
+/** The options of `simulate` from many points. */
 export interface EnsembleOptions extends Omit<SimulateOptions, "lifted" | "outputs"> {
   /** The initial points. For a lift they may leave out the new variables. */
   readonly points: Points;
@@ -38,9 +44,13 @@ export interface EnsembleOptions extends Omit<SimulateOptions, "lifted" | "outpu
   readonly shard?: string;
 }
 
+/** The result of `simulate` from many points. */
 export interface Ensemble {
+  /** The version of the JSON format. */
   readonly format: 1;
+  /** The names of the states, in their order. */
   readonly states: readonly string[];
+  /** The times of the samples. */
   readonly t: readonly number[];
   /** With the option `shard`: the position of its first point among all, from 0. */
   readonly start?: number;
@@ -50,7 +60,9 @@ export interface Ensemble {
   readonly runs: readonly (readonly (readonly number[])[])[];
   /** The number of runs that ended early, and the first 100 of them. */
   readonly failed: number;
-  readonly failures: Flown["failures"];
+  /** Runs that ended early, each with the number of its point, from 0. */
+  readonly failures: readonly (Failure & { readonly point: number })[];
+  /** What the user should know, in words. */
   readonly warnings?: readonly string[];
 }
 

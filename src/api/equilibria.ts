@@ -31,12 +31,15 @@ export interface FindOptions {
   readonly nonnegative?: boolean;
 }
 
+/** The options of `findEquilibria`. */
 export interface EquilibriaOptions extends FindOptions, ModelOptions {
   /** After so long, those found so far are returned. The default is 60 seconds. */
   readonly timeLimitMs?: number;
 }
 
+/** A point at which all rates vanish. */
 export interface Equilibrium {
+  /** Its coordinates, in the order of the states. */
   readonly point: readonly number[];
   /** The coordinates as fractions, if they are all found to be rational. */
   readonly exact?: readonly string[];
@@ -46,20 +49,27 @@ export interface Equilibrium {
   readonly stability: Verdict;
 }
 
+/** The result of `findEquilibria`. */
 export interface Equilibria {
+  /** The version of the JSON format. */
   readonly format: 1;
+  /** The names of the states, in their order. */
   readonly states: readonly string[];
+  /** Names for display, by state. */
   readonly labels?: Model["labels"];
   /** Whether it is proven that no real equilibrium is missing: in the box, and with the totals, if there are any. */
   readonly complete: boolean;
+  /** The isolated equilibria that were found. */
   readonly equilibria: readonly Equilibrium[];
   /** Stability is that of the system without these states. */
   readonly eliminated?: readonly Eliminated[];
+  /** The region that was searched, if one was given. */
   readonly box?: Readonly<Record<string, readonly [string, string]>>;
   /** Whether those with a negative state were left out. `complete` is then about the others. */
   readonly nonnegative?: true;
   /** Curves or surfaces that consist of equilibria, each as its equations, such as "I = 0". */
   readonly continua?: readonly string[];
+  /** What the user should know, in words. */
   readonly warnings?: readonly string[];
 }
 

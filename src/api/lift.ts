@@ -43,6 +43,7 @@ import { buildResult, freeze } from "./result.js";
 import type { Stability } from "./stability.js";
 import { stabilityOf, UNSTABILIZED } from "./stability.js";
 
+/** The options of `lift`. */
 export interface LiftOptions extends SearchOptions, FindOptions, Pick<QuadratizeOptions, "inputOrder"> {
   /** Prove the lift stable here. States that have no range get that of the trajectory. Inputs and their derivatives may have one. */
   readonly box?: NonNullable<FindOptions["box"]>;
@@ -60,11 +61,15 @@ export interface LiftOptions extends SearchOptions, FindOptions, Pick<Quadratize
   readonly outputs?: readonly string[];
 }
 
+/** The result of `lift`. */
 export interface StableLift extends Quadratization {
+  /** Where errors in the new variables decay, and how fast. */
   readonly stability: Stability;
+  /** With the option `certificate`: the proof, for `verify`. */
   readonly certificate?: Certificate;
   /** For a network with variables for each node alone. The fields that write it out are then made when they are read. */
   readonly node?: LiftedNode;
+  /** Beside `node`: the matrices and the values at the nodes. */
   readonly network?: NetworkData;
 }
 

@@ -12,18 +12,23 @@ import type { Failure, Trajectory, TrajectorySettings } from "../simulate/trajec
 import { evaluateRows, trajectoryOf } from "../simulate/trajectory.js";
 import { liftedModel } from "./model.js";
 
+/** One trajectory, as a table. */
 export interface Run {
   /** The names of the columns. */
   readonly states: readonly string[];
   /** A row for each time of the simulation; fewer if this run failed. */
   readonly values: readonly (readonly number[])[];
-  readonly steps: Trajectory["steps"];
+  /** How many steps the integrator took. */
+  readonly steps: { readonly explicit: number; readonly stiff: number; readonly rejected: number };
+  /** Present if the run ended early. */
   readonly failure?: Failure;
 }
 
+/** The run of a lift, beside that of its model. */
 export interface LiftedRun extends Run {
   /** For a result of `lift`, the largest of its rates. */
   readonly lambda: string;
+  /** `lambda` as a number. */
   readonly lambdaValue: number;
   /** The largest distance, over the samples, of a state from that of the original. */
   readonly deviation: number;

@@ -40,26 +40,37 @@ export interface NodeStability extends Stability {
 
 /** The lift of one node. In its equations, D(f) is the node's row of D times the values of f at all nodes. */
 export interface LiftedNode {
+  /** The names of the states, in their order. */
   readonly states: readonly string[];
+  /** The names of the matrices. */
   readonly couplings: readonly string[];
   /** Those that differ between the nodes, or that were given a range. */
   readonly parameters?: readonly string[];
   /** The values of the latter. */
   readonly values?: Readonly<Record<string, string>>;
+  /** The new variables of one node. */
   readonly newVariables: readonly NewVariable[];
   /** For each state and new variable, what its name at a node starts with. The number of the node follows. */
   readonly stems: readonly string[];
+  /** The conditions under which they are defined. */
   readonly domain?: readonly string[];
+  /** The rate of each state and new variable. */
   readonly equations: Readonly<Record<string, string>>;
+  /** The number of new variables of one node. */
   readonly order: number;
+  /** What is proven, and for which networks. */
   readonly stability: NodeStability;
 }
 
 /** What `onNetwork` was given. */
 export interface NetworkData {
+  /** The number of nodes. */
   readonly size: number;
+  /** The matrix of each coupling. */
   readonly matrices: Readonly<Record<string, MatrixInput>>;
+  /** The parameters that differ between nodes. */
   readonly values: Readonly<Record<string, readonly number[]>>;
+  /** For each state, one initial value, or one for each node. */
   readonly initial: Readonly<Record<string, Scalar | readonly number[]>>;
 }
 

@@ -16,6 +16,7 @@ import { readMatrix } from "../read/matrix.js";
 import { changedNetwork, modelOfNetwork } from "./model.js";
 import { liftable } from "./network-lift.js";
 
+/** The options of `onNetwork`. */
 export interface NetworkOptions {
   /** The number of nodes, where no matrix and no array gives it. */
   readonly size?: number;
@@ -23,6 +24,7 @@ export interface NetworkOptions {
   readonly values?: NodeValues;
   /** The same for its states. */
   readonly initial?: NodeValues;
+  /** Other limits on size than the default ones. */
   readonly limits?: Partial<Limits>;
 }
 

@@ -19,11 +19,13 @@ import { exactValues } from "../read/parse.js";
 import { changedNetwork, liftedModel, modelOfBound, modelOfNetwork, networkOfResult } from "./model.js";
 import type { Quadratization } from "./result.js";
 
+/** The options that every job takes. */
 export interface ModelOptions extends JobOptions {
   /** Values for parameters, and initial values for states, in place of the model's own. */
   readonly set?: Readonly<Record<string, Scalar>>;
   /** Initial values: one for each state, or some by name. */
   readonly initial?: Point | Readonly<Record<string, Scalar>>;
+  /** Other limits on size than the default ones. */
   readonly limits?: Partial<Limits>;
 }
 

@@ -28,6 +28,7 @@ import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { buildResult, freeze, type Quadratization } from "./result.js";
 
+/** What the search for new variables may do, and for how long. */
 export interface SearchOptions extends ModelOptions {
   /** After so long the search returns the best that it has. The default is 10 seconds; Infinity means no limit. */
   readonly timeLimitMs?: number;
@@ -43,9 +44,11 @@ export interface SearchOptions extends ModelOptions {
   readonly cacheBytes?: number;
 }
 
+/** The options of `quadratize`. */
 export interface QuadratizeOptions extends SearchOptions {
   /** Whether each new variable must be a product of two variables, as Algorithm 2 needs. The default is true. */
   readonly inner?: boolean;
+  /** Whether a term such as x², which is itself a new variable, stays or is replaced by that. The default is `keep`. */
   readonly rewrite?: "keep" | "substitute";
   /** The highest derivative of an input that the lift may use. The default is 1. */
   readonly inputOrder?: number;

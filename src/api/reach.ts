@@ -30,7 +30,9 @@ import { modelFor } from "./options.js";
 import { freeze, nonEmpty } from "./result.js";
 import { stabilizeJob } from "./stabilize.js";
 
+/** The options of `reach`. */
 export interface ReachOptions extends ModelOptions {
+  /** The length of time to enclose. */
   readonly tEnd: number;
   /** The order N of the Carleman linearization. The default is 5, or less for a large system. */
   readonly order?: number;
@@ -49,15 +51,23 @@ export interface ReachOptions extends ModelOptions {
   readonly timeLimitMs?: number;
 }
 
+/** The result of `reach`. */
 export interface Reachability {
+  /** The version of the JSON format. */
   readonly format: 1;
+  /** The names of the states, in their order. */
   readonly states: readonly string[];
+  /** Names for display, by state. */
   readonly labels?: Model["labels"];
   /** Each box holds every trajectory over its whole time span. */
   readonly segments: readonly Segment[];
+  /** The stable equilibrium that the enclosure is built round. */
   readonly equilibrium: readonly number[];
+  /** The rate of the stabilizers in the lift that was used. */
   readonly lambda: string;
+  /** `lambda` as a number. */
   readonly lambdaValue: number;
+  /** The highest degree in Carleman's linearization. */
   readonly order: number;
   /** The paper's measure of nonlinearity, ‖x₀‖‖F₂‖/|α|. It is reported, and not relied on. */
   readonly R: number;
@@ -65,6 +75,7 @@ export interface Reachability {
   readonly largestRadius: number | null;
   /** All times at which the bound was started afresh. */
   readonly reevaluations: readonly number[];
+  /** What the user should know, in words. */
   readonly warnings?: readonly string[];
 }
 

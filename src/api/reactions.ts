@@ -31,20 +31,26 @@ import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 import { freeze } from "./result.js";
 
+/** The options of `reactions`. */
 export interface ReactionOptions extends ModelOptions, Pick<LiftOptions, "box" | "tEnd" | "margin" | "certificate"> {}
 
+/** One reaction with mass-action kinetics. */
 export interface Reaction {
   /** At most two. The flux is the rate times the product of their amounts. */
   readonly reactants: readonly string[];
+  /** A species that is made twice is listed twice. */
   readonly products: readonly string[];
   /** A positive fraction. */
   readonly rate: string;
 }
 
+/** The result of `reactions`. */
 export interface ReactionNetwork {
+  /** The version of the JSON format. */
   readonly format: 1;
   /** Each with its initial amount, which is not negative. */
   readonly species: readonly { readonly name: string; readonly initial: string }[];
+  /** The reactions between them. */
   readonly reactions: readonly Reaction[];
   /** For each state of the model, its species or the difference of its two. */
   readonly readout: Readonly<Record<string, string>>;
@@ -52,6 +58,7 @@ export interface ReactionNetwork {
   readonly variables: Readonly<Record<string, string>>;
   /** The quadratic system that the species follow exactly, with what is proven of its stability. */
   readonly lift: StableLift;
+  /** What the user should know, in words. */
   readonly warnings?: readonly string[];
 }
 

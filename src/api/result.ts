@@ -23,7 +23,9 @@ import type { Eliminated, Prepared } from "../recast/recast.js";
 import { eliminatedStates } from "../recast/recast.js";
 import { outputTexts } from "./outputs.js";
 
+/** A variable that a lift adds to the states. */
 export interface NewVariable {
+  /** Its name in the equations. */
   readonly name: string;
   /** In the states of the model; with `dae`, also in earlier new variables. */
   readonly definition: string;
@@ -35,7 +37,9 @@ export interface NewVariable {
   readonly per?: "node" | "edge";
 }
 
+/** The result of `quadratize`, and the part that all lifts share. */
 export interface Quadratization {
+  /** The version of the JSON format. */
   readonly format: 1;
   /** Whether it was made with the option `dae`. */
   readonly dae?: true;
@@ -53,6 +57,7 @@ export interface Quadratization {
   readonly values?: Model["values"];
   /** The functions of time in the equations, with their formulas if those are known, and the highest derivative in use. */
   readonly inputs?: readonly (DeclaredInput & { readonly order: number })[];
+  /** The variables that were added, with their definitions. */
   readonly newVariables: readonly NewVariable[];
   /** Conditions such as "x > 0". The new variables are not defined where one fails. */
   readonly domain?: readonly string[];
@@ -88,6 +93,7 @@ export interface Quadratization {
   readonly startTime?: string;
   /** The initial values of the lifted system, unless they are all 0 or lie outside the `domain`. */
   readonly initial?: Readonly<Record<string, string>>;
+  /** What the user should know, in words. */
   readonly warnings?: readonly string[];
 }
 

@@ -10,6 +10,7 @@ import { durationOf } from "./options.js";
 import type { Quadratization } from "./result.js";
 import type { StabilizeOptions } from "./stabilize.js";
 
+/** The options of `simulate`. */
 export interface SimulateOptions extends ModelOptions {
   /** The simulation runs from the model's initial values, at its `startTime` or else 0, to this time. */
   readonly tEnd: number;

@@ -22,12 +22,17 @@ import type { SimulateOptions } from "./simulate-options.js";
 import { settingsOf, timeOf } from "./simulate-options.js";
 import { type StabilizeOptions, stabilizeJob } from "./stabilize.js";
 
+/** The result of `simulate`. */
 export interface Simulation extends Run {
+  /** The version of the JSON format. */
   readonly format: 1;
+  /** Names for display, by state. */
   readonly labels?: Model["labels"];
   /** The times of the rows that were reached. */
   readonly t: readonly number[];
+  /** The run of the lift, if one was asked for. */
   readonly lifted?: LiftedRun;
+  /** What the user should know, in words. */
   readonly warnings?: readonly string[];
 }
 

@@ -7,12 +7,15 @@ import type { Proposal } from "../propose/propose.js";
 import type { Setting } from "../propose/scope.js";
 import { costOf } from "../recast/blocks.js";
 
+/** What is proven about errors in the new variables of a lift. */
 export interface Stability {
+  /** Where they decay. `trajectory` means at samples of it, which is no proof. */
   readonly on: "everywhere" | "box" | "equilibria" | "trajectory" | "none";
   /** For `on: "everywhere"`: the states and inputs that a trajectory must keep bounded. */
   readonly bounded?: readonly string[];
   /** For `on: "box"`. A phase or a clock that the proof does not depend on has no range. */
   readonly box?: Readonly<Record<string, readonly [low: string, high: string]>>;
+  /** `box` as numbers. */
   readonly boxValues?: Readonly<Record<string, readonly [low: number, high: number]>>;
   /** For `on: "equilibria"`, in the `states`. The rates also pass at samples of the way there. */
   readonly equilibria?: readonly (readonly number[])[];
@@ -20,11 +23,13 @@ export interface Stability {
   readonly certified: boolean;
   /** Small errors in y − g(x) fall at least at this rate. */
   readonly decay: string;
+  /** `decay` as a number. */
   readonly decayValue: number;
   /** In so many directions nothing pulls them back, and they may grow. */
   readonly neutral: number;
   /** For each new variable, the factor of its stabilizer; for a building block, the rate at which it is restored. */
   readonly rates: Readonly<Record<string, string>>;
+  /** `rates` as numbers. */
   readonly rateValues: Readonly<Record<string, number>>;
   /** Estimates of the largest modulus of an eigenvalue: at rest if the model rests, and otherwise on its way. */
   readonly fastestRate?: { readonly model: number; readonly lift: number };

@@ -43,12 +43,14 @@ import { modelFor } from "./options.js";
 import { SEARCH_OPTIONS, type SearchOptions, searchSettings } from "./quadratize.js";
 import { buildResult, type Quadratization } from "./result.js";
 
+/** The options of `dissipativeQuadratize`. */
 export interface StabilizeOptions extends SearchOptions, FindOptions {
   /**
    * The default is the model's own, or else "auto": all dissipative ones that are found (Theorem 1). "initial" is the
    * one that the trajectory from the initial values comes to rest at.
    */
   readonly equilibria?: EquilibriaChoice | Equilibria;
+  /** How stability is checked. The default is `certified`. */
   readonly method?: Method;
   /** `best` tries `keep`, `substitute` and their two mixtures, and takes the first that needs the least λ. */
   readonly rewrite?: keyof typeof REWRITINGS;
@@ -62,28 +64,37 @@ export interface StabilizeOptions extends SearchOptions, FindOptions {
   readonly trace?: boolean;
 }
 
+/** What the choice of λ adds to a result. */
 interface Stabilization {
   /** An exact number, or the name of the last of the `parameters`. */
   readonly lambda: string;
   /** The nearest double, unless it is a symbol. */
   readonly lambdaValue?: number;
+  /** How stability was checked. */
   readonly method: Method;
   /** Whether `dissipative` is proven. */
   readonly certified: boolean;
+  /** How many equilibria were checked. */
   readonly equilibriaChecked: number;
   /** Whether all eigenvalues that the lift adds were found left of −margin, at all the equilibria. */
   readonly dissipative: boolean;
+  /** The added eigenvalues lie left of minus this. */
   readonly margin?: string;
+  /** `margin` as a number. */
   readonly marginValue?: number;
+  /** Present if unstable equilibria were accepted. */
   readonly saddles?: true;
   /** Whether equilibria with a negative state were left out. */
   readonly nonnegative?: true;
   /** If they were found rather than given: the equilibria, and whether it is proven that none is missing. */
   readonly equilibria?: readonly Equilibrium[];
+  /** Where the equilibria were looked for: whether it is proven that none is missing. */
   readonly complete?: boolean;
+  /** With the option `trace`: the eigenvalues for each λ that was tried. */
   readonly trace?: readonly TraceStep[];
 }
 
+/** The result of `dissipativeQuadratize`. */
 export interface DissipativeQuadratization extends Quadratization, Stabilization {}
 
 const REWRITINGS = {

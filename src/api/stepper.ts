@@ -10,6 +10,7 @@ import { formulasOf, NetworkRun } from "../simulate/network.js";
 import type { ModelOptions, Subject } from "./options.js";
 import { modelFor } from "./options.js";
 
+/** The options of `stepper`. */
 export interface StepperOptions extends ModelOptions {
   /** The parameters that `set` may change. A lift has those that were given a range in its `box`. */
   readonly parameters?: readonly string[];
@@ -21,12 +22,15 @@ export interface StepperOptions extends ModelOptions {
   readonly absoluteTolerance?: number;
 }
 
+/** A run that is advanced frame by frame. */
 export interface Stepper {
+  /** The present time. */
   readonly t: number;
   /** The present values: state after state of the node, each at all nodes. It is the same array throughout. */
   readonly state: Float64Array;
   /** The parts of `state`, by the names of the node. */
   readonly values: Readonly<Record<string, Float64Array>>;
+  /** How many steps the integrator took. */
   readonly steps: { readonly explicit: number; readonly stiff: number; readonly rejected: number };
   /** Goes on by so much time, with error control. It allocates nothing, unless the model jumps in time. */
   advance(dt: number): void;

@@ -43,6 +43,7 @@ import type { DissipativeQuadratization, StabilizeOptions } from "./stabilize.js
 import { stabilizeJob } from "./stabilize.js";
 import { symbolicModel, symbolsOf } from "./symbols.js";
 
+/** The options of `sweep`. */
 export interface SweepOptions extends SearchOptions {
   /** The parameters that may change. The default is all, but for those in an exponent or a condition. */
   readonly parameters?: readonly string[];
@@ -50,12 +51,16 @@ export interface SweepOptions extends SearchOptions {
   readonly symbols?: boolean;
 }
 
+/** The options of a job, without those of the search, which the sweep has done. */
 type Swept<Options> = Omit<Options, keyof SearchOptions> & ModelOptions;
 
 /** Each job searches at its first call only. Values come in `set`, and the others are the model's. */
 export interface Sweep {
+  /** Those that `set` may change. */
   readonly parameters: readonly string[];
+  /** Chooses λ for these values, and proves it. */
   dissipativeQuadratize(options?: Swept<StabilizeOptions>): DissipativeQuadratization;
+  /** Chooses the rates for these values, and proves them. */
   lift(options?: Swept<LiftOptions>): StableLift;
   /** Like `dissipativeQuadratize`, and lets the event loop run every few milliseconds. */
   dissipativeQuadratizeAsync(options?: Swept<StabilizeOptions>): Promise<DissipativeQuadratization>;

@@ -16,6 +16,7 @@ import { modelFor } from "./options.js";
 import { outputNodes } from "./outputs.js";
 import { freeze } from "./result.js";
 
+/** The result of `verify`. */
 export interface Verification {
   /** Whether all that the result claims of exactness and stability holds. `optimal` and `lowerBound` are not checked. */
   readonly valid: boolean;

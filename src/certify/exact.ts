@@ -2,7 +2,7 @@
 
 import type { Block } from "../algebra/blocks.js";
 import { type ExactValues, exactEvaluator } from "../algebra/evaluation.js";
-import type { Stability } from "../algebra/hurwitz.js";
+import type { Decision } from "../algebra/hurwitz.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import type { Univariate } from "../algebra/univariate.js";
@@ -11,8 +11,8 @@ import type { Limits } from "../limits.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
 
-/** `undecided` only where a block is past `MAX_COST`. */
-export type Verdict = Stability | "undecided";
+/** What is proven of an equilibrium. Exact arithmetic leaves it `undecided` only where a matrix is too large for it. */
+export type Verdict = Decision | "undecided";
 
 /** A block at a point: its eigenvalues are `scale` times the roots of a monic integer polynomial. */
 export interface Characteristic {
@@ -34,12 +34,12 @@ export function worse(a: Verdict, b: Verdict): Verdict {
 export class ExactMatrix {
   private readonly blocks: readonly Block[];
   private readonly evaluators: ((point: readonly Rational[]) => ExactValues)[] = [];
-  private readonly classify: (polynomial: Univariate) => Steps<Stability>;
+  private readonly classify: (polynomial: Univariate) => Steps<Decision>;
   private readonly limits: Limits;
   /** Equal blocks are common in ensembles. */
-  private readonly cache = new Map<string, Stability>();
+  private readonly cache = new Map<string, Decision>();
 
-  constructor(blocks: readonly Block[], classify: (polynomial: Univariate) => Steps<Stability>, limits: Limits) {
+  constructor(blocks: readonly Block[], classify: (polynomial: Univariate) => Steps<Decision>, limits: Limits) {
     this.blocks = blocks;
     this.classify = classify;
     this.limits = limits;

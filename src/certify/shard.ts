@@ -5,7 +5,9 @@ import type { Batch } from "./points.js";
 
 /** Every `count`-th point, starting with point number `index`, counted from 1. */
 export interface Shard {
+  /** Which share this is. */
   readonly index: number;
+  /** How many shares there are. */
   readonly count: number;
 }
 

@@ -2,7 +2,7 @@
 
 import { complexRoots, type Disc, type Roots } from "../algebra/complex-roots.js";
 import { formatPolynomial } from "../algebra/format.js";
-import { classifyRoots, type Stability } from "../algebra/hurwitz.js";
+import { classifyRoots, type Decision } from "../algebra/hurwitz.js";
 import * as M from "../algebra/monomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
@@ -15,8 +15,11 @@ import { DEFAULT_LIMITS } from "../limits.js";
 import type { Steps } from "../steps.js";
 import type { Characteristic } from "./exact.js";
 
+/** A complex number, with its closed form where one is known. */
 export interface Eigenvalue {
+  /** The real part. */
   readonly re: number;
+  /** The imaginary part. */
   readonly im: number;
   /** From `symbolic`, for a rational or quadratic eigenvalue: its closed form, such as "-1/2 + 1/2*sqrt(3)*i". */
   readonly exact?: string;
@@ -42,7 +45,7 @@ function* rootsOf(squarefree: Univariate): Steps<Roots> {
 }
 
 /** The side of the axis that the roots lie on. A disc that meets the axis leaves it to Routh and Hurwitz. */
-export function* classifyByRoots(polynomial: Univariate): Steps<Stability> {
+export function* classifyByRoots(polynomial: Univariate): Steps<Decision> {
   const { factors, discs } = yield* rootsOf(U.squarefree(polynomial));
   if (discs.some(({ re, radius }) => Q.compare(re, radius) > 0) || factors.flat().some((c) => c < 0n))
     return "unstable";

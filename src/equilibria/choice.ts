@@ -14,6 +14,7 @@ import type { Steps } from "../steps.js";
 import type { Findings, FindSettings, FoundEquilibrium } from "./find.js";
 import { findZeros } from "./find.js";
 
+/** Points; or `auto` for all dissipative equilibria; or `initial` for the one that the initial values lead to. */
 export type EquilibriaChoice = Points | "auto" | "initial";
 
 export interface Chosen {

@@ -25,22 +25,31 @@ import { asRates, massEntries, matrixOf, quadraticMatrix, termsOf } from "./term
 
 /** E z' = c + Az + H(z ⊗ z) + N(u ⊗ z) + Bu, with the outputs y = Cz + offset. */
 export interface BilinearOperators<Matrix = SparseOperator | number[][]> {
+  /** The version of the JSON format. */
   readonly format: 1;
+  /** Tells this result from plain `Operators`. */
   readonly form: "qb";
   /** The entries of z: the states, then the new variables. A clock that only the inputs need is left out. */
   readonly states: readonly string[];
   /** The entries of u: the inputs, and those of their derivatives that occur. */
   readonly inputs: readonly string[];
+  /** The entries of y. */
   readonly outputs: readonly string[];
+  /** The order of the columns of H. */
   readonly layout: Layout;
   /** The mass matrix. The row of an algebraic equation is 0. */
   readonly E: Matrix;
+  /** The constant terms. */
   readonly c: readonly number[];
+  /** The linear terms. */
   readonly A: Matrix;
+  /** The quadratic terms. */
   readonly H: Matrix;
   /** n × nm. The column k·n + j is that of uₖ·zⱼ. */
   readonly N: Matrix;
+  /** The multiples of the inputs. */
   readonly B: Matrix;
+  /** The outputs as multiples of the variables. */
   readonly C: Matrix;
   /** The outputs at z = 0. */
   readonly offset: readonly number[];

@@ -8,6 +8,7 @@ import { toRational } from "../model/scalar.js";
 import { flag, nonNegative } from "../options.js";
 import { NAME } from "../read/ode/lexer.js";
 
+/** How results are shown to people. */
 export interface DisplayOptions {
   /** Write long fractions in full, in text and LaTeX. By default they are decimals, which end in … if they were rounded. */
   readonly exact?: boolean;

@@ -43,8 +43,10 @@ import {
 } from "./tables.js";
 import { liftText, rounded, summaryOf } from "./text.js";
 
+/** Whatever a job returns. */
 export type Result = Quadratization | CheckReport | Equilibria | Simulation | Ensemble | Reachability | ReactionNetwork;
 
+/** The options of `formatResult`. */
 export interface FormatOptions extends Partial<BilinearOptions>, DisplayOptions {}
 
 /** A long text comes in pieces. */
@@ -169,6 +171,7 @@ const REACTIONS = {
   sbml: (result, display) => lines(sbmlOf(result, display)),
 } satisfies Writers<ReactionNetwork>;
 
+/** What `formatResult` can write. Each kind of result takes some of these. */
 export type Format = keyof typeof LIFT | keyof typeof EQUILIBRIA | keyof typeof REACTIONS;
 
 const KINDS = {

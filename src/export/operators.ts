@@ -8,6 +8,7 @@ import { bilinearOperators } from "./bilinear.js";
 import type { SparseOperator } from "./terms.js";
 import { massEntries, matrixOf, quadraticMatrix, termsOf } from "./terms.js";
 
+/** The options of `operatorsOf`. */
 export interface OperatorOptions {
   /**
    * `kronecker`, the default, has the column i·n + j for xᵢxⱼ, and shares a coefficient equally between xᵢxⱼ and xⱼxᵢ.
@@ -18,6 +19,7 @@ export interface OperatorOptions {
   readonly dense?: boolean;
 }
 
+/** The options of `operatorsOf` for model reduction. */
 export interface BilinearOptions extends OperatorOptions {
   /** `qb` is the quadratic-bilinear form of model reduction, with the inputs and the outputs set apart. */
   readonly form: "qb";
@@ -27,21 +29,29 @@ export interface BilinearOptions extends OperatorOptions {
   readonly outputs?: Outputs;
 }
 
+/** A quadratic system as x' = c + Ax + H(x ⊗ x). */
 export interface Operators<Matrix = SparseOperator | number[][]> {
+  /** The version of the JSON format. */
   readonly format: 1;
   /** The states, then the new variables. */
   readonly states: readonly string[];
   /** The inputs and their derivatives, if there are any. In the columns of A and H they follow the states. */
   readonly inputs?: readonly string[];
+  /** The order of the columns of H. */
   readonly layout: "kronecker" | "compressed";
   /** For a lift with algebraic equations, what multiplies x' on the left. */
   readonly E?: Matrix;
+  /** The constant terms. */
   readonly c: readonly number[];
+  /** The linear terms. */
   readonly A: Matrix;
+  /** The quadratic terms. */
   readonly H: Matrix;
 }
 
+/** Asks for matrices as arrays of rows. */
 type Dense = { readonly dense: true };
+/** Asks for matrices as lists of entries. */
 type Sparse = { readonly dense?: false };
 
 /** The operators of a result's quadratic system, rounded to doubles. */

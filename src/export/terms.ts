@@ -13,9 +13,13 @@ import { systemOf } from "../recast/expand/expand.js";
 
 /** Entry k is values[k], at rows[k] and columns[k]. Indices count from 0. */
 export interface SparseOperator {
+  /** The size of the matrix. */
   readonly shape: readonly [rows: number, columns: number];
+  /** The row of each entry. */
   readonly rows: readonly number[];
+  /** The column of each entry. */
   readonly columns: readonly number[];
+  /** The entries. */
   readonly values: readonly number[];
 }
 
@@ -29,6 +33,10 @@ export interface Term {
   readonly value: number;
 }
 
+/**
+ * In `kronecker`, zᵢzⱼ has the column i·n + j, and half of its coefficient. In `compressed` it has the column i(i +
+ * 1)/2 + j for j ≤ i.
+ */
 export type Layout = "kronecker" | "compressed";
 
 const MAX_DENSE_ENTRIES = 30_000_000;

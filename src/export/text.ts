@@ -209,7 +209,7 @@ function daeSummary({ order, newVariables }: Quadratization): string[] {
   const algebraic = newVariables.filter((variable) => variable.algebraic).length;
   const others = `${counted(order - algebraic, "variable has", "variables have")} a differential equation: nothing pulls an error there back, and it may grow`;
   return [
-    `${counted(order, "new variable")}${algebraic > 0 ? `, ${algebraic} of them with algebraic equations, of index 1` : ""}`,
+    `${counted(order, "new variable")}${algebraic > 0 ? `, ${algebraic < order ? `${algebraic} of them ` : ""}with algebraic equations, of index 1` : ""}`,
     ...(algebraic < order ? [others] : []),
   ];
 }

@@ -9,6 +9,7 @@ import { Program } from "./program.js";
 /** In the order of `Scheme` in assembly/simulation/integrator.ts. */
 export const SCHEMES = ["auto", "explicit", "stiff"] as const;
 const STATUSES = ["paused", "finished", "stuck", "needsJacobian", "atJump"] as const;
+/** Dormand and Prince's explicit method, Rosenbrock's stiff one, or each where it suits. */
 export type Scheme = (typeof SCHEMES)[number];
 
 /** A matrix whose entries are the results of a tape, row by row. */

@@ -21,6 +21,7 @@ import type { Point, Scalar } from "./model.js";
 import { rationalOption } from "./scalar.js";
 import type { Written } from "./written.js";
 
+/** The options of `duffing` and `skewed`. */
 export interface OscillatorOptions {
   /** The damping δ. The default is 2. */
   readonly delta?: Scalar;

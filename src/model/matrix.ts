@@ -105,7 +105,9 @@ export function firstRows(matrix: Compressed | Grid, size = matrix.size): Compre
 
 /** No row has positive entries that add up to more than `positive`, and likewise for the sizes of the negative ones. */
 export interface RowBounds {
+  /** The bound on the sum of the positive entries. */
   readonly positive: number;
+  /** The bound on the sum of the sizes of the negative entries. */
   readonly negative: number;
 }
 

@@ -17,6 +17,7 @@ export type Points = Iterable<Point> | Float64Array;
 
 /** An ODE system, from `parseModel` or from a builder such as `duffing`. */
 export interface Model {
+  /** The names of the states, in their order. */
   readonly states: readonly string[];
   /** The parameters that have no value. */
   readonly parameters: readonly string[];
@@ -38,6 +39,7 @@ export interface Model {
   readonly equilibria: Iterable<Point> | undefined;
   /** Whether the equations mention time. The last state is then a clock. */
   readonly timeDependent: boolean;
+  /** What the user should know, in words. */
   readonly warnings: readonly string[];
 }
 

@@ -101,6 +101,7 @@ function columnOf(name: string, given: ArrayLike<Scalar>, size: number): Float64
   return column;
 }
 
+/** By name, one value for all nodes, or one for each. */
 export type NodeValues = Readonly<Record<string, Scalar | ArrayLike<Scalar>>>;
 
 /**

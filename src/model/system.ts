@@ -75,7 +75,9 @@ export function formatEquations(system: System): Readonly<Record<string, string>
 
 /** An input by its name, with its formula in the time if that is known. */
 export interface DeclaredInput {
+  /** Its name in the equations. */
   readonly name: string;
+  /** Its formula in the time. */
   readonly definition?: string;
 }
 

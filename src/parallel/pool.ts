@@ -15,6 +15,7 @@ import { runAsync } from "../job.js";
 import { checkOptions, invalidOption, wholeNumber } from "../options.js";
 import { poolEngine } from "./engine.js";
 
+/** The options of `createPool`. */
 export interface PoolOptions {
   /** The default is the number of processors. */
   readonly workers?: number;
@@ -24,13 +25,20 @@ export interface PoolOptions {
 
 /** The jobs of the main module, with the same options and results, though a long search may pick other variables. Several may run at once. */
 export interface Pool {
+  /** See `lift`. */
   lift(model: Subject, options?: LiftOptions): Promise<StableLift>;
+  /** See `quadratize`. */
   quadratize(model: Subject, options?: QuadratizeOptions): Promise<Quadratization>;
+  /** See `dissipativeQuadratize`. */
   dissipativeQuadratize(model: Subject, options?: StabilizeOptions): Promise<DissipativeQuadratization>;
+  /** See `findEquilibria`. */
   findEquilibria(model: Subject, options?: EquilibriaOptions): Promise<Equilibria>;
+  /** See `checkDissipativity`. */
   checkDissipativity(model: Subject, options?: CheckOptions): Promise<CheckReport>;
   /** Only the runs from many `points` go to workers. */
+  /** See `simulate`. The points are shared among the workers. */
   simulate(model: Subject, options: EnsembleOptions): Promise<Ensemble>;
+  /** See `simulate`. */
   simulate(model: Subject, options: SimulateOptions): Promise<Simulation>;
   /** Ends the workers, which would otherwise keep Node running. Unfinished jobs fail. */
   close(): Promise<void>;

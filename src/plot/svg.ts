@@ -9,6 +9,7 @@ import { invalidOption } from "../options.js";
 import { draw, type Figure } from "./figure.js";
 import { enclosureFigure, phaseFigure, spectrumFigure, trajectoryFigure } from "./figures.js";
 
+/** The options that every plot takes. */
 export interface PlotOptions {
   /** The default is the first six, or the first two in a phase plane. */
   readonly states?: readonly string[];
@@ -39,6 +40,7 @@ export function plotTrajectories(runs: Simulation | readonly Simulation[], optio
   return svgOf(trajectoryFigure([runs].flat(), options.states), options);
 }
 
+/** The flow of two states with trajectories and equilibria, as the text of an SVG file. */
 export function plotPhasePlane(
   model: Model,
   options: PlotOptions & { readonly equilibria?: Equilibria; readonly trajectories?: readonly Simulation[] } = {},
@@ -46,6 +48,7 @@ export function plotPhasePlane(
   return svgOf(phaseFigure(model, options.equilibria, options.trajectories ?? [], options.states), options);
 }
 
+/** The boxes of `reach` over time, as the text of an SVG file. */
 export function plotEnclosure(
   result: Reachability,
   options: PlotOptions & { readonly trajectory?: Simulation } = {},

@@ -13,9 +13,13 @@ import type { Aim } from "./weight-search.js";
 import { chooseWeight } from "./weight-search.js";
 import { errorOver, growthUpTo, radiusIn, ratioAt, type Weight } from "./weighted-bound.js";
 
+/** A box that holds every trajectory for a span of time. */
 export interface Segment {
+  /** The start and the end of the span. */
   readonly t: readonly [number, number];
+  /** The lower bound of each state. */
   readonly lower: readonly number[];
+  /** The upper bound of each state. */
   readonly upper: readonly number[];
 }
 

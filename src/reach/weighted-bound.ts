@@ -1,4 +1,4 @@
-// The error of Carleman linearization for z' = F₁z + F₂(z ⊗ z), in a weighted norm. docs/reachability.md has the proof.
+// The error of Carleman linearization for z' = F₁z + F₂(z ⊗ z), in a weighted norm. docs/enclosures.md has the proof.
 
 import type { Affine } from "./affine.js";
 import * as A from "./affine.js";

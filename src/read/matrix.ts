@@ -14,22 +14,31 @@ import { decodeText, Source } from "./text.js";
 
 /** Entry k is values[k], at rows[k] and columns[k], which count from 0. Entries at one place add up. */
 export interface Entries {
+  /** The size of the matrix. */
   readonly shape: readonly [rows: number, columns: number];
+  /** The row of each entry. */
   readonly rows: ArrayLike<number>;
+  /** The column of each entry. */
   readonly columns: ArrayLike<number>;
+  /** The entries. */
   readonly values: ArrayLike<Scalar>;
 }
 
 /** As in SciPy's `csr_matrix`: row i has the entries from indptr[i] up to indptr[i + 1]. */
 export interface CompressedRows {
+  /** The size of the matrix. */
   readonly shape: readonly [rows: number, columns: number];
+  /** Where each row starts, and where the last one ends. */
   readonly indptr: ArrayLike<number>;
+  /** The column of each entry. */
   readonly indices: ArrayLike<number>;
+  /** The entries. */
   readonly data: ArrayLike<Scalar>;
 }
 
 /** An edge puts its weight, by default 1, in the row of its first node. Nodes count from 0. */
 export interface EdgeList {
+  /** The two nodes of each edge, and its weight. */
   readonly edges: readonly (readonly [from: number, to: number, weight?: Scalar])[];
   /** The default is the size of the network, or else what the edges need. */
   readonly size?: number;

@@ -11,11 +11,13 @@ import { parseJson } from "./json.js";
 import { readSaved } from "./saved.js";
 import { decodeText, Source } from "./text.js";
 
+/** The options for reading a model. */
 export interface ParseOptions {
   /** Values for parameters, declared or not, and initial values for states. They replace those in the text. */
   readonly set?: Readonly<Record<string, Scalar>>;
   /** Leave out the model's events instead of refusing them, which gives the flow between them. */
   readonly ignoreEvents?: boolean;
+  /** Other limits on size than the default ones. */
   readonly limits?: Partial<Limits>;
 }
 

@@ -16,6 +16,7 @@ import { systemOf } from "./expand/expand.js";
 
 /** A state that a conservation law and the initial values determine. */
 export interface Eliminated {
+  /** Its name in the equations. */
   readonly name: string;
   /** In the states that are kept. */
   readonly definition: string;

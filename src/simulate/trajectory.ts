@@ -26,7 +26,9 @@ export interface TrajectorySettings {
 
 /** Why an integration ended early. */
 export interface Failure {
+  /** How far it got. */
   readonly time: number;
+  /** What stopped it. */
   readonly reason: "blowUp" | "stepTooSmall" | "tooManySteps" | "interrupted";
 }
 

@@ -10,8 +10,11 @@ import { MAX_SPECTRA, spectrumAt } from "../certify/spectra.js";
 import type { Steps } from "../steps.js";
 import { LiftCheck } from "./lift-check.js";
 
+/** One value of λ that was tried. */
 export interface TraceStep {
+  /** That value. */
   readonly lambda: string;
+  /** The eigenvalues of the lift at each equilibrium. */
   readonly equilibria: readonly Spectrum[];
 }
 

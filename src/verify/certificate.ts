@@ -18,8 +18,11 @@ import { malformed, polynomialReader } from "./polynomials.js";
 
 /** docs/certificates.md describes each field. */
 export interface Certificate {
+  /** The version of this format. */
   readonly version: 1;
+  /** The inputs, each followed by its derivatives. */
   readonly inputs: readonly string[];
+  /** The functions that have a variable, in order. */
   readonly blocks: readonly {
     readonly name: string;
     readonly role: (typeof ROLES)[number];
@@ -30,15 +33,25 @@ export interface Certificate {
       readonly slope: string;
     }[];
   }[];
+  /** The definition of each other new variable. */
   readonly monomials: Readonly<Record<string, string>>;
+  /** The equations that are shorter in the linear forms. */
   readonly equations?: Readonly<Record<string, string>>;
+  /** Polynomials that vanish where the blocks have their values. */
   readonly rules: readonly string[];
+  /** The parts of the model that `images` leaves as written. */
   readonly kept: readonly string[];
+  /** The parameters that `images` has as names. */
   readonly symbols: readonly string[];
+  /** For each quotient and function of the model, the polynomial that it equals. */
   readonly images: Readonly<Record<string, string>>;
+  /** The constants that were rounded, by their text. */
   readonly rounded: Readonly<Record<string, string>>;
+  /** The letters that errors are measured relative to. */
   readonly units?: readonly string[];
+  /** How the box is cut into pieces. */
   readonly cut?: unknown;
+  /** The weights of the norm in which the errors decay. */
   readonly weights?: readonly number[];
   /** For the lift of a network by its node. */
   readonly node?: {

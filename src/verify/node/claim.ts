@@ -1,4 +1,4 @@
-// The claim about a lift of one node, and the identities that make it exact on every network. docs/networks.md has the theorem.
+// The claim about a lift of one node, and the identities that make it exact on every network. docs/network-lifts.md has the theorem.
 
 import type { Polynomial } from "../../algebra/polynomial.js";
 import * as P from "../../algebra/polynomial.js";
