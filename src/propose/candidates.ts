@@ -36,7 +36,7 @@ export interface SearchPlan {
 }
 
 /** In steps of about 10 ns: for each form, for each variable of the best, and for building all the first solutions. */
-const STEPS = { trial: 2e5, perVariable: 2.5e4, most: 1e7, construction: 4.5e7 };
+const STEPS = { trial: 2e5, perVariable: 2.5e4, most: 1e7, construction: 3e7 };
 /** On the BioModels the first three forms give lifts within 1 % of the best of all, and the first two within 3 %. */
 const MOST_FORMS = 3;
 /** Unless the caller pays for a longer search, a lift is of no use if it has more variables; in a large model, for each letter. */
@@ -72,6 +72,8 @@ function* smallestOf(forms: readonly PolynomialForm[], { reduction }: Setting, p
       (best && (tries >= MOST_FORMS || timeLeft(plan) === 0 || settings.signal?.aborted))
     )
       break;
+    // After one form with relations has come to nothing, the rest of the budget is for those whose building must end.
+    if (form.relations && tries > 0 && !best && forms.some(({ relations }) => !relations)) continue;
     const usable = plan.isLimited ? Infinity : usableOrder(form, reduction.equations);
     // With relations, building need not end. Where it does, it has never taken three variables for each term.
     const most = form.relations ? Math.min(usable, 2.5 * form.system.rhs.flat().length + 50) : usable;
