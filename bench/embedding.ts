@@ -9,9 +9,15 @@ const SOLVE = `import { dissipativeQuadratize, parseModel } from "./dist/index.j
 console.log(dissipativeQuadratize(parseModel("x' = -x*(x - 1)*(x - 2)"), { equilibria: [[0], [2]] }).lambda);`;
 
 export function embedding(): void {
-  const row = table("The core", "bundled and gzipped", "bare Node", "import and solve, beyond that", "ratio");
+  const row = table(
+    "The core",
+    "parseModel, lift and compile, gzipped",
+    "bare Node",
+    "import and solve, beyond that",
+    "ratio",
+  );
   const [bundle] = buildSync({
-    stdin: { contents: SOLVE, resolveDir: "." },
+    stdin: { contents: 'export { compile, lift, parseModel } from "./dist/index.js";', resolveDir: "." },
     bundle: true,
     minify: true,
     format: "esm",

@@ -166,12 +166,8 @@ const CASES: Record<string, { readonly end: number; readonly model: () => quadli
   "Allen–Cahn, 1,000 × 1,000": {
     end: 0.02,
     model() {
-      const u = new Float64Array(1e6).map(
-        (_, i) =>
-          0.8 *
-          Math.cos((3 * Math.PI * ((i % 1000) + 0.5)) / 1000) *
-          Math.cos((2 * Math.PI * (Math.floor(i / 1000) + 0.5)) / 1000),
-      );
+      const wave = (half: number, k: number): number => Math.cos((half * Math.PI * (k + 0.5)) / 1000);
+      const u = new Float64Array(1e6).map((_, i) => Math.tanh(10 * wave(3, i % 1000) * wave(2, Math.floor(i / 1000))));
       return onNetwork(
         parseModel("coupling D; u' = D(u)/100 + u - u^3"),
         { D: { grid: [1000, 1000], spacing: 0.001, boundary: "neumann" } },

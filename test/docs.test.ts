@@ -79,7 +79,10 @@ test("the reference is what the types and the help say, and everything in it has
 test("every link to a section names a heading of its page", () => {
   const anchorsOf = (page) =>
     [...readFileSync(page, "utf8").matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-      title.toLowerCase().replace(/[^\p{L}\d -]/gu, "").replaceAll(" ", "-"),
+      title
+        .toLowerCase()
+        .replace(/[^\p{L}\d -]/gu, "")
+        .replaceAll(" ", "-"),
     );
   const broken = PAGES.flatMap((page) =>
     [...readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#]*)#([^)]+)/g)]

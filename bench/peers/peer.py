@@ -140,7 +140,7 @@ def network(job):
         line = sparse.diags([1, np.r_[-1, [-2] * 998, -1], 1], [-1, 0, 1], (1000, 1000), dtype=float)
         D = sparse.kronsum(line, line, "csr") * 1e4
         x = (np.arange(1000) + 0.5) / 1000
-        start = 0.8 * np.outer(np.cos(2 * np.pi * x), np.cos(3 * np.pi * x)).ravel()
+        start = np.tanh(10 * np.outer(np.cos(2 * np.pi * x), np.cos(3 * np.pi * x))).ravel()
 
         def f(t, u):
             return D @ u + u - u * u * u
