@@ -16,7 +16,7 @@ export function lifts(): void {
     const model = parseModel(text);
     const swept = sweep(model, { parameters: ["p"] });
     const steps = Array.from({ length: 100 }, (_, k) => {
-      const p = (Number(model.values.p) * (1 + k / 200)).toPrecision(4);
+      const p = (Number(/p=([\d.]+)/.exec(text)?.[1]) * (1 + k / 200)).toPrecision(4);
       return once(() => swept.lift({ set: { p } })).seconds;
     });
     const times = [seconds(() => lift(parseModel(text))), median(first), median(steps)];
