@@ -1,11 +1,11 @@
 // Compiles src/ into a fresh dist/: bundles, since Node loads one file much faster than a hundred, and declarations.
 import { execFileSync, execSync } from "node:child_process";
-import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { build } from "esbuild";
 import { noticesFor } from "./notices.js";
 
-const { version } = JSON.parse(readFileSync("package.json", "utf8"));
+const { version, exports } = JSON.parse(readFileSync("package.json", "utf8"));
 const common = {
   bundle: true,
   format: "esm",
@@ -67,8 +67,6 @@ const main = await build({
   define: { VERSION: JSON.stringify(version) },
   // Parsing is a third of what importing costs.
   minify: true,
-  sourcemap: "linked",
-  sourcesContent: false,
   plugins: [oneCore, workerpoolForBrowsers, withoutNode],
 });
 // A bundler copies a worker's script as it is, so the browser's must stand alone.
@@ -98,9 +96,12 @@ writeFileSync(
   noticesFor([main, worker, command].flatMap(({ metafile }) => Object.values(metafile.outputs))),
 );
 execSync("tsc --emitDeclarationOnly", { stdio: "inherit" });
-for (const shell of ["cli", "playground"]) rmSync(`dist/types/${shell}`, { recursive: true });
-// It maps little but other packages, and is a quarter of all.
-rmSync("dist/plot.js.map");
-writeFileSync("dist/plot.js", readFileSync("dist/plot.js", "utf8").replace(/^\/\/# sourceMappingURL.*/m, ""));
+// Only the declarations that the entry points lead to are kept. A set also visits what is added meanwhile.
+const needed = new Set(Object.values(exports).flatMap(({ types }) => (types ? resolve(types) : [])));
+for (const path of needed)
+  for (const [, from] of readFileSync(path, "utf8").matchAll(/(?:from |import\()"(\.[^"]+)\.js"/g))
+    needed.add(resolve(dirname(path), `${from}.d.ts`));
+for (const name of readdirSync("dist/types", { recursive: true }))
+  if (name.endsWith(".ts") && !needed.has(resolve("dist/types", name))) rmSync(resolve("dist/types", name));
 chmodSync("dist/cli.js", 0o755);
 execFileSync(process.execPath, ["scripts/keep-bytecode.js"], { stdio: ["ignore", "ignore", "inherit"] });

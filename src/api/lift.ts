@@ -2,7 +2,7 @@ import type { Polynomial } from "../algebra/polynomial.js";
 import type { EquilibriaChoice } from "../equilibria/choice.js";
 import { QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
-import { isInterruption, runAsync, runSync } from "../job.js";
+import { isInterruption, runAsync, runSync, unlessInterrupted } from "../job.js";
 import { resolveLimits } from "../limits.js";
 import { derivativeName, MAX_INPUT_ORDER } from "../model/atoms.js";
 import type { Model, Scalar } from "../model/model.js";
@@ -250,7 +250,9 @@ export function* verifiedResult(
     },
     warnings: [
       ...warningsOf(proposal, setting, flaw),
-      ...(family || proposal.equations ? [] : yield* smallerWithDae(model, orderOf(proposal))),
+      ...(family || proposal.equations
+        ? []
+        : ((yield* unlessInterrupted(smallerWithDae(model, orderOf(proposal)))) ?? [])),
     ],
   });
 }
