@@ -22,6 +22,7 @@ import { KEEP } from "../quadratize/lift.js";
 import { orderOf } from "../quadratize/search.js";
 import { blockForm } from "../recast/block-form.js";
 import { ANY_RATE, polynomialForm } from "../recast/polynomial-form.js";
+import type { Steps } from "../steps.js";
 import { lazy, withoutPausing } from "../steps.js";
 import type { Certificate } from "../verify/certificate.js";
 import { certificateOf } from "../verify/certificate.js";
@@ -172,7 +173,7 @@ function warningsOf(
     ...(scope ? crossingWarnings(form, scope, limits) : []),
     ...(stabilized?.region?.on === "everywhere" ? [] : (scope?.warnings ?? [])),
     ...(stabilized ? [] : [NOT_STABILIZED]),
-    ...(flaw === undefined ? [] : [`the lift is not certified, since the verifier has rejected it: ${flaw}`]),
+    ...(flaw === undefined ? [] : [`the lift is not certified, since ${flaw}`]),
     ...(failsAt === undefined
       ? []
       : [`the lift has failed its trial run: it does not follow the model past t = ${time}`]),
@@ -217,6 +218,17 @@ function* liftOfEquations(
   return yield* verifiedResult(proposal, setting, isCertificateWanted, family);
 }
 
+/** Why a lift cannot be certified; undefined if the check passes. A job that is stopped meanwhile keeps its lift. */
+function* objectionTo(check: Steps<unknown>): Job<string | undefined> {
+  try {
+    const flaw = yield* flawIn(check);
+    return flaw === undefined ? undefined : `the verifier has rejected it: ${flaw}`;
+  } catch (error) {
+    if (isInterruption(error)) return "the job was stopped before its proof was checked";
+    throw error;
+  }
+}
+
 /** The result of a proposal, which is `certified` if the verifier accepts it. */
 export function* verifiedResult(
   proposal: Proposal,
@@ -232,7 +244,7 @@ export function* verifiedResult(
   const claim = lazy(() => claimOf(proposal, lifted(), reduction, decay, stabilized?.region));
   const isChecked = stabilized?.region !== undefined || isCertificateWanted;
   yield "checking the proof";
-  const flaw = isChecked ? yield* flawIn(requireClaim(boundOf(model), claim(), limits)) : undefined;
+  const flaw = isChecked ? yield* objectionTo(requireClaim(boundOf(model), claim(), limits)) : undefined;
   const certified = stabilized?.region !== undefined && flaw === undefined;
 
   yield "writing the result";

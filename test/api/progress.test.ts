@@ -5,17 +5,35 @@ import { briefOf, piecesOf } from "../../src/export/format.js";
 import { lift, parseModel, quadratize, simulate, sweep } from "../../src/index.js";
 import { failureOf } from "../support/lift.js";
 
-test("on a clock by which every step is long, lift names each of its phases", () => {
-  let now = performance.now();
-  const clock = vi.spyOn(performance, "now").mockImplementation(() => {
+let now = performance.now();
+
+/** Each look at the clock finds it 0.3 s later. */
+const slowSteps = () =>
+  vi.spyOn(performance, "now").mockImplementation(() => {
     now += 300;
     return now;
   });
+
+test("on a clock by which every step is long, lift names each of its phases", () => {
+  const clock = slowSteps();
   const messages = [];
   lift(parseModel(readFileSync("examples/pendulum.ode")), { onProgress: ({ message }) => messages.push(message) });
   clock.mockRestore();
   expect(messages.join("\n")).toMatch(/following the model.*new variables.*the rates.*checking the proof.*the result/s);
 });
+
+test.for(["choosing the rates", "checking the proof"])(
+  "a lift that is stopped while %s is returned, with no claim",
+  (phase) => {
+    const clock = slowSteps();
+    const controller = new AbortController();
+    const onProgress = ({ message }) => message === phase && controller.abort();
+    const model = parseModel(readFileSync("examples/brusselator.ode"));
+    const { order, stability } = lift(model, { onProgress, signal: controller.signal });
+    clock.mockRestore();
+    expect([order, stability.certified]).toEqual([2, false]);
+  },
+);
 
 test("the async form of a sweep gives the same results, also for calls that overlap", async () => {
   const model = parseModel("par a=1; x' = -x*(x - a)*(x - 2*a); init x=0.5");
