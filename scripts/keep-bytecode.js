@@ -1,6 +1,7 @@
 // Runs some commands, and saves the bytecode of all that they have called. See src/cli/launch.ts.
 import { writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { deflateRawSync } from "node:zlib";
 
 const COMMANDS = [
   "lift examples/brusselator.ode",
@@ -22,4 +23,4 @@ for (const command of COMMANDS) {
   script.runInThisContext()(createRequire(import.meta.url));
 }
 await idle();
-writeFileSync("dist/command.bin", script.createCachedData());
+writeFileSync("dist/command.bin", deflateRawSync(script.createCachedData(), { level: 9 }));
