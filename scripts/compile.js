@@ -1,7 +1,7 @@
 // Compiles src/ into a fresh dist/: bundles, since Node loads one file much faster than a hundred, and declarations.
 import { execFileSync, execSync } from "node:child_process";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { dirname, resolve, sep } from "node:path";
 import { build } from "esbuild";
 import { noticesFor } from "./notices.js";
 
@@ -101,7 +101,8 @@ const needed = new Set(Object.values(exports).flatMap(({ types }) => (types ? re
 for (const path of needed)
   for (const [, from] of readFileSync(path, "utf8").matchAll(/(?:from |import\()"(\.[^"]+)\.js"/g))
     needed.add(resolve(dirname(path), `${from}.d.ts`));
-for (const name of readdirSync("dist/types", { recursive: true }))
-  if (name.endsWith(".ts") && !needed.has(resolve("dist/types", name))) rmSync(resolve("dist/types", name));
+for (const path of readdirSync("dist/types", { recursive: true }).map((name) => resolve("dist/types", name)))
+  if (![...needed].some((own) => own === path || own.startsWith(path + sep)))
+    rmSync(path, { recursive: true, force: true });
 chmodSync("dist/cli.js", 0o755);
 execFileSync(process.execPath, ["scripts/keep-bytecode.js"], { stdio: ["ignore", "ignore", "inherit"] });

@@ -9,7 +9,7 @@ import { decodeText, Source } from "./text.js";
 
 const LABEL = /^(|#|id|i|index|node|name|label|unnamed: 0)$/i;
 
-/** The columns by the names that the node knows. One that only labels the rows is left out, and any other is refused. */
+/** The columns by the names that the node knows. One that labels the rows, or has only words, is left out, and any other is refused. */
 export function readNodes(input: string | Uint8Array, node: Written, limits: Limits): Map<string, string[]> {
   const source = new Source(decodeText(input, limits), limits);
   const { rows, delimiter } = splitRows(source);
@@ -33,7 +33,7 @@ export function readNodes(input: string | Uint8Array, node: Written, limits: Lim
   const columns = new Map<string, number>();
   for (const [k, { text, at }] of header.entries()) {
     const name = text === "" ? undefined : node.settable(text.replace(/\(0\)$/, ""));
-    if (name === undefined && LABEL.test(text)) continue;
+    if (name === undefined && (LABEL.test(text) || !body.some((row) => LOOKS_NUMERIC.test(row[k].text)))) continue;
     if (name === undefined)
       throw source.error(
         "INVALID_MODEL",

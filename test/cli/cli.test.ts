@@ -198,6 +198,7 @@ test("a table gives each node its values, and a grid has a name", () => {
     ]);
   for (const table of [
     "k,x\n1,3\n2,0.5",
+    "k,x,Remarks\n1,3,left\n2,0.5,right",
     "\ufeffNodes\r\nnode;K;x(0)\r\na;1;3\r\nb;2;0,5\r\n",
     ",k,x\n0,1,3\n1,2,1/2\n",
   ])
