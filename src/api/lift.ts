@@ -96,6 +96,7 @@ export function isLimited({ timeLimitMs, nodeLimit, maxOrder, all }: SearchOptio
   return (timeLimitMs ?? nodeLimit ?? maxOrder ?? (all || undefined)) !== undefined;
 }
 
+/** @internal */
 export function planOf(options: LiftOptions, engine: Engine): SearchPlan {
   // To refute an order, or to list all sets, a search needs some limit.
   const timeLimitMs = options.timeLimitMs ?? Infinity;
@@ -110,6 +111,7 @@ export function planOf(options: LiftOptions, engine: Engine): SearchPlan {
   };
 }
 
+/** @internal */
 export function demandsOf(model: Model, options: LiftOptions, engine: Engine): Demands {
   const limits = resolveLimits(options.limits);
   const signals = model.inputs.flatMap((name) =>
@@ -180,6 +182,7 @@ function warningsOf(
   ];
 }
 
+/** @internal */
 export function* liftJob(
   given: Subject,
   options: LiftOptions,
@@ -229,7 +232,7 @@ function* objectionTo(check: Steps<unknown>): Job<string | undefined> {
   }
 }
 
-/** The result of a proposal, which is `certified` if the verifier accepts it. */
+/** @internal The result of a proposal, which is `certified` if the verifier accepts it. */
 export function* verifiedResult(
   proposal: Proposal,
   setting: Setting,

@@ -116,7 +116,7 @@ function stabilityOf(claim: NodeClaim, variables: NodeVariables, rate: Rational)
   };
 }
 
-/** A claim that the verifier has not passed must come without its region. */
+/** @internal A claim that the verifier has not passed must come without its region. */
 export function nodeOf(network: Network, claim: NodeClaim, { stabilizers, rate }: Commentary): LiftedNode {
   const variables = new NodeVariables(claim, network.limits);
   const { names, all, letters } = variables;

@@ -52,7 +52,7 @@ function mapValues<From, To>(
   return Object.fromEntries(entries.map(([name, value]) => [name, map(value)]));
 }
 
-/** `certified` is the verifier's word. */
+/** @internal `certified` is the verifier's word. */
 export function stabilityOf(
   { form, lift, stabilized }: Proposal,
   { decay, scope }: Setting,

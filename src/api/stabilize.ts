@@ -257,6 +257,7 @@ function goesUnchecked(model: Model, { lambda }: StabilizeOptions, isListed: boo
   return hasSymbols && !isListed;
 }
 
+/** @internal */
 export function* stabilizeJob(
   given: Subject,
   options: StabilizeOptions,

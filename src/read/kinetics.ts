@@ -57,6 +57,19 @@ const named = (name: string, at: number): Expression => ({ kind: "name", name, a
 const isState = ({ flow, rate }: Quantity): boolean => (flow ?? rate) !== undefined;
 const varies = (quantity: Quantity | undefined): boolean => (quantity?.rate ?? quantity?.assignment) !== undefined;
 
+/**
+ * The rate at which reactions change a species. Each reaction counts once, with its net change: were a catalyst's flux
+ * taken away and added again, it would swallow the digits of the slower reactions.
+ */
+export function netFlow(changes: readonly (readonly [reaction: string, by: Expression])[], at: number): Expression {
+  const all = new Map<string, Expression[]>();
+  for (const [reaction, by] of changes) all.set(reaction, [...(all.get(reaction) ?? []), by]);
+  return sum(
+    [...all].map(([reaction, parts]) => product([sum(parts, at), named(reaction, at)], at)),
+    at,
+  );
+}
+
 class Semantics {
   private readonly source: Source;
   private readonly model: KineticModel;

@@ -1,7 +1,7 @@
 import { gzipSync, strToU8, zipSync } from "fflate";
 import { expect, test } from "vitest";
-import { parseModel } from "../../src/index.js";
-import { parseSbml, unpack } from "../../src/sbml.js";
+import { formatResult, parseModel, reactions, simulate } from "../../src/index.js";
+import { parseSbml, parseSbml, unpack } from "../../src/sbml.js";
 import { expectEquations, expectFailure } from "../support/lift.js";
 
 test.each([
@@ -60,4 +60,11 @@ test("an archive that is damaged, or unpacks past the limit, is refused", () => 
   }
   expectFailure(() => unpack(zipSync({ "a.xml": large }), { limits }), "LIMIT", /unpacked size/);
   expectFailure(() => unpack(zipSync({ "a.xml": sbml(1) }).slice(0, 60)), "SYNTAX", /damaged/);
+});
+
+test("a fast reaction does not swallow the slow decay of its catalyst, in any format", () => {
+  const lines = "E -> ; E/2\nE -> E + P; 1e20*E\nE = 1";
+  const sbml = formatResult(reactions(parseModel("E' = -E/2; P' = 1e20*E; init E=1")), "sbml");
+  for (const model of [parseModel(lines), parseModel(`model m\n${lines}\nend`), parseSbml(sbml)])
+    expect(simulate(model, { tEnd: 2, samples: 2 }).values[1][0]).toBeCloseTo(Math.exp(-1), 6);
 });

@@ -6,9 +6,9 @@ import { counted, excerpt, QuadliftError } from "../../errors.js";
 import type { Values } from "../../model/bind.js";
 import type { Written } from "../../model/written.js";
 import type { Expression } from "../expression.js";
-import { number, product, sum } from "../expression.js";
+import { number, product } from "../expression.js";
 import type { Formula, Quantity } from "../kinetics.js";
-import { readKinetics } from "../kinetics.js";
+import { netFlow, readKinetics } from "../kinetics.js";
 import type { Definition } from "../link.js";
 import type { Source } from "../text.js";
 import { predefined } from "./formulas.js";
@@ -88,8 +88,8 @@ function quantityOf(source: Source, module: Module, entry: Entry): Quantity {
   };
   const factor = entry.conversionFactor ?? module.conversionFactor;
   const flow = (): Expression => {
-    const flows = sum(
-      changes.map(({ reaction, by }) => product([by, { kind: "name", name: reaction.id, at }], at)),
+    const flows = netFlow(
+      changes.map(({ reaction, by }) => [reaction.id, by]),
       at,
     );
     return factor ? product([flows, factor], at) : flows;

@@ -74,7 +74,9 @@ export function addSpecies({ equations, definitions, initial }: Statements, reac
       const flows = flowsOf.get(text) ?? [];
       if (!flowsOf.has(text) && !held.has(text))
         equations.push({ name: { ...species, primes: 1 }, body: undefined, flows });
-      flows.push({ reaction: name, by, at });
+      // A catalyst's flux is not taken away and added again, which would swallow the digits of slower reactions.
+      const earlier = flows.at(-1)?.reaction === name ? flows.pop() : undefined;
+      flows.push({ reaction: name, by: Q.add(by, earlier?.by ?? Q.ZERO), at });
       flowsOf.set(text, flows);
     }
   }

@@ -6,9 +6,9 @@ import type { Values } from "../../model/bind.js";
 import { toRational } from "../../model/scalar.js";
 import type { Written } from "../../model/written.js";
 import type { Expression } from "../expression.js";
-import { negative, number, product, reciprocal, sum } from "../expression.js";
+import { negative, number, product, reciprocal } from "../expression.js";
 import type { Formula, Quantity } from "../kinetics.js";
-import { readKinetics } from "../kinetics.js";
+import { netFlow, readKinetics } from "../kinetics.js";
 import type { Definition } from "../link.js";
 import { decimal } from "../operators.js";
 import type { Source } from "../text.js";
@@ -170,12 +170,13 @@ class Elements {
 
   private flow({ element, changes }: Entity): Expression {
     const at = element.start;
-    const flows = changes.map(({ reaction, reference, sign }) => {
-      const flow = product([this.stoichiometry(reference), this.name(reaction.id, at)], reference.start);
-      return sign < 0 ? negative(flow) : flow;
-    });
+    const signed = (by: Expression, sign: number): Expression => (sign < 0 ? negative(by) : by);
+    const flow = netFlow(
+      changes.map(({ reaction, reference, sign }) => [reaction.id, signed(this.stoichiometry(reference), sign)]),
+      at,
+    );
     const factor = attribute(element, "conversionFactor") ?? attribute(this.model.element, "conversionFactor");
-    return factor === undefined ? sum(flows, at) : product([sum(flows, at), this.name(factor, at)], at);
+    return factor === undefined ? flow : product([flow, this.name(factor, at)], at);
   }
 }
 
