@@ -1,7 +1,7 @@
 import { gzipSync, strToU8, zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { formatResult, parseModel, reactions, simulate } from "../../src/index.js";
-import { parseSbml, parseSbml, unpack } from "../../src/sbml.js";
+import { parseSbml, unpack } from "../../src/sbml.js";
 import { expectEquations, expectFailure } from "../support/lift.js";
 
 test.each([
