@@ -1,5 +1,5 @@
 // What a person at a terminal sees and does: the progress line, Ctrl-C, and results that are too long for a screen.
-import { excerpt } from "../errors.js";
+import { excerpt, grouped } from "../errors.js";
 import type { JobOptions, Progress } from "../job.js";
 
 const REDRAW_MS = 100;
@@ -54,15 +54,19 @@ export async function attended<Result>(run: (options: JobOptions) => Promise<Res
 /** Lines of the screen. A long line counts as often as it wraps. */
 const MOST_LINES = 1_000;
 
+export function fitsScreen(pieces: readonly string[]): boolean {
+  const width = process.stdout.columns || 80;
+  const lines = pieces.join("").split("\n", MOST_LINES + 2);
+  return lines.reduce((count, line) => count + Math.ceil(line.length / width || 1), -1) <= MOST_LINES;
+}
+
 /** All pieces of a result, or its summary if they would scroll past for too long. */
 export function forScreen(pieces: Iterable<string>, summary: () => readonly string[]): string[] {
-  const [kept, width] = [[] as string[], process.stdout.columns || 80];
-  let count = 0;
+  const kept: string[] = [];
   for (const piece of pieces) {
     kept.push(piece);
-    count += piece.split("\n").reduce((sum, line) => sum + Math.ceil(line.length / width || 1), -1);
-    if (count <= MOST_LINES) continue;
-    const advice = `The whole result has more than ${MOST_LINES.toLocaleString("en-US")} lines. Save it with -o FILE, or see it with "| less".`;
+    if (fitsScreen(kept)) continue;
+    const advice = `The whole result has more than ${grouped(MOST_LINES)} lines. Save it with -o FILE, or see it with "| less".`;
     return [[...summary(), advice, ""].join("\n")];
   }
   return kept;

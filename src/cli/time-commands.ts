@@ -10,7 +10,7 @@ import type { SimulateOptions } from "../api/simulate-options.js";
 import type { StabilizeOptions } from "../api/stabilize.js";
 import { STABILIZE_OPTIONS } from "../api/stabilize.js";
 import { QuadliftError } from "../errors.js";
-import { formatsOf, lines } from "../export/format.js";
+import { briefOf, formatsOf, lines } from "../export/format.js";
 import { csv, ensembleFailures, liftedSummary, runsTable, simulationFailures } from "../export/tables.js";
 import { SCHEMES } from "../kernel/simulation.js";
 import type { Model } from "../model/model.js";
@@ -26,11 +26,11 @@ import {
   withModel,
   withPlot,
 } from "./arguments.js";
-import { appender, checkOutput, parseFile } from "./files.js";
+import { appender, checkOutput, parseFile, writeOutput } from "./files.js";
 import type { Inputs } from "./inputs.js";
 import { jobOptions, printResult, readInputs, withJobs, writePlot } from "./inputs.js";
 import { withLiftChoice } from "./lift-commands.js";
-import { attended, note, warn } from "./terminal.js";
+import { attended, fitsScreen, forScreen, note, warn } from "./terminal.js";
 
 type SimulateFlags = CommonFlags &
   Omit<SimulateOptions, "lifted"> &
@@ -70,12 +70,14 @@ async function runEnsemble(table: string, inputs: Inputs, flags: SimulateFlags):
   checkOutput(flags.output, [table]);
   const points = await parseFile(table, limits, (bytes) => readPoints(bytes, model, limits));
   if (points.length === 0) throw new QuadliftError("INVALID_POINT", `${table} has no points; write one on each line`);
-  const append = appender(flags.output);
+  // A terminal gets the rows at the end, if they are few.
+  const held: string[] | undefined = flags.output === undefined && process.stdout.isTTY ? [] : undefined;
+  const append = held ? (text: string): unknown => fitsScreen(held) && held.push(text) : appender(flags.output);
   let batches = 0;
   const onRuns =
     flags.format === "json"
       ? undefined
-      : (runs: Runs): void => append([...lines(csv(runsTable(runs, batches++ === 0)))].join(""));
+      : (runs: Runs): unknown => append([...lines(csv(runsTable(runs, batches++ === 0)))].join(""));
   const { tEnd, samples, solver, maxSteps, rtol, atol } = flags;
   const options = {
     tEnd,
@@ -91,6 +93,11 @@ async function runEnsemble(table: string, inputs: Inputs, flags: SimulateFlags):
   };
   const result = await withJobs(flags, (jobs, job) => jobs.simulate(model, { ...options, ...job }));
   if (onRuns === undefined) await printResult(result, flags, model);
+  else if (held)
+    await writeOutput(
+      undefined,
+      forScreen(held, () => briefOf(result)),
+    );
   warn(ensembleFailures(result));
   if (result.failed > 0) process.exitCode ??= 3;
 }
