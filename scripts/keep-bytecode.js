@@ -1,7 +1,7 @@
 // Runs some commands, and saves the bytecode of all that they have called. See src/cli/launch.ts.
 import { writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { deflateRawSync } from "node:zlib";
+import { brotliCompressSync, constants } from "node:zlib";
 
 const COMMANDS = [
   "lift examples/brusselator.ode",
@@ -23,4 +23,7 @@ for (const command of COMMANDS) {
   script.runInThisContext()(createRequire(import.meta.url));
 }
 await idle();
-writeFileSync("dist/command.bin", deflateRawSync(script.createCachedData(), { level: 9 }));
+writeFileSync(
+  "dist/command.bin",
+  brotliCompressSync(script.createCachedData(), { params: { [constants.BROTLI_PARAM_QUALITY]: 10 } }),
+);

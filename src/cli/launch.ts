@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // Starts the command. Most runs end within a second, of which compiling JavaScript would take a third. So the build also
-// makes main.ts into one script, runs that, and keeps its bytecode, deflated to a third. Another version of Node ignores it.
+// makes main.ts into one script, runs that, and keeps its bytecode, compressed to a quarter. Another version of Node ignores it.
 
 import type { Script } from "node:vm";
 
@@ -14,7 +14,7 @@ if (process.versions.v8.startsWith("11.")) require("node:v8").setFlagsFromString
 function compiled(): Script {
   const [source, bytecode] = ["command.cjs", "command.bin"].map((name) => new URL(name, import.meta.url));
   const cachedData = existsSync(bytecode)
-    ? require("node:zlib").inflateRawSync(readFileSync(bytecode), { chunkSize: 1 << 21 })
+    ? require("node:zlib").brotliDecompressSync(readFileSync(bytecode), { chunkSize: 1 << 21 })
     : undefined;
   return new (require("node:vm").Script)(readFileSync(source, "latin1"), { filename: source.href, cachedData });
 }
