@@ -32,7 +32,7 @@ export interface Stepper {
   readonly values: Readonly<Record<string, Float64Array>>;
   /** How many steps the integrator took. */
   readonly steps: { readonly explicit: number; readonly stiff: number; readonly rejected: number };
-  /** Goes on by so much time, with error control. It allocates nothing, unless the model jumps in time. */
+  /** Goes on by so much time, with error control. It allocates no arrays, unless the model jumps in time. */
   advance(dt: number): void;
   /** A lift then goes on from the definitions of its new variables. */
   set(parameter: string, value: number): void;

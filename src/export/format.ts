@@ -1,6 +1,7 @@
 import type { CheckReport } from "../api/check.js";
 import type { Ensemble } from "../api/ensemble.js";
 import type { Equilibria } from "../api/equilibria.js";
+import type { StableLift } from "../api/lift.js";
 import { networkOfResult } from "../api/model.js";
 import type { Reachability } from "../api/reach.js";
 import type { ReactionNetwork } from "../api/reactions.js";
@@ -103,20 +104,30 @@ function program(name: keyof typeof LANGUAGES, result: Quadratization): string {
   return network ? networkProgramOf(network, NETWORK_LANGUAGES[name]) : programOf(result, LANGUAGES[name]);
 }
 
+/** The saved lift of a large network has only its node. */
+function writtenOut(result: Quadratization): Quadratization {
+  if (!("node" in result) || "equations" in (result as object)) return result;
+  const remedy = "export it as a program, or as text, LaTeX or JSON";
+  throw new QuadliftError(
+    "LIMIT",
+    `this format needs the equations of every node, and the result has only one node's; ${remedy}`,
+  );
+}
+
 const LIFT = {
   text: (result, display) => lines(liftText(result, display)),
   json,
   latex(result, display) {
-    const system = latexSystem(result, display);
+    const system = latexSystem(((result as StableLift).node ?? result) as Quadratization, display);
     const summary = summaryOf(result, display);
     return comments("%", [...summary, ...display.notes()]) + system;
   },
-  ode: modelFile,
+  ode: (result) => modelFile(writtenOut(result)),
   python: (result) => program("python", result),
   julia: (result) => program("julia", result),
   matlab: (result) => program("matlab", result),
   javascript: (result) => program("javascript", result),
-  operators: (result, _, options) => json(operatorsOf(result, options)),
+  operators: (result, _, options) => json(operatorsOf(writtenOut(result), options)),
 } satisfies Writers<Quadratization>;
 
 const CHECK = {

@@ -176,8 +176,8 @@ async function share(): Promise<void> {
 async function exported(use: (text: string, name: string) => unknown): Promise<void> {
   const chosen = format.value as Format;
   const outcome = latest && (await clerk.run("write", [latest.result, chosen]));
-  if (outcome === undefined || "problem" in outcome) showProblem(outcome?.problem, editor);
-  else use(outcome.value, FILE_NAMES[chosen] as string);
+  byId("export-status").textContent = outcome && "problem" in outcome ? inPageWords(outcome.problem.message) : "";
+  if (outcome && "value" in outcome) use(outcome.value, FILE_NAMES[chosen] as string);
 }
 
 format.append(...Object.keys(FILE_NAMES).map((name) => element("option", {}, name)));

@@ -281,3 +281,11 @@ test("a stepper takes the lift of a model that is driven in time, and goes on fr
     expect(run.values.x[0]).toBeCloseTo((1 + 2 * (Math.sin(from + 1) - Math.sin(from))) ** -0.5, 6);
   }
 });
+
+test("a saved lift that has only its node gives LaTeX of that, and says why it gives no operators", () => {
+  const network = onNetwork(parseModel("coupling D; u' = D(u) - u^3"), { D: { grid: [400, 400] } });
+  const saved = JSON.parse(JSON.stringify(lift(network)));
+  expect(formatResult(saved, "latex")).toMatch(/w_\{1\} &= u\^\{2\}/);
+  for (const format of ["ode", "operators"])
+    expect(() => formatResult(saved, format)).toThrow(/equations of every node/);
+});
