@@ -1,4 +1,4 @@
-import { listOf, QuadliftError } from "./errors.js";
+import { grouped, listOf, QuadliftError } from "./errors.js";
 import { heapRoom } from "./heap.js";
 import { checkOptions, nonNegative } from "./options.js";
 
@@ -47,7 +47,7 @@ export function resolveLimits(overrides: Partial<Limits> = {}): Limits {
 
 export function pastLimit(what: string, name: keyof Limits, limits: Limits): QuadliftError {
   const remedy = `raise it with --limit ${name}=N or the option limits.${name}`;
-  const limit = limits[name].toLocaleString("en-US");
+  const limit = grouped(limits[name]);
   return new QuadliftError("LIMIT", `${what} is past the limit of ${limit}; ${remedy}`);
 }
 

@@ -67,6 +67,10 @@ export function divides(b: Monomial, a: Monomial): boolean {
   return true;
 }
 
+export function divisorCount(m: Monomial): number {
+  return powersOf(m).reduce((count, [, power]) => count * (power + 1), 1);
+}
+
 /** The variables that are each other's reciprocals, in both directions. */
 export type Inverses = ReadonlyMap<number, number>;
 

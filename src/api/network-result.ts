@@ -29,6 +29,7 @@ import { liftedNetworks, modelOfBound } from "./model.js";
 import type { NewVariable } from "./result.js";
 import { freeze, nonEmpty } from "./result.js";
 import type { Stability } from "./stability.js";
+import { boxFields, rateFields } from "./stability.js";
 
 /** What is proven of every network of a node, in the node's own names. */
 export interface NodeStability extends Stability {
@@ -80,16 +81,11 @@ export interface Commentary {
   readonly rate: Rational;
 }
 
-const mapValues = <From, To>(record: Readonly<Record<string, From>>, map: (value: From) => To): Record<string, To> =>
-  Object.fromEntries(Object.entries(record).map(([name, value]) => [name, map(value)]));
-
 function stabilityOf(claim: NodeClaim, variables: NodeVariables, rate: Rational): NodeStability {
   const { region, decay, equations, algebra } = claim;
   const { letters, names, all, functions } = variables;
-  const rangesOf = (own: readonly string[]): Record<string, Range> =>
-    Object.fromEntries(
-      own.flatMap((name) => (region?.ranges.has(name) ? [[name, region.ranges.get(name) as Range]] : [])),
-    );
+  const rangesOf = (own: readonly string[]): (readonly [string, Range])[] =>
+    own.flatMap((name) => (region?.ranges.has(name) ? [[name, region.ranges.get(name) as Range] as const] : []));
   const used = statesInUse(variables, equations).map((i) => names[i]);
   const box = region?.on === "box" ? rangesOf(names.slice(0, algebra.model.clock)) : undefined;
   const rateOf = (i: number): Rational =>
@@ -98,21 +94,17 @@ function stabilityOf(claim: NodeClaim, variables: NodeVariables, rate: Rational)
       : letters.roleOf(i) === "independent"
         ? (letters.blockOf(i)?.rate as Rational)
         : Q.ZERO;
-  const rates = Object.fromEntries(all.map((i) => [names[i], rateOf(i)]));
   return {
     on: region?.on ?? "none",
     bounded: region?.on === "everywhere" ? used : undefined,
-    box: box && mapValues(box, ([low, high]) => [Q.format(low), Q.format(high)] as const),
-    boxValues: box && mapValues(box, ([low, high]) => [Q.toNumber(low), Q.toNumber(high)] as const),
-    parameters:
-      region && mapValues(rangesOf(algebra.model.symbols), ([low, high]) => [Q.format(low), Q.format(high)] as const),
+    ...boxFields(box),
+    parameters: region && boxFields(rangesOf(algebra.model.symbols)).box,
     couplings: region && Object.fromEntries(region.couplings),
     certified: region !== undefined,
     decay: Q.format(decay),
     decayValue: Q.toNumber(decay),
     neutral: functions.filter((i) => letters.roleOf(i) === "neutral").length,
-    rates: mapValues(rates, Q.format),
-    rateValues: mapValues(rates, Q.toNumber),
+    ...rateFields(all.map((i) => [names[i], rateOf(i)])),
   };
 }
 

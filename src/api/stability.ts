@@ -6,6 +6,7 @@ import { exactRates } from "../propose/draft.js";
 import type { Proposal } from "../propose/propose.js";
 import type { Setting } from "../propose/scope.js";
 import { costOf } from "../recast/blocks.js";
+import type { Range } from "../verify/claim.js";
 
 /** What is proven about errors in the new variables of a lift. */
 export interface Stability {
@@ -45,11 +46,23 @@ export const UNSTABILIZED: Stability = {
   rateValues: {},
 };
 
-function mapValues<From, To>(
-  entries: readonly (readonly [string, From])[],
-  map: (value: From) => To,
-): Record<string, To> {
+type ByName<Value> = readonly (readonly [name: string, value: Value])[];
+
+function mapValues<From, To>(entries: ByName<From>, map: (value: From) => To): Record<string, To> {
   return Object.fromEntries(entries.map(([name, value]) => [name, map(value)]));
+}
+
+/** @internal Exact ranges as text, and as doubles. */
+export function boxFields(box: ByName<Range> | undefined): Pick<Stability, "box" | "boxValues"> {
+  return {
+    box: box && mapValues(box, ([low, high]) => [Q.format(low), Q.format(high)]),
+    boxValues: box && mapValues(box, ([low, high]) => [Q.toNumber(low), Q.toNumber(high)]),
+  };
+}
+
+/** @internal The same for rates. */
+export function rateFields(rates: ByName<Q.Rational>): Pick<Stability, "rates" | "rateValues"> {
+  return { rates: mapValues(rates, Q.format), rateValues: mapValues(rates, Q.toNumber) };
 }
 
 /** @internal `certified` is the verifier's word. */
@@ -75,15 +88,13 @@ export function stabilityOf(
   return {
     on: region?.on ?? (stabilized ? "trajectory" : "none"),
     bounded: region?.on === "everywhere" ? region.bounded.map((i) => names[i]) : undefined,
-    box: box && mapValues(box, ([low, high]) => [Q.format(low), Q.format(high)]),
-    boxValues: box && mapValues(box, ([low, high]) => [Q.toNumber(low), Q.toNumber(high)]),
+    ...boxFields(box),
     equilibria: region?.on === "equilibria" ? region.points : undefined,
     certified,
     decay: stabilized ? Q.format(decay) : "0",
     decayValue: stabilized ? Q.toNumber(decay) : 0,
     neutral: costOf(blocks.filter(({ relation }) => relation === undefined)),
-    rates: mapValues(rates, Q.format),
-    rateValues: mapValues(rates, Q.toNumber),
+    ...rateFields(rates),
     fastestRate:
       model && added !== undefined
         ? { model: shown(model), lift: shown(Math.max(model, added, largestOf(restoring))) }

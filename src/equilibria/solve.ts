@@ -3,7 +3,7 @@
 import { Ideal, OutOfWork } from "../algebra/groebner.js";
 import * as P from "../algebra/polynomial.js";
 import { boxAt, enclosedExactly, packBoxes } from "../certify/enclosed.js";
-import { QuadliftError } from "../errors.js";
+import { grouped, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { encloseImages } from "../kernel/solving.js";
 import { solveFinite, solveUnivariate } from "./algebraic.js";
@@ -86,12 +86,12 @@ export function* solve(problem: Equations, { maxPaths, trackAll, corners }: Solv
 
   const paths = pathCount(equations);
   if (paths > maxPaths) {
-    const count = paths < 1e15 ? paths.toLocaleString("en-US") : "more than 10^15";
+    const count = paths < 1e15 ? grouped(paths) : "more than 10^15";
     const alternatives =
       "list them (equilibrium lines, or --equilibria FILE), take the one that the initial values lead to (--equilibria initial), search a region with --box, raise --max-paths, or use lift";
     throw new QuadliftError(
       "LIMIT",
-      `finding all equilibria takes ${count} paths, past the limit of ${maxPaths.toLocaleString("en-US")}; ${alternatives}`,
+      `finding all equilibria takes ${count} paths, past the limit of ${grouped(maxPaths)}; ${alternatives}`,
     );
   }
   const continued = yield* continueToZeros(problem, trackAll);

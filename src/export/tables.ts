@@ -5,7 +5,7 @@ import type { Equilibria } from "../api/equilibria.js";
 import type { Run } from "../api/lifted-run.js";
 import type { Reachability } from "../api/reach.js";
 import type { Simulation } from "../api/simulate.js";
-import { counted } from "../errors.js";
+import { counted, grouped } from "../errors.js";
 import type { Display } from "./display.js";
 import { eliminatedSection, linesOfTable, rounded, section, summarized, table } from "./text.js";
 
@@ -41,7 +41,7 @@ export function equilibriaTable({ states, equilibria }: Equilibria): Table {
 export function equilibriaSummary({ equilibria, complete, box, nonnegative, continua }: Equilibria): string {
   const counts = (["dissipative", "unstable", "marginal", "undecided"] as const)
     .map((verdict) => [equilibria.filter(({ stability }) => stability === verdict).length, verdict] as const)
-    .flatMap(([count, verdict]) => (count > 0 ? `${count.toLocaleString("en-US")} ${verdict}` : []));
+    .flatMap(([count, verdict]) => (count > 0 ? `${grouped(count)} ${verdict}` : []));
   const kind = continua ? "isolated " : "";
   const where = `${box ? " in the box" : ""}${nonnegative ? " with no negative state" : ""}`;
   const found = `${counted(equilibria.length, `${kind}equilibrium`, `${kind}equilibria`)}${where}${counts.length > 0 ? `: ${counts.join(", ")}` : ""}`;

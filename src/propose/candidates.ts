@@ -1,6 +1,6 @@
 // The candidates for a lift: the most promising ways to present a model, each with the variables that a short search finds.
 
-import { QuadliftError } from "../errors.js";
+import { grouped, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import type { Equations } from "../model/equations.js";
 import type { SearchEngine } from "../quadratize/presentations.js";
@@ -49,7 +49,7 @@ function usableOrder({ names }: BlockForm, { network }: Equations): number {
 }
 
 function noUsableLift(): QuadliftError {
-  const cause = `no usable lift was found: this model seems to need more than ${USABLE.order.toLocaleString("en-US")} new variables`;
+  const cause = `no usable lift was found: this model seems to need more than ${grouped(USABLE.order)} new variables`;
   return new QuadliftError(
     "NO_QUADRATIZATION",
     `${cause}; --dae gives a small one with algebraic equations, and --time-limit searches on, and accepts any size`,

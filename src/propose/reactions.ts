@@ -4,7 +4,7 @@ import { largestOf } from "../algebra/doubles.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
-import { QuadliftError } from "../errors.js";
+import { grouped, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
 import { Lift } from "../quadratize/lift.js";
 import { needsOwnFactor, reactionVariables, signedLetters } from "../reactions/variables.js";
@@ -99,7 +99,7 @@ export function* proposeReactions(setting: Setting, plan: SearchPlan): Job<React
     if (follows(proposal)) return proposal;
     first ??= proposal;
   }
-  const cause = `no network of at most ${MOST_SPECIES.toLocaleString("en-US")} species was found for this model`;
+  const cause = `no network of at most ${grouped(MOST_SPECIES)} species was found for this model`;
   if (first === undefined) throw failure ?? new QuadliftError("NO_QUADRATIZATION", cause);
   return first;
 }

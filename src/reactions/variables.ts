@@ -41,8 +41,6 @@ function divisorsOf(m: Monomial): Monomial[] {
   );
 }
 
-const divisorCount = (m: Monomial): number => M.powersOf(m).reduce((count, [, power]) => count * (power + 1), 1);
-
 /** A monomial that may become a variable. */
 interface Option {
   readonly m: Monomial;
@@ -69,7 +67,7 @@ export function* reactionVariables(
   mostSpecies: number,
 ): Steps<{ variables: Monomial[]; species: number } | undefined> {
   const tops = [...rhs.flat().map(({ monomial }) => monomial), ...rhs.map((_, letter) => M.variable(letter))];
-  if (tops.some((m) => divisorCount(m) > MOST_OPTIONS)) return undefined;
+  if (tops.some((m) => M.divisorCount(m) > MOST_OPTIONS)) return undefined;
   const options = new Map<string, Option>();
   for (const top of tops) {
     for (const m of options.has(M.key(top)) ? [] : divisorsOf(top))
@@ -81,7 +79,7 @@ export function* reactionVariables(
   const splits = new Map<string, Need>();
   const splitsOf = (m: Monomial): Need => {
     if (splits.has(M.key(m))) return splits.get(M.key(m)) as Need;
-    steps += 20 * divisorCount(m);
+    steps += 20 * M.divisorCount(m);
     const ways = (steps > STEPS.first ? [] : divisorsOf(m)).flatMap((d) => {
       const [a, b] = [d, M.div(m, d)].map((factor) => options.get(M.key(factor)));
       return a && b && M.compare(a.m, b.m) <= 0 ? [a === b ? [a] : [a, b]] : [];

@@ -13,6 +13,7 @@ import { asRates, massEntries } from "../terms.js";
 import type { Language } from "./language.js";
 import { each, quoted } from "./language.js";
 import { coderFor, numberIn } from "./program.js";
+import { AS_SCRIPT } from "./python.js";
 
 /** The pieces of the program, in its language. Indices are as that counts them. */
 interface DaeProgram {
@@ -91,16 +92,7 @@ def solve(end, p=()):
     return solution.t[-1], complete(solution.y[:, -1], p)
 
 
-if __name__ == "__main__":
-    import sys
-
-    # Arguments: the end time, then a value for each parameter.
-    end, *p = [float(value) for value in sys.argv[1:]] or [START + 10]
-    if len(p) != len(PARAMETERS):
-        sys.exit(f"give the end time, and then values for {PARAMETERS}")
-    t, x = solve(end, p)
-    print(t, *x)
-`;
+${AS_SCRIPT}`;
 
 const javascript = (p: DaeProgram): string => `// ${TITLE}
 

@@ -66,6 +66,18 @@ ${SOLVE}
     return end, x
 `;
 
+/** The end of a program that has `solve`, `START` and `PARAMETERS`. */
+export const AS_SCRIPT = `if __name__ == "__main__":
+    import sys
+
+    # Arguments: the end time, then a value for each parameter.
+    end, *p = [float(value) for value in sys.argv[1:]] or [START + 10]
+    if len(p) != len(PARAMETERS):
+        sys.exit(f"give the end time, and then values for {PARAMETERS}")
+    t, x = solve(end, p)
+    print(t, *x)
+`;
+
 export const PYTHON: Language = {
   firstIndex: 0,
   element: indexed,
@@ -142,14 +154,5 @@ def integrate(begin, end, x, p=()):
     return solution.t[-1], solution.y[:, -1]
 ${jumps ? throughJumps(jumps) : PLAIN}
 
-if __name__ == "__main__":
-    import sys
-
-    # Arguments: the end time, then a value for each parameter.
-    end, *p = [float(value) for value in sys.argv[1:]] or [START + 10]
-    if len(p) != len(PARAMETERS):
-        sys.exit(f"give the end time, and then values for {PARAMETERS}")
-    t, x = solve(end, p)
-    print(t, *x)
-`,
+${AS_SCRIPT}`,
 };

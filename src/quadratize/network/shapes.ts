@@ -100,7 +100,7 @@ const MAX_DIVISORS = 4096;
 
 /** In mixed radix, so that the k-th from the front times the k-th from the back is m. */
 export function divisorsOf(m: Monomial): Monomial[] {
-  if (M.powersOf(m).reduce((count, [, power]) => count * (power + 1), 1) > MAX_DIVISORS)
+  if (M.divisorCount(m) > MAX_DIVISORS)
     throw new QuadliftError(
       "LIMIT",
       "a term has too many factors for a lift that suits every matrix; give the matrix with --coupling",
