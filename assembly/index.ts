@@ -11,7 +11,7 @@ export { openCoupling } from "./network/matrix";
 export { applyToPair } from "./network/pairs";
 export { advance, openStepper } from "./network/stepper";
 export { openField, supplyJacobian, supplyMass } from "./simulation/field";
-export { cross, integrate, keepDigits, openIntegrator, restart, stateOf } from "./simulation/integrator";
+export { cross, integrate, openIntegrator, restart, setFloor, stateOf } from "./simulation/integrator";
 export { openProgram, run, supplyCode } from "./simulation/program";
 export { apply, setSlack } from "./simulation/routines";
 export { locatePoints, openLocator } from "./stability/enclosure";

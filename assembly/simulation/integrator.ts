@@ -228,9 +228,9 @@ export function openIntegrator(
   return result;
 }
 
-/** From now on the error of this state is measured relative to its size, however small that gets. */
-export function keepDigits(integrator: Integrator, state: i32): void {
-  integrator.floors[state] = 1e-200;
+/** From now on the absolute tolerance of this state is multiplied by the factor. */
+export function setFloor(integrator: Integrator, state: i32, factor: f64): void {
+  integrator.floors[state] = factor;
 }
 
 /** Starts from the first row of the samples. */

@@ -14,7 +14,7 @@ import type { Candidate, SearchPlan } from "../propose/candidates.js";
 import { searchesFor } from "../propose/candidates.js";
 import { claimOf, exactRates, stabilizedEquations } from "../propose/draft.js";
 import { equilibriaToCover } from "../propose/equilibria.js";
-import type { Proposal } from "../propose/propose.js";
+import type { Proposal } from "../propose/preference.js";
 import { propose } from "../propose/propose.js";
 import type { Demands, Setting } from "../propose/scope.js";
 import { crossingWarnings, settingOf } from "../propose/scope.js";

@@ -3,7 +3,7 @@
 import { largestOf } from "../algebra/doubles.js";
 import * as Q from "../algebra/rational.js";
 import { exactRates } from "../propose/draft.js";
-import type { Proposal } from "../propose/propose.js";
+import type { Proposal } from "../propose/preference.js";
 import type { Setting } from "../propose/scope.js";
 import { costOf } from "../recast/blocks.js";
 import type { Range } from "../verify/claim.js";

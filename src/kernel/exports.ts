@@ -102,7 +102,7 @@ export interface KernelFunctions extends ArenaFunctions {
   openField(rates: Address, work: number, lanes: number): Address;
   supplyMass(field: Address, mass: Address): void;
   supplyJacobian(field: Address, jacobian: Address, count: number, rows: Address, columns: Address): void;
-  keepDigits(integrator: Address, state: number): void;
+  setFloor(integrator: Address, state: number, factor: number): void;
   restart(integrator: Address, relative: number, absolute: number, horizon: number): void;
   cross(integrator: Address, t: number, horizon: number, reset: Address): void;
   openIntegrator(

@@ -35,8 +35,8 @@ export interface Dynamics {
   /** Asked for only if the stiff method comes into use. */
   readonly jacobian: () => SparseTape;
   readonly jumps?: Jumps;
-  /** The states that may get tiny and grow again, and so have no absolute tolerance. */
-  readonly exponentials?: readonly number[];
+  /** Some states, each with the factor of its absolute tolerance. */
+  readonly floors?: readonly (readonly [state: number, factor: number])[];
 }
 
 export interface InitialValueProblem extends Dynamics {
@@ -96,8 +96,8 @@ export class Solver {
       this.samples,
       sampleCount,
     );
-    for (const state of problem.exponentials ?? [])
-      for (let lane = 0; lane < lanes; lane++) call.keepDigits(this.integrator, lanes * state + lane);
+    for (const [state, factor] of problem.floors ?? [])
+      for (let lane = 0; lane < lanes; lane++) call.setFloor(this.integrator, lanes * state + lane, factor);
   }
 
   /** Counts steps that are to come, and tells whether the rates have code for them. */

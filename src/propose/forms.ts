@@ -18,7 +18,7 @@ import type { SearchPlan } from "./candidates.js";
 import { largestValueOf } from "./pace.js";
 import { lettersAt } from "./samples.js";
 import type { Setting } from "./scope.js";
-import { cancelsOn, movingStates } from "./scope.js";
+import { balancesOn, cancelsOn, movingStates } from "./scope.js";
 
 /** So many forms are ranked, or fewer once they have so many terms together; and so many of them are shortened too. */
 const [MOST_FORMS, MOST_TERMS, MOST_SHORTENED] = [8, 3_000, 4];
@@ -65,6 +65,7 @@ export function* rankedForms(setting: Setting, plan: SearchPlan, jumpOrder: numb
     reserved: model.states,
     moving: movingStates(scope),
     cancels,
+    balances: scope && ((rate: Polynomial) => balancesOn(rate, scope)),
   };
   const all = yield* presentationsOf(yield* systemsOf(setting), closure);
   // One form may divide by a state that starts at 0, where another does not.

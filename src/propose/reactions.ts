@@ -15,8 +15,9 @@ import { reducedMotion } from "../simulate/dynamics.js";
 import type { SearchPlan } from "./candidates.js";
 import { rankedForms } from "./forms.js";
 import { restoringRates } from "./pace.js";
-import type { Proposal } from "./propose.js";
-import { follows, withRates } from "./propose.js";
+import type { Proposal } from "./preference.js";
+import { follows } from "./preference.js";
+import { withRates } from "./propose.js";
 import { lettersAt } from "./samples.js";
 import type { Setting } from "./scope.js";
 

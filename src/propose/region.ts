@@ -191,12 +191,15 @@ export function gentleRate({ pace, rests }: Scope, lift: Lift): number {
   return pace * (rests || lift.names.length < LARGE_ORDER ? STIFFER.usually : STIFFER.inLargeOscillator);
 }
 
-const stiffnessOf = ({ rates, spectralRadius = 0 }: Stabilized): number => Math.max(largestOf(rates), spectralRadius);
+/** What slows an integrator down. In a model that keeps moving that is the rates, which act always, and not a brief peak. */
+function stiffnessOf({ rates, spectralRadius = 0 }: Stabilized, { rests }: Scope): number {
+  return Math.max(largestOf(rates), rests ? spectralRadius : 0);
+}
 
 /** Whether one is proven on a larger region than the other, or on the same with gentler rates. */
-function isBetter(one: Stabilized, other: Stabilized | undefined): boolean {
+function isBetter(one: Stabilized, other: Stabilized | undefined, scope: Scope): boolean {
   const [rank, rival] = [one, other].map((own) => (own?.region?.on === "box" ? 1 : own ? 0 : -1));
-  return rank > rival || (rank === rival && other !== undefined && stiffnessOf(one) < stiffnessOf(other));
+  return rank > rival || (rank === rival && other !== undefined && stiffnessOf(one, scope) < stiffnessOf(other, scope));
 }
 
 /** Rates for one rewriting, if they may be better than the best so far. */
@@ -214,7 +217,7 @@ function* ratesFor(
     return draft && { draft, errors: yield* SampledErrors.of(draft, samples) };
   };
   const isGiven = setting.ranges.size > 0;
-  const toBeat = best ? stiffnessOf(best) : Infinity;
+  const toBeat = best ? stiffnessOf(best, scope) : Infinity;
   const sampled = isGiven ? undefined : yield* draftAt(restoring.sampled);
   const rates =
     sampled &&
@@ -330,9 +333,10 @@ export function* stabilized(
   for (const rewriting of rewritings.slice(0, only ? 1 : Math.ceil(REWRITING_WORK / (lift.termCount + 1)))) {
     const equations = only ?? (yield* rewriting());
     const found = yield* ratesFor(equations, ground, restoring, best);
-    if (found && isBetter(found, best)) best = found;
+    if (found && isBetter(found, best, scope)) best = found;
     const mayGetBox = best?.region === undefined && ground.failed.least < Infinity;
-    if (best && (best.region?.on === "box" || (stiffnessOf(best) <= GENTLE * scope.pace && !mayGetBox))) break;
+    const gentle = GENTLE * (scope.rests ? scope.pace : Math.min(...scope.paces));
+    if (best && (best.region?.on === "box" || (stiffnessOf(best, scope) <= gentle && !mayGetBox))) break;
   }
   if (best === undefined && isGiven) throw undecided(form, true);
   return best;

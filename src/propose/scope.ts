@@ -76,6 +76,11 @@ const NEAR_POLE = 1e12;
 /** The box is wider than the trajectory by this part of its extent. */
 const ROOM = 0.1;
 
+/** The visits on the way, without equilibria and points of a box. */
+export function courseIn({ visits }: Scope): Visit[] {
+  return visits.filter(({ time }) => time < Number.MAX_VALUE);
+}
+
 function pointsIn(ranges: readonly Range[]): Visit[] {
   return Array.from({ length: SAMPLES }, (_, k) => ({
     time: Number.MAX_VALUE,
@@ -267,11 +272,8 @@ export function movingStates(scope: Scope | undefined): Set<number> {
 }
 
 /** A warning if the trajectory passes a zero of a denominator, as the model itself can where that is removable, or tends to one. */
-export function crossingWarnings(form: BlockForm, { visits }: Scope, limits: Limits): string[] {
-  const path =
-    form.inputs.length === 0 && form.blocks.some(({ relation }) => relation)
-      ? visits.filter(({ time }) => time < Number.MAX_VALUE)
-      : [];
+export function crossingWarnings(form: BlockForm, scope: Scope, limits: Limits): string[] {
+  const path = form.inputs.length === 0 && form.blocks.some(({ relation }) => relation) ? courseIn(scope) : [];
   const stride = Math.ceil(path.length / 500);
   const letters = lettersAt(
     form,
@@ -298,11 +300,19 @@ export function crossingWarnings(form: BlockForm, { visits }: Scope, limits: Lim
   return [];
 }
 
+/** The size of a linear form over that of its largest term; NaN if all are 0. */
+function shareAt(form: Polynomial, { x }: Visit): number {
+  const terms = form.map(({ coefficient, monomial }) => Q.toNumber(coefficient) * (x[monomial[0]] ?? 1));
+  return Math.abs(terms.reduce((a, b) => a + b)) / largestOf(terms);
+}
+
 /** Whether a linear form has terms of both signs, and somewhere is less than a twentieth of them. */
 export function cancelsOn(form: Polynomial, { samples, visits }: Scope): boolean {
   if (form.every(({ coefficient }) => coefficient.num > 0n)) return false;
-  return [visits[0], ...samples].some(({ x }) => {
-    const terms = form.map(({ coefficient, monomial }) => Q.toNumber(coefficient) * (x[monomial[0]] ?? 1));
-    return 20 * Math.abs(terms.reduce((a, b) => a + b)) <= largestOf(terms);
-  });
+  return [visits[0], ...samples].some((visit) => !(shareAt(form, visit) > 0.05));
+}
+
+/** Whether its terms balance at the start or at an equilibrium. */
+export function balancesOn(form: Polynomial, { samples, visits }: Scope): boolean {
+  return [visits[0], ...samples.filter(({ time }) => time === Infinity)].some((visit) => shareAt(form, visit) < 1e-6);
 }

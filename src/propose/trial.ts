@@ -6,51 +6,72 @@ import * as M from "../algebra/monomial.js";
 import { integrate } from "../kernel/simulation.js";
 import { polynomialEquations } from "../model/equations.js";
 import type { Visit } from "../simulate/course.js";
+import { extentOf } from "../simulate/course.js";
 import { dynamicsOf } from "../simulate/dynamics.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
-import type { Stabilization } from "./draft.js";
+import type { Draft, Stabilization } from "./draft.js";
 import { stabilizedEquations } from "./draft.js";
 import { lettersAt, nonvanishing } from "./samples.js";
-import type { Setting } from "./scope.js";
+import type { Scope, Setting } from "./scope.js";
+import { courseIn } from "./scope.js";
 
-const NUDGE = 1e-8;
-const MOST_ERROR = 3e-5;
+const [NUDGE, MOST_ERROR] = [1e-8, 3e-5];
+const [RELATIVE, ABSOLUTE] = [1e-7, 1e-10];
 /** The lift may take so many times the steps of its model, and so many more. */
 const [STEP_FACTOR, SPARE_STEPS] = [5, 600];
-/** The run ends when its steps, times what one of them costs, come to this. */
-const WORK = 5e7;
+/** The run ends when its arithmetic comes to this, and does not begin unless that pays for so many stiff steps. */
+const [WORK, FEWEST_STEPS] = [5e7, 50];
 const LOOKS = 100;
+
+/** A model is at rest once it stays within this part of its extent. The run ends at so many times that time. */
+const [AT_REST, LINGER] = [1e-6, 30];
+
+/** Past this, a run would only add up rounding errors in the neutral directions. */
+function endOf(course: readonly Visit[], { rests }: Scope): number {
+  const last = course[course.length - 1];
+  const slack = extentOf(course).map(([low, high]) => AT_REST * (high - low));
+  const settled = rests
+    ? course.findLastIndex(({ x }) => x.some((value, i) => Math.abs(value - last.x[i]) > slack[i]))
+    : -1;
+  return settled < 0 ? last.time : Math.min(LINGER * course[settled + 1].time, last.time);
+}
+
+/** For each variable its largest size at these points, and the size down to which it must keep its digits. */
+function scalesOf({ form, lift }: Draft, points: readonly (readonly number[])[]): { sizes: number[]; least: number[] } {
+  const nonzero = new Set(nonvanishing(form));
+  const sizes = lift.monomials.map((_, i) => largestOf(points.map((z) => z[i] || 0)));
+  const least = lift.monomials.map((m, i) => {
+    // A variable that cannot vanish may get tiny and grow again.
+    const keepsDigits = M.variablesOf(m).every((letter) => nonzero.has(letter));
+    return keepsDigits ? Math.min(...points.map((z) => Math.abs(z[i]) || sizes[i])) : 1e-2 * sizes[i];
+  });
+  const smallest = Math.min(1, ...least.filter((own) => own > 0));
+  return { sizes, least: least.map((own) => (own > 0 && own < Infinity ? own : smallest)) };
+}
 
 /** The time by which the lift has left its definitions, or has got stuck; undefined if it stays on them. */
 export function* failureTime(stabilization: Stabilization, { scope, limits }: Setting): Steps<number | undefined> {
   const { form, lift, letters } = stabilization.draft;
-  const course = scope?.visits.filter(({ time }) => time < Number.MAX_VALUE) ?? [];
-  const size = lift.monomials.length;
-  const affordable = WORK / (size ** 3 / 3 + 100 * lift.termCount);
-  if (scope === undefined || course.length < 2 || form.inputs.length > 0 || affordable < 50) return undefined;
+  const course = scope ? courseIn(scope) : [];
+  const cost = { explicit: 50 * lift.termCount, stiff: lift.monomials.length ** 3 / 3 + 100 * lift.termCount };
+  if (!scope || course.length < 2 || form.inputs.length > 0 || FEWEST_STEPS * cost.stiff > WORK) return undefined;
   const n = form.field.length;
   const exactAt = (points: readonly Visit[]): number[][] =>
     lettersAt(form, points, limits).map(({ x }) => [...x, ...lift.definitions.map((g) => M.evaluate(g, x))]);
-  const [start, ...expected] = exactAt([course[0], ...scope.samples]);
+  const expected = exactAt([course[0], ...scope.samples]);
+  const [start] = expected;
   if (!(largestOf(start) < Infinity)) return 0;
-  const sizes = start.map((value, i) =>
-    expected.reduce((most, z) => Math.max(most, Math.abs(z[i]) || 0), Math.abs(value)),
-  );
-  // A variable that cannot vanish may get tiny and grow again, and so must keep its digits throughout.
-  const nonzero = new Set(nonvanishing(form));
-  const keepsDigits = (i: number): boolean => M.variablesOf(lift.monomials[i]).every((letter) => nonzero.has(letter));
-  const least = sizes.map((size, i) =>
-    keepsDigits(i) ? Math.min(...expected.map((z) => Math.abs(z[i]) || size)) : size,
-  );
+  const { sizes, least } = scalesOf(stabilization.draft, expected);
   const problem = {
     ...dynamicsOf({ equations: polynomialEquations(letters.lift.names, stabilizedEquations(stabilization), limits) }),
     initial: start.map((value, i) => (i >= n && !lift.forms.has(i) ? value * (1 + NUDGE * Math.cos(i * i)) : value)),
-    end: course[course.length - 1].time,
+    end: endOf(course, scope),
     sampleCount: 2,
     scheme: "auto",
-    relative: 1e-7,
-    absolute: 1e-10 * Math.min(1e10, ...least.filter((own) => own > 1e-280)),
+    relative: RELATIVE,
+    absolute: ABSOLUTE,
+    floors: [...least.entries()],
     isStepwise: true,
   } as const;
   const path: Visit[] = [];
@@ -58,18 +79,16 @@ export function* failureTime(stabilization: Stabilization, { scope, limits }: Se
   for (const state of integrate(problem, limits)) {
     if (isDue()) yield;
     if (state === undefined) continue;
-    if (state.status === "stuck") return state.time;
-    if (path.push({ time: state.time, x: state.state() }) >= affordable) break;
+    path.push({ time: state.time, x: state.state() });
     // A stiff method takes more steps for an oscillation, but on the way to rest only noise can hold it up.
-    // A lift with relations that is this slow gives way to one without.
-    if (path.length >= allowed && (scope.rests || (form.relations && state.time < problem.end / 4))) return state.time;
-    if (path.length >= allowed) break;
+    if (state.status === "stuck" || (path.length >= allowed && scope.rests)) return state.time;
+    if (state.steps.explicit * cost.explicit + state.steps.stiff * cost.stiff >= WORK || path.length >= allowed) break;
   }
   const some = path.filter((_, k) => k % Math.ceil(path.length / LOOKS) === 0);
   const exact = exactAt(some.map(({ time, x }) => ({ time, x: x.slice(0, n) })));
   // In a model that keeps moving, the integrator's own errors add up in the neutral directions.
-  const mostError = MOST_ERROR + (scope.rests ? 0 : (problem.relative * path.length) / 2);
+  const mostError = MOST_ERROR + (scope.rests ? 0 : (RELATIVE * path.length) / 2);
   const isOn = (value: number, i: number, k: number): boolean =>
-    Math.abs(value - some[k].x[i]) <= mostError * Math.max(sizes[i], Math.abs(value)) + problem.absolute;
+    Math.abs(value - some[k].x[i]) <= mostError * Math.max(sizes[i], Math.abs(value)) + ABSOLUTE * least[i];
   return some.find((_, k) => !exact[k].every((value, i) => isOn(value, i, k)))?.time;
 }

@@ -18,6 +18,8 @@ import { AS_WRITTEN, Translator } from "./translate.js";
 export interface Closure {
   readonly style: Style;
   readonly cancels?: Style["cancels"];
+  /** For `lift`: whether a linear rate is nothing but rounding somewhere, and so cannot be a letter. */
+  readonly balances?: (rate: Polynomial) => boolean;
   /** For `lift`: the states whose rate may be a block too. */
   readonly moving?: ReadonlySet<number>;
   /** The highest derivative of an input that may be used, and of one that jumps. */

@@ -5,6 +5,7 @@ import { formatPolynomial } from "../algebra/format.js";
 import * as P from "../algebra/polynomial.js";
 import * as Q from "../algebra/rational.js";
 import { isLinearInStates } from "../model/atoms.js";
+import type { Closure } from "./block-form.js";
 import type { BlockForm, BuildingBlock } from "./blocks.js";
 import { chainedGradient, costOf, isForm } from "./blocks.js";
 
@@ -54,7 +55,7 @@ export function ratePresentations(form: BlockForm, moving: ReadonlySet<number>):
  * The form with a letter for the rate of each argument, where that is a linear form and so costs nothing. For S = 1/(1 + e⁻ᵘ)
  * one variable S·u' then serves, however many states u' has. Undefined if no block gains.
  */
-export function withArgumentRates(form: BlockForm): BlockForm | undefined {
+export function withArgumentRates(form: BlockForm, balances?: Closure["balances"]): BlockForm | undefined {
   const { field, inputs, constants } = form;
   const [names, forms] = [[...form.names], new Map<string, BuildingBlock>()];
   const stateCount = field.length - inputs.length;
@@ -65,7 +66,7 @@ export function withArgumentRates(form: BlockForm): BlockForm | undefined {
     const [{ argument }, other] = block.factors;
     const gains = !other && P.degree(block.outerSlopes[0]) > 1 && isLinearInStates(argument, stateCount);
     const rate = gains ? P.lieDerivative(argument, field) : P.ZERO;
-    if (P.variablesOf(rate).size < 2 || !isLinearInStates(rate, stateCount)) return block;
+    if (P.variablesOf(rate).size < 2 || !isLinearInStates(rate, stateCount) || balances?.(rate)) return block;
     const monic = P.scale(rate, Q.div(Q.ONE, rate[0].coefficient));
     const key = P.key(monic);
     if (!letters.has(key)) {

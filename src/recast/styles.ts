@@ -93,7 +93,7 @@ export function* presentationsOf(systems: readonly System[], closure: Omit<Closu
     const size = termCountOf(forms[0]);
     all.push(
       ...forms,
-      ...[withArgumentRates(forms[0])].filter((form) => form !== undefined),
+      ...[withArgumentRates(forms[0], closure.balances)].filter((form) => form !== undefined),
       ...(size < MAX_TERMS_FOR_RATES
         ? ratePresentations(forms[0], closure.moving).filter((form) => termCountOf(form) < 1.2 * size)
         : []),

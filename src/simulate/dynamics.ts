@@ -127,6 +127,6 @@ export function dynamicsOf({ equations, definitions, mass }: Omit<Motion, "initi
     rates: ratesOf(equations),
     jacobian: () => (mass ? slopesBeside(equations, mass) : slopesOf(equations)),
     jumps: jumpsOf(equations, definitions),
-    exponentials: definitions && exponentialsOf(equations, definitions),
+    floors: definitions && exponentialsOf(equations, definitions).map((state) => [state, 1e-200]),
   };
 }
