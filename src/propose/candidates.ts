@@ -11,6 +11,7 @@ import { withSuggestion } from "../quadratize/suggestions.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { costOf } from "../recast/blocks.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
+import { hasRateBlocks } from "../recast/rates-as-blocks.js";
 import { stepsIn } from "../simulate/dynamics.js";
 import { rankedForms } from "./forms.js";
 import type { Setting } from "./scope.js";
@@ -153,7 +154,9 @@ export function* searchesFor(setting: Setting, plan: SearchPlan): Job<CandidateS
   };
   const withOtherBlocks = function* (): Job<Candidate> {
     const others = forms.filter(({ relations, blocks }) => !relations && blocks.length !== first.form.blocks.length);
-    return (yield* smallestOf(others, setting, plan))[0];
+    // A variable for the rate of a state saves others, but its errors reach them all, and so it needs larger rates.
+    const gentler = hasRateBlocks(first.form) ? others.filter((form) => !hasRateBlocks(form)) : [];
+    return (yield* smallestOf(gentler.length > 0 ? gentler : others, setting, plan))[0];
   };
   const fallbacks = [
     ...(first.form.relations ? [withoutRelations] : []),

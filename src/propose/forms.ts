@@ -3,6 +3,7 @@
 import { largestOf } from "../algebra/doubles.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
+import * as Q from "../algebra/rational.js";
 import { orNothing } from "../errors.js";
 import type { Kept, System } from "../model/system.js";
 import { lackingRate } from "../quadratize/presentations.js";
@@ -17,13 +18,13 @@ import type { Steps } from "../steps.js";
 import type { SearchPlan } from "./candidates.js";
 import { largestValueOf } from "./pace.js";
 import { lettersAt } from "./samples.js";
-import type { Setting } from "./scope.js";
+import type { Scope, Setting } from "./scope.js";
 import { balancesOn, cancelsOn, movingStates } from "./scope.js";
 
 /** So many forms are ranked, or fewer once they have so many terms together; and so many of them are shortened too. */
 const [MOST_FORMS, MOST_TERMS, MOST_SHORTENED] = [8, 3_000, 4];
-/** A function that comes nearer than this to its limit loses its distance from there in the errors of an integration. */
-const SATURATED = 1 - 1e-4;
+/** A function that comes nearer than this to its limit loses its distance from there in the errors of an integration: they grow 5,000 times. */
+const SATURATED = 1 - 5e-5;
 
 /** The model multiplied out, and with its linear forms or its sums kept; each also with its logistic functions kept. */
 function* systemsOf(setting: Setting): Steps<System[]> {
@@ -35,6 +36,14 @@ function* systemsOf(setting: Setting): Steps<System[]> {
     orNothing(() => expand(equations, kept)),
   ]);
   return [...new Set([expand(equations, always), ...systems])].filter((system) => system !== undefined);
+}
+
+/** Whether the logistic function of a polynomial in the states comes close to 1, and closer than to 0. */
+function saturatesOn(argument: Polynomial, { samples, visits }: Scope): boolean {
+  const values = [visits[0], ...samples].map(({ x }) =>
+    argument.reduce((sum, { coefficient, monomial }) => sum + Q.toNumber(coefficient) * M.evaluate(monomial, x), 0),
+  );
+  return Math.max(...values) > Math.max(-Math.log(1 - SATURATED), -Math.min(...values));
 }
 
 /** Of ten measures that were tried on the BioModels, this one put the form with the fewest variables first most often. */
@@ -65,6 +74,7 @@ export function* rankedForms(setting: Setting, plan: SearchPlan, jumpOrder: numb
     reserved: model.states,
     moving: movingStates(scope),
     cancels,
+    saturates: scope && ((argument: Polynomial) => saturatesOn(argument, scope)),
     balances: scope && ((rate: Polynomial) => balancesOn(rate, scope)),
   };
   const all = yield* presentationsOf(yield* systemsOf(setting), closure);

@@ -23,8 +23,8 @@ export interface Proposal extends Candidate {
 
 /** A shorter lift may have a weaker proof if it is no more than this part of the other, and saves so many variables. */
 const WORTH_A_PROOF = { part: 2 / 3, variables: 10 };
-/** A shorter lift may be so many times as stiff at rest as the other, or so many times as dear to keep moving. */
-const [STIFFER, DEARER] = [2, 1.5];
+/** A shorter lift may be so many times as stiff as the other. */
+const STIFFER = 2;
 /**
  * Past this product of a rate and the model's mean step, an explicit method needs many more steps for the lift. That does
  * no harm if the model is nowhere so many times as slow as the rate, and so needs a stiff method itself.
@@ -55,18 +55,19 @@ export function isFarShorter(one: Candidate, other: Candidate): boolean {
   return orderOf(one) <= Math.min(WORTH_A_PROOF.part * orderOf(other), orderOf(other) - WORTH_A_PROOF.variables);
 }
 
-/** The largest ratio between two sizes of one variable. A stiff method has to follow it through all of them. */
+/** The largest ratio between two sizes of one variable. An integrator follows it through all of them, down to its absolute tolerance. */
 function swingOf({ form, lift }: Proposal, { scope, limits }: Setting): number {
-  const visits = form.inputs.length === 0 ? lettersAt(form, scope?.samples ?? [], limits) : [];
+  const visits = scope && form.inputs.length === 0 ? lettersAt(form, [scope.visits[0], ...scope.samples], limits) : [];
   const { sizes, count } = new Samples(form, lift.definitions, visits);
   const runs = lift.monomials.map((_, i) => sizes.subarray(i * count, (i + 1) * count));
-  return largestOf(runs.map((run) => largestOf(run) / Math.min(...run)));
+  return largestOf(runs.map((run) => largestOf(run) / Math.max(Math.min(...run), 1e-12 * run[0])));
 }
 
 /** Whether it is cheaper to simulate. A step costs as the variables do, and the steps grow with the rates. */
 function isQuicker(one: Proposal, other: Proposal, setting: Setting): boolean {
   const [own, rival] = [one, other].map((proposal) => proposal.lift.monomials.length * rateOf(proposal));
-  return DEARER * own < rival || (own < DEARER * rival && swingOf(one, setting) < swingOf(other, setting));
+  if (STIFFER * own < rival) return true;
+  return own < STIFFER * rival && !isFarShorter(other, one) && swingOf(one, setting) <= swingOf(other, setting);
 }
 
 /** Whether a later lift, which is usually larger, is worth its further variables. */

@@ -62,8 +62,9 @@ export function* propose(searches: readonly CandidateSearch[], setting: Setting)
       const isFallback = best !== undefined;
       if (best === undefined || isWorthMore(proposal, best, setting)) best = proposal;
       const isHuge = proposal.lift.termCount > MOST_TERMS_TO_RETRY;
-      if (isSatisfying(best, setting) || (follows(best) && (isFallback || isHuge)) || proposal.settings.signal?.aborted)
-        break;
+      const mayGetQuicker = !setting.scope?.rests && !isGentle(best, setting) && !isGentle(proposal, setting);
+      const isEnough = follows(best) && (isHuge || (isFallback && !mayGetQuicker));
+      if (isSatisfying(best, setting) || isEnough || proposal.settings.signal?.aborted) break;
     } catch (error) {
       // Whatever keeps one candidate from being proven on a box, or within an order, there may be another.
       if (!(error instanceof QuadliftError) || error.code === "INTERNAL") throw error;

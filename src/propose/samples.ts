@@ -36,7 +36,9 @@ export function lettersAt({ names, blocks }: BlockForm, visits: readonly Visit[]
 /** The blocks that are never 0. */
 export function nonvanishing({ field, blocks }: BlockForm): number[] {
   return blocks.flatMap((block, k) =>
-    isReciprocal(block) || isExponential(block.factors[0]) ? [field.length + k] : [],
+    isReciprocal(block) || isExponential(block.factors[0]) || block.factors[0].name === "logistic"
+      ? [field.length + k]
+      : [],
   );
 }
 

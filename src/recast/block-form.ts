@@ -18,6 +18,7 @@ import { AS_WRITTEN, Translator } from "./translate.js";
 export interface Closure {
   readonly style: Style;
   readonly cancels?: Style["cancels"];
+  readonly saturates?: Style["saturates"];
   /** For `lift`: whether a linear rate is nothing but rounding somewhere, and so cannot be a letter. */
   readonly balances?: (rate: Polynomial) => boolean;
   /** For `lift`: the states whose rate may be a block too. */
@@ -121,7 +122,7 @@ export function blockForm(system: System, closure?: Closure): BlockForm {
 
   const translator = new Translator(
     system,
-    { ...(closure?.style ?? AS_WRITTEN), cancels: closure?.cancels },
+    { ...(closure?.style ?? AS_WRITTEN), cancels: closure?.cancels, saturates: closure?.saturates },
     closure !== undefined,
   );
   const { registry, constants } = translator;

@@ -7,7 +7,7 @@ import * as Q from "../algebra/rational.js";
 import { isLinearInStates } from "../model/atoms.js";
 import type { Closure } from "./block-form.js";
 import type { BlockForm, BuildingBlock } from "./blocks.js";
-import { chainedGradient, costOf, isForm } from "./blocks.js";
+import { chainedGradient, costOf, isForm, isSum } from "./blocks.js";
 
 /** Smaller systems gain nothing. */
 const LEAST_LOAD = 40;
@@ -29,6 +29,14 @@ function withRatesOf(form: BlockForm, states: readonly number[]): BlockForm {
     field: field.map((p, state) => (states.includes(state) ? P.variable(names.length + states.indexOf(state)) : p)),
     blocks: [...blocks, ...rates],
   };
+}
+
+/** Whether the rate of some state is a block. */
+export function hasRateBlocks({ field, blocks }: BlockForm): boolean {
+  return field.some((p) => {
+    const block = blocks[P.soleVariable(p) - field.length];
+    return block !== undefined && isSum(block);
+  });
 }
 
 /** The form with the rates of one, two, half and all of the `moving` states that burden its blocks most. At rest a rate has no digits. */

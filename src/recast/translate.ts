@@ -9,7 +9,7 @@ import * as P from "../algebra/polynomial.js";
 import type { Rational } from "../algebra/rational.js";
 import * as Q from "../algebra/rational.js";
 import { excerpt, QuadliftError } from "../errors.js";
-import { CONSTANT, dependenceIn, isLinearInStates, overParts, TIMED } from "../model/atoms.js";
+import { CONSTANT, dependenceIn, isLinearInStates, overParts, partsOf, TIMED } from "../model/atoms.js";
 import type { Equations } from "../model/equations.js";
 import { freshStem } from "../model/model.js";
 import type { Atom, DeclaredInput, Input, System } from "../model/system.js";
@@ -27,8 +27,10 @@ export interface Style extends Sharing {
   readonly merged: boolean;
   /** Linear forms in fewer states than this are multiplied out. */
   readonly narrowestForm?: number;
-  /** So are those for which this holds. */
+  /** So are those for which this holds, unless they are raised to a power, whose terms would cancel far more. */
   readonly cancels?: (form: Polynomial) => boolean;
+  /** Where this holds of u, the logistic function of u is 1 minus that of −u, which keeps its digits as it saturates. */
+  readonly saturates?: (argument: Polynomial) => boolean;
   /** Other sums of fewer terms than this are multiplied out. */
   readonly shortestSum?: number;
   /** Whether each factor of a denominator gets its own reciprocal. */
@@ -194,6 +196,7 @@ export class Translator {
       return this.registry.power(this.image(call.argument), P.scale(call.exponent, Q.integer(power)), Number(root));
     if (Math.abs(power) > 1) return P.pow(this.powerOf(index, Math.sign(power)), Math.abs(power));
     if (call !== undefined && isExponential(call)) return this.imageOfCall(raised(call, power));
+    if (power > 0 && call?.name === "identity") return this.imageOfSum(call.argument, index);
     if (power > 0)
       return call ? this.imageOfCall(call) : sum ? this.image(sum) : this.imageOfInput(index, input as Input);
     const divisor = this.powerOf(index, 1);
@@ -219,17 +222,26 @@ export class Translator {
       });
       return turns.reduce(addAngles, [this.constant("cos", rest), this.constant("sin", rest)])[Number(name === "sin")];
     }
-    if (name === "identity") return this.imageOfSum(argument);
+    if (name === "logistic" && this.style.saturates?.(argument))
+      return P.sub(P.ONE, registry.call(name, this.image(P.neg(argument))));
     const isOdd = /^(tanh?|atan|asin)$/.test(name) && argument[0].coefficient.num < 0n;
     return isOdd ? P.neg(registry.call(name, this.image(P.neg(argument)))) : registry.call(name, this.image(argument));
   }
 
+  /** Whether the model has this atom to a power above 1. */
+  private isRaised(index: number): boolean {
+    const { rhs, atoms } = this.system;
+    return [...rhs, ...atoms.flatMap(partsOf)].some((p) => p.some(({ monomial }) => M.exponentOf(monomial, index) > 1));
+  }
+
   /** A linear form is a letter that costs nothing. Any other sum is a block, with a relation to restore it by. */
-  private imageOfSum(sum: Polynomial): Polynomial {
+  private imageOfSum(sum: Polynomial, index: number): Polynomial {
     const { narrowestForm = 0, shortestSum = 2, cancels } = this.style;
     const n = this.system.states.length;
     if (isLinearInStates(sum, n))
-      return P.variablesOf(sum).size < narrowestForm || cancels?.(sum) ? sum : this.registry.call("identity", sum);
+      return P.variablesOf(sum).size < narrowestForm || (cancels?.(sum) && !this.isRaised(index))
+        ? sum
+        : this.registry.call("identity", sum);
     const image = this.image(sum);
     if (image.length < shortestSum || isLinearInStates(image, n)) return image;
     // Sums that differ by a constant share a block.

@@ -166,6 +166,7 @@ export class Images {
     if (name === "exp") return this.isExponential(image, argument);
     if (name === "sin" || name === "cos") return this.isSinusoid(image, name, argument);
     const isOf = (p: Polynomial, a: Polynomial): boolean => P.soleVariable(p) === letters.find([{ name, argument: a }]);
+    if (name === "logistic" && isOf(P.sub(P.ONE, image), P.neg(argument))) return true;
     return isOf(image, argument) || (/^(tanh?|atan|asin)$/.test(name) && isOf(P.neg(image), P.neg(argument)));
   }
 
