@@ -38,8 +38,8 @@ export interface SearchPlan {
 
 /** In steps of about 10 ns: for each form, for each variable of the best, and for building all the first solutions. */
 const STEPS = { trial: 2e5, perVariable: 2.5e4, most: 1e7, construction: 3e7 };
-/** On the BioModels the first three forms give lifts within 1 % of the best of all, and the first two within 3 %. */
-const MOST_FORMS = 3;
+/** On the BioModels the first three forms give lifts within 1 % of the best of all. More are searched while they are small. */
+const ENOUGH = { forms: 3, terms: 400 };
 /** Unless the caller pays for a longer search, a lift is of no use if it has more variables; in a large model, for each letter. */
 const USABLE = { order: 1_000, perLetter: 20, letters: 250 };
 
@@ -60,6 +60,7 @@ function noUsableLift(): QuadliftError {
 /** The lifts of the first few forms, the smallest first. One that is far larger than that is not finished. */
 function* smallestOf(forms: readonly PolynomialForm[], { reduction }: Setting, plan: SearchPlan): Job<Candidate[]> {
   const all: Candidate[] = [];
+  let terms = 0;
   let [best, failure, tries, construction] = [
     undefined as Candidate | undefined,
     undefined as unknown,
@@ -70,7 +71,7 @@ function* smallestOf(forms: readonly PolynomialForm[], { reduction }: Setting, p
     const settings = plan.settingsOf(form);
     if (
       construction < STEPS.construction / 3 ||
-      (best && (tries >= MOST_FORMS || timeLeft(plan) === 0 || settings.signal?.aborted))
+      (best && ((tries >= ENOUGH.forms && terms > ENOUGH.terms) || timeLeft(plan) === 0 || settings.signal?.aborted))
     )
       break;
     // After one form with relations has come to nothing, the rest of the budget is for those whose building must end.
@@ -86,6 +87,7 @@ function* smallestOf(forms: readonly PolynomialForm[], { reduction }: Setting, p
     };
     if (costOf(form.blocks) >= budget.rival) continue;
     tries++;
+    terms += form.system.rhs.flat().length;
     try {
       const own = form.source.kept.length === 0 ? yield* withSuggestion(settings, reduction.system, form) : settings;
       const found = yield* searchVariables(form.system, {

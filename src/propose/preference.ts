@@ -85,6 +85,7 @@ export function isWorthMore(later: Proposal, first: Proposal, setting: Setting):
 /** Whether there is no need to look at another. Only a lift that fails, or crawls with no proof, gives way to other blocks. */
 export function isSatisfying(proposal: Proposal, setting: Setting): boolean {
   if (!follows(proposal)) return false;
-  const [isProven, isQuick] = [reachOf(proposal) > 0, isGentle(proposal, setting)];
-  return proposal.form.relations ? isProven && isQuick : isProven || isQuick || setting.scope?.rests === true;
+  const [isProven, rests] = [reachOf(proposal) > 0, setting.scope?.rests ?? true];
+  if (rests) return !proposal.form.relations || (isProven && isGentle(proposal, setting));
+  return isProven || (!proposal.form.relations && isGentle(proposal, setting));
 }

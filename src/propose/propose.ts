@@ -64,6 +64,8 @@ export function* propose(searches: readonly CandidateSearch[], setting: Setting)
       const isHuge = proposal.lift.termCount > MOST_TERMS_TO_RETRY;
       const mayGetQuicker = !setting.scope?.rests && !isGentle(best, setting) && !isGentle(proposal, setting);
       const isEnough = follows(best) && (isHuge || (isFallback && !mayGetQuicker));
+      // The forms that have a value at the start were ranked first.
+      if (proposal.failsAt === 0) break;
       if (isSatisfying(best, setting) || isEnough || proposal.settings.signal?.aborted) break;
     } catch (error) {
       // Whatever keeps one candidate from being proven on a box, or within an order, there may be another.

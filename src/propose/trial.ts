@@ -55,13 +55,14 @@ export function* failureTime(stabilization: Stabilization, { scope, limits }: Se
   const { form, lift, letters } = stabilization.draft;
   const course = scope ? courseIn(scope) : [];
   const cost = { explicit: 50 * lift.termCount, stiff: lift.monomials.length ** 3 / 3 + 100 * lift.termCount };
-  if (!scope || course.length < 2 || form.inputs.length > 0 || FEWEST_STEPS * cost.stiff > WORK) return undefined;
+  if (!scope || course.length < 2 || form.inputs.length > 0) return undefined;
   const n = form.field.length;
   const exactAt = (points: readonly Visit[]): number[][] =>
     lettersAt(form, points, limits).map(({ x }) => [...x, ...lift.definitions.map((g) => M.evaluate(g, x))]);
   const expected = exactAt([course[0], ...scope.samples]);
   const [start] = expected;
   if (!(largestOf(start) < Infinity)) return 0;
+  if (FEWEST_STEPS * cost.stiff > WORK) return undefined;
   const { sizes, least } = scalesOf(stabilization.draft, expected);
   const problem = {
     ...dynamicsOf({ equations: polynomialEquations(letters.lift.names, stabilizedEquations(stabilization), limits) }),

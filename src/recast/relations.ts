@@ -9,12 +9,12 @@ import { leadFirst } from "../algebra/rewriting.js";
 import type { BlockForm, BuildingBlock } from "./blocks.js";
 import { isReciprocal, isSum } from "./blocks.js";
 
-/**
- * A rule that eliminates a term which never comes to this part of the others would lose its digits. So would one whose term is
- * that small at an equilibrium, where the rounding errors then keep a stiff solver from taking long steps.
- */
+/** A rule that eliminates a term which never comes to this part of the others would lose its digits. */
 const LEAST_SHARE = 0.02;
-/** Nothing gives an exponential its digits back, so a term that has one must come to this part at all times. */
+/**
+ * It must keep this part at an equilibrium, where rounding errors would keep a stiff solver from taking long steps; and at
+ * all times if it has an exponential, since nothing gives that its digits back.
+ */
 const LEAST_LASTING_SHARE = 1e-3;
 /** The relation of a block that varies by at most this factor restores it as it is, with no factor w. */
 const STEADY = 6;
@@ -51,8 +51,7 @@ export function withRelations(
     );
     return (
       shares.some((share) => !(share < LEAST_SHARE)) &&
-      !shares.some((share, k) => atRest[k] && share < LEAST_SHARE) &&
-      !(hasExponential && Math.min(...shares) < LEAST_LASTING_SHARE)
+      !shares.some((share, k) => (atRest[k] || hasExponential) && share < LEAST_LASTING_SHARE)
     );
   };
   // With r = x² + y², the term x² is r − y². That pays where restoring r takes no further variable.
