@@ -26,7 +26,7 @@ export class Monomial {
   roles: u8;
   /** How many of the fixed singles, the last, meet it by cancelling. */
   cancellingSingles: i32;
-  /** How many of `singles` hold in every subproblem; 0 until they are listed. */
+  /** How many of `singles` hold in every subproblem; 0 until they are counted. */
   fixedSingles: i32;
   /** See `isForbidden`. */
   forbiddenMark: i32;

@@ -4,12 +4,14 @@
 import { create } from "../memory/arena";
 import { List, list, reader, Span, span } from "../memory/span";
 import { Monomial, Role } from "../monomials/monomial";
-import { knownQuotient, one, quotient, readMonomial, states } from "../monomials/table";
+import { half, isSquare, knownQuotient, one, quotient, readMonomial, states } from "../monomials/table";
 import { writeMonomials } from "./output";
 import { Shelves, shelves } from "./shelves";
 import {
+  countFixedSingles,
   demandsOf,
   hasInverses,
+  inner,
   isGiven,
   meetsByCancelling,
   prescribed,
@@ -215,14 +217,30 @@ function leaveUnmet(note: Note): void {
 
 /** Each monomial that meets u alone, once; unless `all`, some that are no variables are left out. Valid until the next call. */
 export function listSingles(u: Monomial, all: bool): List<Monomial> {
-  const fixed = singlesOf(u);
   singles.length = 0;
-  for (let i = 0; i < u.fixedSingles; i++) if (isAllowed(fixed[i])) singles.push(fixed[i]);
+  if (all || u.roles & Role.Inverse) {
+    const fixed = singlesOf(u);
+    for (let i = 0; i < u.fixedSingles; i++) if (isAllowed(fixed[i])) singles.push(fixed[i]);
+  } else {
+    listKnownSingles(u);
+  }
   listCofactors(u, prescribed, all);
   const shelved = memberShelves;
   if (shelved === null) listCofactors(u, members, all);
   else for (let k = 0; k < u.size; k++) listCofactors(u, shelved.of(u.state(k)), all);
   return singles;
+}
+
+/** The fixed singles that may be variables. To intern the others would fill the memory, and take most of the time. */
+function listKnownSingles(u: Monomial): void {
+  if (u.fixedSingles === 0) countFixedSingles(u);
+  for (let k = 0; k < u.size; k++) {
+    const state = states[u.state(k)];
+    const c = isGiven(state) ? inline.always(chosenQuotient(u, state)) : null;
+    if (c !== null && isAllowed(c)) singles.push(c);
+  }
+  if (isSquare(u) && isAllowed(u)) singles.push(half(u));
+  if (!inner && isAllowed(u)) singles.push(u);
 }
 
 function isAllowed(c: Monomial): bool {

@@ -163,7 +163,19 @@ export function singlesOf(u: Monomial): List<Monomial> {
   return known !== null ? known : listFixedSingles(u);
 }
 
+/** Counts them without listing them, and pays for them. */
+export function countFixedSingles(u: Monomial): void {
+  for (let k = 0; k < u.size; k++) {
+    const state = states[u.state(k)];
+    if (isGiven(state)) u.fixedSingles++;
+    if (state.roles & Role.Inverse) u.cancellingSingles++;
+  }
+  u.fixedSingles += u.cancellingSingles + i32(isSquare(u)) + i32(!inner);
+  spend(8 * u.fixedSingles);
+}
+
 function listFixedSingles(u: Monomial): List<Monomial> {
+  if (u.fixedSingles === 0) countFixedSingles(u);
   const singles = list<Monomial>();
   singles.reserve(u.size + 8);
   for (let k = 0; k < u.size; k++) {
@@ -174,12 +186,8 @@ function listFixedSingles(u: Monomial): List<Monomial> {
   if (!inner) singles.push(u);
   for (let k = 0; k < u.size && u.roles & Role.Inverse; k++) {
     const state = states[u.state(k)];
-    if (!(state.roles & Role.Inverse)) continue;
-    singles.push(product(u, state));
-    u.cancellingSingles++;
+    if (state.roles & Role.Inverse) singles.push(product(u, state));
   }
-  u.fixedSingles = singles.length;
   u.singles = singles;
-  spend(8 * singles.length);
   return singles;
 }

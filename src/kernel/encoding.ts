@@ -46,7 +46,9 @@ export function encodeMonomials(monomials: readonly Monomial[], out: number[] = 
 export function decodeMonomials(data: Int32Array): Monomial[] {
   const monomials: Monomial[] = [];
   for (let at = 0; at < data.length; at += 1 + 2 * data[at]) {
-    monomials.push(Array.from(data.subarray(at + 1, at + 1 + 2 * data[at])));
+    const monomial: number[] = [];
+    for (let k = 1; k <= 2 * data[at]; k++) monomial.push(data[at + k]);
+    monomials.push(monomial);
   }
   return monomials;
 }
