@@ -83,7 +83,7 @@ export function stabilityOf(
   const restoring = blocks.flatMap(({ relation }, k) =>
     relation && !form.relations?.restoring.has(field.length + k) ? Q.toNumber(mu[k]) : [],
   );
-  const [model, added] = [scope?.pace, stabilized?.spectralRadius];
+  const [model, added] = [scope?.pace, stabilized?.spectralRadius?.()];
   const shown = (rate: number): number => Number(rate.toPrecision(3));
   return {
     on: region?.on ?? (stabilized ? "trajectory" : "none"),

@@ -1,5 +1,6 @@
 // Monomials and systems as the lists of integers that the search kernels read.
 
+import { numbersOf } from "../algebra/doubles.js";
 import type { Inverses, Monomial } from "../algebra/monomial.js";
 import * as Q from "../algebra/rational.js";
 import type { Steps } from "../steps.js";
@@ -46,9 +47,7 @@ export function encodeMonomials(monomials: readonly Monomial[], out: number[] = 
 export function decodeMonomials(data: Int32Array): Monomial[] {
   const monomials: Monomial[] = [];
   for (let at = 0; at < data.length; at += 1 + 2 * data[at]) {
-    const monomial: number[] = [];
-    for (let k = 1; k <= 2 * data[at]; k++) monomial.push(data[at + k]);
-    monomials.push(monomial);
+    monomials.push(numbersOf(data, at + 1, at + 1 + 2 * data[at]));
   }
   return monomials;
 }

@@ -1,3 +1,4 @@
+import { numbersOf } from "../algebra/doubles.js";
 import { nextJump } from "../graph/intervals.js";
 import type { Tape } from "../graph/tape.js";
 import type { Limits } from "../limits.js";
@@ -157,7 +158,7 @@ export class Solver {
         steps: { explicit, stiff, rejected },
         largest,
         samples: () => kernel.doubles(samples, rows * n),
-        state: () => Array.from(kernel.doubles(call.stateOf(integrator), n)),
+        state: () => numbersOf(kernel.doubles(call.stateOf(integrator), n)),
       };
       if (status === "finished" || status === "stuck") return;
     }

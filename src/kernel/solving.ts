@@ -1,6 +1,7 @@
 // The kernels that look for zeros: path tracking, interval subdivision, and enclosures of polynomials.
 
 import type { Block } from "../algebra/blocks.js";
+import { numbersOf } from "../algebra/doubles.js";
 import type { Polynomial } from "../algebra/polynomial.js";
 import * as P from "../algebra/polynomial.js";
 import type { Limits } from "../limits.js";
@@ -147,7 +148,13 @@ export function rangesOver(
       loadFunctions(kernel, blocks, boxes[0].length / 2),
     ];
     const out = kernel.call.allocate(16 * polynomials.length * boxes.length);
-    kernel.call.rangesOver(loaded, functions, boxes.length, kernel.writeDoubles(boxes.flatMap((box) => [...box])), out);
+    kernel.call.rangesOver(
+      loaded,
+      functions,
+      boxes.length,
+      kernel.writeDoubles(boxes.flatMap((box) => numbersOf(box))),
+      out,
+    );
     return boxes.map((_, k) => kernel.doubles(out + 16 * polynomials.length * k, 2 * polynomials.length).slice());
   });
 }

@@ -36,17 +36,12 @@ export function spectralRadius(
   matrixAt: (k: number) => Float64Array,
 ): number[] {
   const powers = Math.max(Math.min(MOST_POWERS / count, POWER_WORK / rows.length), FEWEST_POWERS);
+  const start = new Float64Array(size).map((_, i) => Math.sin(1 + i * i));
   return Array.from({ length: Math.min(count, Math.ceil(POWER_WORK / (powers * rows.length + 1))) }, (_, k) => {
-    const values = matrixAt(k);
-    const [v, next] = [Float64Array.from({ length: size }, (_, i) => Math.sin(1 + i * i)), new Float64Array(size)];
+    const [values, v, room] = [matrixAt(k), start.slice(), new Float64Array(size)];
     let [length, logarithm, measured] = [1, 0, 0];
     for (let power = 0; power < powers && length > 0; power++) {
-      for (let i = 0; i < size; i++) {
-        next[i] = v[i] / length;
-        v[i] = 0;
-      }
-      for (let e = 0; e < rows.length; e++) v[rows[e]] += values[e] * next[columns[e]];
-      length = largestOf(v);
+      length = applied(rows, columns, values, v, length, room);
       // The first quarter still shows the start.
       if (4 * power < powers) continue;
       logarithm += Math.log(length);
@@ -54,6 +49,25 @@ export function spectralRadius(
     }
     return length > 0 && length < Infinity ? Math.exp(logarithm / measured) : 0;
   });
+}
+
+/** Replaces v by the matrix times v/length, and returns its new length. */
+function applied(
+  rows: Int32Array,
+  columns: Int32Array,
+  values: Float64Array,
+  v: Float64Array,
+  length: number,
+  room: Float64Array,
+): number {
+  for (let i = 0; i < v.length; i++) {
+    room[i] = v[i] / length;
+    v[i] = 0;
+  }
+  for (let e = 0; e < rows.length; e++) v[rows[e]] += values[e] * room[columns[e]];
+  let largest = 0;
+  for (let i = 0; i < v.length; i++) largest = Math.max(largest, Math.abs(v[i]));
+  return largest;
 }
 
 /** An estimate of the spectral radius of the Jacobian at each sample. An input that has no formula is taken to be 0. */

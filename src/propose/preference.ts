@@ -9,7 +9,7 @@ import type { Stabilized } from "./region.js";
 import { gentleRate } from "./region.js";
 import { lettersAt, Samples } from "./samples.js";
 import type { Setting } from "./scope.js";
-import { courseIn } from "./scope.js";
+import { meanStep } from "./scope.js";
 
 export interface Proposal extends Candidate {
   readonly lift: Lift;
@@ -17,6 +17,7 @@ export interface Proposal extends Candidate {
   readonly equations?: readonly Polynomial[];
   /** Undefined if the lift is too large, or has no value where the model goes, or if the job was stopped. */
   readonly stabilized?: Stabilized;
+  readonly isTried?: boolean;
   /** When its trial run failed, if it did. */
   readonly failsAt?: number;
 }
@@ -34,7 +35,7 @@ const DRAG = { perStep: 14, perPace: 3 };
 export const follows = ({ stabilized, failsAt }: Proposal): boolean =>
   stabilized !== undefined && failsAt === undefined;
 
-const radiusOf = ({ stabilized }: Proposal): number => stabilized?.spectralRadius ?? 0;
+const radiusOf = ({ stabilized }: Proposal): number => stabilized?.spectralRadius?.() ?? 0;
 
 const rateOf = ({ stabilized }: Proposal): number => largestOf(stabilized?.rates ?? []);
 
@@ -46,9 +47,7 @@ function reachOf({ stabilized }: Proposal): number {
 export function isGentle(proposal: Proposal, { scope }: Setting): boolean {
   if (scope === undefined) return true;
   if (scope.rests) return radiusOf(proposal) <= gentleRate(scope, proposal.lift);
-  const course = courseIn(scope);
-  const step = (course.at(-1)?.time ?? 0) / course.length || 0;
-  return rateOf(proposal) <= Math.max(DRAG.perStep / step, DRAG.perPace * Math.min(...scope.paces));
+  return rateOf(proposal) <= Math.max(DRAG.perStep / meanStep(scope), DRAG.perPace * Math.min(...scope.paces));
 }
 
 export function isFarShorter(one: Candidate, other: Candidate): boolean {

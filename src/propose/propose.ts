@@ -25,7 +25,7 @@ function* proposalFor({ form: unrated, settings, found: variables }: Candidate, 
   return yield* withRates(candidate, new Lift(form, variables.variables, setting.limits), setting);
 }
 
-/** With its rates and its trial run. `only` is the one rewriting to try. */
+/** `only` is the one rewriting to try. */
 export function* withRates(
   candidate: Candidate,
   lift: Lift,
@@ -36,44 +36,57 @@ export function* withRates(
   if (lift.termCount > Math.max(TOO_LARGE.terms, TOO_LARGE.perVariable * lift.names.length))
     return { ...candidate, lift };
   yield "choosing the rates";
-  const found = yield* unlessInterrupted(stabilized(form, lift, setting, only));
+  return { ...candidate, lift, stabilized: yield* unlessInterrupted(stabilized(form, lift, setting, only)) };
+}
+
+/** After its trial run. Until then a lift with rates is taken to follow its model. */
+export function* tried<Kind extends Proposal>(proposal: Kind, setting: Setting): Job<Kind> {
+  const { form, stabilized: found, isTried } = proposal;
+  if (isTried) return proposal;
   // With a proof along the whole course, only a block can magnify an error much.
   const isSafe =
     /box|everywhere/.test(found?.region?.on ?? "") &&
     form.blocks.every(({ factors }) => factors[0].name === "identity");
   yield "trying the lift in a short run";
-  return {
-    ...candidate,
-    lift,
-    stabilized: found,
-    failsAt: found && !isSafe ? yield* unlessInterrupted(failureTime(found, setting)) : undefined,
-  };
+  const failsAt = found && !isSafe ? yield* unlessInterrupted(failureTime(found, setting)) : undefined;
+  return { ...proposal, failsAt, isTried: true };
+}
+
+/** The loser needs no trial run. */
+function* betterOf(first: Proposal, later: Proposal, setting: Setting): Job<Proposal> {
+  if (isWorthMore(later, first, setting))
+    return later.isTried ? later : yield* betterOf(first, yield* tried(later, setting), setting);
+  return first.isTried ? first : yield* betterOf(yield* tried(first, setting), later, setting);
 }
 
 /** The first candidate that satisfies, or else the best of them. */
 export function* propose(searches: readonly CandidateSearch[], setting: Setting): Job<Proposal> {
   let [best, failure] = [undefined as Proposal | undefined, undefined as unknown];
+  const passes = function* (proposal: Proposal): Job<boolean> {
+    best = yield* tried(proposal, setting);
+    return follows(best);
+  };
   for (const search of searches) {
     try {
       yield "choosing the new variables";
       const candidate = yield* search();
-      if (best && follows(best) && isGentle(best, setting) && isFarShorter(best, candidate)) break;
+      if (best && isGentle(best, setting) && isFarShorter(best, candidate) && (yield* passes(best))) break;
       const proposal = yield* proposalFor(candidate, setting);
       const isFallback = best !== undefined;
-      if (best === undefined || isWorthMore(proposal, best, setting)) best = proposal;
-      const isHuge = proposal.lift.termCount > MOST_TERMS_TO_RETRY;
-      const mayGetQuicker = !setting.scope?.rests && !isGentle(best, setting) && !isGentle(proposal, setting);
-      const isEnough = follows(best) && (isHuge || (isFallback && !mayGetQuicker));
-      // The forms that have a value at the start were ranked first.
-      if (proposal.failsAt === 0) break;
-      if (isSatisfying(best, setting) || isEnough || proposal.settings.signal?.aborted) break;
+      best = best ? yield* betterOf(best, proposal, setting) : proposal;
+      const isSlow = !setting.scope?.rests && !isGentle(best, setting) && !isGentle(proposal, setting);
+      const isEnough =
+        isSatisfying(best, setting) || (isFallback && !isSlow) || proposal.lift.termCount > MOST_TERMS_TO_RETRY;
+      // The forms that have a value at the start were ranked first, so if this has none, no other will.
+      if (!best.form.relations && !(yield* passes(best)) && best.failsAt === 0) break;
+      if ((isEnough && (yield* passes(best))) || proposal.settings.signal?.aborted) break;
     } catch (error) {
       // Whatever keeps one candidate from being proven on a box, or within an order, there may be another.
       if (!(error instanceof QuadliftError) || error.code === "INTERNAL") throw error;
       failure ??= error;
-      if (best && follows(best)) break;
+      if (best && (yield* passes(best))) break;
     }
   }
   if (best === undefined) throw failure;
-  return best;
+  return yield* tried(best, setting);
 }

@@ -32,9 +32,12 @@ export function passes({ pattern, rows, pieces, decay, sizes }: Inequality, rate
   for (const row of rows) v[row] = sizes[row];
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
     let isSettled = true;
-    for (const row of rows) {
-      const [first, end] = [starts[row], starts[row + 1]];
-      for (const [m, b] of pieces) {
+    for (let i = 0; i < rows.length; i++) {
+      const row = rows[i];
+      const first = starts[row];
+      const end = starts[row + 1];
+      for (let k = 0; k < pieces.length; k++) {
+        const { 0: m, 1: b } = pieces[k];
         let push = 0;
         for (let e = first + 1; e < end; e++) push += (m[e] + rate * b[e]) * v[columns[e]];
         const damping = -rate * b[first] - m[first] - SLACK * decay - (SLACK - 1) * Math.abs(m[first]);

@@ -17,7 +17,7 @@ import { rankedForms } from "./forms.js";
 import { restoringRates } from "./pace.js";
 import type { Proposal } from "./preference.js";
 import { follows } from "./preference.js";
-import { withRates } from "./propose.js";
+import { tried, withRates } from "./propose.js";
 import { lettersAt } from "./samples.js";
 import type { Setting } from "./scope.js";
 
@@ -96,7 +96,8 @@ export function* proposeReactions(setting: Setting, plan: SearchPlan): Job<React
   }
   let first: ReactionProposal | undefined;
   for (const candidate of candidates.sort((a, b) => a.species - b.species)) {
-    const proposal = { ...candidate, ...(yield* withRates(candidate, candidate.lift, setting, candidate.equations)) };
+    const rated = yield* withRates(candidate, candidate.lift, setting, candidate.equations);
+    const proposal = yield* tried({ ...candidate, ...rated }, setting);
     if (follows(proposal)) return proposal;
     first ??= proposal;
   }

@@ -12,6 +12,7 @@ import { domainOf } from "../recast/definitions.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
 import type { Visit } from "../simulate/course.js";
 import type { Steps } from "../steps.js";
+import { lazy } from "../steps.js";
 import { bareRates } from "../verify/exactness.js";
 import { equilibriaNear } from "../verify/region.js";
 import { everywhere, fitTo, lettersOfProof, onBox } from "./box.js";
@@ -23,7 +24,7 @@ import { SampledErrors } from "./sampled-errors.js";
 import { sampledRates } from "./sampled-rates.js";
 import { lettersAt, nonvanishing, Samples } from "./samples.js";
 import type { Scope, Setting } from "./scope.js";
-import { boxRound, withInputs } from "./scope.js";
+import { boxRound, meanStep, withInputs } from "./scope.js";
 
 /** A proof on a box may make the lift's fastest rate so many times the model's. A large oscillator pays most for it. */
 const STIFFER = { usually: 10, inLargeOscillator: 3 };
@@ -40,9 +41,12 @@ const [REWRITING_SAMPLES, BOX_SAMPLES] = [12, 16];
 /** Further rewritings are tried while they have so many terms together, and the lift is so many times as stiff as the model. */
 const [REWRITING_WORK, GENTLE] = [2_500, 3];
 
+/** A lift with relations that is so many times stiffer still will give way to one without, however it is written. */
+const HOPELESS = 10;
+
 export interface Stabilized extends Stabilization {
   /** An estimate of the largest modulus of the eigenvalues that the monomials and the coupled blocks add. */
-  readonly spectralRadius?: number;
+  readonly spectralRadius?: () => number;
 }
 
 /** The visits in the lift's letters, without those where it is not defined. */
@@ -68,7 +72,7 @@ function* withRadius(
     ));
   return {
     ...stabilization,
-    spectralRadius: errors.spectralRadius(rates, (time) => !scope.rests || time === Infinity),
+    spectralRadius: lazy(() => errors.spectralRadius(rates, (time) => !scope.rests || time === Infinity)),
   };
 }
 
@@ -126,7 +130,8 @@ function* onBoxRound<Subject extends Unrated>(
   ]) {
     const measure = errors.unitsOf(units);
     const measured = errors.samples.times.slice(0, BOX_SAMPLES).map((_, s) => errors.boundsAt(s, measure));
-    const sizes = measured[0].sizes.map((_, i) => measured.reduce((most, { sizes: own }) => Math.max(most, own[i]), 0));
+    const sizes = new Float64Array(measured[0].sizes.length);
+    for (const { sizes: own } of measured) for (let i = 0; i < own.length; i++) sizes[i] = Math.max(sizes[i], own[i]);
     const toBeat = Math.min(hope, ...options.map(({ least }) => least));
     const { rates } = yield* fitTo(
       errors.pattern,
@@ -192,8 +197,8 @@ export function gentleRate({ pace, rests }: Scope, lift: Lift): number {
 }
 
 /** What slows an integrator down. In a model that keeps moving that is the rates, which act always, and not a brief peak. */
-function stiffnessOf({ rates, spectralRadius = 0 }: Stabilized, { rests }: Scope): number {
-  return Math.max(largestOf(rates), rests ? spectralRadius : 0);
+function stiffnessOf({ rates, spectralRadius }: Stabilized, { rests }: Scope): number {
+  return Math.max(largestOf(rates), rests ? (spectralRadius?.() ?? 0) : 0);
 }
 
 /** Whether one is proven on a larger region than the other, or on the same with gentler rates. */
@@ -330,13 +335,17 @@ export function* stabilized(
     ),
     ...[KEEP, SUBSTITUTE].map((rewriting) => () => lift.rhs(rewriting)),
   ];
+  const step = scope.rests ? 0 : meanStep(scope);
+  const gentle = GENTLE * (step > 0 ? Math.max(Math.min(...scope.paces), Math.min(2 / step, scope.pace)) : scope.pace);
   for (const rewriting of rewritings.slice(0, only ? 1 : Math.ceil(REWRITING_WORK / (lift.termCount + 1)))) {
     const equations = only ?? (yield* rewriting());
     const found = yield* ratesFor(equations, ground, restoring, best);
     if (found && isBetter(found, best, scope)) best = found;
-    const mayGetBox = best?.region === undefined && ground.failed.least < Infinity;
-    const gentle = GENTLE * (scope.rests ? scope.pace : Math.min(...scope.paces));
-    if (best && (best.region?.on === "box" || (stiffnessOf(best, scope) <= gentle && !mayGetBox))) break;
+    if (best === undefined) continue;
+    const stiffness = stiffnessOf(best, scope) / gentle;
+    const mayGetBox = best.region === undefined && ground.failed.least < Infinity;
+    const isHopeless = form.relations && best.region === undefined && stiffness > HOPELESS;
+    if (best.region?.on === "box" || (!mayGetBox && (stiffness <= 1 || isHopeless))) break;
   }
   if (best === undefined && isGiven) throw undecided(form, true);
   return best;

@@ -1,6 +1,6 @@
 // The values of a lift's variables at some points of a trajectory, in doubles.
 
-import { largestOf } from "../algebra/doubles.js";
+import { largestOf, numbersOf } from "../algebra/doubles.js";
 import { isExponential } from "../algebra/elementary.js";
 import type { Monomial } from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
@@ -29,7 +29,7 @@ export function lettersAt({ names, blocks }: BlockForm, visits: readonly Visit[]
   );
   return visits.map(({ time }, k) => ({
     time,
-    x: Array.from(centres.subarray(k * names.length, (k + 1) * names.length)),
+    x: numbersOf(centres, k * names.length, (k + 1) * names.length),
   }));
 }
 
@@ -75,9 +75,12 @@ export class Samples {
   product(m: Monomial, factor = 1, table = this.values): number[] {
     const { count } = this;
     const product = new Array<number>(count).fill(factor);
-    for (let k = 0; k < m.length; k += 2)
-      for (let s = 0; s < count; s++)
-        product[s] *= m[k + 1] === 1 ? table[m[k] * count + s] : table[m[k] * count + s] ** m[k + 1];
+    for (let k = 0; k < m.length; k += 2) {
+      const first = m[k] * count;
+      const power = m[k + 1];
+      if (power === 1) for (let s = 0; s < count; s++) product[s] *= table[first + s];
+      else for (let s = 0; s < count; s++) product[s] *= table[first + s] ** power;
+    }
     return product;
   }
 

@@ -81,6 +81,12 @@ export function courseIn({ visits }: Scope): Visit[] {
   return visits.filter(({ time }) => time < Number.MAX_VALUE);
 }
 
+/** The mean length of the model's steps; 0 if it was not followed. */
+export function meanStep(scope: Scope): number {
+  const course = courseIn(scope);
+  return course.length > 0 ? course[course.length - 1].time / course.length : 0;
+}
+
 function pointsIn(ranges: readonly Range[]): Visit[] {
   return Array.from({ length: SAMPLES }, (_, k) => ({
     time: Number.MAX_VALUE,
@@ -214,8 +220,8 @@ export function* withInputs(
   visits: readonly Visit[],
   { inputs, names }: BlockForm,
   { reduction: { system }, ranges, limits }: Setting,
-): Steps<Visit[]> {
-  if (inputs.length === 0) return [...visits];
+): Steps<readonly Visit[]> {
+  if (inputs.length === 0) return visits;
   const own = names.slice(system.states.length, system.states.length + inputs.length);
   const unknown = own.filter((name, k) => inputs[k].definition === undefined && !ranges.has(name));
   if (unknown.length > 0) throw needsBox(unknown);
@@ -241,13 +247,17 @@ function needsBox(names: readonly string[]): QuadliftError {
   return new QuadliftError("MISSING_EQUILIBRIA", `nothing says where the lift must be stable; ${remedy}`);
 }
 
+/** Each rewriting of each candidate asks for the same box. */
+const knownExtents = new WeakMap<readonly Visit[], ReturnType<typeof extentOf>>();
+
 /** A box with room round the visits, in which what stays positive is positive. A range that was given is kept. */
 export function boxRound(
   visits: readonly Visit[],
   names: readonly string[],
   ranges: Demands["ranges"],
 ): Range[] | undefined {
-  const extents = extentOf(visits);
+  const extents = knownExtents.get(visits) ?? extentOf(visits);
+  knownExtents.set(visits, extents);
   const typical = largestOf(extents.flat()) || 1;
   if (!(typical < 1e300)) return undefined;
   return extents.map(([least, most], i) => {

@@ -28,8 +28,10 @@ const LOOKS = 100;
 const [AT_REST, LINGER] = [1e-6, 30];
 
 /** Past this, a run would only add up rounding errors in the neutral directions. */
-function endOf(course: readonly Visit[], { rests }: Scope): number {
+function endOf(course: readonly Visit[], { rests }: Scope, isProven: boolean): number {
   const last = course[course.length - 1];
+  // Where errors are proven to decay, one swing shows how far they grow first. Half of a course has that.
+  if (!rests && isProven) return course[course.length >> 1].time;
   const slack = extentOf(course).map(([low, high]) => AT_REST * (high - low));
   const settled = rests
     ? course.findLastIndex(({ x }) => x.some((value, i) => Math.abs(value - last.x[i]) > slack[i]))
@@ -67,7 +69,7 @@ export function* failureTime(stabilization: Stabilization, { scope, limits }: Se
   const problem = {
     ...dynamicsOf({ equations: polynomialEquations(letters.lift.names, stabilizedEquations(stabilization), limits) }),
     initial: start.map((value, i) => (i >= n && !lift.forms.has(i) ? value * (1 + NUDGE * Math.cos(i * i)) : value)),
-    end: endOf(course, scope),
+    end: endOf(course, scope, stabilization.region !== undefined),
     sampleCount: 2,
     scheme: "auto",
     relative: RELATIVE,

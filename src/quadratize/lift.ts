@@ -43,6 +43,13 @@ export function sortVariables(variables: readonly Monomial[]): Monomial[] {
   return [...variables].sort((a, b) => M.degree(a) - M.degree(b) || a.length - b.length || M.compare(a, b));
 }
 
+/** A bit for each state, modulo 32. A divisor has no other bits than its multiple. */
+function supportOf(m: Monomial): number {
+  let bits = 0;
+  for (let k = 0; k < m.length; k += 2) bits |= 1 << m[k];
+  return bits;
+}
+
 /** In the lifted system the states come first, then the new variables, then the model's atoms. */
 export class Lift {
   readonly model: PolynomialSystem;
@@ -60,6 +67,7 @@ export class Lift {
   /** Their positions, by their keys and by the states that they start with. */
   readonly indices: ReadonlyMap<string, number>;
   readonly byFirstState: readonly number[][];
+  private readonly supports: readonly number[];
   private readonly limits: Limits;
   private readonly products = new Map<string, Monomial | undefined>();
   private readonly ways = new Map<string, Monomial[]>();
@@ -79,6 +87,7 @@ export class Lift {
     this.names = variables.map((_, k) => `${form.stem}${blocks.length - this.forms.size + k + 1}`);
     this.monomials = [...model.states.slice(0, given).map((_, state) => M.variable(state)), ...this.definitions];
     this.indices = new Map(this.monomials.map((m, index) => [M.key(m), index]));
+    this.supports = this.monomials.map(supportOf);
     this.byFirstState = model.states.map(() => []);
     this.monomials.forEach((m, index) => {
       this.byFirstState[m[0]].push(index);
@@ -133,9 +142,12 @@ export class Lift {
   decompositions(m: Monomial): readonly Monomial[] {
     if (m.length === 0) return [m];
     const key = M.key(m);
-    const ways = this.ways.get(key) ?? [];
-    for (const a of ways.length > 0 ? [] : this.byFirstState[m[0]]) {
-      if (!M.divides(this.monomials[a], m)) continue;
+    const known = this.ways.get(key);
+    if (known) return known;
+    const ways: Monomial[] = [];
+    const absent = ~supportOf(m);
+    for (const a of this.byFirstState[m[0]]) {
+      if (this.supports[a] & absent || !M.divides(this.monomials[a], m)) continue;
       const rest = M.div(m, this.monomials[a]);
       const b = rest.length > 0 ? this.indices.get(M.key(rest)) : undefined;
       if (rest.length === 0) ways.push([a, 1]);

@@ -31,14 +31,15 @@ const GROWTH = 1_000;
 
 /** For each coordinate, its least and its greatest value. */
 export function extentOf(visits: readonly Visit[]): [low: number, high: number][] {
-  return visits[0].x.map((first, i) => {
-    let [low, high] = [first, first];
-    for (const { x } of visits) {
-      low = Math.min(low, x[i]);
-      high = Math.max(high, x[i]);
+  const [low, high] = [[...visits[0].x], [...visits[0].x]];
+  for (let k = 1; k < visits.length; k++) {
+    const { x } = visits[k];
+    for (let i = 0; i < x.length; i++) {
+      low[i] = Math.min(low[i], x[i]);
+      high[i] = Math.max(high[i], x[i]);
     }
-    return [low, high];
-  });
+  }
+  return low.map((least, i) => [least, high[i]]);
 }
 
 /** Whether the last three quarters of a course each cover the same ground, to within this part of it. */

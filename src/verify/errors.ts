@@ -162,7 +162,8 @@ export class Bounds {
     const { starts, columns } = this.pattern;
     const total = this.polynomials.length;
     return rangesOver(this.polynomials, this.functions, boxes, this.letters.limits).map((ranges) => {
-      const sizes = ranges.subarray(0, total).map((low, k) => Math.max(-low, ranges[total + k]));
+      const sizes = new Float64Array(total);
+      for (let k = 0; k < total; k++) sizes[k] = Math.max(-ranges[k], ranges[total + k]);
       if (!sizes.subarray(this.matrixCount * columns.length).every(Number.isFinite)) return undefined;
       return Array.from({ length: this.matrixCount }, (_, k) => {
         const first = k * columns.length;
