@@ -49,6 +49,8 @@ export interface InitialValueProblem extends Dynamics {
   readonly absolute: number;
   /** Whether each slice is a single step. */
   readonly isStepwise?: boolean;
+  /** A guess at the number of steps. If they are many, the rates are compiled at once. */
+  readonly expectedSteps?: number;
 }
 
 export interface Integration {
@@ -123,7 +125,7 @@ export class Solver {
         end,
       ];
     let [horizon, beyond] = jumpAfter(0);
-    this.expect(1);
+    this.expect(problem.expectedSteps ?? 1);
     call.restart(integrator, strictness * relative, strictness * absolute, horizon);
     for (let explicitBefore = 0, stiffBefore = 0, mayBeStiff = this.jacobian !== undefined; ; ) {
       const stepCost = 100 + this.lanes * rates.work + 5 * n + (mayBeStiff ? n * Math.min(n, 200) * (1 + n / 100) : 0);

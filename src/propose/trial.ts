@@ -76,6 +76,7 @@ export function* failureTime(stabilization: Stabilization, { scope, limits }: Se
     absolute: ABSOLUTE,
     floors: [...least.entries()],
     isStepwise: true,
+    expectedSteps: scope.rests ? 1 : Math.min(course.length, WORK / cost.explicit),
   } as const;
   const path: Visit[] = [];
   const allowed = STEP_FACTOR * course.length + SPARE_STEPS;
