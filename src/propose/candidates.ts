@@ -11,8 +11,10 @@ import { withSuggestion } from "../quadratize/suggestions.js";
 import type { BlockForm } from "../recast/blocks.js";
 import { costOf } from "../recast/blocks.js";
 import type { PolynomialForm } from "../recast/polynomial-form.js";
+import { ANY_RATE, polynomialForm } from "../recast/polynomial-form.js";
 import { hasRateBlocks } from "../recast/rates-as-blocks.js";
 import { stepsIn } from "../simulate/dynamics.js";
+import { keepingDigits } from "./digits.js";
 import { rankedForms } from "./forms.js";
 import type { Setting } from "./scope.js";
 
@@ -23,7 +25,8 @@ export interface Candidate {
   readonly found: Found;
 }
 
-export type CandidateSearch = () => Job<Candidate>;
+/** It is told whether the best lift so far has failed, and may then have nothing to offer. */
+export type CandidateSearch = (hasFailed: boolean) => Job<Candidate | undefined>;
 
 export interface SearchPlan {
   readonly inputOrder: number;
@@ -125,7 +128,7 @@ function* improved(candidate: Candidate, plan: SearchPlan): Job<Candidate> {
   return { ...candidate, found: { ...further, lowerBound, stoppedBy } };
 }
 
-/** Searches for the smallest lift; and, should that disappoint, for one without relations, and for one with other blocks. */
+/** Searches for the smallest lift; and, should that disappoint, for one without relations, one that keeps its digits, and one with other blocks. */
 export function* searchesFor(setting: Setting, plan: SearchPlan): Job<CandidateSearch[]> {
   // An input that jumps has no derivative there, so a lift that needs none is tried first.
   const search = function* (jumpOrder: number): Job<{ forms: PolynomialForm[]; found: Candidate[] }> {
@@ -160,16 +163,28 @@ export function* searchesFor(setting: Setting, plan: SearchPlan): Job<CandidateS
     const gentler = hasRateBlocks(first.form) ? others.filter((form) => !hasRateBlocks(form)) : [];
     return (yield* smallestOf(gentler.length > 0 ? gentler : others, setting, plan))[0];
   };
-  const fallbacks = [
+  const withDigitsKept = function* (): Job<Candidate | undefined> {
+    const careful: PolynomialForm[] = [];
+    for (const form of forms.filter(({ relations }) => !relations)) {
+      const blocks = keepingDigits(form, setting);
+      if (blocks) careful.push(yield* polynomialForm(blocks, ANY_RATE, setting.limits));
+    }
+    return careful.length > 0 ? (yield* smallestOf(careful, setting, plan))[0] : undefined;
+  };
+  const fallbacks: CandidateSearch[] = [
     ...(first.form.relations ? [withoutRelations] : []),
+    function* (hasFailed) {
+      return hasFailed ? yield* withDigitsKept() : undefined;
+    },
     ...(first.form.blocks.length > 0 ? [withOtherBlocks] : []),
   ];
   return [
     () => improved(first, plan),
     ...fallbacks.map(
-      (search) =>
-        function* (): Job<Candidate> {
-          return yield* improved(yield* search(), plan);
+      (search): CandidateSearch =>
+        function* (hasFailed) {
+          const candidate = yield* search(hasFailed);
+          return candidate && (yield* improved(candidate, plan));
         },
     ),
   ];

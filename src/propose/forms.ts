@@ -3,7 +3,6 @@
 import { largestOf } from "../algebra/doubles.js";
 import * as M from "../algebra/monomial.js";
 import type { Polynomial } from "../algebra/polynomial.js";
-import * as Q from "../algebra/rational.js";
 import { orNothing } from "../errors.js";
 import type { Kept, System } from "../model/system.js";
 import { lackingRate } from "../quadratize/presentations.js";
@@ -16,15 +15,14 @@ import { withRelations } from "../recast/relations.js";
 import { presentationsOf } from "../recast/styles.js";
 import type { Steps } from "../steps.js";
 import type { SearchPlan } from "./candidates.js";
+import { lettersOf, SATURATED, saturatesOn } from "./digits.js";
 import { largestValueOf } from "./pace.js";
 import { lettersAt } from "./samples.js";
-import type { Scope, Setting } from "./scope.js";
+import type { Setting } from "./scope.js";
 import { balancesOn, cancelsOn, movingStates } from "./scope.js";
 
 /** So many forms are ranked, or fewer once they have so many terms together; and so many of them are shortened too. */
 const [MOST_FORMS, MOST_TERMS, MOST_SHORTENED] = [8, 3_000, 4];
-/** A function that comes nearer than this to its limit loses its distance from there in the errors of an integration: they grow 5,000 times. */
-const SATURATED = 1 - 5e-5;
 
 /** The model multiplied out, and with its linear forms or its sums kept; each also with its logistic functions kept. */
 function* systemsOf(setting: Setting): Steps<System[]> {
@@ -36,14 +34,6 @@ function* systemsOf(setting: Setting): Steps<System[]> {
     orNothing(() => expand(equations, kept)),
   ]);
   return [...new Set([expand(equations, always), ...systems])].filter((system) => system !== undefined);
-}
-
-/** Whether the logistic function of a polynomial in the states comes close to 1, and closer than to 0. */
-function saturatesOn(argument: Polynomial, { samples, visits }: Scope): boolean {
-  const values = [visits[0], ...samples].map(({ x }) =>
-    argument.reduce((sum, { coefficient, monomial }) => sum + Q.toNumber(coefficient) * M.evaluate(monomial, x), 0),
-  );
-  return Math.max(...values) > Math.max(-Math.log(1 - SATURATED), -Math.min(...values));
 }
 
 /** Of ten measures that were tried on the BioModels, this one put the form with the fewest variables first most often. */
@@ -60,11 +50,9 @@ export function* rankedForms(setting: Setting, plan: SearchPlan, jumpOrder: numb
     scope && form.inputs.length === 0
       ? lettersAt(form, [...scope.samples, scope.visits[0]], limits).map(({ x }) => x)
       : [];
-  const keepsDigits = (form: BlockForm): boolean => {
-    const logistic = form.blocks.flatMap(({ factors }, k) =>
-      factors[0].name === "logistic" ? form.field.length + k : [],
-    );
-    return logistic.length === 0 || valuesOf(form).every((x) => logistic.every((i) => x[i] < SATURATED));
+  const saturates = (form: BlockForm): boolean => {
+    const logistic = lettersOf(form, "logistic");
+    return logistic.length > 0 && !valuesOf(form).every((x) => logistic.every((i) => x[i] < SATURATED));
   };
   // It takes a quotient to magnify the errors of a form.
   const cancels = scope && reduction.system.poles?.length ? (form: Polynomial) => cancelsOn(form, scope) : undefined;
@@ -95,7 +83,7 @@ export function* rankedForms(setting: Setting, plan: SearchPlan, jumpOrder: numb
   let terms = 0;
   for (const form of defined.length > 0 ? defined : all) {
     if (ranked.size >= MOST_FORMS || (ranked.size > 1 && terms > MOST_TERMS)) break;
-    if (!lackingRate(form) && keepsDigits(form) && (yield* rank(form))) terms += termCountOf(form);
+    if (!lackingRate(form) && !saturates(form) && (yield* rank(form))) terms += termCountOf(form);
   }
   if (ranked.size === 0) throw lackingRate(all[0]);
 

@@ -115,7 +115,7 @@ export function* largestValueOf(name: string, { reduction: { equations }, scope,
 /** An error in a block may grow so many times. To prevent that on the way to rest, μ may be so many times the decay. */
 const [MAX_GROWTH, MAX_RESTORING] = [30, 32];
 /** In a model that keeps moving it would grow again in every swing, so μ may be as fast as the block itself changes. */
-const MAX_GROWTH_IN_SWING = 1e4;
+const MAX_GROWTH_IN_SWING = { usually: 1e4, besideDips: 1e2 };
 const PATH_LENGTH = 300;
 
 /**
@@ -131,6 +131,7 @@ export function restoringRates(form: BlockForm, { scope, decay, limits }: Settin
     visits.filter(({ time }, k) => (k % stride === 0 || k >= detailed) && time < Number.MAX_VALUE),
     limits,
   );
+  const inSwing = MAX_GROWTH_IN_SWING[form.blocks.some(({ dips }) => dips) ? "besideDips" : "usually"];
   return form.blocks.map((block, k) => {
     const w = form.field.length + k;
     const growth = (mu: number): number => {
@@ -143,7 +144,7 @@ export function restoringRates(form: BlockForm, { scope, decay, limits }: Settin
       return Math.exp(most);
     };
     let factor = 2;
-    const allowed = (): number => (factor < MAX_RESTORING ? MAX_GROWTH : scope?.rests ? Infinity : MAX_GROWTH_IN_SWING);
+    const allowed = (): number => (factor < MAX_RESTORING ? MAX_GROWTH : scope?.rests ? Infinity : inSwing);
     while (isReciprocal(block) && factor < 2 ** 16 && growth(factor * Q.toNumber(decay)) > allowed()) factor *= 2;
     return Q.mul(decay, Q.integer(factor));
   });

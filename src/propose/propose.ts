@@ -69,7 +69,8 @@ export function* propose(searches: readonly CandidateSearch[], setting: Setting)
   for (const search of searches) {
     try {
       yield "choosing the new variables";
-      const candidate = yield* search();
+      const candidate = yield* search(best !== undefined && !follows(best));
+      if (candidate === undefined) continue;
       if (best && isGentle(best, setting) && isFarShorter(best, candidate) && (yield* passes(best))) break;
       const proposal = yield* proposalFor(candidate, setting);
       const isFallback = best !== undefined;

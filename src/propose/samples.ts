@@ -33,13 +33,12 @@ export function lettersAt({ names, blocks }: BlockForm, visits: readonly Visit[]
   }));
 }
 
-/** The blocks that are never 0. */
+/** The blocks that are never 0, and that keep their digits. */
 export function nonvanishing({ field, blocks }: BlockForm): number[] {
-  return blocks.flatMap((block, k) =>
-    isReciprocal(block) || isExponential(block.factors[0]) || block.factors[0].name === "logistic"
-      ? [field.length + k]
-      : [],
-  );
+  return blocks.flatMap((block, k) => {
+    const isNonzero = isReciprocal(block) || isExponential(block.factors[0]) || block.factors[0].name === "logistic";
+    return isNonzero && !block.dips ? [field.length + k] : [];
+  });
 }
 
 /** Each variable has a run of `count` numbers, one for each sample. The variable after the last is 1. */

@@ -10,6 +10,7 @@ import { extentOf } from "../simulate/course.js";
 import { dynamicsOf } from "../simulate/dynamics.js";
 import type { Steps } from "../steps.js";
 import { isDue } from "../steps.js";
+import { lettersOf } from "./digits.js";
 import type { Draft, Stabilization } from "./draft.js";
 import { stabilizedEquations } from "./draft.js";
 import { lettersAt, nonvanishing } from "./samples.js";
@@ -41,12 +42,16 @@ function endOf(course: readonly Visit[], { rests }: Scope, isProven: boolean): n
 
 /** For each variable its largest size at these points, and the size down to which it must keep its digits. */
 function scalesOf({ form, lift }: Draft, points: readonly (readonly number[])[]): { sizes: number[]; least: number[] } {
-  const nonzero = new Set(nonvanishing(form));
+  const logistic = new Set(lettersOf(form, "logistic"));
+  const nonzero = new Set([...nonvanishing(form), ...lettersOf(form, "exp"), ...logistic]);
   const sizes = lift.monomials.map((_, i) => largestOf(points.map((z) => z[i] || 0)));
   const least = lift.monomials.map((m, i) => {
-    // A variable that cannot vanish may get tiny and grow again.
-    const keepsDigits = M.variablesOf(m).every((letter) => nonzero.has(letter));
-    return keepsDigits ? Math.min(...points.map((z) => Math.abs(z[i]) || sizes[i])) : 1e-2 * sizes[i];
+    const letters = M.variablesOf(m);
+    if (!letters.every((letter) => nonzero.has(letter))) return 1e-2 * sizes[i];
+    // A variable that cannot vanish may get tiny and grow again, and must bear that with the tolerance of a usual solver.
+    // A logistic function gets tiny only on a plateau, where a solver makes hardly any error in it.
+    const floor = letters.some((letter) => logistic.has(letter)) ? 0 : 1e-2 * Math.abs(points[0][i]);
+    return Math.max(floor, Math.min(...points.map((z) => Math.abs(z[i]) || sizes[i])));
   });
   const smallest = Math.min(1, ...least.filter((own) => own > 0));
   return { sizes, least: least.map((own) => (own > 0 && own < Infinity ? own : smallest)) };
@@ -91,7 +96,7 @@ export function* failureTime(stabilization: Stabilization, { scope, limits }: Se
   const some = path.filter((_, k) => k % Math.ceil(path.length / LOOKS) === 0);
   const exact = exactAt(some.map(({ time, x }) => ({ time, x: x.slice(0, n) })));
   // In a model that keeps moving, the integrator's own errors add up in the neutral directions.
-  const mostError = MOST_ERROR + (scope.rests ? 0 : (RELATIVE * path.length) / 2);
+  const mostError = MOST_ERROR + (scope.rests ? 0 : (RELATIVE * path.length) / 20);
   const isOn = (value: number, i: number, k: number): boolean =>
     Math.abs(value - some[k].x[i]) <= mostError * Math.max(sizes[i], Math.abs(value)) + ABSOLUTE * least[i];
   return some.find((_, k) => !exact[k].every((value, i) => isOn(value, i, k)))?.time;

@@ -28,6 +28,8 @@ export interface BuildingBlock {
   readonly slopes: ReadonlyMap<number, Polynomial>;
   /** If the block is algebraic: 0 where its variable w has its value, and there w times the derivative in w is 1. */
   readonly relation?: Polynomial;
+  /** For `lift`: whether it gets so small on the way that its powers fall below the absolute tolerance of a solver. */
+  readonly dips?: boolean;
 }
 
 /** An input or one of its derivatives, which a lift treats as a state that it has no equation for. */
