@@ -2,10 +2,10 @@
 
 import { grouped, QuadliftError } from "../errors.js";
 import type { Job } from "../job.js";
-import type { Equations } from "../model/equations.js";
+import { MOST_IMPROVEMENT } from "../quadratize/part-search.js";
 import type { SearchEngine } from "../quadratize/presentations.js";
 import { isNoLift } from "../quadratize/presentations.js";
-import type { Found, SearchSettings } from "../quadratize/search.js";
+import type { Budget, Found, SearchSettings } from "../quadratize/search.js";
 import { OverBudget, orderOf, searchVariables, withinOrder } from "../quadratize/search.js";
 import { withSuggestion } from "../quadratize/suggestions.js";
 import type { BlockForm } from "../recast/blocks.js";
@@ -34,13 +34,18 @@ export interface SearchPlan {
   readonly settingsOf: (form: BlockForm) => SearchSettings;
   /** Whether the caller has set any, which buys a longer search of the best candidate. */
   readonly isLimited: boolean;
+  /** Such a caller gets a lift of any size, where there is no usable one. */
+  readonly acceptsAnySize?: boolean;
   /** The time at which all searching ends. */
   readonly deadline: number;
   readonly search: SearchEngine;
 }
 
-/** In steps of about 10 ns: for each form, for each variable of the best, and for building all the first solutions. */
-const STEPS = { trial: 2e5, perVariable: 2.5e4, most: 1e7, construction: 3e7 };
+/**
+ * In steps of about 10 ns: for each form; for each variable of the best, or each pair of them if that is more; for building
+ * all the first solutions; and for building one more, if there is none yet.
+ */
+const STEPS = { trial: 2e5, perVariable: 2.5e4, perPair: 80, most: 8e7, construction: 3e7, lastTry: 1e8 };
 /** On the BioModels the first three forms give lifts within 1 % of the best of all. More are searched while they are small. */
 const ENOUGH = { forms: 3, terms: 400 };
 /** Unless the caller pays for a longer search, a lift is of no use if it has more variables; in a large model, for each letter. */
@@ -48,67 +53,78 @@ const USABLE = { order: 1_000, perLetter: 20, letters: 250 };
 
 const timeLeft = ({ deadline }: SearchPlan): number => Math.max(deadline - performance.now(), 0);
 
-function usableOrder({ names }: BlockForm, { network }: Equations): number {
-  return network ? Infinity : names.length > USABLE.letters ? USABLE.perLetter * names.length : USABLE.order;
+function usableOrder({ names }: BlockForm, { reduction }: Setting, { acceptsAnySize }: SearchPlan): number {
+  if (acceptsAnySize || reduction.equations.network) return Infinity;
+  return names.length > USABLE.letters ? USABLE.perLetter * names.length : USABLE.order;
 }
 
 function noUsableLift(): QuadliftError {
   const cause = `no usable lift was found: this model seems to need more than ${grouped(USABLE.order)} new variables`;
-  return new QuadliftError(
+  return new OverBudget(
     "NO_QUADRATIZATION",
     `${cause}; --dae gives a small one with algebraic equations, and --time-limit searches on, and accepts any size`,
   );
 }
 
-/** The lifts of the first few forms, the smallest first. One that is far larger than that is not finished. */
-function* smallestOf(forms: readonly PolynomialForm[], { reduction }: Setting, plan: SearchPlan): Job<Candidate[]> {
-  const all: Candidate[] = [];
-  let terms = 0;
-  let [best, failure, tries, construction] = [
-    undefined as Candidate | undefined,
-    undefined as unknown,
-    0,
-    STEPS.construction,
-  ];
+/** Undefined if the form has no lift within the budget. What else keeps it from one is added to the `failures`. */
+function* searched(
+  form: PolynomialForm,
+  budget: Budget,
+  { reduction }: Setting,
+  plan: SearchPlan,
+  failures: unknown[],
+): Job<Candidate | undefined> {
+  const settings = plan.settingsOf(form);
+  try {
+    const own = form.source.kept.length === 0 ? yield* withSuggestion(settings, reduction.system, form) : settings;
+    const limits = { timeLimitMs: timeLeft(plan), maxOrder: Infinity, listAll: false, budget };
+    return { form, settings, found: yield* searchVariables(form.system, { ...own, ...limits }) };
+  } catch (error) {
+    if (!(error instanceof QuadliftError && (isNoLift(error) || error.code === "LIMIT"))) throw error;
+    if (!(error instanceof OverBudget)) failures.push(error);
+    return undefined;
+  }
+}
+
+/**
+ * The lifts of the first few forms, the smallest first. One that is far larger than that is not finished. If none is, it may
+ * insist on the form that was heading for the fewest variables.
+ */
+function* smallestOf(
+  forms: readonly PolynomialForm[],
+  setting: Setting,
+  plan: SearchPlan,
+  mayInsist = false,
+): Job<Candidate[]> {
+  const [all, failures, unfinished] = [[] as Candidate[], [] as unknown[], new Map<PolynomialForm, Budget>()];
+  let [tries, terms, construction] = [0, 0, STEPS.construction];
   for (const form of forms) {
-    const settings = plan.settingsOf(form);
-    if (
-      construction < STEPS.construction / 3 ||
-      (best && ((tries >= ENOUGH.forms && terms > ENOUGH.terms) || timeLeft(plan) === 0 || settings.signal?.aborted))
-    )
-      break;
+    const [best] = all;
+    const isEnough = (tries >= ENOUGH.forms && terms > ENOUGH.terms) || timeLeft(plan) === 0;
+    if (construction < STEPS.construction / 3 || (best && (isEnough || best.settings.signal?.aborted))) break;
     // After one form with relations has come to nothing, the rest of the budget is for those whose building must end.
     if (form.relations && tries > 0 && !best && forms.some(({ relations }) => !relations)) continue;
-    const usable = plan.isLimited ? Infinity : usableOrder(form, reduction.equations);
+    const usable = usableOrder(form, setting, plan);
+    const size = form.system.rhs.flat().length;
     // With relations, building need not end. Where it does, it has never taken three variables for each term.
-    const most = form.relations ? Math.min(usable, 2.5 * form.system.rhs.flat().length + 50) : usable;
-    const budget = {
-      steps: STEPS.trial,
-      construction: construction / (best ? 4 : 2),
-      rival: best ? orderOf(best) : most,
-      spent: 0,
-    };
-    if (costOf(form.blocks) >= budget.rival) continue;
+    const rival = best ? orderOf(best) : Math.min(usable, form.relations ? 2.5 * size + 50 : Infinity);
+    if (costOf(form.blocks) >= rival) continue;
+    const budget: Budget = { steps: STEPS.trial, construction: construction / (best ? 4 : 2), rival, usable, spent: 0 };
+    const candidate = yield* searched(form, budget, setting, plan, failures);
+    if (candidate && orderOf(candidate) <= usable) all.push(candidate);
+    else if (budget.spent > budget.construction && (budget.forecast ?? 0) <= MOST_IMPROVEMENT * usable)
+      unfinished.set(form, budget);
+    all.sort((a, b) => orderOf(a) - orderOf(b));
     tries++;
-    terms += form.system.rhs.flat().length;
-    try {
-      const own = form.source.kept.length === 0 ? yield* withSuggestion(settings, reduction.system, form) : settings;
-      const found = yield* searchVariables(form.system, {
-        ...own,
-        timeLimitMs: timeLeft(plan),
-        maxOrder: Infinity,
-        listAll: false,
-        budget,
-      });
-      if (orderOf({ settings, found }) <= usable) all.push({ form, settings, found });
-      [best] = all.sort((a, b) => orderOf(a) - orderOf(b));
-    } catch (error) {
-      if (!(error instanceof QuadliftError && (isNoLift(error) || error.code === "LIMIT"))) throw error;
-      if (!(error instanceof OverBudget)) failure ??= error;
-    }
+    terms += size;
     construction -= budget.spent;
   }
-  if (best === undefined) throw failure ?? noUsableLift();
+  const [last] =
+    mayInsist && all.length === 0 ? [...unfinished].sort((a, b) => (a[1].forecast ?? 0) - (b[1].forecast ?? 0)) : [];
+  const late =
+    last && (yield* searched(last[0], { ...last[1], construction: STEPS.lastTry, spent: 0 }, setting, plan, failures));
+  if (late) return [late];
+  if (all.length === 0) throw failures[0] ?? noUsableLift();
   return all;
 }
 
@@ -116,7 +132,8 @@ function* smallestOf(forms: readonly PolynomialForm[], { reduction }: Setting, p
 function* improved(candidate: Candidate, plan: SearchPlan): Job<Candidate> {
   const { form, settings, found } = candidate;
   if (found.stoppedBy === undefined && !settings.listAll) return { ...candidate, found: withinOrder(found, settings) };
-  const steps = Math.min(STEPS.perVariable * orderOf(candidate), STEPS.most);
+  const order = orderOf(candidate);
+  const steps = Math.min(order * Math.max(STEPS.perVariable, STEPS.perPair * order), STEPS.most);
   const further = yield* (plan.isLimited ? plan.search : searchVariables)(form.system, {
     ...settings,
     suggestion: found.variables.slice(settings.prescribed.length),
@@ -133,7 +150,12 @@ export function* searchesFor(setting: Setting, plan: SearchPlan): Job<CandidateS
   // An input that jumps has no derivative there, so a lift that needs none is tried first.
   const search = function* (jumpOrder: number): Job<{ forms: PolynomialForm[]; found: Candidate[] }> {
     const forms = yield* rankedForms(setting, plan, jumpOrder);
-    return { forms, found: yield* smallestOf(forms, setting, plan) };
+    try {
+      return { forms, found: yield* smallestOf(forms, setting, plan, true) };
+    } catch (error) {
+      if (!(error instanceof OverBudget && plan.isLimited)) throw error;
+      return { forms, found: yield* smallestOf(forms, setting, { ...plan, acceptsAnySize: true }) };
+    }
   };
   let outcome: { forms: PolynomialForm[]; found: Candidate[] };
   try {

@@ -7,11 +7,11 @@ import { abandon, type Job, type JobOptions, type Tally } from "../job.js";
 import { encodeSystem } from "../kernel/encoding.js";
 import type { Effort, Room, Share } from "../kernel/search.js";
 import type { PolynomialSystem } from "../recast/polynomial-form.js";
-import type { Steps } from "../steps.js";
 import { readySolution } from "./fallback.js";
 import { isUnsolvable, mayBeUnsolvable, noLiftWithinOrder } from "./obstruction.js";
-import { isThin, type Part, splitIntoParts } from "./parts.js";
-import { type Contest, deepen, enumerate, improve, isOpen, sweep } from "./strategies.js";
+import { FIRST_SLICE, LONGEST_SLICE, PartSearch } from "./part-search.js";
+import { isThin, splitIntoParts } from "./parts.js";
+import { type Contest, enumerate } from "./strategies.js";
 
 export interface SearchSettings extends Room {
   readonly inner: boolean;
@@ -41,8 +41,11 @@ export interface Budget {
   readonly construction: number;
   /** The order that another search has reached. This one fails if its first solution is far larger. */
   readonly rival: number;
-  /** The search notes here what building has taken. */
+  /** It also fails as soon as its first solution is heading for far more variables than these. */
+  readonly usable?: number;
+  /** The search notes here what building has taken, and how many variables that was heading for. */
   spent: number;
+  forecast?: number;
 }
 
 /** The first solution has outgrown the budget. */
@@ -67,99 +70,13 @@ export interface Found {
   readonly optimalSets?: { readonly sets: readonly (readonly Monomial[])[]; readonly complete: boolean };
 }
 
-// Work is counted in steps of about 10 ns. Slices start short, for the sake of small systems, and end at a few ms.
-const FIRST_SLICE = 4_000;
-const LONGEST_SLICE = 400_000;
 /** While several parts are open, each in turn gets so much work, and four times as much in the next round. */
 const FIRST_ALLOWANCE = 50_000;
 /** Once told to stop, the greedy construction still has so long to finish. */
 const GRACE_MS = 40;
 const GRACE_MS_PER_STATE = 0.1;
-/** When no exact strategy can go on, local search gets so much more work. */
-const LAST_ALLOWANCE = 30_000_000;
-/** Local search seldom takes more off a first solution than this. */
-const MOST_IMPROVEMENT = 1.3;
 const STEPS_PER_WORD = 200;
 const MAX_OPTIMAL_SETS = 10_000;
-
-interface Strategy {
-  readonly start: (contest: Contest) => Steps;
-  /** Its share of the work, given the gap between the incumbent and the lower bound. */
-  readonly weight: (gap: number) => number;
-  /** Its work so far, over its weight. */
-  spent: number;
-  steps?: Steps;
-}
-
-class PartSearch {
-  readonly contest: Contest;
-  private strategies: Strategy[];
-  private slice = FIRST_SLICE;
-  private allowanceLeft = LAST_ALLOWANCE;
-
-  constructor(part: Part, system: Int32Array, settings: SearchSettings, effort: Effort, share?: Share) {
-    this.contest = {
-      part,
-      system,
-      room: settings,
-      effort,
-      maxNodes: settings.nodeLimit,
-      share,
-      sliceEnd: 0,
-      incumbent: undefined,
-      lowerBound: 0,
-      isBuilt: false,
-      ceiling: MOST_IMPROVEMENT * (settings.budget?.rival ?? Infinity) - settings.blockCount + 4,
-      tailBounds: new Int32Array(part.states.length + 1),
-    };
-    // Where the gap is small the tree will soon close it; where it is wide, only local search does any good.
-    this.strategies = [
-      { start: improve, weight: (gap) => Math.min(gap / 4, 12), spent: 0 },
-      { start: deepen, weight: () => 4, spent: 0 },
-      ...(isThin(part) ? [{ start: sweep, weight: () => Math.max(0.5, 2 * (part.states.length - 7)), spent: 0 }] : []),
-    ];
-  }
-
-  get canGoOn(): boolean {
-    return isOpen(this.contest) && this.strategies.length > 0 && this.allowanceLeft > 0;
-  }
-
-  /** Whether the greedy construction is under way. */
-  get isConstructing(): boolean {
-    return this.contest.incumbent === undefined && this.strategies[0].start === improve;
-  }
-
-  /** One slice, for the strategy that is furthest behind its share. Nothing else starts while it is constructing. */
-  step(isBuilding: boolean): void {
-    const { contest } = this;
-    const constructing = isBuilding || this.isConstructing;
-    const strategy = constructing ? this.strategies[0] : this.strategies.reduce((a, b) => (b.spent < a.spent ? b : a));
-    const before = contest.effort.work;
-    contest.sliceEnd = before + this.slice;
-    let ended = true;
-    try {
-      strategy.steps ??= strategy.start(contest);
-      ended = strategy.steps.next().done === true;
-    } catch (error) {
-      // With an incumbent in hand, a strategy that runs out of memory merely drops out.
-      if (constructing || !(error instanceof QuadliftError && error.code === "LIMIT")) throw error;
-    }
-    if (ended) this.strategies = this.strategies.filter((other) => other !== strategy);
-    const work = contest.effort.work - before + 1;
-    if (!constructing)
-      strategy.spent += work / strategy.weight((contest.incumbent?.length ?? Infinity) - contest.lowerBound);
-    if (this.strategies.every(({ start }) => start === improve)) this.allowanceLeft -= work;
-    this.slice = Math.min(Math.ceil(1.25 * this.slice), LONGEST_SLICE);
-  }
-
-  /** Gives back the kernels. Later steps start from the bounds that are known. */
-  suspend(): void {
-    for (const strategy of this.strategies) {
-      if (strategy.steps !== undefined) abandon(strategy.steps);
-      strategy.steps = undefined;
-    }
-  }
-}
 
 export class Search {
   private readonly settings: SearchSettings;
@@ -261,7 +178,10 @@ export class Search {
           return;
         const before = this.effort.work;
         part.step(isBuilding);
-        if (isBuilding) budget.spent += this.effort.work - before;
+        if (isBuilding) {
+          budget.spent += this.effort.work - before;
+          budget.forecast = Math.max(budget.forecast ?? 0, contest.forecast);
+        }
         this.lowerBound += contest.lowerBound - lowerBound;
         this.order += (contest.incumbent?.length ?? 0) - (incumbent?.length ?? 0);
         if (incumbent === undefined && contest.incumbent !== undefined) this.unsolved--;

@@ -26,6 +26,9 @@ export interface Contest {
   isBuilt: boolean;
   /** It gives up at so many variables. */
   ceiling: number;
+  /** The number of variables that it is heading for, and the number at which it gives up for that. */
+  forecast: number;
+  readonly mostForecast: number;
   readonly tailBounds: Int32Array;
 }
 
@@ -35,6 +38,8 @@ const ADDITIONS_PER_CALL = 8;
 const LONG_CONSTRUCTION = 2_000_000;
 /** That is more by so much for each word of the encoded system, which a construction in linear time stays below. */
 const WORK_PER_WORD = 100;
+/** In large kinetic models each further variable meets about so many demands more than it adds. */
+const DEMANDS_PER_VARIABLE = 8;
 /** With more demands, a path through the tree would not fit the memory, and only the bounds at its root are of use. */
 const MOST_DEMANDS = 4_000;
 /** Where there may be no solution, the tree gives up at this order. */
@@ -162,8 +167,10 @@ function* construct(contest: Contest, draft: Draft): Steps<boolean> {
       if (mayBeUnsolvable(part.problem)) return false;
       contest.incumbent ??= readySolution(part.problem, contest.ceiling);
     }
+    contest.forecast = draft.size + unmet / DEMANDS_PER_VARIABLE;
     if (
       unmet < 0 ||
+      (isLong && contest.forecast > contest.mostForecast) ||
       draft.size > contest.ceiling ||
       (contest.incumbent !== undefined && draft.size >= contest.incumbent.length)
     )
