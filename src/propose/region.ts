@@ -22,7 +22,7 @@ import { roundedUp } from "./rates.js";
 import { letterEquations, rewritten } from "./rewriting.js";
 import { SampledErrors } from "./sampled-errors.js";
 import { sampledRates } from "./sampled-rates.js";
-import { lettersAt, nonvanishing, Samples } from "./samples.js";
+import { lettersAt, nonvanishing, reliableUnits, Samples } from "./samples.js";
 import type { Scope, Setting } from "./scope.js";
 import { boxRound, meanStep, withInputs } from "./scope.js";
 
@@ -226,7 +226,7 @@ function* ratesFor(
   const sampled = isGiven ? undefined : yield* draftAt(restoring.sampled);
   const rates =
     sampled &&
-    (yield* sampledRates(sampled.errors, nonvanishing(sampled.draft.form), Q.toNumber(setting.decay), toBeat));
+    (yield* sampledRates(sampled.errors, reliableUnits(sampled.draft.form), Q.toNumber(setting.decay), toBeat));
   const least = Math.min(rates ? largestOf(rates) : Infinity, toBeat);
   const bound =
     best?.region?.on === "box" ? toBeat : Math.max(ground.gentle, (points ? 0 : PRICE_OF_PROOF) * least || 0);
@@ -241,7 +241,13 @@ function* ratesFor(
       isGiven || least === Infinity ? toBeat : bound,
       ground.failed,
     ));
-  if (proven) return yield* withRadius(proven, scope, setting, boxed.errors);
+  if (proven) {
+    // The proof may measure errors against a block that dips, but a solver does not.
+    const floors =
+      boxed.draft.form.blocks.some(({ dips }) => dips) && rates && largestOf(rates) < Infinity ? rates : undefined;
+    const raised = Array.from(proven.rates, (rate, i) => Math.max(rate, floors?.[i] ?? 0));
+    return yield* withRadius({ ...proven, rates: raised }, scope, setting, boxed.errors);
+  }
   if (!sampled || !rates || largestOf(rates) === Infinity) return undefined;
   return yield* withRadius(
     { draft: sampled.draft, rates, region: points && { on: "equilibria", points } },
@@ -259,7 +265,7 @@ function* restoringFor(
 ): Steps<Restoring> {
   if (blocks.letters.coupled.length === 0) return { sampled: [], boxed: isBoxTried ? [] : undefined };
   const [errors, decay] = [yield* SampledErrors.of(blocks, samples), Q.toNumber(setting.decay)];
-  const sampled = withRoom(yield* sampledRates(errors, nonvanishing(blocks.form), decay, Infinity), decay);
+  const sampled = withRoom(yield* sampledRates(errors, reliableUnits(blocks.form), decay, Infinity), decay);
   const bound = setting.ranges.size > 0 ? Infinity : Math.max(gentle, largestOf(sampled ?? []));
   const proven = isBoxTried ? yield* onBoxRound(blocks, errors, setting, scope, bound) : undefined;
   return { sampled, boxed: proven && withRoom(proven.rates, decay) };

@@ -13,7 +13,7 @@ import type { BlockForm } from "../recast/blocks.js";
 import type { Steps } from "../steps.js";
 import { mapInSteps } from "../steps.js";
 import type { Samples } from "./samples.js";
-import { nonvanishing, RowBuilder } from "./samples.js";
+import { RowBuilder, reliableUnits } from "./samples.js";
 
 const PASSES = 3;
 /** An entry below the diagonal closes no loop by itself, so it counts for less. */
@@ -54,7 +54,7 @@ export function* rewritten(
     return builder.take();
   });
   const growths = new Map(
-    nonvanishing(form).map((i) => [i, samples.of(letters[i]).map((rate, s) => rate / values[i * count + s])]),
+    reliableUnits(form).map((i) => [i, samples.of(letters[i]).map((rate, s) => rate / values[i * count + s])]),
   );
   // An early transient has little time to do harm.
   const importance = samples.times.map((time) => 1 / (1 + 1 / (pace * time)) / pace);

@@ -33,12 +33,17 @@ export function lettersAt({ names, blocks }: BlockForm, visits: readonly Visit[]
   }));
 }
 
-/** The blocks that are never 0, and that keep their digits. */
+/** The blocks that are never 0. */
 export function nonvanishing({ field, blocks }: BlockForm): number[] {
   return blocks.flatMap((block, k) => {
     const isNonzero = isReciprocal(block) || isExponential(block.factors[0]) || block.factors[0].name === "logistic";
-    return isNonzero && !block.dips ? [field.length + k] : [];
+    return isNonzero ? [field.length + k] : [];
   });
+}
+
+/** Those of them that an error may be measured against, since they keep their digits. */
+export function reliableUnits(form: BlockForm): number[] {
+  return nonvanishing(form).filter((letter) => !form.blocks[letter - form.field.length].dips);
 }
 
 /** Each variable has a run of `count` numbers, one for each sample. The variable after the last is 1. */
@@ -57,7 +62,7 @@ export class Samples {
     this.one = n + monomials.length;
     this.values = new Float64Array((this.one + 1) * count).fill(1);
     this.sizes = this.values.slice();
-    const isNonzero = new Set(nonvanishing(form));
+    const isNonzero = new Set(reliableUnits(form));
     for (let i = 0; i < n; i++) {
       const own = visits.map(({ x }) => x[i]);
       const floor = isNonzero.has(i) ? 0 : FLOOR * largestOf(own);

@@ -43,7 +43,7 @@ function endOf(course: readonly Visit[], { rests }: Scope, isProven: boolean): n
 /** For each variable its largest size at these points, and the size down to which it must keep its digits. */
 function scalesOf({ form, lift }: Draft, points: readonly (readonly number[])[]): { sizes: number[]; least: number[] } {
   const logistic = new Set(lettersOf(form, "logistic"));
-  const nonzero = new Set([...nonvanishing(form), ...lettersOf(form, "exp"), ...logistic]);
+  const nonzero = new Set(nonvanishing(form));
   const sizes = lift.monomials.map((_, i) => largestOf(points.map((z) => z[i] || 0)));
   const least = lift.monomials.map((m, i) => {
     const letters = M.variablesOf(m);

@@ -31,3 +31,15 @@ test("past 150,000 terms a lift claims no stability, and says so", () => {
   expect(result.stability).toMatchObject({ on: "none", certified: false, decay: "0" });
   expect(result.warnings.join()).toMatch(/not stabilized/);
 });
+
+test("a ring of reversible reactions is refused once its lift is heading for thousands of variables", () => {
+  const n = 20;
+  const flux = (j) => {
+    const i = (j + n) % n;
+    const [a, b, c, d] = [0, 3, 1, 7].map((k) => `x${(i + k) % n}`);
+    return `(${i + 2}*${a}*${b} - ${c}*${d})/((1 + ${a} + ${i + 2}*${c})*(1 + ${b} + ${d}/${i + 2}))`;
+  };
+  const rate = (i) => `1 - x${i} + ${flux(i - 1)} + ${flux(i - 7)} - ${flux(i)} - ${flux(i - 3)}`;
+  const model = parseModel(Array.from({ length: n }, (_, i) => `x${i}' = ${rate(i)}\ninit x${i}=1`).join("\n"));
+  expect(() => lift(model)).toThrow(/no usable lift.*--dae/);
+});
