@@ -12,7 +12,7 @@ export const FIRST_SLICE = 4_000;
 export const LONGEST_SLICE = 400_000;
 /** When no exact strategy can go on, local search gets so much more work. */
 const LAST_ALLOWANCE = 30_000_000;
-/** Local search seldom takes more off a first solution than this. */
+/** A short local search seldom takes more off a first solution than this. */
 export const MOST_IMPROVEMENT = 1.3;
 
 /** What it needs of the settings of the whole search. */
