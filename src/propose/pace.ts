@@ -65,9 +65,7 @@ function applied(
     v[i] = 0;
   }
   for (let e = 0; e < rows.length; e++) v[rows[e]] += values[e] * room[columns[e]];
-  let largest = 0;
-  for (let i = 0; i < v.length; i++) largest = Math.max(largest, Math.abs(v[i]));
-  return largest;
+  return largestOf(v);
 }
 
 /** An estimate of the spectral radius of the Jacobian at each sample. An input that has no formula is taken to be 0. */

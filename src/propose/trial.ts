@@ -32,11 +32,9 @@ const [AT_REST, LINGER] = [1e-6, 30];
 function endOf(course: readonly Visit[], { rests }: Scope, isProven: boolean): number {
   const last = course[course.length - 1];
   // Where errors are proven to decay, one swing shows how far they grow first. Half of a course has that.
-  if (!rests && isProven) return course[course.length >> 1].time;
+  if (!rests) return (isProven ? course[course.length >> 1] : last).time;
   const slack = extentOf(course).map(([low, high]) => AT_REST * (high - low));
-  const settled = rests
-    ? course.findLastIndex(({ x }) => x.some((value, i) => Math.abs(value - last.x[i]) > slack[i]))
-    : -1;
+  const settled = course.findLastIndex(({ x }) => x.some((value, i) => Math.abs(value - last.x[i]) > slack[i]));
   return settled < 0 ? last.time : Math.min(LINGER * course[settled + 1].time, last.time);
 }
 
