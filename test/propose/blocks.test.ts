@@ -42,11 +42,12 @@ test.for([12, 300])("a sparse Kuramoto model of %i phases takes two variables fo
 });
 
 test.for([
-  ["x' = y; y' = z; z' = -0.6*z - y - x + 2*tanh(10*x); init x=0.1", (x) => Math.exp(20 * x[0])],
-  ["x' = 15.6*(y - 2/7*x + 3/7*tanh(5*x)); y' = x - y + z; z' = -28*y; init x=0.7", (x) => Math.exp(10 * x[0])],
-  ["x' = y; y' = z; z' = -z - x - 1e-9*(exp(y/0.026) - 1); init x=0.1", (x) => Math.exp(x[1] / 0.026)],
-])("the exponential keeps its digits through the swings of %s", ([text, exponential]) => {
-  const result = lift(parseModel(text));
+  ["x' = y; y' = z; z' = -0.6*z - y - x + 2*tanh(10*x); init x=0.1", (x) => Math.exp(20 * x[0]), true],
+  ["x' = 15.6*(y - 2/7*x + 3/7*tanh(5*x)); y' = x - y + z; z' = -28*y; init x=0.7", (x) => Math.exp(10 * x[0]), false],
+  ["x' = y; y' = z; z' = -z - x - 1e-9*(exp(y/0.026) - 1); init x=0.1", (x) => Math.exp(x[1] / 0.026), true],
+])("the exponential keeps its digits through the swings of %s", ([text, exponential, hasProof]) => {
+  const result = hasProof ? certified(text) : lift(parseModel(text), { certificate: true });
+  expect(verify(parseModel(text), JSON.stringify(result))).toMatchObject({ valid: true });
   expect(result.warnings).toBeUndefined();
   const { values } = simulate(result, { tEnd: 200, samples: 201, relativeTolerance: 1e-9 });
   expect(Math.min(...values.map(exponential))).toBeLessThan(1e-12);
